@@ -1,0 +1,151 @@
+"""Where to lay the grids for a compound sum of Y = min((X - priority)+, limit)."""
+
+import math
+from functools import cached_property
+
+import numpy as np
+
+from largeclaims import checks
+from largeclaims.aggregate.lattice import Lattice
+from largeclaims.arrays import Floats, dot, floats
+from largeclaims.errors import AccuracyError
+from largeclaims.frequency import Frequency
+from largeclaims.numerics.quadrature import edges_within, geometric_edges
+from largeclaims.severity.base import Severity
+from largeclaims.severity.integrals import cell_means
+
+FEWEST_POINTS = 2**8
+MOST_POINTS = 2**20
+
+
+class Grids:
+    """A family of grids that start at one floor, with widths and steps of unit times 2^k.
+
+    The unit puts the claim's atoms on grid points. The floor skips the amounts that a total of
+    many claims never has, so that the points go where the mass is.
+    """
+
+    def __init__(
+        self, severity: Severity, frequency: Frequency, priority: float, limit: float
+    ) -> None:
+        self.severity, self.frequency = severity, frequency
+        self.priority = priority
+        self.limit = min(limit, max(severity.support[1] - priority, 0.0))
+        self.reach = float(severity.sf(priority))
+        self.log_no_loss = float(frequency.log_pgf(floats(-self.reach)))
+        self._lattices: dict[tuple[float, int], Lattice] = {}
+        self._claim_squares: dict[float, float] = {}
+
+    @cached_property
+    def atoms(self) -> tuple[Floats, Floats]:
+        """The positive atoms of Y."""
+        amounts, masses = self.severity.atoms
+        excesses = amounts - self.priority
+        inside = (excesses > 0) & (excesses < self.limit)
+        at_limit = masses[excesses >= self.limit].sum() + self._continuous_above_limit()
+        if at_limit > 0:
+            return np.append(excesses[inside], self.limit), np.append(masses[inside], at_limit)
+        return excesses[inside], masses[inside]
+
+    def _continuous_above_limit(self) -> float:
+        top, (amounts, masses) = self.priority + self.limit, self.severity.atoms
+        return float(self.severity.sf(top) - masses[amounts > top].sum())
+
+    @cached_property
+    def unit(self) -> float:
+        """The atoms' common divisor if they are round numbers, or else the likeliest atom."""
+        amounts, masses = self.atoms
+        if amounts.size > 1 and amounts[-1] < 1e15:
+            for power in 10.0 ** np.arange(10):
+                scaled = amounts * power
+                if scaled[-1] < 1e15 and _is_whole(scaled).all():
+                    divisor = float(np.gcd.reduce(np.rint(scaled).astype(np.int64))) / power
+                    if amounts[-1] <= 2**16 * divisor:
+                        return float(divisor)
+        return float(amounts[np.argmax(masses)]) if amounts.size else 1.0
+
+    @cached_property
+    def _chernoff(self) -> tuple[float, float]:
+        """A floor with P(S < floor) < exp(-70), and the scale at which mass below it vanishes.
+
+        P(S < a) <= exp(s a) G_N(E exp(-s Y)) for every s > 0.
+        """
+        if self.log_no_loss > -70:
+            return 0.0, 0.0
+        excesses = self.severity.knots - self.priority
+        top = min(self.limit, float(excesses[-1]))
+        if top <= 0:
+            return 0.0, 0.0
+        first = max(float(excesses[excesses > 0][0]), 1e-30 * top)
+        edges = edges_within(0.0, top, geometric_edges(min(first, top) / 100, top, 1.1))
+        means = cell_means(self.severity, self.priority, edges)
+        rates = 1 / geometric_edges(edges[1], top * max(self.frequency.mean, 1.0), 1.3)
+        # S falls, so by Jensen's inequality the cell's midpoint understates 1 - E exp(-s Y).
+        gaps = rates * dot(np.exp(-rates[:, None] * (edges[1:] + edges[:-1]) / 2), means)
+        floors = -(70 + self.frequency.log_pgf(-np.minimum(gaps, self.reach))) / rates
+        best = int(np.argmax(floors))
+        return (float(floors[best]), float(1 / rates[best])) if floors[best] > 0 else (0.0, 0.0)
+
+    @property
+    def floor(self) -> float:
+        return self._chernoff[0]
+
+    def width_to(self, amount: float) -> float:
+        """The width of the narrowest grid that reaches the amount."""
+        floor, scale = self._chernoff
+        # Mass from below the floor wraps into the padding; that must be wide enough to hold it.
+        needed = max(1.01 * (amount - floor), 10 * scale) if floor else amount
+        if not checks.SMALLEST * 4 <= needed <= checks.LARGEST / 4:
+            detail = "The total reaches amounts outside 1e-100 to 1e100, where no grid can go."
+            raise AccuracyError("overflow", detail)
+        return math.ldexp(self.unit, math.ceil(math.log2(needed / self.unit)))
+
+    def fewest_points(self, width: float, on_atoms: bool = True) -> int:
+        """The coarsest useful grid of this width."""
+        # A grid spreads each claim. The added spread of the total must stay inside the padding.
+        expected = self.frequency.mean * self.reach
+        points = max(FEWEST_POINTS, min(4 * math.sqrt(expected), 100 * self.floor / width))
+        if on_atoms and self.atoms[0].size and width / self.unit <= MOST_POINTS / 8:
+            points = max(points, width / self.unit)
+        if points > MOST_POINTS / 4:
+            detail = f"No grid of {MOST_POINTS:,} points resolves a total of so many claims."
+            raise AccuracyError("inaccurate", detail)
+        return int(2 ** math.ceil(math.log2(points)))
+
+    def lattice(self, width: float, points: int) -> Lattice:
+        """The law of the total on [floor, floor + width)."""
+        if (width, points) not in self._lattices:
+            step = width / points
+            # A claim that alone carries the total past the grid can be capped there.
+            cap = min(self.limit, 2 * width if self.floor else width)
+            edges = np.minimum(step * np.arange(math.ceil(cap / step) + 1), cap)
+            amounts, masses = self.atoms
+            aligned = (amounts <= cap) & _is_whole(np.minimum(amounts, cap) / step)
+            self._lattices[width, points] = Lattice(
+                self.frequency,
+                step,
+                int(self.floor / step),
+                points,
+                cell_means(self.severity, self.priority, edges) / step,
+                self.reach,
+                np.rint(amounts[aligned] / step).astype(np.int64),
+                masses[aligned],
+            )
+        return self._lattices[width, points]
+
+    def has_stray_atoms(self, lattice: Lattice) -> bool:
+        """Whether atoms of the claim within the grid's width fall between its points."""
+        within = np.count_nonzero(self.atoms[0] <= lattice.step * lattice.cell_survival.size)
+        return bool(within > lattice.atom_cells.size)
+
+    def added_variance(self, lattice: Lattice) -> float:
+        """What spreading the claims over grid points adds to the variance of their total."""
+        cap = min(self.limit, lattice.step * lattice.cell_survival.size)
+        if cap not in self._claim_squares:
+            self._claim_squares[cap] = self.severity.layer_moment(self.priority, cap, order=2)
+        return self.frequency.mean * (lattice.claim_square - self._claim_squares[cap])
+
+
+def _is_whole(values: Floats) -> np.typing.NDArray[np.bool_]:
+    nearest = np.rint(values)
+    return np.asarray((nearest > 0) & (np.abs(values - nearest) <= 1e-11 * nearest))

@@ -1,0 +1,130 @@
+"""The law of a compound sum on one grid, by FFT.
+
+Each claim is spread over its two neighbouring grid points so that its mean is kept. Then
+P(Y > j step) is the average of S over cell j, and with s(z) the power series of those averages,
+the total has the generating function G_N(1 + (z - 1) s(z)).
+"""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import fft, special
+
+from largeclaims.arrays import Floats, dot, floats
+from largeclaims.frequency import Frequency
+
+Complex = NDArray[np.complex128]
+
+# The transform is taken on a circle inside the unit one (Grübel and Hermesmeier 1999), which damps
+# wrapped mass by exp(-TILT). Only the first third is read, where rounding is magnified least.
+_TILT = 26.0
+_PADDING = 3
+NOISE = 1e-11  # What is left of both, as a share of the largest probability.
+
+
+@dataclass(frozen=True)
+class Lattice:
+    """P(S > (first + j) step) for j < points, given P(Y > j step) as `cell_survival`.
+
+    `atom_cells` and `atom_masses` are the claim's own atoms that lie on grid points.
+    """
+
+    frequency: Frequency
+    step: float
+    first: int
+    points: int
+    cell_survival: Floats
+    reach: float
+    atom_cells: NDArray[np.int64]
+    atom_masses: Floats
+
+    @property
+    def origin(self) -> float:
+        return self.first * self.step
+
+    @property
+    def is_exact(self) -> bool:
+        """Whether every claim lies on a grid point, so that the grid changes nothing."""
+        return self.reach - float(self.atom_masses.sum()) <= 1e-13 * self.reach
+
+    @cached_property
+    def sf(self) -> Floats:
+        log_z, z_minus_one, damping = _circle(self.points)
+        log_pgf = self.frequency.log_pgf(z_minus_one * self._transform(self.cell_survival))
+        series = special.expm1(log_pgf - self.first * log_z) / z_minus_one
+        return floats(np.clip(fft.irfft(series)[: self.points] / damping[: self.points], 0, 1))
+
+    @cached_property
+    def _atoms(self) -> Floats:
+        """The true atoms of the total at the grid points: years in which every claim is an atom."""
+        every_claim = self.frequency.log_pgf(floats(self.atom_masses.sum() - self.reach))
+        masses = np.zeros(self.points)
+        if every_claim > -40 and self.atom_cells.size:
+            log_z, _, damping = _circle(self.points)
+            series = self._transform(floats(np.bincount(self.atom_cells, self.atom_masses)))
+            pgf = np.exp(self.frequency.log_pgf(series - self.reach) - self.first * log_z)
+            masses = fft.irfft(pgf)[: self.points] / damping[: self.points]
+        elif self.first == 0:
+            masses[0] = np.exp(every_claim)
+        return masses
+
+    def _transform(self, series: Floats) -> Complex:
+        damping = _circle(self.points)[2]
+        return np.asarray(fft.rfft(series * damping[: series.size], _PADDING * self.points))
+
+    def quantile(self, level: float) -> float | None:
+        """The smallest x with F(x) >= level, or None if that lies beyond the grid.
+
+        The mass of a point, less its true atom, stands for the cell centred on it.
+        """
+        # A level that equals F at an atom must not slip past it through rounding.
+        reached = self.sf <= (1 - level) + min(NOISE, 1e-6 * (1 - level))
+        cell = int(np.argmax(reached))
+        if not reached[cell]:
+            return None
+        before = float(self.sf[cell - 1]) if cell else 1.0
+        atom, needed = max(float(self._atoms[cell]), 0.0), before - (1 - level)
+        smooth = before - float(self.sf[cell]) - atom
+        centre = (self.first + cell) * self.step
+        left = smooth / 2 if centre else 0.0
+        if self.is_exact or smooth <= NOISE or left <= needed <= left + atom + NOISE:
+            return centre
+        if needed < left:
+            return centre + self.step / 2 * (needed / left - 1)
+        return centre + self.step / 2 * min((needed - left - atom) / (smooth - left), 1.0)
+
+    def layer(self, low: float, high: float) -> tuple[float, float, float]:
+        """Mean and variance of min(S, high) - min(S, low), and P(low <= S < high)."""
+        start = min(max(low, self.origin), high)
+        begin = min(int(start / self.step) - self.first, self.points - 1)
+        end = min(math.ceil(high / self.step) - self.first, self.points)
+        if end <= max(begin, 0):
+            return start - low, 0.0, 0.0
+        edges = np.clip((self.first + np.arange(begin, end + 1)) * self.step, start, high) - start
+        slices = self.sf[begin:end] * np.diff(edges)
+        mean, square = float(slices.sum()), float(dot(slices, edges[1:] + edges[:-1]))
+        entered = 1.0 if low <= self.origin else float(self.sf[begin])
+        return start - low + mean, square - mean**2, entered - float(self.sf[end - 1])
+
+    @property
+    def claim_square(self) -> float:
+        """E[Y^2] of the claim on the grid, which exceeds the true one."""
+        odd = np.arange(1.0, 2 * self.cell_survival.size, 2)
+        return float(dot(self.cell_survival, odd)) * self.step**2
+
+
+def _circle(points: int) -> tuple[Complex, Complex, Floats]:
+    """log z and z - 1 at the points of the transform, and the powers of |z|."""
+    return (_kept_circle if points <= 2**16 else _new_circle)(points)
+
+
+def _new_circle(points: int) -> tuple[Complex, Complex, Floats]:
+    size = _PADDING * points
+    log_z: Complex = np.asarray(-(_TILT + 2j * np.pi * np.arange(size // 2 + 1)) / size)
+    return log_z, special.expm1(log_z), np.exp(-_TILT / size * np.arange(size))
+
+
+_kept_circle = lru_cache(_new_circle)

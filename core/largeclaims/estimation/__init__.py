@@ -1,0 +1,1 @@
+"""Fits of a severity to observed claims, and estimators of the tail index."""

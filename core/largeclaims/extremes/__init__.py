@@ -1,0 +1,1 @@
+"""The largest values: order statistics and block maxima."""

@@ -1,0 +1,196 @@
+"""The laws of the number of claims in a year.
+
+Each method takes a `share`: the probability that a claim counts, such as S(priority). The count
+of those claims stays in its family, which is what lets prices ignore all other claims.
+"""
+
+import math
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import Any, ClassVar, TypeVar, cast
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from scipy import special
+
+from largeclaims import checks
+from largeclaims.arrays import Floats, Integers, floats
+from largeclaims.numerics.special import log_binomial, log_poisson
+
+MOST_CLAIMS = 1e15  # Counts stay exact in a double.
+RealOrComplex = TypeVar("RealOrComplex", bound=NDArray[Any])
+
+
+class Frequency(ABC):
+    """The law of the count N."""
+
+    family: ClassVar[str]
+    mean: float
+    variance: float
+
+    @property
+    def most(self) -> float:
+        """The largest possible count."""
+        return math.inf
+
+    @abstractmethod
+    def logpmf(self, count: ArrayLike, share: ArrayLike = 1.0) -> Floats:
+        """log P(N = count)."""
+
+    @abstractmethod
+    def _at_least(self, count: Floats, share: Floats) -> Floats: ...
+
+    @abstractmethod
+    def sample(self, rng: np.random.Generator, size: int, share: float = 1.0) -> Integers:
+        """Independent yearly counts."""
+
+    def pmf(self, count: ArrayLike, share: ArrayLike = 1.0) -> Floats:
+        """P(N = count)."""
+        return np.exp(self.logpmf(count, share))
+
+    def sf(self, count: ArrayLike, share: ArrayLike = 1.0) -> Floats:
+        """P(N > count)."""
+        least = np.floor(floats(count)) + 1
+        inside = self._at_least(floats(np.clip(least, 1, max(self.most, 1))), floats(share))
+        return np.where(least < 1, 1.0, np.where(least > self.most, 0.0, inside))
+
+    def isf(self, p: float, share: float = 1.0) -> int:
+        """The smallest count with P(N > count) <= p."""
+        low, high = -1, 1
+        while self.sf(high, share) > p:
+            low, high = high, 2 * high
+        while high - low > 1:
+            middle = (low + high) // 2
+            low, high = (middle, high) if self.sf(middle, share) > p else (low, middle)
+        return high
+
+    @abstractmethod
+    def log_pgf(self, step: RealOrComplex) -> RealOrComplex:
+        """log E[(1 + step)^N]. The distance from 1 is the argument, to keep its digits."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Poisson(Frequency):
+    """P(N = n) = exp(-mean) mean^n / n!."""
+
+    family = "poisson"
+    mean: float
+
+    def __post_init__(self) -> None:
+        checks.positive(mean=self.mean)
+        checks.between(0, MOST_CLAIMS, mean=self.mean)
+        object.__setattr__(self, "variance", self.mean)
+
+    def log_pgf(self, step: RealOrComplex) -> RealOrComplex:
+        return cast(RealOrComplex, self.mean * step)
+
+    def logpmf(self, count: ArrayLike, share: ArrayLike = 1.0) -> Floats:
+        return log_poisson(count, self.mean * floats(share))
+
+    def _at_least(self, count: Floats, share: Floats) -> Floats:
+        return floats(special.gammainc(count, self.mean * share))
+
+    def sample(self, rng: np.random.Generator, size: int, share: float = 1.0) -> Integers:
+        return rng.poisson(self.mean * share, size)
+
+
+@dataclass(frozen=True, kw_only=True)
+class NegativeBinomial(Frequency):
+    """A Poisson count whose mean is gamma distributed, with shape mean^2 / (variance - mean)."""
+
+    family = "negative_binomial"
+    mean: float
+    variance: float
+
+    def __post_init__(self) -> None:
+        checks.positive(mean=self.mean)
+        checks.between(0, MOST_CLAIMS, mean=self.mean)
+        rule = f"above the mean ({self.mean:g}); use poisson if they are equal"
+        checks.require(self.variance > self.mean, "variance", rule, self.variance)
+        checks.between(0, MOST_CLAIMS * self.mean, variance=self.variance)
+
+    @property
+    def contagion(self) -> float:
+        """The variance of the gamma factor on the mean. Thinning leaves it unchanged."""
+        return (self.variance - self.mean) / self.mean**2
+
+    def log_pgf(self, step: RealOrComplex) -> RealOrComplex:
+        # NumPy's log1p loses the real part of a small complex number; SciPy's keeps it.
+        logs = special.log1p(-self.contagion * self.mean * step)
+        return cast(RealOrComplex, logs / -self.contagion)
+
+    def logpmf(self, count: ArrayLike, share: ArrayLike = 1.0) -> Floats:
+        shape, odds = 1 / self.contagion, self.contagion * self.mean * floats(share)
+        binomial = log_binomial(count, shape, odds / (1 + odds), 1 / (1 + odds))
+        return floats(binomial - np.log1p(floats(count) / shape))
+
+    def _at_least(self, count: Floats, share: Floats) -> Floats:
+        shape, odds = 1 / self.contagion, self.contagion * self.mean * share
+        # Pass whichever of p and 1 - p is the smaller, because the other has lost digits.
+        few = special.betainc(count, shape, odds / (1 + odds))
+        return np.where(odds < 1, few, special.betaincc(shape, count, 1 / (1 + odds)))
+
+    def sample(self, rng: np.random.Generator, size: int, share: float = 1.0) -> Integers:
+        return rng.poisson(rng.gamma(1 / self.contagion, self.contagion * self.mean * share, size))
+
+
+@dataclass(frozen=True, kw_only=True)
+class _Trials(Frequency):
+    """`count` risks, each with at most one claim."""
+
+    count: int
+
+    def __post_init__(self) -> None:
+        checks.whole(1, MOST_CLAIMS, count=self.count)
+        object.__setattr__(self, "count", int(self.count))
+        object.__setattr__(self, "mean", self.count * self._chance)
+        object.__setattr__(self, "variance", self.mean * (1 - self._chance))
+
+    @property
+    def _chance(self) -> float:
+        return 1.0
+
+    @property
+    def most(self) -> float:
+        return self.count
+
+    def logpmf(self, count: ArrayLike, share: ArrayLike = 1.0) -> Floats:
+        p = self._chance * floats(share)
+        return log_binomial(count, self.count - floats(count), p, 1 - p)
+
+    def _at_least(self, count: Floats, share: Floats) -> Floats:
+        return floats(special.betainc(count, self.count - count + 1, self._chance * share))
+
+    def sample(self, rng: np.random.Generator, size: int, share: float = 1.0) -> Integers:
+        if self._chance * share == 1:
+            return np.full(size, self.count)
+        return rng.binomial(self.count, self._chance * share, size)
+
+    def log_pgf(self, step: RealOrComplex) -> RealOrComplex:
+        logs = np.asarray(special.log1p(self._chance * step))
+        # A complex number with an infinite real part would turn into NaN when multiplied.
+        return cast(RealOrComplex, self.count * np.where(np.isinf(logs), -800.0, logs))
+
+
+@dataclass(frozen=True, kw_only=True)
+class Binomial(_Trials):
+    """P(N = n) = C(count, n) probability^n (1 - probability)^(count - n)."""
+
+    family = "binomial"
+    probability: float
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        checks.positive(probability=self.probability)
+        checks.between(0, 1, probability=self.probability)
+
+    @property
+    def _chance(self) -> float:
+        return self.probability
+
+
+@dataclass(frozen=True, kw_only=True)
+class Fixed(_Trials):
+    """N = count in every year."""
+
+    family = "fixed"

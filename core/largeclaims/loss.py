@@ -1,0 +1,76 @@
+"""The figures that describe a yearly amount."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+from largeclaims import checks
+from largeclaims.arrays import floats
+from largeclaims.errors import Notice
+
+Method = Literal["auto", "exact", "simulation"]
+Source = Literal["exact", "simulated"]
+DEFAULT_LEVELS = (0.9, 0.99, 0.995)
+
+
+@dataclass(frozen=True)
+class Risk:
+    """VaR is the smallest x with F(x) >= level. TVaR is the mean of the quantiles above it."""
+
+    level: float
+    var: float | None = None
+    tvar: float | None = None
+    var_standard_error: float | None = None
+
+
+@dataclass(frozen=True)
+class Methods:
+    """Where each figure of a loss comes from. None means that it was not computed."""
+
+    mean: Source | None = None
+    std: Source | None = None
+    risk: Source | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Loss:
+    """A yearly amount. An infinite figure is `math.inf`, and one not computed is None."""
+
+    mean: float | None
+    std: float | None
+    risk: Sequence[Risk]
+    methods: Methods
+    standard_error: float | None = None
+    grid_error: float | None = None
+
+    def notices(self, subject: str) -> list[Notice]:
+        """Why figures are infinite or rough. `subject` names the amount, as in "the total"."""
+        notices = []
+        if self.mean == math.inf:
+            message = f"The mean, standard deviation and TVaR of {subject} are infinite."
+            notices.append(Notice("infinite_mean", f"{message} A limit makes them finite."))
+        elif self.std == math.inf:
+            message = f"The variance of {subject} is infinite."
+            if self.methods.mean == "simulated":
+                message += (
+                    " Its simulated mean and TVaR have no standard error and are usually too"
+                    " low, often by far; prefer the exact figures."
+                )
+            notices.append(Notice("infinite_variance", message))
+        if any(row.var == math.inf for row in self.risk):
+            notices.append(Notice("overflow", f"A VaR of {subject} is beyond 1e308."))
+        if self.grid_error is not None and self.grid_error > 2e-4:
+            message = (
+                f"The finest grid leaves a relative error of up to {self.grid_error:.1e} in a"
+                f" figure of {subject}. This happens when a figure is almost zero, or when the"
+                " amounts span very many orders of magnitude."
+            )
+            notices.append(Notice("grid_accuracy", message))
+        return notices
+
+
+def check_levels(levels: Sequence[float]) -> None:
+    """Levels lie where double precision still resolves the tail of a sum."""
+    values = floats(levels)
+    checks.each((values >= 1e-7) & (values <= 1 - 1e-7), "levels", "from 1e-7 to 0.9999999", values)

@@ -1,0 +1,106 @@
+"""Special functions in logarithms, accurate where the plain ones round to 0 or 1."""
+
+import math
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import special
+
+from largeclaims.arrays import Floats, floats
+
+LOG_HALF = -math.log(2)
+LOG_ROOT_TWO_PI = 0.5 * math.log(2 * math.pi)
+_NEAR_UNDERFLOW = 1e-250
+
+
+@np.errstate(all="ignore")
+def log1mexp(x: Floats) -> Floats:
+    """log(1 - exp(x)) for x <= 0: a log-probability to that of the complement."""
+    return np.where(x > LOG_HALF, np.log(-np.expm1(x)), np.log1p(-np.exp(x)))
+
+
+@np.errstate(all="ignore")
+def log_poisson(count: ArrayLike, mean: ArrayLike) -> Floats:
+    """log(mean^count exp(-mean) / count!), for any real count >= 0.
+
+    Stirling's formula is taken out first (Loader 2000), so that a count of 1e12 loses no digits.
+    """
+    n, mean = floats(count), floats(mean)
+    square = n**-2.0
+    series = (1 / 12 - square * (1 / 360 - square * (1 / 1260 - square / 1680))) / n
+    direct = special.gammaln(n + 1) - n * np.log(n) + n
+    log_norm = np.where(n > 30, series + 0.5 * np.log(n) + LOG_ROOT_TWO_PI, direct)
+    gap = mean - n
+    log_ratio = np.where(gap > -n / 2, np.log1p(gap / n), np.log(mean / n))
+    return np.where(n == 0, -mean, np.where(n < 0, -np.inf, n * log_ratio - gap - log_norm))
+
+
+def log_binomial(successes: ArrayLike, failures: ArrayLike, p: Floats, q: Floats) -> Floats:
+    """log of the binomial probability with p + q = 1, as two Poisson counts given their sum."""
+    trials = floats(successes) + floats(failures)
+    both = log_poisson(successes, trials * p) + log_poisson(failures, trials * q)
+    return both - log_poisson(trials, trials)
+
+
+@np.errstate(all="ignore")
+def log_gamma_density(shape: float, x: Floats) -> Floats:
+    """log(x^(shape - 1) exp(-x) / Gamma(shape))."""
+    if shape >= 1:
+        return log_poisson(shape - 1, x)
+    return floats((shape - 1) * np.log(x) - x - math.lgamma(shape))
+
+
+@np.errstate(all="ignore")
+def log_gamma_tail(shape: float, x: Floats) -> Floats:
+    """log Q(shape, x), the upper tail of the standard gamma law."""
+    tail = floats(special.gammaincc(shape, x))
+    result = np.array(np.log(tail))
+    near, far = tail > 0.9, (tail < _NEAR_UNDERFLOW) & (x > shape) & np.isfinite(x)
+    result[near] = np.log1p(-special.gammainc(shape, x[near]))
+    if far.any():
+        result[far] = log_gamma_density(shape, x[far]) - np.log(_far_hazard(shape, x[far]))
+    return result
+
+
+@np.errstate(all="ignore")
+def log_gamma_tail_scaled(shape: float, x: Floats) -> Floats:
+    """log(exp(x) Q(shape, x)), which keeps its digits however large x is."""
+    far = (shape - 1) * np.log(x) - math.lgamma(shape) - np.log(_far_hazard(shape, x))
+    return np.where(x > 2 * shape + 100, far, log_gamma_tail(shape, x) + x)
+
+
+@np.errstate(all="ignore")
+def inverse_log_gamma_tail(shape: float, log_p: Floats) -> Floats:
+    """The x with log Q(shape, x) = log_p."""
+    result = np.array(special.gammainccinv(shape, np.maximum(np.exp(log_p), _NEAR_UNDERFLOW)))
+    near, far = log_p > -0.1, log_p < math.log(_NEAR_UNDERFLOW)
+    result[near] = special.gammaincinv(shape, -np.expm1(log_p[near]))
+    if far.any():
+        x = result[far]
+        for _ in range(30):
+            x = x + (log_gamma_tail(shape, x) - log_p[far]) / _far_hazard(shape, x)
+        result[far] = np.where(np.isinf(log_p[far]), np.inf, x)
+    return result
+
+
+def _far_hazard(shape: float, x: Floats) -> Floats:
+    """The gamma hazard rate far beyond the mean, by Legendre's continued fraction."""
+    fraction = np.zeros_like(x)
+    for n in range(24, 0, -1):
+        fraction = n * (n - shape) / (x + 2 * n + 1 - shape - fraction)
+    return (x + 1 - shape - fraction) / x
+
+
+@np.errstate(all="ignore")
+def solve_linear_log(b: float, level: Floats) -> Floats:
+    """The smallest v >= max(b, 0) with v - b log(v) >= level: Lambert's W without overflow."""
+    if b == 0:
+        return np.maximum(level, 0.0)
+    if b < 0:
+        return floats(-b * np.real(special.wrightomega(level / -b - math.log(-b))))
+    # With v = b (1 + w), solve w - log(1 + w) = gap. Newton's steps fall to the root from above.
+    gap = np.maximum(level / b + math.log(b) - 1, 0.0)
+    w = gap + np.sqrt(2 * gap)
+    for _ in range(5):
+        w = w - (w - np.log1p(w) - gap) * (1 + 1 / w)
+    return floats(b * (1 + np.where((gap > 0) & np.isfinite(gap), w, gap)))

@@ -1,0 +1,171 @@
+"""What every law of claim sizes offers, and what follows from its survival function S."""
+
+import math
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from functools import cached_property
+from typing import ClassVar
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from largeclaims import checks
+from largeclaims.arrays import Floats, floats
+from largeclaims.severity import integrals
+
+# log S at the knots: the lower tail down to 1e-16, the centre, and the upper tail to 1e-22.
+_KNOT_LEVELS = np.concatenate(
+    [np.log1p(-np.geomspace(1e-16, 0.2, 27)), -np.arange(0.5, 6, 0.5), -np.arange(6.0, 51, 1.5)]
+)
+
+
+@dataclass(frozen=True)
+class Tail:
+    """S(x) falls like (log x)^beta x^-alpha. An infinite alpha is lighter than every power."""
+
+    alpha: float = math.inf
+    beta: float = 0.0
+
+    def has_moment(self, order: float, rank: float = 1) -> bool:
+        """Whether this moment is finite for the claim of this rank, whose tail is S^rank."""
+        return rank * self.alpha > order or (rank * self.alpha == order and rank * self.beta < -1)
+
+
+class Severity(ABC):
+    """The law of one claim X > 0.
+
+    A family supplies log S, its inverse and the log density inside its support.
+    """
+
+    family: ClassVar[str]
+
+    @abstractmethod
+    def _logsf(self, x: Floats) -> Floats: ...
+
+    @abstractmethod
+    def _logpdf(self, x: Floats) -> Floats: ...
+
+    @abstractmethod
+    def _inverse_logsf(self, log_p: Floats) -> Floats: ...
+
+    @property
+    def support(self) -> tuple[float, float]:
+        """Bounds on the smallest and the largest claim."""
+        return 0.0, math.inf
+
+    @property
+    def decay(self) -> Tail:
+        """How fast S falls, which decides what moments exist."""
+        return Tail()
+
+    @property
+    def atoms(self) -> tuple[Floats, Floats]:
+        """The amounts that have a probability of their own, ascending, and those probabilities."""
+        return np.empty(0), np.empty(0)
+
+    @np.errstate(all="ignore")
+    def logsf(self, x: ArrayLike) -> Floats:
+        """log S(x) = log P(X > x)."""
+        x, (low, high) = floats(x), self.support
+        inside = np.minimum(self._logsf(floats(np.clip(x, low, high))), 0.0)
+        return np.where(x < low, 0.0, np.where(x >= high, -np.inf, inside))
+
+    def sf(self, x: ArrayLike) -> Floats:
+        """S(x) = P(X > x)."""
+        return np.exp(self.logsf(x))
+
+    def cdf(self, x: ArrayLike) -> Floats:
+        """P(X <= x)."""
+        return -np.expm1(self.logsf(x))
+
+    @np.errstate(all="ignore")
+    def logpdf(self, x: ArrayLike) -> Floats:
+        """The log density of the continuous part. Atoms do not show in it."""
+        x, (low, high) = floats(x), self.support
+        inside = self._logpdf(floats(np.clip(x, low, high)))
+        return np.where((x < low) | (x > high) | np.isinf(x), -np.inf, inside)
+
+    def pdf(self, x: ArrayLike) -> Floats:
+        """The density of the continuous part."""
+        return np.exp(self.logpdf(x))
+
+    @np.errstate(all="ignore")
+    def inverse_logsf(self, log_p: ArrayLike) -> Floats:
+        """The smallest x with log S(x) <= log_p."""
+        return self._inverse_logsf(floats(log_p))
+
+    @np.errstate(divide="ignore")
+    def isf(self, p: ArrayLike) -> Floats:
+        """The smallest x with S(x) <= p: the quantile at level 1 - p."""
+        return self.inverse_logsf(np.log(floats(p)))
+
+    @np.errstate(all="ignore")
+    def logsf_far(self, log_x: Floats, tilt: float) -> Floats:
+        """log(x^tilt S(x)), for amounts that are too large for a double."""
+        return tilt * log_x + self.logsf(np.exp(log_x))
+
+    def sample(self, rng: np.random.Generator, size: int) -> Floats:
+        """Independent claims. `between(threshold).sample` draws only those above a threshold."""
+        return self.inverse_logsf(log_uniforms(rng, size))
+
+    def between(self, lower: float = 0.0, upper: float = math.inf) -> "Severity":
+        """The law of X given lower < X <= upper, in its simplest form."""
+        # A late import, because a truncated law is itself a severity.
+        from largeclaims.severity.truncated import Truncated
+
+        if self.logsf(lower) == 0 and upper >= self.support[1]:
+            return self
+        return Truncated(severity=self, lower=lower, upper=upper if upper < math.inf else None)
+
+    @cached_property
+    def knots(self) -> Floats:
+        """Ascending amounts between which S is smooth and changes little."""
+        knots = np.concatenate([self.support, self._knots()])
+        return np.unique(knots[knots < 1e300])
+
+    def _knots(self) -> Floats:
+        return self.inverse_logsf(_KNOT_LEVELS)
+
+    def layer_moment(
+        self, priority: float = 0.0, limit: float | None = None, order: int = 1
+    ) -> float:
+        """E[Y^order] of Y = min((X - priority)+, limit). Infinite if the tail makes it so."""
+        checks.non_negative(priority=priority)
+        checks.positive(limit=limit)
+        checks.whole(1, 8, order=order)
+        if limit is None and not self.decay.has_moment(order):
+            return math.inf
+        return self._layer_moment(priority, limit or math.inf, order)
+
+    def _layer_moment(self, priority: float, limit: float, order: int) -> float:
+        return integrals.layer_moment(self, priority, limit, order)
+
+    def layer_variance(self, priority: float = 0.0, limit: float | None = None) -> float:
+        """Var Y of Y = min((X - priority)+, limit)."""
+        second = self.layer_moment(priority, limit, order=2)
+        if math.isinf(second):
+            return math.inf
+        mean = self.layer_moment(priority, limit)
+        if mean**2 <= 0.99 * second:
+            return second - mean**2
+        # Y is nearly constant and the difference would cancel: measure each side of the mean.
+        room = (limit or math.inf) - mean
+        above = self._layer_moment(priority + mean, room, 2) if room > 0 else 0.0
+        return above + integrals.square_shortfall(self, priority, priority + mean)
+
+    @property
+    def mean(self) -> float:
+        """E[X], which may be infinite."""
+        return self.layer_moment()
+
+    @property
+    def std(self) -> float:
+        """The standard deviation, which may be infinite."""
+        return math.sqrt(self.layer_variance())
+
+
+def log_uniforms(rng: np.random.Generator, shape: int | tuple[int, int]) -> Floats:
+    """log U for U uniform on (0, 1], in place: twice as fast as NumPy's exponential sampler."""
+    values = rng.random(shape)
+    np.subtract(1.0, values, out=values)
+    return np.log(values, out=values)

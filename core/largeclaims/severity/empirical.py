@@ -1,0 +1,57 @@
+"""The empirical law of a list of amounts."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from largeclaims import checks
+from largeclaims.arrays import Floats, floats
+from largeclaims.severity.base import Severity
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Empirical(Severity):
+    """S(x) is the share of the amounts that exceed x."""
+
+    family = "empirical"
+    amounts: Floats
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "amounts", np.sort(checks.amounts(self.amounts)))
+
+    @property
+    def support(self) -> tuple[float, float]:
+        return float(self.amounts[0]), float(self.amounts[-1])
+
+    @cached_property
+    def atoms(self) -> tuple[Floats, Floats]:
+        distinct, counts = np.unique(self.amounts, return_counts=True)
+        return distinct, counts / self.amounts.size
+
+    def _knots(self) -> Floats:
+        return self.atoms[0]
+
+    def _logsf(self, x: Floats) -> Floats:
+        count = self.amounts.size
+        return floats(np.log((count - np.searchsorted(self.amounts, x, side="right")) / count))
+
+    def _logpdf(self, x: Floats) -> Floats:
+        return np.full_like(x, -np.inf)
+
+    def _inverse_logsf(self, log_p: Floats) -> Floats:
+        count = self.amounts.size
+        # A probability of exactly j / count must not fall short of j through rounding.
+        above = (np.exp(log_p) * (count * (1 + 1e-13))).astype(np.int64)
+        return floats(self.amounts[np.maximum(count - 1 - above, 0)])
+
+    def sample(self, rng: np.random.Generator, size: int) -> Floats:
+        return self.amounts[rng.integers(self.amounts.size, size=size)]
+
+    def between(self, lower: float = 0.0, upper: float = math.inf) -> Severity:
+        kept = self.amounts[(self.amounts > lower) & (self.amounts <= upper)]
+        return Empirical(amounts=kept) if kept.size else super().between(lower, upper)
+
+    def _layer_moment(self, priority: float, limit: float, order: int) -> float:
+        return float(np.mean(np.clip(self.amounts - priority, 0.0, limit) ** order))

@@ -1,0 +1,87 @@
+"""The figures of one claim, gathered."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from largeclaims import checks
+from largeclaims.arrays import Floats, floats
+from largeclaims.errors import Notice, within
+from largeclaims.severity.base import Severity
+
+
+@dataclass(frozen=True, kw_only=True)
+class Layer:
+    """min((X - priority)+, limit)."""
+
+    priority: float
+    limit: float | None = None
+
+    def __post_init__(self) -> None:
+        checks.non_negative(priority=self.priority)
+        checks.positive(limit=self.limit)
+
+
+@dataclass(frozen=True, kw_only=True)
+class LayerMoments(Layer):
+    """A layer with the moments of its loss from one claim."""
+
+    mean: float
+    std: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Evaluation:
+    """The lists follow the order of the amounts, probabilities and layers asked for."""
+
+    mean: float
+    std: float
+    survival: Floats
+    density: Floats
+    quantiles: Floats
+    layers: list[LayerMoments]
+    warnings: list[Notice]
+
+
+@np.errstate(over="ignore")
+def evaluate(
+    severity: Severity,
+    amounts: ArrayLike = (),
+    tail_probabilities: ArrayLike = (),
+    layers: Sequence[Layer] = (),
+) -> Evaluation:
+    """Moments, survival and density at the amounts, quantiles, and layer moments."""
+    x, p = floats(amounts), floats(tail_probabilities)
+    checks.each(x >= 0, "amounts", "0 or more", x)
+    checks.each((p > 0) & (p <= 1), "tail_probabilities", "above 0 and at most 1", p)
+    with within("severity"):
+        mean, std = severity.mean, severity.std
+    density, quantiles = severity.pdf(x), severity.isf(p)
+    warnings = []
+    if std == math.inf:
+        what = "mean" if mean == math.inf else "variance"
+        message = f"The {what} of a claim is infinite, and so is that of every unlimited layer."
+        warnings.append(Notice(f"infinite_{what}", message))
+    if not (np.isfinite(density).all() and np.isfinite(quantiles).all()):
+        warnings.append(Notice("overflow", "A density or a quantile is beyond 1e308."))
+    moments = [
+        LayerMoments(
+            priority=layer.priority,
+            limit=layer.limit,
+            mean=severity.layer_moment(layer.priority, layer.limit),
+            std=math.sqrt(severity.layer_variance(layer.priority, layer.limit)),
+        )
+        for layer in layers
+    ]
+    return Evaluation(
+        mean=mean,
+        std=std,
+        survival=severity.sf(x),
+        density=density,
+        quantiles=quantiles,
+        layers=moments,
+        warnings=warnings,
+    )

@@ -1,0 +1,37 @@
+"""The generalized Pareto law."""
+
+from dataclasses import dataclass
+
+from largeclaims import checks
+from largeclaims.severity.base import Tail
+from largeclaims.severity.pareto_type import ParetoType
+
+
+@dataclass(frozen=True, kw_only=True)
+class GPD(ParetoType):
+    """S(x) = (1 + xi (x - threshold) / scale)^(-1/xi) for x >= threshold (Pickands 1975).
+
+    xi > 0 is a power tail with alpha = 1/xi, xi = 0 is exponential, and xi < 0 has an endpoint.
+    """
+
+    family = "gpd"
+    xi: float
+    scale: float
+    threshold: float = 0.0
+
+    def __post_init__(self) -> None:
+        checks.between(-1e6, 1e6, xi=self.xi)
+        checks.positive(scale=self.scale)
+        checks.non_negative(threshold=self.threshold)
+
+    @property
+    def as_gpd(self) -> tuple[float, float, float]:
+        # A smaller xi changes no digit of S, but its reciprocal would overflow.
+        return self.xi if abs(self.xi) > 1e-30 else 0.0, self.scale, self.threshold
+
+    @property
+    def decay(self) -> Tail:
+        return Tail(1 / self.xi) if self.xi > 0 else Tail()
+
+    def _margin(self, order: int) -> float:
+        return 1 - order * self.xi

@@ -1,0 +1,137 @@
+"""A claim that comes from one of several severities."""
+
+import math
+from abc import abstractmethod
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property, reduce
+
+import numpy as np
+
+from largeclaims import checks
+from largeclaims.arrays import Floats, floats
+from largeclaims.numerics.roots import solve_falling
+from largeclaims.severity.base import Severity, Tail
+from largeclaims.severity.truncated import log_mass
+
+
+@dataclass(frozen=True, kw_only=True)
+class Component:
+    """A severity, and the probability that a claim comes from it."""
+
+    weight: float
+    severity: Severity
+
+    def __post_init__(self) -> None:
+        checks.positive(weight=self.weight)
+
+
+class Blend(Severity):
+    """S(x) = sum of weight S_i(x) over the parts: the formulas of a mixture and of a splice."""
+
+    @property
+    @abstractmethod
+    def parts(self) -> Sequence[Component]:
+        """The components, with weights that add up to 1."""
+
+    def _log_average(self, log_value: Callable[[Severity], Floats]) -> Floats:
+        terms = (math.log(part.weight) + log_value(part.severity) for part in self.parts)
+        return floats(reduce(np.logaddexp, terms))
+
+    @cached_property
+    def support(self) -> tuple[float, float]:
+        lows, highs = zip(*(part.severity.support for part in self.parts), strict=True)
+        return min(lows), max(highs)
+
+    @property
+    def decay(self) -> Tail:
+        tails = (part.severity.decay for part in self.parts)
+        return min(tails, key=lambda tail: (tail.alpha, -tail.beta))
+
+    @cached_property
+    def atoms(self) -> tuple[Floats, Floats]:
+        amounts = np.concatenate([part.severity.atoms[0] for part in self.parts])
+        masses = np.concatenate([part.weight * part.severity.atoms[1] for part in self.parts])
+        distinct, position = np.unique(amounts, return_inverse=True)
+        return distinct, floats(np.bincount(position, masses))
+
+    def _knots(self) -> Floats:
+        return np.concatenate([part.severity.knots for part in self.parts])
+
+    def _logsf(self, x: Floats) -> Floats:
+        logs = [(part.weight, part.severity.logsf(x)) for part in self.parts]
+        from_above = reduce(np.logaddexp, (math.log(weight) + log_s for weight, log_s in logs))
+        from_below = np.log1p(sum(weight * np.expm1(log_s) for weight, log_s in logs))
+        return np.where(from_above > -0.5, from_below, from_above)
+
+    def _logpdf(self, x: Floats) -> Floats:
+        return self._log_average(lambda severity: severity.logpdf(x))
+
+    def logsf_far(self, log_x: Floats, tilt: float) -> Floats:
+        return self._log_average(lambda severity: severity.logsf_far(log_x, tilt))
+
+    def _layer_moment(self, priority: float, limit: float, order: int) -> float:
+        return sum(
+            part.weight * part.severity._layer_moment(priority, limit, order) for part in self.parts
+        )
+
+    def sample(self, rng: np.random.Generator, size: int) -> Floats:
+        source = np.searchsorted(np.cumsum([p.weight for p in self.parts[:-1]]), rng.random(size))
+        claims = np.empty(size)
+        for index, part in enumerate(self.parts):
+            chosen = np.flatnonzero(source == index)
+            claims[chosen] = part.severity.sample(rng, chosen.size)
+        return claims
+
+    def between(self, lower: float = 0.0, upper: float = math.inf) -> Severity:
+        logs = floats([math.log(p.weight) + log_mass(p.severity, lower, upper) for p in self.parts])
+        if logs.max() == -math.inf:
+            return super().between(lower, upper)
+        weights = np.exp(logs - np.logaddexp.reduce(logs))
+        kept = [
+            Component(weight=float(weight), severity=part.severity.between(lower, upper))
+            for weight, part in zip(weights, self.parts, strict=True)
+            if weight >= checks.SMALLEST
+        ]
+        return Mixture(components=kept) if len(kept) > 1 else kept[0].severity
+
+
+@dataclass(frozen=True, kw_only=True)
+class Mixture(Blend):
+    """S(x) = sum of weight S_i(x), with weights that add up to 1."""
+
+    family = "mixture"
+    components: Sequence[Component]
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "components", tuple(self.components))
+        total = sum(component.weight for component in self.components)
+        rule = "weighted to a total of 1"
+        checks.require(abs(total - 1) <= 1e-9, "components", rule, f"weighted to {total:.12g}")
+
+    @cached_property
+    def parts(self) -> Sequence[Component]:
+        total = sum(component.weight for component in self.components)
+        return [Component(weight=c.weight / total, severity=c.severity) for c in self.components]
+
+    @cached_property
+    def _table(self) -> tuple[Floats, Floats, Floats]:
+        """The knots and infinity, with log S at each and just below each."""
+        knots = np.append(self.knots, np.inf)
+        return knots, self.logsf(knots), self.logsf(np.nextafter(knots, 0))
+
+    def _inverse_logsf(self, log_p: Floats) -> Floats:
+        knots, at_knot, below_knot = self._table
+        target = log_p.ravel()
+        # Where S is flat at the target, rounding must not carry the quantile across the gap.
+        index = np.searchsorted(-at_knot, -target * (1 - 1e-14))
+        x = knots[index]
+        smooth = (index > 0) & (below_knot[index] < target)
+        if smooth.any():
+            low, high = knots[index[smooth] - 1], x[smooth]
+            x[smooth] = solve_falling(self._logsf_and_slope, target[smooth], low, high)
+        return x.reshape(log_p.shape)
+
+    def _logsf_and_slope(self, x: Floats) -> tuple[Floats, Floats]:
+        log_s = self.logsf(x)
+        return log_s, -np.exp(self.logpdf(x) - log_s)

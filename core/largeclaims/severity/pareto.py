@@ -1,0 +1,43 @@
+"""The Pareto law, "European" form."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from largeclaims import checks
+from largeclaims.arrays import Floats, floats
+from largeclaims.severity.base import Severity, Tail
+from largeclaims.severity.pareto_type import ParetoType
+
+
+@dataclass(frozen=True, kw_only=True)
+class Pareto(ParetoType):
+    """S(x) = (threshold / x)^alpha for x >= threshold."""
+
+    family = "pareto"
+    alpha: float
+    threshold: float
+
+    def __post_init__(self) -> None:
+        checks.shape(alpha=self.alpha)
+        checks.positive(threshold=self.threshold)
+
+    @property
+    def as_gpd(self) -> tuple[float, float, float]:
+        return 1 / self.alpha, self.threshold / self.alpha, self.threshold
+
+    @property
+    def decay(self) -> Tail:
+        return Tail(self.alpha)
+
+    def _inverse_logsf(self, log_p: Floats) -> Floats:
+        x = floats(log_p * (-1 / self.alpha))
+        np.exp(x, out=x)
+        x *= self.threshold
+        return x
+
+    def between(self, lower: float = 0.0, upper: float = math.inf) -> Severity:
+        if upper < math.inf:
+            return super().between(lower, upper)
+        return Pareto(alpha=self.alpha, threshold=max(lower, self.threshold))

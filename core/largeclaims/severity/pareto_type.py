@@ -1,0 +1,96 @@
+"""The formulas shared by the Pareto, Lomax, exponential and generalized Pareto laws."""
+
+import math
+from abc import abstractmethod
+from fractions import Fraction
+from functools import cached_property
+
+import numpy as np
+from scipy import special
+
+from largeclaims.arrays import Floats, floats
+from largeclaims.severity.base import Severity
+
+
+class ParetoType(Severity):
+    """S(x) = (1 + xi (x - start) / scale)^(-1/xi), and exp(-(x - start) / scale) at xi = 0.
+
+    The excess over any higher amount is of the same type, with the same xi.
+    """
+
+    @property
+    @abstractmethod
+    def as_gpd(self) -> tuple[float, float, float]:
+        """xi, scale and start."""
+
+    def _margin(self, order: int) -> float:
+        """1 - order xi. A family with an alpha computes it from alpha, to keep its digits."""
+        alpha = self.decay.alpha
+        return (alpha - order) / alpha if alpha < math.inf else 1.0
+
+    @cached_property
+    def _endpoint(self) -> tuple[float, float]:
+        """start - scale / xi for xi < 0, and the part of it that rounding drops."""
+        xi, scale, start = map(Fraction, self.as_gpd)
+        exact = start - scale / xi
+        return float(exact), float(exact - Fraction(float(exact)))
+
+    @property
+    def support(self) -> tuple[float, float]:
+        xi, _, start = self.as_gpd
+        return start, self._endpoint[0] if xi < 0 else math.inf
+
+    def _logsf(self, x: Floats) -> Floats:
+        xi, scale, start = self.as_gpd
+        if xi == 0:
+            return (start - x) / scale
+        growth = (x - start) * (xi / scale)
+        if xi > 0:
+            return np.log1p(growth) / -xi
+        # 1 + growth cancels near the endpoint, and the distance to the endpoint does not.
+        end, dropped = self._endpoint
+        left = np.maximum(end - x + dropped, 0.0) * (-xi / scale)
+        return np.where(growth > -0.5, np.log1p(growth), np.log(left)) / -xi
+
+    def _logpdf(self, x: Floats) -> Floats:
+        xi, scale, _ = self.as_gpd
+        return ((1 + xi) * self._logsf(x) if xi != -1 else np.zeros_like(x)) - math.log(scale)
+
+    def _inverse_logsf(self, log_p: Floats) -> Floats:
+        xi, scale, start = self.as_gpd
+        if xi == 0:
+            return start - scale * log_p
+        x = floats(log_p * -xi)
+        np.expm1(x, out=x)
+        x *= scale / xi
+        x += start
+        return x
+
+    def logsf_far(self, log_x: Floats, tilt: float) -> Floats:
+        xi, scale, _ = self.as_gpd
+        if xi < 1e-6:
+            return super().logsf_far(log_x, tilt)
+        return (tilt - self.decay.alpha) * log_x - math.log(xi / scale) / xi
+
+    def _layer_moment(self, priority: float, limit: float, order: int) -> float:
+        if order > 2 or (order == 2 and limit < math.inf):
+            return super()._layer_moment(priority, limit, order)
+        xi, scale, start = self.as_gpd
+        certain = min(max(start - priority, 0.0), limit)
+        log_reach = float(self.logsf(priority))
+        if log_reach == -math.inf:
+            return 0.0
+        if xi > 0:
+            scale += xi * max(priority - start, 0.0)
+        else:
+            scale *= math.exp(-xi * log_reach)
+        width = limit - certain
+        if width == math.inf or xi * width <= -scale:
+            mean = scale / self._margin(1)
+        else:
+            hazard = math.log1p(xi * width / scale) / xi if xi else width / scale
+            mean = scale * hazard * float(special.exprel(-self._margin(1) * hazard))
+        mean *= math.exp(log_reach)
+        if order == 1:
+            return certain + mean
+        return certain**2 + 2 * mean * (certain + scale / self._margin(2))

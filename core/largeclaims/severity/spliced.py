@@ -1,0 +1,52 @@
+"""One severity for the body and another for the tail."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from largeclaims import checks
+from largeclaims.arrays import Floats
+from largeclaims.severity.base import Severity
+from largeclaims.severity.mixture import Blend, Component
+
+
+@dataclass(frozen=True, kw_only=True)
+class Spliced(Blend):
+    """With `tail_probability`, the tail given X > threshold; else the body given X <= threshold."""
+
+    family = "spliced"
+    body: Severity
+    tail: Severity
+    threshold: float
+    tail_probability: float
+
+    def __post_init__(self) -> None:
+        checks.positive(threshold=self.threshold)
+        checks.fraction(tail_probability=self.tail_probability)
+        checks.positive(tail_probability=self.tail_probability)
+        in_body, in_tail = self.body.logsf(self.threshold), self.tail.logsf(self.threshold)
+        rule = "at or above the body's smallest claim"
+        checks.require(bool(in_body < 0), "threshold", rule, self.threshold)
+        rule = "below the tail's largest claim"
+        checks.require(bool(in_tail > -math.inf), "threshold", rule, self.threshold)
+
+    @cached_property
+    def parts(self) -> Sequence[Component]:
+        body, tail = self.body.between(upper=self.threshold), self.tail.between(self.threshold)
+        return (
+            Component(weight=1 - self.tail_probability, severity=body),
+            Component(weight=self.tail_probability, severity=tail),
+        )
+
+    def _inverse_logsf(self, log_p: Floats) -> Floats:
+        body, tail = self.parts
+        log_share = math.log(tail.weight)
+        in_tail = log_p < log_share * (1 + 1e-14)
+        x = np.empty_like(log_p)
+        x[in_tail] = tail.severity.inverse_logsf(log_p[in_tail] - log_share)
+        body_cdf = np.minimum(-np.expm1(log_p[~in_tail]) / body.weight, 1.0)
+        x[~in_tail] = body.severity.inverse_logsf(np.log1p(-body_cdf))
+        return x

@@ -1,0 +1,1 @@
+"""Samplers, and the runner that spreads them over cores."""

@@ -1,0 +1,114 @@
+"""Every simulation is a plan of fixed blocks, and this runs it.
+
+Block i draws from the seed and i alone and returns a small summary. Summaries merge in a fixed
+order: blocks into batches, then batch by batch. So the result is the same on any number of
+threads or workers, and memory does not grow with the number of runs.
+"""
+
+import math
+import os
+import secrets
+from collections.abc import Callable, Iterable
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, field
+from functools import cache, reduce
+from typing import Any, Generic, TypeVar
+
+import numpy as np
+
+from largeclaims import checks
+from largeclaims.simulation.summaries import merge
+
+Summary = TypeVar("Summary")
+
+BLOCKS_PER_BATCH = 32
+DRAWS_PER_BLOCK = 2**21
+MOST_RUNS = 10**12
+
+
+@dataclass(frozen=True)
+class Plan(Generic[Summary]):
+    """`block(rng, runs)` simulates some runs. One run costs about as much as `draws` claims."""
+
+    block: Callable[[np.random.Generator, int], Summary]
+    draws: float
+    runs: int
+    seed: int
+    stream: int
+
+    @property
+    def work(self) -> float:
+        """The cost of the whole plan, in claims drawn."""
+        return self.runs * self.draws
+
+    @property
+    def runs_per_block(self) -> int:
+        return int(min(max(DRAWS_PER_BLOCK // max(self.draws, 1), 1), 2**17))
+
+    @property
+    def batches(self) -> int:
+        return math.ceil(self.runs / (self.runs_per_block * BLOCKS_PER_BATCH))
+
+    def run_batch(self, batch: int, threads: int = 1) -> Summary:
+        """The merged summary of one batch of blocks."""
+        first, end = batch * BLOCKS_PER_BATCH, math.ceil(self.runs / self.runs_per_block)
+        blocks = range(first, min(first + BLOCKS_PER_BATCH, end))
+        spread = map if threads == 1 or len(blocks) == 1 else _pool(threads).map
+        return merge(list(spread(self._run_block, blocks)))
+
+    def _run_block(self, index: int) -> Summary:
+        seeds = np.random.SeedSequence(self.seed, spawn_key=(self.stream, index))
+        runs = min(self.runs_per_block, self.runs - index * self.runs_per_block)
+        with np.errstate(all="ignore"):
+            return self.block(np.random.Generator(np.random.SFC64(seeds)), runs)
+
+
+def merge_batches(summaries: Iterable[Summary]) -> Summary:
+    """The result of a plan, from its batches in order."""
+    return reduce(lambda so_far, batch: merge([so_far, batch]), summaries)
+
+
+def available_cores() -> int:
+    """The cores that this process may use."""
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def run_plan(plan: Plan[Summary], threads: int | None = None) -> Summary:
+    """Run a plan in this process, by default on all cores."""
+    threads = threads or available_cores()
+    return merge_batches(plan.run_batch(batch, threads) for batch in range(plan.batches))
+
+
+@cache
+def _pool(threads: int) -> ThreadPoolExecutor:
+    return ThreadPoolExecutor(threads, thread_name_prefix="simulation")
+
+
+def new_seed() -> int:
+    """A fresh seed that survives a JSON reader with double-precision numbers."""
+    return secrets.randbelow(2**53)
+
+
+@dataclass(frozen=True, kw_only=True)
+class MonteCarlo:
+    """How to do random work. Without `runs`, each method uses its own default."""
+
+    runs: int | None = None
+    seed: int = field(default_factory=new_seed)
+    runner: Callable[[Plan[Any]], Any] = run_plan
+
+    def __post_init__(self) -> None:
+        checks.whole(2, MOST_RUNS, runs=self.runs)
+        checks.whole(0, 2**53 - 1, seed=self.seed)
+
+    def run(
+        self,
+        block: Callable[[np.random.Generator, int], Summary],
+        *,
+        draws: float,
+        runs: int,
+        stream: int = 0,
+    ) -> Summary:
+        """Simulate `runs` runs. Plans of one seed are independent if their streams differ."""
+        summary: Summary = self.runner(Plan(block, draws, runs, self.seed, stream))
+        return summary

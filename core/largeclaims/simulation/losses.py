@@ -1,0 +1,71 @@
+"""From simulated years to the figures of a loss."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from largeclaims.arrays import Floats
+from largeclaims.errors import AccuracyError, Notice
+from largeclaims.loss import Loss, Methods, Risk
+from largeclaims.simulation.summaries import Histogram, Moments
+
+DEFAULT_RUNS = 100_000
+
+
+@dataclass(frozen=True)
+class SimulatedLoss:
+    """The summary of a simulated yearly amount."""
+
+    histogram: Histogram
+    moments: Moments
+
+    @classmethod
+    def of(cls, amounts: Floats, *companions: Floats) -> Self:
+        """Summarise the amounts, with the moments of other variables of the same years."""
+        # NaN arises only as a difference of claims that overflowed.
+        histogram = Histogram.of(np.fmin(amounts, np.inf) if np.isnan(amounts.sum()) else amounts)
+        return cls(histogram, Moments.of(amounts, *companions))
+
+    @classmethod
+    def merge(cls, parts: Sequence[Self]) -> Self:
+        """Pool several blocks."""
+        histogram = Histogram.merge([part.histogram for part in parts])
+        return cls(histogram, Moments.merge([part.moments for part in parts]))
+
+    def loss(self, levels: Sequence[float], finite_moments: int) -> Loss:
+        """The figures. A sample's moments are always finite, so the model must say how many are."""
+        mean = float(self.moments.means[0]) if finite_moments >= 1 else math.inf
+        std = math.sqrt(self.moments.covariance[0, 0]) if finite_moments >= 2 else math.inf
+        if not all(map(math.isfinite, (mean, std)[:finite_moments])):
+            raise AccuracyError("overflow", "The simulated claims are too large to compute with.")
+        return Loss(
+            mean=mean,
+            std=std,
+            standard_error=std / math.sqrt(self.moments.count) if std < math.inf else None,
+            risk=[self._risk(level, mean < math.inf) for level in levels],
+            methods=Methods("simulated", "simulated", "simulated"),
+        )
+
+    def _risk(self, level: float, finite_mean: bool) -> Risk:
+        var = self.histogram.quantile(level)
+        tvar = var + self.histogram.stop_loss(var) / (1 - level) if finite_mean else math.inf
+        # The rank of the true quantile is binomial, whatever the law of the amounts.
+        spread = 2 * math.sqrt(level * (1 - level) / self.moments.count)
+        band = self.histogram.quantile(level + spread) - self.histogram.quantile(level - spread)
+        resolved = level - spread > 0 and level + spread < 1 and math.isfinite(band)
+        return Risk(level, var, tvar, band / 4 if resolved else None)
+
+    def notices(self, subject: str, levels: Sequence[float]) -> list[Notice]:
+        """Warn when too few simulated years stand behind a figure."""
+        runs, hits = self.moments.count, self.histogram.positive_count
+        notices = []
+        if hits < min(100, runs):
+            message = f"Only {hits} of {runs:,} simulated years add to {subject}"
+            notices.append(Notice("few_runs", f"{message}, too few to trust. Raise runs."))
+        if thin := [level for level in levels if runs * (1 - level) < 19.5]:
+            message = f"Fewer than 20 simulated years lie beyond level {min(thin)} of {subject}."
+            notices.append(Notice("few_runs", f"{message} Raise runs."))
+        return notices

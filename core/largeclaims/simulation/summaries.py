@@ -1,0 +1,162 @@
+"""Summaries of simulated values that stay small and can be merged."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, Self, TypeVar, cast
+
+import numpy as np
+
+from largeclaims.arrays import Floats, Integers, dot, floats
+
+Summary = TypeVar("Summary")
+
+# A bin holds the doubles that agree in their exponent and their first 10 binary digits.
+_KEPT_BITS = 10
+
+
+def merge(parts: Sequence[Summary]) -> Summary:
+    """Merge summaries of one shape: those of this module, or lists and tuples of them.
+
+    Plain arrays are joined along their last axis, for work that keeps every run.
+    """
+    first: Any = parts[0]
+    if first is None or len(parts) == 1:
+        return parts[0]
+    if isinstance(first, list | tuple):
+        columns = zip(*cast(Any, parts), strict=True)
+        return cast(Summary, type(first)(merge(column) for column in columns))
+    if isinstance(first, np.ndarray):
+        return cast(Summary, np.concatenate(cast(Any, parts), axis=-1))
+    return cast(Summary, first.merge(parts))
+
+
+@dataclass(frozen=True)
+class Moments:
+    """The means of a few variables, and the sums of products of their deviations."""
+
+    count: int
+    means: Floats
+    products: Floats
+
+    @classmethod
+    def of(cls, *variables: Floats) -> Self:
+        """Summarise one array for each variable."""
+        means = floats([values.mean() for values in variables])
+        gaps = [values - mean for values, mean in zip(variables, means, strict=True)]
+        return cls(variables[0].size, means, floats([[dot(a, b) for a in gaps] for b in gaps]))
+
+    @classmethod
+    @np.errstate(all="ignore")
+    def merge(cls, parts: Sequence[Self]) -> Self:
+        """Pool by the rule of Chan, Golub and LeVeque, which does not cancel."""
+        count = sum(part.count for part in parts)
+        counts, means = floats([p.count for p in parts]), floats([p.means for p in parts]).T
+        pooled = dot(means, counts) / count
+        gaps = means - pooled[:, None]
+        between = dot(gaps[:, None] * gaps[None], counts)
+        return cls(count, pooled, sum((part.products for part in parts), between))
+
+    @property
+    def covariance(self) -> Floats:
+        return self.products / (self.count - 1)
+
+
+@dataclass(frozen=True)
+class Histogram:
+    """Values >= 0 in bins less than 0.1% wide, which bounds the error of any quantile.
+
+    Each bin keeps its count, sum and range, and its most repeated value, so that a quantile that
+    falls on an atom is exact.
+    """
+
+    counts: Integers
+    sums: Floats
+    lows: Floats
+    highs: Floats
+    atoms: Floats
+    atom_counts: Integers
+
+    @classmethod
+    def of(cls, values: Floats) -> Self:
+        """Summarise the values."""
+        ordered = np.sort(values)
+        bins = _bin(ordered)
+        starts = np.append(0, np.flatnonzero(bins[1:] != bins[:-1]) + 1)
+        ends = np.append(starts[1:], ordered.size)
+        # An atom that fills over half of its bin is the bin's middle value.
+        middles = (starts + ends) // 2
+        atoms, repeats = ordered[middles], np.ones_like(starts)
+        tied = np.flatnonzero(atoms == ordered[middles - 1])
+        repeats[tied] = np.searchsorted(ordered, atoms[tied], "right") - np.searchsorted(
+            ordered, atoms[tied]
+        )
+        sums = np.add.reduceat(ordered, starts)
+        return cls(ends - starts, sums, ordered[starts], ordered[ends - 1], atoms, repeats)
+
+    @classmethod
+    @np.errstate(all="ignore")
+    def merge(cls, parts: Sequence[Self]) -> Self:
+        """Pool bin by bin. A bin keeps the atom of the part in which it was repeated most."""
+        counts, sums, lows, highs, atoms, repeats = (
+            np.concatenate([getattr(part, name) for part in parts])
+            for name in cls.__dataclass_fields__
+        )
+        # Number the bins that occur. Leaving out empty powers of two keeps the table short.
+        bins = _bin(lows)
+        octaves = np.cumsum(np.bincount(bins >> _KEPT_BITS) > 0) - 1
+        slots = (octaves[bins >> _KEPT_BITS] << _KEPT_BITS) | (bins & (2**_KEPT_BITS - 1))
+        place = (np.cumsum(np.bincount(slots) > 0) - 1)[slots]
+        size = place.max() + 1
+
+        def pooled(combine: np.ufunc, values: Any, start: float = 0) -> Any:
+            result = np.full(size, start, dtype=values.dtype)
+            combine.at(result, place, values)
+            return result
+
+        kept = pooled(np.maximum, np.where(repeats == pooled(np.maximum, repeats)[place], atoms, 0))
+        return cls(
+            pooled(np.add, counts),
+            pooled(np.add, sums),
+            pooled(np.minimum, lows, np.inf),
+            pooled(np.maximum, highs),
+            kept,
+            pooled(np.add, repeats * (atoms == kept[place])),
+        )
+
+    @property
+    def count(self) -> int:
+        return int(self.counts.sum())
+
+    @property
+    def positive_count(self) -> int:
+        return int(self.counts[self.highs > 0].sum())
+
+    def quantile(self, level: float) -> float:
+        """The smallest x with F(x) >= level. Beside its atom, a bin is taken as evenly filled."""
+        cumulative = np.cumsum(self.counts)
+        rank = min(max(math.ceil(level * cumulative[-1] * (1 - 1e-14)), 1), cumulative[-1])
+        at = int(np.searchsorted(cumulative, rank))
+        low, high, atom = self.lows[at], self.highs[at], self.atoms[at]
+        if low == high:
+            return float(low)
+        count, repeats = self.counts[at], self.atom_counts[at]
+        below = (count - repeats) * (atom - low) / (high - low)
+        ranks = [1, 1 + below, below + repeats, count]
+        return float(np.interp(rank - cumulative[at] + count, ranks, [low, atom, atom, high]))
+
+    @np.errstate(all="ignore")
+    def stop_loss(self, amount: float) -> float:
+        """The mean of (value - amount)+."""
+        above = self.lows >= amount
+        total = float(np.sum(self.sums[above] - amount * self.counts[above]))
+        for at in np.flatnonzero(~above & (self.highs > amount)):
+            low, high, repeats = self.lows[at], self.highs[at], self.atom_counts[at]
+            total += repeats * max(self.atoms[at] - amount, 0.0)
+            total += (self.counts[at] - repeats) * (high - amount) ** 2 / (2 * (high - low))
+        return max(float(total), 0.0) / self.count
+
+
+def _bin(values: Floats) -> Integers:
+    """The mask drops the sign, so that -0.0 falls in the bin of 0."""
+    return np.asarray((values.view(np.int64) >> (52 - _KEPT_BITS)) & (2 ** (11 + _KEPT_BITS) - 1))

@@ -1,0 +1,152 @@
+"""Samplers that draw only the claims of a year that can matter."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from largeclaims.arrays import Floats, Integers, floats
+from largeclaims.frequency import Frequency
+from largeclaims.severity.base import Severity, log_uniforms
+
+CHUNK = 2**16  # Claims handled at a time: they and their temporaries stay in the L2 cache.
+PerClaim = Callable[[Floats], Floats]
+
+
+@dataclass(frozen=True)
+class Exceedances:
+    """The claims above a threshold: a thinned count of draws from the law above it."""
+
+    severity: Severity
+    frequency: Frequency
+    threshold: float = 0.0
+
+    @cached_property
+    def share(self) -> float:
+        """S(threshold)."""
+        return float(self.severity.sf(self.threshold))
+
+    @property
+    def expected_count(self) -> float:
+        return self.frequency.mean * self.share
+
+    @cached_property
+    def law(self) -> Severity:
+        """The law of a claim that exceeds the threshold."""
+        return self.severity.between(self.threshold)
+
+    @cached_property
+    def _count_table(self) -> Floats | None:
+        """P(count = 0), P(count = 1), ..., if a short table holds all but 1e-18 of it."""
+        if self.frequency.sf(1000, self.share) > 1e-18:
+            return None
+        table = self.frequency.pmf(np.arange(1001), self.share)
+        return floats(table / table.sum())
+
+    def tally(self, rng: np.random.Generator, runs: int) -> tuple[Integers, Integers]:
+        """The counts that occur, and in how many years each does."""
+        if self._count_table is None:
+            return np.unique(self.frequency.sample(rng, runs, self.share), return_counts=True)
+        years = rng.multinomial(runs, self._count_table)
+        return np.flatnonzero(years), years[years > 0]
+
+    def sums(self, rng: np.random.Generator, runs: int, parts: Sequence[PerClaim]) -> Floats:
+        """For each function of a claim, its sum over each year. Years come ordered by count.
+
+        Years with the same count form a matrix of claims, so that no claim needs an index.
+        """
+        totals = np.zeros((len(parts), runs))
+        done = 0
+        for count, years in zip(*map(np.ndarray.tolist, self.tally(rng, runs)), strict=True):
+            columns = max(CHUNK // max(count, 1), 1)
+            for start in range(done, done + years, columns):
+                width = min(columns, done + years - start)
+                for drawn in range(0, count, CHUNK):
+                    claims = self.law.sample(rng, min(CHUNK, count - drawn) * width)
+                    for total, part in zip(totals, parts, strict=True):
+                        total[start : start + width] += _column_sums(part(claims), width)
+            done += years
+        return totals
+
+
+def _column_sums(values: Floats, width: int) -> Floats:
+    """Deal independent values out to `width` years, in the order that NumPy adds fastest."""
+    if values.size > width * width:
+        return floats(values.reshape(width, -1).sum(axis=1))
+    return floats(values.reshape(-1, width).sum(axis=0))
+
+
+def largest_tail_probabilities(log_u: Floats, counts: Integers | int) -> Floats:
+    """S(X_(1)) <= ... <= S(X_(k)) of the k largest of `counts` claims, one year a column.
+
+    F(X_(j)) = F(X_(j-1)) U_j^(1 / (count - j + 1)) (Pacáková and Linda 2009). Carrying
+    log F and returning 1 - F keeps every digit at any count. `log_u` is overwritten. A rank that
+    a year does not reach gets 1.
+    """
+    remaining = np.subtract(counts, np.arange(len(log_u))[:, None], dtype=np.float64)
+    if remaining[-1].min() >= 1:
+        log_u /= remaining
+    else:
+        log_u = np.where(remaining >= 1, log_u / np.maximum(remaining, 1), -np.inf)
+    if log_u.shape[1] < 256:
+        np.cumsum(log_u, axis=0, out=log_u)
+    else:
+        for rank in range(1, len(log_u)):  # Row by row is several times faster on wide arrays.
+            log_u[rank] += log_u[rank - 1]
+    return np.negative(np.expm1(log_u, out=log_u), out=log_u)
+
+
+def ranked_claims(severity: Severity, tail_probabilities: Floats, counts: Integers | int) -> Floats:
+    """The claims at these tail probabilities. A rank that a year does not reach counts as 0."""
+    claims = severity.inverse_logsf(np.log(tail_probabilities))
+    if np.min(counts) < len(claims):
+        return np.where(np.arange(len(claims))[:, None] < counts, claims, 0.0)
+    return claims
+
+
+@dataclass(frozen=True)
+class LargestClaims:
+    """The k largest claims of each year, at a cost that does not depend on the count."""
+
+    severity: Severity
+    frequency: Frequency
+    k: int
+
+    def chunks(
+        self, rng: np.random.Generator, runs: int
+    ) -> Iterator[tuple[slice, Floats, Floats, Integers | int]]:
+        """For a few years at a time: which years, their k largest claims, S(X_(k)), the counts."""
+        width = max(2 * CHUNK // self.k, 1)
+        for start in range(0, runs, width):
+            size = min(width, runs - start)
+            fixed = self.frequency.variance == 0
+            counts = int(self.frequency.mean) if fixed else self.frequency.sample(rng, size)
+            tails = largest_tail_probabilities(log_uniforms(rng, (self.k, size)), counts)
+            claims = ranked_claims(self.severity, tails, counts)
+            yield slice(start, start + size), claims, tails[-1], counts
+
+    def sums_of_the_rest(
+        self,
+        rng: np.random.Generator,
+        last_tail: Floats,
+        counts: Integers | int,
+        threshold: float,
+        parts: Sequence[PerClaim],
+    ) -> Floats:
+        """As `Exceedances.sums`, over the claims beyond rank k of the same years.
+
+        Given S(X_(k)), their tail probabilities are independent and uniform above it.
+        """
+        room = np.maximum(self.severity.sf(threshold) - last_tail, 0.0)
+        chance = np.where(room > 0, room / (1 - last_tail), 0.0)
+        numbers = rng.binomial(np.maximum(counts - self.k, 0), np.minimum(chance, 1.0))
+        ends = np.cumsum(numbers)
+        totals = np.zeros((len(parts), last_tail.size))
+        for start in range(0, ends[-1], CHUNK):
+            inside = np.diff(ends.clip(start, start + CHUNK), prepend=start).astype(np.int64)
+            years = np.repeat(np.arange(ends.size), inside)
+            claims = self.severity.isf(last_tail[years] + room[years] * rng.random(years.size))
+            for total, part in zip(totals, parts, strict=True):
+                total += np.bincount(years, part(claims), minlength=ends.size)
+        return totals
