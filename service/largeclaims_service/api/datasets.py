@@ -1,0 +1,81 @@
+"""The routes that upload, list and delete claims."""
+
+from typing import Annotated, Any
+
+from fastapi import APIRouter, Path, Query, Request, Response
+from fastapi.concurrency import run_in_threadpool
+from starlette.datastructures import UploadFile
+
+from largeclaims.errors import InputError
+from largeclaims_service.features.datasets import Dataset, DatasetList, UploadOptions
+from largeclaims_service.ingest.listing import read_listing
+from largeclaims_service.storage.datasets import DatasetStore
+
+_EXAMPLE = (
+    "date,loss\n2021-03-14,125000\n2021-11-02,480000\n2022-06-30,210000\n2023-01-09,1350000\n"
+)
+_UPLOAD_BODY: dict[str, Any] = {
+    "required": True,
+    "content": {
+        "text/csv": {"schema": {"type": "string"}, "example": _EXAMPLE},
+        "multipart/form-data": {
+            "schema": {
+                "type": "object",
+                "required": ["file"],
+                "properties": {
+                    "file": {"type": "string", "format": "binary", "description": "The listing."}
+                },
+            }
+        },
+    },
+}
+_ID = Path(description="The id from an upload, or of a built-in dataset.", examples=["payments-96"])
+
+
+def routes(store: DatasetStore) -> APIRouter:
+    """The routes under /datasets."""
+    router = APIRouter(prefix="/datasets", tags=["datasets"])
+
+    @router.post(
+        "", status_code=201, summary="Upload claims", openapi_extra={"requestBody": _UPLOAD_BODY}
+    )
+    async def upload_dataset(
+        request: Request, response: Response, options: Annotated[UploadOptions, Query()]
+    ) -> Dataset:
+        """Send a CSV file as the body, or as the multipart field `file`.
+
+        Then give `{"dataset": id}` as the `claims` of any request.
+        """
+        content, name = await _uploaded(request)
+        listing = await run_in_threadpool(read_listing, content, options)
+        dataset = await run_in_threadpool(store.add, listing, options.name or name)
+        response.headers["Location"] = f"{request.url.path}/{dataset.id}"
+        return dataset
+
+    @router.get("", summary="List datasets")
+    def list_datasets() -> DatasetList:
+        """The built-in datasets, then the uploads, newest first."""
+        return DatasetList(datasets=store.all(), warnings=[])
+
+    @router.get("/{id}", summary="Describe a dataset")
+    def get_dataset(id: Annotated[str, _ID]) -> Dataset:
+        """What the upload returned."""
+        return store.describe(id)
+
+    @router.delete("/{id}", status_code=204, summary="Delete a dataset")
+    def delete_dataset(id: Annotated[str, Path(description="The id from an upload.")]) -> None:
+        """Run the upload example first, and paste its id. Built-in datasets stay."""
+        store.delete(id)
+
+    return router
+
+
+async def _uploaded(request: Request) -> tuple[bytes, str | None]:
+    if not request.headers.get("content-type", "").lower().startswith("multipart/form-data"):
+        return await request.body(), None
+    async with request.form(max_files=1) as form:
+        file = form.get("file")
+        if not isinstance(file, UploadFile) or len(form) > 1:
+            detail = "Send one multipart field, a file named `file`. Options go in the query."
+            raise InputError("invalid_upload", detail, "file")
+        return await file.read(), file.filename

@@ -1,0 +1,102 @@
+"""Every failure leaves the service as an RFC 9457 problem."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from fastapi import FastAPI, Request, Response
+from fastapi.exceptions import RequestValidationError
+from sqlalchemy.exc import OperationalError
+from starlette.exceptions import HTTPException
+
+from largeclaims.errors import LargeClaimsError
+from largeclaims_service.errors import FieldError, Problem, pointer, problem, problem_of
+
+MEDIA_TYPE = "application/problem+json"
+_MOST_ERRORS = 20
+_TAGS = ("family", "type", "name")
+_HTTP_CODES = {400: "malformed_request", 404: "not_found", 405: "method_not_allowed"}
+
+# FastAPI files a response model under the route's own media type, so the schema is named here.
+_CONTENT = {MEDIA_TYPE: {"schema": {"$ref": "#/components/schemas/Problem"}}}
+DOCUMENTED: dict[int | str, dict[str, Any]] = {
+    422: {"description": "The request is invalid, or has no answer.", "content": _CONTENT},
+    "default": {"description": "Any other problem, such as an unknown id.", "content": _CONTENT},
+}
+
+
+def respond(found: Problem, headers: Mapping[str, str] | None = None) -> Response:
+    """The HTTP response of a problem."""
+    return Response(found.model_dump_json(), found.status, headers, MEDIA_TYPE)
+
+
+def invalid_request(errors: Sequence[Any], body: Any) -> Problem:
+    """The problem of pydantic's errors, whose locations start with "body", "query" or "path"."""
+    first = errors[0]
+    if first["type"] == "json_invalid":
+        detail = (
+            f"The body is not valid JSON: {first['ctx']['error']} at character {first['loc'][1]}."
+        )
+        return problem(422, "malformed_json", detail, [FieldError(pointer="", detail=detail)])
+    if isinstance(body, bytes):
+        detail = "The body must be JSON, sent with the header Content-Type: application/json."
+        return problem(415, "unsupported_media_type", detail)
+    fields = [_field_error(error, body) for error in errors[:_MOST_ERRORS]]
+    detail = " ".join(f"{field.pointer or 'The body'}: {field.detail}" for field in fields[:3])
+    return problem(422, "invalid_request", detail, fields)
+
+
+def _field_error(error: Mapping[str, Any], body: Any) -> FieldError:
+    place, *location = error["loc"]
+    path = _without_union_tags(location, body) if place == "body" else location
+    message = error["msg"].removeprefix("Value error, ")
+    if error["type"].startswith("union_tag"):
+        path.append(error["ctx"]["discriminator"].strip("'"))
+        known = error["ctx"].get("expected_tags")
+        message = f"Input should be one of {known}" if known else "Field required"
+    elif error["type"] == "extra_forbidden":
+        message = "There is no such field. Check its spelling against /docs"
+    return FieldError(pointer=pointer(tuple(path)), detail=f"{message}.")
+
+
+def _without_union_tags(location: Sequence[str | int], body: Any) -> list[str | int]:
+    """Pydantic's location names the branch taken in each union, which is no part of the body."""
+    path: list[str | int] = []
+    node, tagged = body, False
+    for part in location:
+        if str(part).startswith("<") and not (isinstance(node, dict) and part in node):
+            continue
+        if isinstance(node, dict) and not tagged and part in (node.get(tag) for tag in _TAGS):
+            tagged = True
+            continue
+        path.append(part)
+        inside = isinstance(node, list) and isinstance(part, int) and part < len(node)
+        node = node.get(part) if isinstance(node, dict) else node[part] if inside else None
+        tagged = False
+    return path
+
+
+def install(app: FastAPI) -> None:
+    """Answer every exception with a problem."""
+
+    @app.exception_handler(LargeClaimsError)
+    async def refused(request: Request, error: LargeClaimsError) -> Response:
+        return respond(problem_of(error))
+
+    @app.exception_handler(RequestValidationError)
+    async def invalid(request: Request, error: RequestValidationError) -> Response:
+        return respond(invalid_request(error.errors(), error.body))
+
+    @app.exception_handler(HTTPException)
+    async def unroutable(request: Request, error: HTTPException) -> Response:
+        code = _HTTP_CODES.get(error.status_code, "http_error")
+        detail = f"{str(error.detail).rstrip('.')}. The routes are listed at /docs."
+        return respond(problem(error.status_code, code, detail), error.headers)
+
+    @app.exception_handler(OperationalError)
+    async def database_down(request: Request, error: OperationalError) -> Response:
+        detail = "The database does not answer. Try again shortly."
+        return respond(problem(503, "database_unavailable", detail), {"Retry-After": "5"})
+
+    @app.exception_handler(Exception)
+    async def failed(request: Request, error: Exception) -> Response:
+        return respond(problem(500, "internal_error", "The service failed. Its log has the cause."))

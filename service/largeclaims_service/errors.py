@@ -1,0 +1,65 @@
+"""The errors that arise outside the mathematics, and the one form in which all are reported."""
+
+from http import HTTPStatus
+
+from largeclaims.errors import LargeClaimsError
+from largeclaims_service.vocabulary.base import Schema
+
+
+class NotFoundError(LargeClaimsError):
+    """Nothing has this id."""
+
+
+class ConflictError(LargeClaimsError):
+    """The thing exists, but is not in a state that allows this."""
+
+
+class UnavailableError(LargeClaimsError):
+    """The service cannot work now, but may later."""
+
+
+_STATUSES = {NotFoundError: 404, ConflictError: 409, UnavailableError: 503}
+
+
+class FieldError(Schema):
+    """A fault in one part of the request."""
+
+    pointer: str
+    """A JSON pointer into the body, or the name of a query parameter after a slash."""
+    detail: str
+    """What is wrong there."""
+
+
+class Problem(Schema):
+    """An error, in the form of RFC 9457."""
+
+    type: str = "about:blank"
+    """Always `about:blank`; branch on `code`."""
+    title: str
+    """The name of the HTTP status."""
+    status: int
+    """The HTTP status."""
+    code: str
+    """A stable name for the kind of error."""
+    detail: str
+    """The cause and the cure."""
+    errors: list[FieldError]
+    """The fields at fault."""
+
+
+def problem(status: int, code: str, detail: str, errors: list[FieldError] | None = None) -> Problem:
+    """A problem with the status's standard title."""
+    title = HTTPStatus(status).phrase
+    return Problem(title=title, status=status, code=code, detail=detail, errors=errors or [])
+
+
+def problem_of(error: LargeClaimsError) -> Problem:
+    """How an error of the core or the service is reported."""
+    fields = [FieldError(pointer=pointer(error.path), detail=error.detail)]
+    status = _STATUSES.get(type(error), 422)
+    return problem(status, error.code, error.detail, fields if error.path or status == 422 else [])
+
+
+def pointer(path: tuple[str | int, ...]) -> str:
+    """The JSON pointer (RFC 6901) of a path."""
+    return "".join("/" + str(part).replace("~", "~0").replace("/", "~1") for part in path)

@@ -1,0 +1,1 @@
+"""The request and response fields that several features share."""

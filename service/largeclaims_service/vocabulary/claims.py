@@ -1,0 +1,59 @@
+"""Observed claims, as JSON."""
+
+from datetime import date
+from typing import Annotated, Any
+
+from pydantic import BeforeValidator, Discriminator, Tag
+
+from largeclaims import claims
+from largeclaims_service.vocabulary.base import Number, Schema, Term, Whole
+
+
+def _text_only(value: Any) -> Any:
+    """Pydantic would read a number as seconds since 1970."""
+    if isinstance(value, date) or (isinstance(value, str) and "-" in value[1:]):
+        return value
+    raise ValueError("a date must be written as YYYY-MM-DD")
+
+
+class DatasetReference(Schema):
+    """Claims that the service already holds."""
+
+    dataset: str
+    """The id from an upload, or a built-in one: `payments-96` or `wind-1977`."""
+
+
+class ClaimColumns(Term):
+    """Claims with what else is known of each. All lists are equally long."""
+
+    builds = claims.Claims
+    amounts: list[Number]
+    """Amounts above 0."""
+    years: list[Whole] | None = None
+    """Each claim's calendar year."""
+    dates: list[Annotated[date, BeforeValidator(_text_only)]] | None = None
+    """Each claim's date, as YYYY-MM-DD."""
+    censored: list[bool] | None = None
+    """True where the claim cost at least its amount, as when it was paid at the policy limit."""
+    thresholds: list[Number] | None = None
+    """For each claim, the amount below which it would not have been reported."""
+
+
+def _form(value: Any) -> str | None:
+    if isinstance(value, list):
+        return "<list>"
+    if isinstance(value, DatasetReference) or (isinstance(value, dict) and "dataset" in value):
+        return "<dataset>"
+    return "<columns>" if isinstance(value, dict | ClaimColumns) else None
+
+
+Claims = Annotated[
+    Annotated[list[Number], Tag("<list>")]
+    | Annotated[DatasetReference, Tag("<dataset>")]
+    | Annotated[ClaimColumns, Tag("<columns>")],
+    Discriminator(
+        _form,
+        custom_error_type="claims_form",
+        custom_error_message='Input should be a list of amounts, {"dataset"} or {"amounts"}',
+    ),
+]

@@ -1,0 +1,252 @@
+"""The law of one claim, as JSON."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from largeclaims import severity as laws
+from largeclaims_service.vocabulary.base import Number, Term
+
+
+class Pareto(Term):
+    """S(x) = (threshold / x)^alpha, the "European" Pareto law."""
+
+    builds = laws.Pareto
+    family: Literal["pareto"]
+    """Selects this law."""
+    alpha: Number
+    """The tail index, above 0. Moments of this order and higher are infinite."""
+    threshold: Number
+    """The smallest claim, above 0."""
+
+
+class Lomax(Term):
+    """S(x) = (1 + x / scale)^-alpha, the "American" Pareto law."""
+
+    builds = laws.Lomax
+    family: Literal["lomax"]
+    """Selects this law."""
+    alpha: Number
+    """The tail index, above 0. Moments of this order and higher are infinite."""
+    scale: Number
+    """In money, above 0."""
+
+
+class GPD(Term):
+    """S(x) = (1 + xi (x - threshold) / scale)^(-1/xi), the generalized Pareto law."""
+
+    builds = laws.GPD
+    family: Literal["gpd"]
+    """Selects this law."""
+    xi: Number
+    """Above 0 for a heavy tail with alpha = 1/xi; below 0 for a bounded one."""
+    scale: Number
+    """In money, above 0."""
+    threshold: Number | None = None
+    """The smallest claim. The default is 0."""
+
+
+class Burr(Term):
+    """S(x) = (1 + (x / scale)^gamma)^-alpha."""
+
+    builds = laws.Burr
+    family: Literal["burr"]
+    """Selects this law."""
+    alpha: Number
+    """Above 0. The tail index is alpha times gamma."""
+    gamma: Number
+    """Above 0."""
+    scale: Number
+    """In money, above 0."""
+
+
+class Lognormal(Term):
+    """log X is normal."""
+
+    builds = laws.Lognormal
+    family: Literal["lognormal"]
+    """Selects this law."""
+    mu: Number
+    """The mean of log X."""
+    sigma: Number
+    """The standard deviation of log X, above 0."""
+
+
+class Gamma(Term):
+    """The gamma law, with mean shape / rate."""
+
+    builds = laws.Gamma
+    family: Literal["gamma"]
+    """Selects this law."""
+    shape: Number
+    """Above 0."""
+    rate: Number
+    """Per unit of money, above 0."""
+
+
+class Exponential(Term):
+    """S(x) = exp(-rate x)."""
+
+    builds = laws.Exponential
+    family: Literal["exponential"]
+    """Selects this law."""
+    rate: Number
+    """Per unit of money, above 0."""
+
+
+class Loggamma(Term):
+    """log(X / threshold) is gamma with rate alpha."""
+
+    builds = laws.Loggamma
+    family: Literal["loggamma"]
+    """Selects this law."""
+    shape: Number
+    """Above 0."""
+    alpha: Number
+    """The tail index, above 0. Moments of this order and higher are infinite."""
+    threshold: Number | None = None
+    """The smallest claim. The default is 1."""
+
+
+class Weibull(Term):
+    """S(x) = exp(-(x / scale)^shape)."""
+
+    builds = laws.Weibull
+    family: Literal["weibull"]
+    """Selects this law."""
+    shape: Number
+    """Above 0."""
+    scale: Number
+    """In money, above 0."""
+
+
+class Frechet(Term):
+    """P(X <= x) = exp(-(x / scale)^-alpha)."""
+
+    builds = laws.Frechet
+    family: Literal["frechet"]
+    """Selects this law."""
+    alpha: Number
+    """The tail index, above 0. Moments of this order and higher are infinite."""
+    scale: Number
+    """In money, above 0."""
+
+
+class Levy(Term):
+    """S(x) = erf(sqrt(scale / 2x)). The mean is infinite."""
+
+    builds = laws.Levy
+    family: Literal["levy"]
+    """Selects this law."""
+    scale: Number
+    """In money, above 0."""
+
+
+class ExtendedPareto(Term):
+    """S(x) = (log y)^beta y^-alpha with y = x / scale (Keller and Klüppelberg)."""
+
+    builds = laws.ExtendedPareto
+    family: Literal["extended_pareto"]
+    """Selects this law."""
+    alpha: Number
+    """The tail index, above 0."""
+    beta: Number
+    """The power of the logarithm."""
+    scale: Number | None = None
+    """In money. The default is 1."""
+
+
+class ExtendedWeibull(Term):
+    """S(x) = y^beta exp(-y^alpha) with y = x / scale (Keller and Klüppelberg)."""
+
+    builds = laws.ExtendedWeibull
+    family: Literal["extended_weibull"]
+    """Selects this law."""
+    alpha: Number
+    """The power in the exponent, above 0."""
+    beta: Number
+    """The power of the factor."""
+    scale: Number | None = None
+    """In money. The default is 1."""
+
+
+class Empirical(Term):
+    """Each listed amount is equally likely."""
+
+    builds = laws.Empirical
+    family: Literal["empirical"]
+    """Selects this law."""
+    amounts: list[Number]
+    """Amounts above 0."""
+
+
+class Component(Term):
+    """One part of a mixture."""
+
+    builds = laws.Component
+    weight: Number
+    """The probability that a claim comes from this part."""
+    severity: "Severity"
+    """The law of such a claim."""
+
+
+class Mixture(Term):
+    """A claim comes from one of several severities."""
+
+    builds = laws.Mixture
+    family: Literal["mixture"]
+    """Selects this law."""
+    components: list[Component]
+    """The parts. Their weights add up to 1."""
+
+
+class Spliced(Term):
+    """One severity up to a threshold and another above it."""
+
+    builds = laws.Spliced
+    family: Literal["spliced"]
+    """Selects this law."""
+    body: "Severity"
+    """Taken given X <= threshold."""
+    tail: "Severity"
+    """Taken given X > threshold. It describes whole claims, not excesses."""
+    threshold: Number
+    """Where the tail takes over."""
+    tail_probability: Number
+    """P(X > threshold), between 0 and 1."""
+
+
+class Truncated(Term):
+    """A severity given lower < X <= upper."""
+
+    builds = laws.Truncated
+    family: Literal["truncated"]
+    """Selects this law."""
+    severity: "Severity"
+    """The law before truncation."""
+    lower: Number | None = None
+    """Only claims strictly above this."""
+    upper: Number | None = None
+    """Only claims up to this."""
+
+
+Severity = Annotated[
+    Pareto
+    | Lomax
+    | GPD
+    | Burr
+    | Lognormal
+    | Gamma
+    | Exponential
+    | Loggamma
+    | Weibull
+    | Frechet
+    | Levy
+    | ExtendedPareto
+    | ExtendedWeibull
+    | Empirical
+    | Mixture
+    | Spliced
+    | Truncated,
+    Field(discriminator="family"),
+]

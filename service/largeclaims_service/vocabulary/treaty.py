@@ -1,0 +1,67 @@
+"""Treaty terms, as JSON."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from largeclaims.pricing import treaties
+from largeclaims_service.vocabulary.base import Number, Term, Whole
+
+
+class _Treaty(Term):
+    tag = "type"
+    name: Annotated[str, Field(max_length=200)] | None = None
+    """Your own label. It comes back with the result."""
+
+
+class XL(_Treaty):
+    """Excess of loss: each claim's part in the layer; then the deductible, then the cap."""
+
+    builds = treaties.XL
+    type: Literal["xl"]
+    """Selects this treaty."""
+    priority: Number
+    """The part of each claim that the insurer keeps."""
+    limit: Number | None = None
+    """The most that is paid on one claim. The default is no limit."""
+    aggregate_deductible: Number | None = None
+    """Taken off the year's total in the layer. The default is 0."""
+    aggregate_limit: Number | None = None
+    """The most that is paid in a year, after the deductible."""
+    reinstatements: Annotated[list[Number], Field(max_length=100)] | None = None
+    """Each one's price as a share of the premium: [0, 1] is one free and one at 100%, and [] is
+    none. Leave it out for unlimited free ones."""
+
+
+class LCR(_Treaty):
+    """Largest claims reinsurance: the year's k largest claims."""
+
+    builds = treaties.LCR
+    type: Literal["lcr"]
+    """Selects this treaty."""
+    k: Whole
+    """How many claims are paid."""
+
+
+class ECOMOR(_Treaty):
+    """The excesses over the year's k-th largest claim, so k - 1 claims pay."""
+
+    builds = treaties.ECOMOR
+    type: Literal["ecomor"]
+    """Selects this treaty."""
+    k: Whole
+    """The rank of the claim that sets the priority."""
+
+
+class WeightedLCR(_Treaty):
+    """A weighted sum of the year's ranked claims."""
+
+    builds = treaties.WeightedLCR
+    type: Literal["weighted_lcr"]
+    """Selects this treaty."""
+    weights: list[Number]
+    """One weight a rank, the largest claim first."""
+
+
+Treaty = Annotated[XL | LCR | ECOMOR | WeightedLCR, Field(discriminator="type")]
+Treaties = Annotated[list[Treaty], Field(min_length=1, max_length=50)]
