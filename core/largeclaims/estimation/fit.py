@@ -36,8 +36,14 @@ def fit_severity(claims: Claims, family: str, *, threshold: float) -> Fit:
     if claims.thresholds is not None or (claims.censored is not None and claims.censored.any()):
         raise InputError("unsupported_claims", "The fit takes complete claims only.", "claims")
     x = claims.amounts[claims.amounts > threshold]
+    if x.size == 0:
+        detail = (
+            f"No claim lies above {threshold:g}: the largest claim is {claims.amounts.max():g}."
+        )
+        raise InputError("too_few_claims", detail, "threshold")
     if x.size < 3:
-        detail = f"A fit takes 3 claims above the threshold {threshold:g}, but there are {x.size}."
+        there = "is 1" if x.size == 1 else f"are {x.size}"
+        detail = f"A fit takes 3 claims above the threshold {threshold:g}, but there {there}."
         raise InputError("too_few_claims", detail, "threshold" if len(claims) >= 3 else "claims")
     warnings = []
     if x.size < FEW_EXCEEDANCES:

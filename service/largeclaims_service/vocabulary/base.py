@@ -28,7 +28,7 @@ Figure = Annotated[float | None, AfterValidator(_null_unless_finite)]
 class Schema(BaseModel):
     """A JSON object. The docstring under a field is its description in Swagger UI."""
 
-    model_config = ConfigDict(extra="forbid", use_attribute_docstrings=True, defer_build=True)
+    model_config = ConfigDict(extra="forbid", use_attribute_docstrings=True)
 
     def core(self, name: str) -> Any:
         """The field as core objects. An error in it points to the field."""

@@ -1,0 +1,68 @@
+"""Real server processes on loopback, for tests and benchmarks."""
+
+import os
+import socket
+import subprocess
+import sys
+import time
+from contextlib import contextmanager
+from dataclasses import dataclass
+
+import httpx
+
+COMMAND = (sys.executable, "-m", "largeclaims_service")
+
+
+@dataclass
+class Server:
+    url: str
+    process: subprocess.Popen
+
+
+def free_port():
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return probe.getsockname()[1]
+
+
+def wait_for(condition, seconds=90):
+    """The condition's first true value."""
+    deadline = time.monotonic() + seconds
+    while not (found := condition()):
+        assert time.monotonic() < deadline, "the condition never came true"
+        time.sleep(0.05)
+    return found
+
+
+def environment(**settings):
+    """This process's environment, with these settings and no others."""
+    kept = {name: value for name, value in os.environ.items() if "LARGECLAIMS_" not in name}
+    return kept | {f"LARGECLAIMS_{name.upper()}": str(value) for name, value in settings.items()}
+
+
+@contextmanager
+def serving(data_dir, *flags, **settings):
+    """`largeclaims serve`, ready for requests. Its output goes to server.log in the folder."""
+    port = free_port()
+    with (data_dir / "server.log").open("a") as log:
+        process = subprocess.Popen(
+            [*COMMAND, "serve", "--port", str(port), "--data-dir", str(data_dir), *flags],
+            env=environment(**settings),
+            stdout=log,
+            stderr=log,
+        )
+    server = Server(f"http://127.0.0.1:{port}", process)
+
+    def is_ready():
+        assert process.poll() is None, (data_dir / "server.log").read_text()
+        try:
+            return httpx.get(f"{server.url}/ready", trust_env=False).is_success
+        except httpx.TransportError:
+            return False
+
+    try:
+        wait_for(is_ready)
+        yield server
+    finally:
+        process.terminate()
+        process.wait(30)

@@ -1,0 +1,78 @@
+import os
+import shutil
+
+import pytest
+from fastapi.testclient import TestClient
+
+from largeclaims_service.api.app import create_app
+from largeclaims_service.settings import Settings
+from tests.servers import serving
+from tests.shared import shared_file, unavailable
+
+
+class Api:
+    """The service as a caller sees it."""
+
+    def __init__(self, http):
+        self.http = http
+
+    def post(self, route, **body):
+        response = self.http.post(f"/v1/{route}", json=body)
+        assert response.is_success, response.text
+        return response.json()
+
+    def refusal(self, route, status=422, **body):
+        return self.problem(self.http.post(f"/v1/{route}", json=body), status)
+
+    @staticmethod
+    def problem(response, status=422):
+        """The problem of a response, with its first field at fault as `pointer`."""
+        assert response.status_code == status, response.text
+        assert response.headers["content-type"] == "application/problem+json"
+        found = response.json()
+        assert found["status"] == status
+        return found | {"pointer": found["errors"][0]["pointer"] if found["errors"] else None}
+
+    @staticmethod
+    def codes(result):
+        return {warning["code"] for warning in result["warnings"]}
+
+    def upload(self, content, **query):
+        response = self.http.post("/v1/datasets", content=content, params=query)
+        assert response.status_code == 201, response.text
+        return response.json()
+
+    def real(self, name):
+        """The `claims` of a file such as "data/secura.csv"."""
+        return {"dataset": self.upload(shared_file(name).read_bytes())["id"]}
+
+
+@pytest.fixture(scope="session")
+def api(tmp_path_factory):
+    with TestClient(create_app(Settings(data_dir=tmp_path_factory.mktemp("api")))) as http:
+        yield Api(http)
+
+
+@pytest.fixture
+def page(tmp_path):
+    """Chromium on a real server. A request to any other address is stopped and fails the test."""
+    from playwright.sync_api import sync_playwright
+
+    chromium = shutil.which("chromium") or shutil.which("chromium-browser")
+    if chromium is None:
+        unavailable("chromium is not on PATH")
+    with serving(tmp_path) as server, sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=chromium, env=dict(os.environ))
+        page = browser.new_page(base_url=server.url, viewport={"width": 1200, "height": 1000})
+        strays = []
+
+        def keep_local(route):
+            if route.request.url.startswith(f"{server.url}/"):
+                return route.continue_()
+            strays.append(route.request.url)
+            return route.abort()
+
+        page.route("**/*", keep_local)
+        yield page
+        browser.close()
+    assert strays == []

@@ -1,0 +1,55 @@
+import json
+
+import pytest
+
+from largeclaims_service.features import OPERATIONS
+from tests.shared import ROOT
+
+EXAMPLES = [(op.path, name) for op in OPERATIONS for name in op.examples]
+
+
+@pytest.fixture(scope="module")
+def document(api):
+    return api.http.get("/openapi.json").json()
+
+
+def test_the_committed_document_is_current(document):
+    committed = json.loads((ROOT / "openapi" / "openapi.json").read_text(encoding="utf-8"))
+    assert committed == document, "run `make openapi`"
+
+
+def test_every_route_and_field_is_described(document):
+    for path, methods in document["paths"].items():
+        for route in methods.values():
+            assert route["summary"], path
+            assert route["description"], path
+            assert all(parameter["description"] for parameter in route.get("parameters", ())), path
+            if "requestBody" in route:
+                first = next(iter(route["requestBody"]["content"].values()))
+                assert first.get("examples") or first.get("example"), path
+    for name, schema in document["components"]["schemas"].items():
+        for field, details in schema.get("properties", {}).items():
+            assert details.get("description"), f"{name}.{field}"
+
+
+@pytest.mark.parametrize(("path", "name"), EXAMPLES)
+def test_every_example_succeeds(api, document, path, name):
+    content = document["paths"][f"/v1/{path}"]["post"]["requestBody"]["content"]
+    assert "warnings" in api.post(path, **content["application/json"]["examples"][name]["value"])
+
+
+def test_the_dataset_examples_succeed(api, document):
+    upload = document["paths"]["/v1/datasets"]["post"]["requestBody"]["content"]["text/csv"]
+    created = api.upload(upload["example"])
+    example = document["paths"]["/v1/datasets/{id}"]["get"]["parameters"][0]["schema"]["examples"]
+    assert api.http.get(f"/v1/datasets/{example[0]}").json()["count"] == 96
+    assert api.http.delete(f"/v1/datasets/{created['id']}").status_code == 204
+
+
+def test_swagger_ui_executes_a_quote_without_the_internet(page):
+    page.goto("/docs")
+    page.click("#operations-pricing-quote .opblock-summary-control")
+    page.click("#operations-pricing-quote button.execute")
+    answer = page.locator(".live-responses-table tbody")
+    assert answer.locator(".response-col_status").inner_text() == "200"
+    assert "pure_premium" in answer.inner_text()

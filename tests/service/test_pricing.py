@@ -1,0 +1,72 @@
+import math
+
+import pytest
+
+from tests.shared import reference
+
+LEVY = {"family": "levy", "scale": 1}
+POISSON = {"family": "poisson", "mean": 3}
+
+
+def test_the_reference_treaties_hold_over_http(api):
+    for case in reference("treaties")["ranked_treaties"]["cases"]:
+        model = {name: case[name] for name in ("severity", "frequency")}
+        result = api.post("pricing/treaties", **model, treaties=[case["treaty"]], method="exact")
+        ceded = result["treaties"][0]["ceded"]
+        assert ceded["mean"] == pytest.approx(case["mean"], rel=1e-7)
+        if "std" in case:
+            assert ceded["std"] == (case["std"] and pytest.approx(case["std"], rel=1e-7))
+        assert ceded["risk"][0]["var"] is None
+        assert result["seed"] is None
+
+
+@pytest.mark.parametrize("method", ["auto", "exact", "simulation"])
+def test_an_infinite_mean_is_null_and_a_limited_layer_is_priced(api, method):
+    treaties = [
+        {"type": "xl", "priority": 1},
+        {"type": "lcr", "k": 2},
+        {"type": "xl", "priority": 1, "limit": 3},
+    ]
+    severity = {"family": "pareto", "alpha": 0.5, "threshold": 1}
+    result = api.post(
+        "pricing/treaties",
+        severity=severity,
+        frequency=POISSON,
+        treaties=treaties,
+        method=method,
+        seed=1,
+    )
+    *unlimited, limited = result["treaties"]
+    for row in unlimited:
+        assert (
+            row["ceded"]["mean"] is row["pure_premium"] is row["ceded"]["risk"][0]["tvar"] is None
+        )
+        assert "infinite_mean" in api.codes(row) & api.codes(result)
+    error = limited["ceded"]["standard_error"] or 1e-12
+    assert limited["pure_premium"] == pytest.approx(3 * 2 * (math.sqrt(4) - 1), abs=4 * error)
+
+
+def test_the_returned_seed_repeats_a_simulation(api):
+    request = {
+        "severity": LEVY,
+        "frequency": POISSON,
+        "treaties": [{"type": "ecomor", "k": 2}],
+        "runs": 1e4,
+    }
+    first = api.post("pricing/treaties", **request)
+    assert api.post("pricing/treaties", **request, seed=first["seed"]) == first
+    assert api.post("pricing/treaties", **request)["treaties"] != first["treaties"]
+
+
+def test_evaluate_gives_the_closed_forms(api):
+    result = api.post(
+        "distributions/evaluate",
+        severity={"family": "pareto", "alpha": 2, "threshold": 1000},
+        amounts=[500, 2000],
+        tail_probabilities=[1e-14],
+        layers=[{"priority": 2000, "limit": 8000}, {"priority": 2000}],
+    )
+    assert (result["mean"], result["std"], api.codes(result)) == (2000, None, {"infinite_variance"})
+    assert result["survival"] + result["density"] == pytest.approx([1, 0.25, 0, 0.00025], rel=1e-13)
+    assert result["quantiles"] == pytest.approx([1e10], rel=1e-13)
+    assert [layer["mean"] for layer in result["layers"]] == pytest.approx([400, 500], rel=1e-13)
