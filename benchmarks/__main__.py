@@ -1,0 +1,15 @@
+"""Run the benchmarks named on the command line, or all. Exits with 1 if a target is missed."""
+
+import importlib
+import sys
+
+from benchmarks import measure
+
+NAMES = ("pricing",)
+
+for name in sys.argv[1:] or NAMES:
+    if name not in NAMES:
+        sys.exit(f"There is no benchmark {name}. Choose from: {', '.join(NAMES)}.")
+    print(f"\n## {name}\n\n| Figure | Measured | Target | From |\n|---|---|---|---|", flush=True)
+    importlib.import_module(f"benchmarks.{name}").run()
+sys.exit(1 if measure.misses else 0)

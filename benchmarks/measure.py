@@ -1,0 +1,92 @@
+"""Timing, memory and reporting."""
+
+import statistics
+import tempfile
+import threading
+import time
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+import httpx
+import psutil
+
+from tests.servers import serving
+
+misses = []
+
+
+def timed(work, repeats=7):
+    """The median time of the work, after one untimed call if it is repeated, and its result."""
+    if repeats > 1:
+        work()
+    times = []
+    for _ in range(repeats):
+        start = time.perf_counter()
+        result = work()
+        times.append(time.perf_counter() - start)
+    return statistics.median(times), result
+
+
+def duration(seconds):
+    return f"{seconds:.3g} s" if seconds >= 1 else f"{seconds * 1000:.3g} ms"
+
+
+def report(figure, value, *, at_least=None, at_most=None, source=""):
+    """Print one row of the table."""
+    bounds = [f"≥ {at_least:,}"] * (at_least is not None) + [f"≤ {at_most:,}"] * (
+        at_most is not None
+    )
+    missed = (at_least is not None and value < at_least) or (
+        at_most is not None and value > at_most
+    )
+    misses.extend([figure] * bool(missed))
+    shown = f"{value:,.0f}" if value >= 100 else f"{value:.3g}"
+    print(
+        f"| {figure} | {shown}{' **missed**' * bool(missed)} | {', '.join(bounds)} | {source} |",
+        flush=True,
+    )
+
+
+def report_ratio(figure, numerator, denominator, **target):
+    """Print the ratio of two times."""
+    source = f"{duration(numerator)} against {duration(denominator)}"
+    report(figure, numerator / denominator, source=source, **target)
+
+
+class Service:
+    """A real server, called over one open connection."""
+
+    def __init__(self, server, http):
+        self.process, self.url, self.http = psutil.Process(server.process.pid), server.url, http
+
+    def post(self, route, **body):
+        return self.http.post(f"/v1/{route}", json=body).raise_for_status().json()
+
+
+@contextmanager
+def service(*flags, **settings):
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        serving(Path(folder), *flags, **settings) as server,
+        httpx.Client(base_url=server.url, timeout=600) as http,
+    ):
+        yield Service(server, http)
+
+
+@contextmanager
+def megabytes(*processes):
+    """A list that fills, every 10 ms, with the resident memory of the largest of the processes."""
+    samples, done = [], threading.Event()
+
+    def sample():
+        while not done.wait(0.01):
+            with suppress(psutil.NoSuchProcess):
+                samples.append(max(process.memory_info().rss for process in processes) / 1e6)
+
+    thread = threading.Thread(target=sample)
+    thread.start()
+    try:
+        yield samples
+    finally:
+        done.set()
+        thread.join()
