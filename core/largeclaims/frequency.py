@@ -15,7 +15,7 @@ from scipy import special
 
 from largeclaims import checks
 from largeclaims.arrays import Floats, Integers, floats
-from largeclaims.numerics.special import log_binomial, log_poisson
+from largeclaims.numerics.special import gamma_head, log_binomial, log_poisson
 
 MOST_CLAIMS = 1e15  # Counts stay exact in a double.
 RealOrComplex = TypeVar("RealOrComplex", bound=NDArray[Any])
@@ -34,8 +34,7 @@ class Frequency(ABC):
         return math.inf
 
     @abstractmethod
-    def logpmf(self, count: ArrayLike, share: ArrayLike = 1.0) -> Floats:
-        """log P(N = count)."""
+    def _logpmf(self, count: Floats, share: Floats) -> Floats: ...
 
     @abstractmethod
     def _at_least(self, count: Floats, share: Floats) -> Floats: ...
@@ -43,6 +42,13 @@ class Frequency(ABC):
     @abstractmethod
     def sample(self, rng: np.random.Generator, size: int, share: float = 1.0) -> Integers:
         """Independent yearly counts."""
+
+    def logpmf(self, count: ArrayLike, share: ArrayLike = 1.0) -> Floats:
+        """log P(N = count)."""
+        count = floats(count)
+        possible = (count >= 0) & (count == np.floor(count)) & np.isfinite(count)
+        logs = self._logpmf(np.where(possible, count, 0.0), floats(share))
+        return np.where(possible, logs, -np.inf)
 
     def pmf(self, count: ArrayLike, share: ArrayLike = 1.0) -> Floats:
         """P(N = count)."""
@@ -56,6 +62,7 @@ class Frequency(ABC):
 
     def isf(self, p: float, share: float = 1.0) -> int:
         """The smallest count with P(N > count) <= p."""
+        checks.between(0, 1, p=p)
         low, high = -1, 1
         while self.sf(high, share) > p:
             low, high = high, 2 * high
@@ -67,6 +74,17 @@ class Frequency(ABC):
     @abstractmethod
     def log_pgf(self, step: RealOrComplex) -> RealOrComplex:
         """log E[(1 + step)^N]. The distance from 1 is the argument, to keep its digits."""
+
+
+def _poisson_counts(rng: np.random.Generator, means: float | Floats, size: int) -> Integers:
+    """Poisson counts. NumPy's lose digits at a huge mean: their variance is 3% high at 1e15."""
+    huge = floats(means) > 1e10
+    if not huge.any():
+        return rng.poisson(means, size)
+    # The Cornish-Fisher expansion, whose error in probability is of the order of 1 / mean.
+    z = rng.standard_normal(size)
+    expanded = np.rint(means + np.sqrt(means) * z + (z * z - 1) / 6).astype(np.int64)
+    return np.where(huge, expanded, rng.poisson(np.where(huge, 0.0, means), size))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -84,14 +102,14 @@ class Poisson(Frequency):
     def log_pgf(self, step: RealOrComplex) -> RealOrComplex:
         return cast(RealOrComplex, self.mean * step)
 
-    def logpmf(self, count: ArrayLike, share: ArrayLike = 1.0) -> Floats:
-        return log_poisson(count, self.mean * floats(share))
+    def _logpmf(self, count: Floats, share: Floats) -> Floats:
+        return log_poisson(count, self.mean * share)
 
     def _at_least(self, count: Floats, share: Floats) -> Floats:
-        return floats(special.gammainc(count, self.mean * share))
+        return gamma_head(count, self.mean * share)
 
     def sample(self, rng: np.random.Generator, size: int, share: float = 1.0) -> Integers:
-        return rng.poisson(self.mean * share, size)
+        return _poisson_counts(rng, self.mean * share, size)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -119,10 +137,10 @@ class NegativeBinomial(Frequency):
         logs = special.log1p(-self.contagion * self.mean * step)
         return cast(RealOrComplex, logs / -self.contagion)
 
-    def logpmf(self, count: ArrayLike, share: ArrayLike = 1.0) -> Floats:
-        shape, odds = 1 / self.contagion, self.contagion * self.mean * floats(share)
+    def _logpmf(self, count: Floats, share: Floats) -> Floats:
+        shape, odds = 1 / self.contagion, self.contagion * self.mean * share
         binomial = log_binomial(count, shape, odds / (1 + odds), 1 / (1 + odds))
-        return floats(binomial - np.log1p(floats(count) / shape))
+        return floats(binomial - np.log1p(count / shape))
 
     def _at_least(self, count: Floats, share: Floats) -> Floats:
         shape, odds = 1 / self.contagion, self.contagion * self.mean * share
@@ -131,7 +149,8 @@ class NegativeBinomial(Frequency):
         return np.where(odds < 1, few, special.betaincc(shape, count, 1 / (1 + odds)))
 
     def sample(self, rng: np.random.Generator, size: int, share: float = 1.0) -> Integers:
-        return rng.poisson(rng.gamma(1 / self.contagion, self.contagion * self.mean * share, size))
+        means = rng.gamma(1 / self.contagion, self.contagion * self.mean * share, size)
+        return _poisson_counts(rng, means, size)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -154,9 +173,9 @@ class _Trials(Frequency):
     def most(self) -> float:
         return self.count
 
-    def logpmf(self, count: ArrayLike, share: ArrayLike = 1.0) -> Floats:
-        p = self._chance * floats(share)
-        return log_binomial(count, self.count - floats(count), p, 1 - p)
+    def _logpmf(self, count: Floats, share: Floats) -> Floats:
+        p = self._chance * share
+        return log_binomial(count, self.count - count, p, 1 - p)
 
     def _at_least(self, count: Floats, share: Floats) -> Floats:
         return floats(special.betainc(count, self.count - count + 1, self._chance * share))
@@ -180,9 +199,9 @@ class Binomial(_Trials):
     probability: float
 
     def __post_init__(self) -> None:
-        super().__post_init__()
         checks.positive(probability=self.probability)
         checks.between(0, 1, probability=self.probability)
+        super().__post_init__()
 
     @property
     def _chance(self) -> float:

@@ -56,7 +56,8 @@ def integrate(integrand: Integrand, edges: Floats) -> float:
             raise AccuracyError("overflow", "A figure is finite, but too large to compute with.")
         error = np.abs(fine - coarse)
         rough = error > 1e-13 * abs(estimate)
-        if not rough.any() or rough.sum() > 20_000:
+        # Rough panels that keep multiplying show rounding noise, which halving does not cure.
+        if not rough.any() or rough.sum() > 500 + 2 * edges.size:
             break
         total += float(fine[~rough].sum())
         low, high, coarse = (part[:, rough].ravel() for part in (low, high, halves))

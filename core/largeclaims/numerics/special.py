@@ -11,6 +11,7 @@ from largeclaims.arrays import Floats, floats
 LOG_HALF = -math.log(2)
 LOG_ROOT_TWO_PI = 0.5 * math.log(2 * math.pi)
 _NEAR_UNDERFLOW = 1e-250
+_LARGE_SHAPE = 1e4
 
 
 @np.errstate(all="ignore")
@@ -32,7 +33,12 @@ def log_poisson(count: ArrayLike, mean: ArrayLike) -> Floats:
     log_norm = np.where(n > 30, series + 0.5 * np.log(n) + LOG_ROOT_TWO_PI, direct)
     gap = mean - n
     log_ratio = np.where(gap > -n / 2, np.log1p(gap / n), np.log(mean / n))
-    return np.where(n == 0, -mean, np.where(n < 0, -np.inf, n * log_ratio - gap - log_norm))
+    # n log(mean / n) - gap cancels near the mean, and its series in v does not.
+    v = gap / (mean + n)
+    near = v * (2 * n * v * v * (1 / 3 + v * v * (1 / 5 + v * v * (1 / 7 + v * v / 9))) - gap)
+    exponent = np.where(np.abs(v) < 0.02, near, n * log_ratio - gap)
+    impossible = (n < 0) | np.isinf(gap)
+    return np.where(impossible, -np.inf, np.where(n == 0, -mean, exponent - log_norm))
 
 
 def log_binomial(successes: ArrayLike, failures: ArrayLike, p: Floats, q: Floats) -> Floats:
@@ -51,12 +57,31 @@ def log_gamma_density(shape: float, x: Floats) -> Floats:
 
 
 @np.errstate(all="ignore")
+def gamma_head(shape: float | Floats, x: Floats) -> Floats:
+    """P(shape, x), the lower tail of the standard gamma law.
+
+    Well below the mean of a large shape SciPy cuts its series short, and is out by a factor of 100
+    at 1e12. A continued fraction converges quickly there.
+    """
+    result = np.array(special.gammainc(shape, x))
+    if np.max(shape, initial=0.0) > _LARGE_SHAPE:
+        shape, x = np.broadcast_arrays(floats(shape), floats(x))
+        far = (shape > _LARGE_SHAPE) & (x < shape - 4 * np.sqrt(shape))
+        a, x = shape[far], x[far]
+        fraction = np.zeros_like(x)
+        for n in range(48, 0, -1):
+            fraction = n * x / (a - x + n + fraction)
+        result[far] = np.exp(log_poisson(a, x) + np.log(a / (a - x + fraction)))
+    return result
+
+
+@np.errstate(all="ignore")
 def log_gamma_tail(shape: float, x: Floats) -> Floats:
     """log Q(shape, x), the upper tail of the standard gamma law."""
     tail = floats(special.gammaincc(shape, x))
     result = np.array(np.log(tail))
     near, far = tail > 0.9, (tail < _NEAR_UNDERFLOW) & (x > shape) & np.isfinite(x)
-    result[near] = np.log1p(-special.gammainc(shape, x[near]))
+    result[near] = np.log1p(-gamma_head(shape, x[near]))
     if far.any():
         result[far] = log_gamma_density(shape, x[far]) - np.log(_far_hazard(shape, x[far]))
     return result
@@ -74,13 +99,23 @@ def inverse_log_gamma_tail(shape: float, log_p: Floats) -> Floats:
     """The x with log Q(shape, x) = log_p."""
     result = np.array(special.gammainccinv(shape, np.maximum(np.exp(log_p), _NEAR_UNDERFLOW)))
     near, far = log_p > -0.1, log_p < math.log(_NEAR_UNDERFLOW)
-    result[near] = special.gammaincinv(shape, -np.expm1(log_p[near]))
+    result[near] = _inverse_gamma_head(shape, -np.expm1(log_p[near]))
     if far.any():
         x = result[far]
         for _ in range(30):
             x = x + (log_gamma_tail(shape, x) - log_p[far]) / _far_hazard(shape, x)
         result[far] = np.where(np.isinf(log_p[far]), np.inf, x)
     return result
+
+
+def _inverse_gamma_head(shape: float, p: Floats) -> Floats:
+    """The x with P(shape, x) = p. Newton's steps mend the fault that `gamma_head` describes."""
+    x = floats(special.gammaincinv(shape, p))
+    for _ in range(5 if shape > _LARGE_SHAPE else 0):
+        log_head = np.log(gamma_head(shape, x))
+        step = (np.log(p) - log_head) * np.exp(log_head - log_gamma_density(shape, x))
+        x = np.where(np.isfinite(step), x + step, x)
+    return x
 
 
 def _far_hazard(shape: float, x: Floats) -> Floats:

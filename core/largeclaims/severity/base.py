@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from largeclaims import checks
 from largeclaims.arrays import Floats, floats
+from largeclaims.errors import AccuracyError
 from largeclaims.severity import integrals
 
 # log S at the knots: the lower tail down to 1e-16, the centre, and the upper tail to 1e-22.
@@ -148,10 +149,19 @@ class Severity(ABC):
         mean = self.layer_moment(priority, limit)
         if mean**2 <= 0.99 * second:
             return second - mean**2
-        # Y is nearly constant and the difference would cancel: measure each side of the mean.
-        room = (limit or math.inf) - mean
-        above = self._layer_moment(priority + mean, room, 2) if room > 0 else 0.0
-        return above + integrals.square_shortfall(self, priority, priority + mean)
+        # Y is nearly constant and the difference would cancel. Measure from the median instead,
+        # which is within one standard deviation of the mean.
+        limit = limit or math.inf
+        median = max(float(self.isf(0.5)), priority)
+        centre = min(median - priority, limit)
+        room = math.fsum([priority, limit, -median])
+        up, up_square = (self._layer_moment(median, room, k) if room > 0 else 0.0 for k in (1, 2))
+        down, down_square = (integrals.shortfall(self, priority, centre, k) for k in (1, 2))
+        if (up - down) ** 2 > 0.99 * (up_square + down_square) + 1e-300:
+            raise AccuracyError(
+                "inaccurate", "The claims differ too little to compute their spread."
+            )
+        return max(up_square + down_square - (up - down) ** 2, 0.0)
 
     @property
     def mean(self) -> float:

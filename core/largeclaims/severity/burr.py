@@ -2,14 +2,14 @@
 
 import math
 from dataclasses import dataclass
+from fractions import Fraction
 
 import numpy as np
+from scipy import special
 
 from largeclaims import checks
 from largeclaims.arrays import Floats, floats
-from largeclaims.numerics.special import (
-    log1mexp,
-)
+from largeclaims.numerics.special import log1mexp
 from largeclaims.severity.base import Tail
 from largeclaims.severity.log_scale import LogScale
 
@@ -42,8 +42,14 @@ class Burr(LogScale):
         log_hazard = math.log(self.alpha * self.gamma) - np.logaddexp(0, -self.gamma * z)
         return floats(log_hazard + self._logsf_z(z))
 
+    @property
+    def _logpdf_at_zero(self) -> float:
+        return float(special.xlogy(self.gamma - 1, 0.0)) + math.log(self.alpha / self.scale)
+
     def _inverse_z(self, log_p: Floats) -> Floats:
         return (log1mexp(log_p / self.alpha) - log_p / self.alpha) / self.gamma
 
     def _log_slowly_varying(self, z: Floats) -> Floats:
-        return self._logsf_z(-z)
+        # The tail index is a rounded product, and a moment that barely exists feels the rounding.
+        dropped = Fraction(self.alpha) * Fraction(self.gamma) - Fraction(self.decay.alpha)
+        return self._logsf_z(-z) - float(dropped) * z

@@ -67,15 +67,14 @@ def evaluate(
         warnings.append(Notice(f"infinite_{what}", message))
     if not (np.isfinite(density).all() and np.isfinite(quantiles).all()):
         warnings.append(Notice("overflow", "A density or a quantile is beyond 1e308."))
-    moments = [
-        LayerMoments(
-            priority=layer.priority,
-            limit=layer.limit,
-            mean=severity.layer_moment(layer.priority, layer.limit),
-            std=math.sqrt(severity.layer_variance(layer.priority, layer.limit)),
-        )
-        for layer in layers
-    ]
+    moments = []
+    for index, layer in enumerate(layers):
+        with within("layers", index):
+            moments.append(_moments(severity, layer))
+    sizes = [(mean, std), *((layer.mean, layer.std) for layer in moments)]
+    if any(0 < max(size) < 1e-150 for size in sizes):
+        message = "A variance is below 1e-300, so its standard deviation has lost digits or is 0."
+        warnings.append(Notice("underflow", message))
     return Evaluation(
         mean=mean,
         std=std,
@@ -84,4 +83,13 @@ def evaluate(
         quantiles=quantiles,
         layers=moments,
         warnings=warnings,
+    )
+
+
+def _moments(severity: Severity, layer: Layer) -> LayerMoments:
+    return LayerMoments(
+        priority=layer.priority,
+        limit=layer.limit,
+        mean=severity.layer_moment(layer.priority, layer.limit),
+        std=math.sqrt(severity.layer_variance(layer.priority, layer.limit)),
     )

@@ -88,5 +88,14 @@ class ExtendedWeibull(_Extended):
         hazard = np.clip(self.alpha * np.exp(self.alpha * z) - self.beta, 0.0, 1e308)
         return floats(self._logsf_z(z) + np.log(hazard))
 
+    @property
+    def _logpdf_at_zero(self) -> float:
+        return float(special.xlogy(self.alpha - 1, 0.0)) - math.log(self.scale)
+
     def _inverse_z(self, log_p: Floats) -> Floats:
-        return np.log(solve_linear_log(self.beta / self.alpha, -log_p)) / self.alpha
+        power = solve_linear_log(self.beta / self.alpha, -log_p)
+        z = np.log(power) / self.alpha
+        if self.beta < -self.alpha:
+            # log(power) / alpha magnifies rounding if alpha is small, and this form does not.
+            return np.where(self.alpha * power < -self.beta, (log_p + power) / self.beta, z)
+        return z

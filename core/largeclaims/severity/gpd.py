@@ -23,6 +23,9 @@ class GPD(ParetoType):
         checks.between(-1e6, 1e6, xi=self.xi)
         checks.positive(scale=self.scale)
         checks.non_negative(threshold=self.threshold)
+        least = 1e-12 * self.threshold * max(-self.xi, 1.0)
+        rule = f"at least {least:g}, for claims to be told apart from the threshold"
+        checks.require(self.scale >= least, "scale", rule, self.scale)
 
     @property
     def as_gpd(self) -> tuple[float, float, float]:
@@ -33,5 +36,5 @@ class GPD(ParetoType):
     def decay(self) -> Tail:
         return Tail(1 / self.xi) if self.xi > 0 else Tail()
 
-    def _margin(self, order: int) -> float:
+    def _margin(self, order: float) -> float:
         return 1 - order * self.xi

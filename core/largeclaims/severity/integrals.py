@@ -16,6 +16,22 @@ _DOUBLINGS = 2.0 ** np.arange(66)
 
 
 @np.errstate(all="ignore")
+def _logsf_above(severity: "Severity", priority: float, excess: Floats) -> Floats:
+    """log S(priority + excess), with the digits of a small excess that the sum rounds away."""
+    x = priority + excess
+    small = excess < 1e-3 * priority
+    if not small.any():
+        return severity.logsf(x)
+    # Round down, so as not to step onto an atom, and follow the density for the rest of the way.
+    x = np.where(small & (x - priority > excess), np.nextafter(x, 0), x)
+    log_s = severity.logsf(x)
+    rest = excess[small] - (x[small] - priority)
+    lost = rest * np.exp(severity.logpdf(x[small]) - log_s[small])
+    log_s[small] += np.log1p(-np.where(np.isfinite(lost), np.minimum(lost, 1.0), 0.0))
+    return log_s
+
+
+@np.errstate(all="ignore")
 def layer_moment(
     severity: "Severity",
     priority: float,
@@ -34,7 +50,7 @@ def layer_moment(
         return 0.0
 
     def integrand(t: Floats) -> Floats:
-        log_value = order * t + rank * severity.logsf(priority + np.exp(t))
+        log_value = order * t + rank * _logsf_above(severity, priority, np.exp(t))
         far = t > _LOG_FAR
         if far.any():
             log_value[far] = rank * severity.logsf_far(t[far], order / rank)
@@ -52,10 +68,17 @@ def layer_moment(
     return total
 
 
-def square_shortfall(severity: "Severity", low: float, high: float) -> float:
-    """E[(high - max(X, low))+^2], the integral of 2 (high - x) P(X <= x) from low to high."""
-    edges = edges_within(low, high, severity.knots)
-    return integrate(lambda x: 2 * (high - x) * severity.cdf(x), edges)
+def shortfall(severity: "Severity", priority: float, width: float, order: int) -> float:
+    """E[(width - Y)^order] of Y = min((X - priority)+, width).
+
+    This is the integral of order (width - y)^(order-1) P(X <= priority + y) over the layer.
+    """
+
+    def integrand(y: Floats) -> Floats:
+        cdf = -np.expm1(_logsf_above(severity, priority, y))
+        return floats(order * (width - y) ** (order - 1) * cdf)
+
+    return integrate(integrand, edges_within(0.0, width, severity.knots - priority))
 
 
 def cell_means(severity: "Severity", priority: float, edges: Floats) -> Floats:
@@ -63,11 +86,22 @@ def cell_means(severity: "Severity", priority: float, edges: Floats) -> Floats:
     finest = max(priority, 1e-24 * min(edges[1], float(severity.knots[-1])))
     # Powers of x bend sharply near 0, so cells are also cut at amounts in a constant ratio.
     cuts = geometric_edges(finest, priority + edges[-1], 1.2)
-    panels = edges_within(edges[0], edges[-1], edges, severity.knots - priority, cuts - priority)
-    means = np.empty(panels.size - 1)
-    for start in range(0, means.size, 8192):
-        part = panels[start : start + 8193]
-        means[start : start + 8192] = gauss(
-            lambda y: severity.sf(priority + y), part[:-1], part[1:], order=5
-        )
+    log_reach = float(severity.logsf(priority))
+    if -math.inf < log_reach < -10:
+        # The knots end too soon for a priority this far out.
+        cuts = np.append(cuts, severity.inverse_logsf(log_reach - np.arange(2.0, 51, 2)))
+    marks = edges_within(edges[0], edges[-1], severity.knots - priority, cuts - priority)
+    panels = np.union1d(edges, marks)
+    low, high = panels[:-1], panels[1:]
+    # A short rule is exact enough on a panel that spans little of the way between two marks.
+    short = 8 * (high - low) < np.diff(marks)[np.searchsorted(marks, low, side="right") - 1]
+
+    def survival(y: Floats) -> Floats:
+        return np.exp(_logsf_above(severity, priority, y))
+
+    means = np.empty(low.size)
+    for chosen, order in ((np.flatnonzero(short), 5), (np.flatnonzero(~short), 14)):
+        for start in range(0, chosen.size, 8192):
+            part = chosen[start : start + 8192]
+            means[part] = gauss(survival, low[part], high[part], order)
     return floats(np.add.reduceat(means, np.searchsorted(panels, edges[:-1])))

@@ -8,9 +8,7 @@ from scipy import special
 
 from largeclaims import checks
 from largeclaims.arrays import Floats, floats
-from largeclaims.numerics.special import (
-    LOG_HALF,
-)
+from largeclaims.numerics.special import LOG_HALF
 from largeclaims.severity.base import Tail
 from largeclaims.severity.log_scale import LogScale
 

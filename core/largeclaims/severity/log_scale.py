@@ -5,7 +5,7 @@ from abc import abstractmethod
 
 import numpy as np
 
-from largeclaims.arrays import Floats, floats
+from largeclaims.arrays import Floats
 from largeclaims.severity.base import Severity
 
 
@@ -26,25 +26,33 @@ class LogScale(Severity):
     @abstractmethod
     def _inverse_z(self, log_p: Floats) -> Floats: ...
 
+    @property
+    def _logpdf_at_zero(self) -> float:
+        return -math.inf
+
     def _log_slowly_varying(self, z: Floats) -> Floats:
         """log S + alpha z, for a power tail. A family gives it in a form that does not cancel."""
         return self._logsf_z(z) + self.decay.alpha * z
 
     def _z(self, x: Floats) -> Floats:
         ratio = x / self.unit
+        # Near the unit, the ratio has lost digits of z that the difference keeps.
+        z = np.where(ratio > 0.5, np.log1p((x - self.unit) / self.unit), np.log(ratio))
         workable = (ratio > 1e-300) & (ratio < 1e300)
-        if workable.all():
-            return floats(np.log(ratio))
-        return np.where(workable, np.log(ratio), np.log(x) - math.log(self.unit))
+        return z if workable.all() else np.where(workable, z, np.log(x) - math.log(self.unit))
 
     def _logsf(self, x: Floats) -> Floats:
         return self._logsf_z(self._z(x))
 
     def _logpdf(self, x: Floats) -> Floats:
-        return np.where(x > 0, self._logpdf_z(self._z(x)) - np.log(x), -np.inf)
+        return np.where(x > 0, self._logpdf_z(self._z(x)) - np.log(x), self._logpdf_at_zero)
 
     def _inverse_logsf(self, log_p: Floats) -> Floats:
-        return self.unit * np.exp(self._inverse_z(log_p))
+        z = self._inverse_z(log_p)
+        if np.abs(z).max(initial=0.0) < 700:
+            return self.unit * np.exp(z)
+        half = np.exp(z / 2)  # exp(z) may be out of range although the amount is not.
+        return np.where(np.abs(z) < 700, self.unit * np.exp(z), self.unit * half * half)
 
     @np.errstate(all="ignore")
     def logsf_far(self, log_x: Floats, tilt: float) -> Floats:

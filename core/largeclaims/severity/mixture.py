@@ -85,7 +85,7 @@ class Blend(Severity):
 
     def between(self, lower: float = 0.0, upper: float = math.inf) -> Severity:
         logs = floats([math.log(p.weight) + log_mass(p.severity, lower, upper) for p in self.parts])
-        if logs.max() == -math.inf:
+        if lower >= upper or logs.max() == -math.inf:
             return super().between(lower, upper)
         weights = np.exp(logs - np.logaddexp.reduce(logs))
         kept = [
@@ -93,7 +93,11 @@ class Blend(Severity):
             for weight, part in zip(weights, self.parts, strict=True)
             if weight >= checks.SMALLEST
         ]
-        return Mixture(components=kept) if len(kept) > 1 else kept[0].severity
+        simplest = Mixture(components=kept) if len(kept) > 1 else kept[0].severity
+        # A part too rare to keep can still decide which moments exist.
+        if upper == math.inf and simplest.decay != self.decay:
+            return super().between(lower, upper)
+        return simplest
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -35,7 +35,7 @@ class Pareto(ParetoType):
         x = floats(log_p * (-1 / self.alpha))
         np.exp(x, out=x)
         x *= self.threshold
-        return x
+        return super()._inverse_logsf(log_p) if self.alpha < 1 and np.isinf(x).any() else x
 
     def between(self, lower: float = 0.0, upper: float = math.inf) -> Severity:
         if upper < math.inf:

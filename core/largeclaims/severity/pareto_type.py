@@ -23,17 +23,18 @@ class ParetoType(Severity):
     def as_gpd(self) -> tuple[float, float, float]:
         """xi, scale and start."""
 
-    def _margin(self, order: int) -> float:
+    def _margin(self, order: float) -> float:
         """1 - order xi. A family with an alpha computes it from alpha, to keep its digits."""
         alpha = self.decay.alpha
         return (alpha - order) / alpha if alpha < math.inf else 1.0
 
     @cached_property
     def _endpoint(self) -> tuple[float, float]:
-        """start - scale / xi for xi < 0, and the part of it that rounding drops."""
+        """start - scale / xi for xi < 0, rounded up, and the way back to its exact value."""
         xi, scale, start = map(Fraction, self.as_gpd)
         exact = start - scale / xi
-        return float(exact), float(exact - Fraction(float(exact)))
+        end = float(exact) if float(exact) >= exact else math.nextafter(float(exact), math.inf)
+        return end, float(exact - Fraction(end))
 
     @property
     def support(self) -> tuple[float, float]:
@@ -46,7 +47,10 @@ class ParetoType(Severity):
             return (start - x) / scale
         growth = (x - start) * (xi / scale)
         if xi > 0:
-            return np.log1p(growth) / -xi
+            logs = np.log1p(growth)
+            if np.isinf(logs).any():
+                logs = np.where(np.isinf(logs), np.log(x) + math.log(xi / scale), logs)
+            return logs / -xi
         # 1 + growth cancels near the endpoint, and the distance to the endpoint does not.
         end, dropped = self._endpoint
         left = np.maximum(end - x + dropped, 0.0) * (-xi / scale)
@@ -64,13 +68,17 @@ class ParetoType(Severity):
         np.expm1(x, out=x)
         x *= scale / xi
         x += start
+        if xi > 1 and np.isinf(x).any():  # The power may overflow although the amount does not.
+            return np.where(np.isinf(x), np.exp(math.log(scale / xi) - xi * log_p), x)
         return x
 
     def logsf_far(self, log_x: Floats, tilt: float) -> Floats:
         xi, scale, _ = self.as_gpd
         if xi < 1e-6:
             return super().logsf_far(log_x, tilt)
-        return (tilt - self.decay.alpha) * log_x - math.log(xi / scale) / xi
+        # A tilt at the tail index itself stays there, however 1 / xi was rounded.
+        margin = 0.0 if tilt == self.decay.alpha else self._margin(tilt)
+        return -(margin * log_x + math.log(xi / scale)) / xi
 
     def _layer_moment(self, priority: float, limit: float, order: int) -> float:
         if order > 2 or (order == 2 and limit < math.inf):

@@ -41,12 +41,23 @@ class Spliced(Blend):
             Component(weight=self.tail_probability, severity=tail),
         )
 
+    @cached_property
+    def _body_is_discrete(self) -> bool:
+        return math.isclose(self.parts[0].severity.atoms[1].sum(), 1, rel_tol=1e-13)
+
     def _inverse_logsf(self, log_p: Floats) -> Floats:
         body, tail = self.parts
         log_share = math.log(tail.weight)
         in_tail = log_p < log_share * (1 + 1e-14)
         x = np.empty_like(log_p)
         x[in_tail] = tail.severity.inverse_logsf(log_p[in_tail] - log_share)
-        body_cdf = np.minimum(-np.expm1(log_p[~in_tail]) / body.weight, 1.0)
-        x[~in_tail] = body.severity.inverse_logsf(np.log1p(-body_cdf))
+        rest = log_p[~in_tail]
+        if self._body_is_discrete:
+            # Rounding must not take a probability that sits on a step below that step.
+            rest = np.minimum(rest + 1e-15 * (1 - rest), 0.0)
+        body_cdf = -np.expm1(rest) / body.weight
+        body_sf = np.maximum(np.exp(rest) - tail.weight, 0.0) / body.weight
+        from_below = (body_cdf < 0.5) | (tail.weight > 0.5)
+        log_body_sf = np.where(from_below, np.log1p(-np.minimum(body_cdf, 1)), np.log(body_sf))
+        x[~in_tail] = body.severity.inverse_logsf(log_body_sf)
         return x

@@ -9,30 +9,46 @@ from numpy.typing import ArrayLike
 
 from largeclaims import checks
 from largeclaims.arrays import Floats, floats
-from largeclaims.errors import InputError
-from largeclaims.numerics.quadrature import gauss
-from largeclaims.numerics.special import log1mexp
+from largeclaims.errors import AccuracyError, InputError
+from largeclaims.numerics.quadrature import edges_within, gauss
+from largeclaims.numerics.special import LOG_HALF, log1mexp
 from largeclaims.severity.base import Severity, Tail
+
+_LEAST_LOG_MASS = -1e6  # Further out, differences of log S keep fewer than ten digits.
 
 
 @np.errstate(all="ignore")
-def log_mass(severity: Severity, lower: ArrayLike, upper: float) -> Floats:
-    """log P(lower < X <= upper) = log(S(lower) - S(upper))."""
-    lower = floats(lower)
-    log_lower = severity.logsf(lower)
-    if upper >= severity.support[1]:
-        return log_lower
-    log_upper = float(severity.logsf(upper))
-    gap = np.minimum(log_upper - log_lower, 0.0)
-    result = np.where(log_lower > -np.inf, log_lower + log1mexp(gap), -np.inf)
-    # Just below the upper bound the difference cancels, so integrate the density there.
-    last_knot = severity.knots[severity.knots < upper].max(initial=0.0)
-    close = (gap > 1e-3 * log_upper) & (lower >= max(last_knot, 0.999 * upper)) & (lower < upper)
-    if close.any() and log_upper > -math.inf and upper not in severity.atoms[0]:
-        width = upper - lower[close]
-        share = gauss(lambda y: np.exp(severity.logpdf(upper - y) - log_upper), 0 * width, width)
-        result[close] = log_upper + np.log(share)
+def log_mass(severity: Severity, amounts: ArrayLike, bound: float) -> Floats:
+    """log |S(x) - S(bound)|: the log probability of a claim between each amount and the bound."""
+    x = floats(amounts)
+    log_s = severity.logsf(x)
+    log_bound = float(severity.logsf(bound))
+    if log_bound == -math.inf:
+        return log_s
+    gap = np.abs(log_s - log_bound)
+    result = np.array(np.maximum(log_s, log_bound) + log1mexp(-gap))
+    # Close to the bound the difference cancels, so add up the density and the atoms there.
+    close = (gap < -1e-3 * log_bound) & (np.abs(x - bound) < 1e-3 * bound) & (x != bound)
+    if close.any():
+        share = _share_between(severity, x[close], bound, log_bound)
+        # A pole of the density defeats the sum, and shows as more than a rounding error.
+        sound = np.abs(share - np.exp(result[close] - log_bound)) < -1e-11 * log_bound
+        result[close] = np.where(sound, log_bound + np.log(share), result[close])
     return result
+
+
+def _share_between(severity: Severity, x: Floats, bound: float, log_unit: float) -> Floats:
+    """The probability between each x and the bound, in units of exp(log_unit)."""
+    edges = edges_within(
+        min(x.min(), bound), max(x.max(), bound), x, floats([bound]), severity.knots
+    )
+    shares = gauss(lambda y: np.exp(severity.logpdf(y) - log_unit), edges[:-1], edges[1:], order=6)
+    amounts, masses = severity.atoms
+    inside = (amounts > edges[0]) & (amounts <= edges[-1])
+    shares[np.searchsorted(edges, amounts[inside]) - 1] += np.exp(np.log(masses[inside]) - log_unit)
+    middle = np.searchsorted(edges, bound)
+    below, above = np.cumsum(shares[:middle][::-1])[::-1], np.cumsum(shares[middle:])
+    return floats(np.concatenate([below, [0.0], above])[np.searchsorted(edges, x)])
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -53,6 +69,9 @@ class Truncated(Severity):
             detail = f"The severity has no claims above {lower:g} and up to {upper:g}."
             field = "lower" if self.severity.logsf(lower) == -math.inf else "upper"
             raise InputError("empty_range", detail, field)
+        if self._log_mass < _LEAST_LOG_MASS:
+            detail = f"Claims above {lower:g} are too improbable to compute with. Start lower."
+            raise AccuracyError("inaccurate", detail, "lower")
 
     @property
     def _range(self) -> tuple[float, float]:
@@ -68,7 +87,8 @@ class Truncated(Severity):
         # The lower bound may lie in a gap of the severity, as between two observed amounts.
         ahead = self.severity.knots[self.severity.knots > lower][:1]
         if ahead.size and self.severity.logpdf((lower + ahead[0]) / 2) == -math.inf:
-            lower = float(ahead[0])
+            before, after = self.severity.logsf([lower, np.nextafter(ahead[0], 0)])
+            lower = min(float(ahead[0]), upper) if before == after else lower
         return max(lower, low), min(upper, high)
 
     @property
@@ -85,18 +105,29 @@ class Truncated(Severity):
         return np.append(super()._knots(), np.clip(self.severity.knots, *self.support))
 
     def _logsf(self, x: Floats) -> Floats:
-        return log_mass(self.severity, x, self._range[1]) - self._log_mass
+        lower, upper = self._range
+        result = np.array(log_mass(self.severity, x, upper) - self._log_mass)
+        # Where S is nearly 1, its digits are in the probability below x.
+        early = result > -0.01
+        if early.any():
+            result[early] = log1mexp(log_mass(self.severity, x[early], lower) - self._log_mass)
+        return result
 
     def _logpdf(self, x: Floats) -> Floats:
         return self.severity.logpdf(x) - self._log_mass
 
     def _inverse_logsf(self, log_p: Floats) -> Floats:
-        log_p = log_p + self._log_mass
+        target = log_p + self._log_mass
         if self.upper is not None:
-            log_p = np.minimum(np.logaddexp(log_p, self.severity.logsf(self.upper)), 0.0)
-        return floats(np.clip(self.severity.inverse_logsf(log_p), *self.support))
+            log_lower, log_upper = self.severity.logsf(self._range)
+            # Measure from the nearer bound, to keep the digits of a small probability.
+            from_lower = log_lower + log1mexp(log1mexp(log_p) + (self._log_mass - log_lower))
+            target = np.where(log_p > LOG_HALF, from_lower, np.logaddexp(target, log_upper))
+        return floats(np.clip(self.severity.inverse_logsf(target), *self.support))
 
     def logsf_far(self, log_x: Floats, tilt: float) -> Floats:
+        if self.upper is not None:
+            return super().logsf_far(log_x, tilt)
         return self.severity.logsf_far(log_x, tilt) - self._log_mass
 
     def between(self, lower: float = 0.0, upper: float = math.inf) -> Severity:

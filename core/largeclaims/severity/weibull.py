@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+from scipy import special
 
 from largeclaims import checks
 from largeclaims.arrays import Floats, floats
@@ -31,6 +32,10 @@ class Weibull(LogScale):
 
     def _logpdf_z(self, z: Floats) -> Floats:
         return floats(math.log(self.shape) + self.shape * z - np.exp(self.shape * z))
+
+    @property
+    def _logpdf_at_zero(self) -> float:
+        return float(special.xlogy(self.shape - 1, 0.0)) - math.log(self.scale)
 
     def _inverse_z(self, log_p: Floats) -> Floats:
         return np.log(-log_p) / self.shape
