@@ -35,7 +35,11 @@ class Methods:
 
 @dataclass(frozen=True, kw_only=True)
 class Loss:
-    """A yearly amount. An infinite figure is `math.inf`, and one not computed is None."""
+    """A yearly amount. An infinite figure is `math.inf`, and one not computed is None.
+
+    `grid_error` bounds the relative error of every exact figure. The one exception is a standard
+    deviation below 0.1% of the mean: the error of its square is measured against that much.
+    """
 
     mean: float | None
     std: float | None

@@ -4,7 +4,9 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 
+from largeclaims import checks
 from largeclaims.aggregate.grids import MOST_POINTS, Grids
 from largeclaims.aggregate.lattice import NOISE, Lattice
 from largeclaims.errors import AccuracyError
@@ -28,6 +30,30 @@ class Estimate:
         return self.error / max(self.value, self.error) if self.error else 0.0
 
 
+@dataclass(frozen=True)
+class _Layer:
+    """The moments of a layer, and each of its ends with the grid that it was read from."""
+
+    mean: float
+    variance: float
+    ends: tuple[tuple[Lattice, float], ...]
+
+    def above(self, low: float, kept: "_Layer") -> "_Layer":
+        """What is left of this layer from 0, once its part `kept` up to `low` is taken away."""
+        mean = self.mean - kept.mean
+        variance = self.variance - kept.variance - 2 * mean * (low - kept.mean)
+        return _Layer(mean, variance, self.ends + kept.ends)
+
+
+@dataclass(frozen=True)
+class _Reading:
+    """A figure on one grid. `blur` is the part of its error that other grids may not reveal."""
+
+    value: float
+    lattice: Lattice
+    blur: float
+
+
 class _BeyondGridError(Exception):
     """A finer grid moved the quantile past the grid's end."""
 
@@ -45,6 +71,7 @@ class Compound:
         self._severity, self._frequency = severity, frequency
         self._priority, self._limit = priority, limit
         self._grids = Grids(severity, frequency, priority, limit or math.inf)
+        self._far_caps: dict[float, tuple[Compound, float] | None] = {}
 
     @cached_property
     def mean(self) -> float:
@@ -72,22 +99,24 @@ class Compound:
         mean, variance = self.layer_mean(deductible, cap), self.layer_variance(deductible, cap)
         # A nearly certain amount has a variance of rounding errors; judge it against the mean.
         floor = 1e-6 * mean.value * mean.value
+        is_certain = variance.value <= min(variance.error, 1e-7 * floor)
         errors = [
             mean.relative_error,
-            Estimate(variance.value + floor, variance.error / 2).relative_error,
+            Estimate(max(variance.value, floor), variance.error / 2).relative_error,
         ]
-        risk = []
+        risk, most = [], min(cap, max(self._largest - deductible, 0.0))
         for level in levels:
             total = self.quantile(level, deductible, deductible + cap)
             var = cap if total.value >= deductible + cap else max(total.value - deductible, 0.0)
+            var = min(var, most)
             slack = _RISK_TOLERANCE * var * (1 - level)
             beyond = self.layer_mean(deductible + var, cap - var, slack)
             tvar = Estimate(var + beyond.value / (1 - level), beyond.error / (1 - level))
-            risk.append(Risk(level, var, min(tvar.value, cap)))
+            risk.append(Risk(level, var, min(tvar.value, most)))
             errors += [Estimate(var, total.error).relative_error, tvar.relative_error]
         return Loss(
             mean=mean.value,
-            std=math.sqrt(variance.value),
+            std=0.0 if is_certain else math.sqrt(variance.value),
             risk=risk,
             methods=Methods("exact", "exact", "exact"),
             grid_error=max(errors),
@@ -105,43 +134,101 @@ class Compound:
     def _layer_figure(self, low: float, width: float, slack: float, variance: bool) -> Estimate:
         if width <= 0 or low >= self._largest:
             return Estimate(0.0)
-        high = low + width if low + width <= self._largest else math.inf
-        if high == math.inf:
-            whole = self.variance if variance else self.mean
-            if low == 0 or whole == math.inf:
-                return Estimate(whole)
+        high, floor = min(low + width, self._largest), self._grids.floor
+        if high <= floor:
+            return Estimate(0.0 if variance else width)
+        is_narrow = high - floor <= 4 * (low - floor)
+        if not is_narrow and high == self._largest:
+            return self._figure_above(low, self, slack, variance)
+        if not is_narrow and (far := self._far_cap(high)):
+            capped, overshoot = far
+            figure = self._figure_above(low, capped, slack, variance)
+            return Estimate(figure.value, figure.error + overshoot * (2 * high if variance else 1))
+        if is_narrow or low <= floor:
+            return self._refined(
+                lambda doublings: self._layer(low, high, doublings, variance),
+                high,
+                high - low,
+                slack,
+                variance,
+            )
+
         # One grid up to a far cap would be too coarse at the deductible, so each gets its own.
-        shared = low == 0 or high <= 4 * low
+        def layer(doublings: int) -> _Layer:
+            kept, whole = (self._layer(0.0, top, doublings, variance) for top in (low, high))
+            return whole.above(low, kept)
 
-        def figure(doublings: int) -> tuple[float, Lattice]:
-            if shared:
-                mean, spread, lattice = self._layer(low, high, doublings, variance)
-                return spread if variance else mean, lattice
-            kept, kept_spread, lattice = self._layer(0.0, low, doublings, variance)
-            if high < math.inf:
-                mean, spread, wide = self._layer(0.0, high, doublings, variance)
-                lattice = max(lattice, wide, key=lambda one: (not one.is_exact, one.points))
-            else:
-                mean, spread = self.mean, self.variance if variance else 0.0
-            mean -= kept
-            return spread - kept_spread - 2 * mean * (low - kept) if variance else mean, lattice
+        return self._refined(layer, high, high, slack, variance)
 
-        top = high if high < math.inf else low
-        span = min(top, self._grids.width_to(top))
-        noise = NOISE * min(self.mean, top * -math.expm1(self._grids.log_no_loss))
-        noise *= span if variance else 1.0
-        result = _refine(figure, lambda value, _: _MOMENT_TOLERANCE * value + slack + 10 * noise)
+    def _far_cap(self, high: float) -> tuple["Compound", float] | None:
+        """A total with exact moments that is min(S, high) but for rounding, and their mean gap.
+
+        If only a single claim can reach the cap, it is as good to cap each claim. A grid that long
+        would lose the variance of the ordinary years in its rounding errors.
+        """
+        if high not in self._far_caps:
+            limit = min(self._limit or math.inf, high)
+            self._far_caps[high] = None
+            if checks.SMALLEST <= limit <= checks.LARGEST:
+                capped = Compound(self._severity, self._frequency, self._priority, limit)
+                typical = capped.mean / (self._frequency.mean * self._grids.reach)
+                if (overshoot := self._grids.overshoot(high, typical)) <= NOISE * capped.mean:
+                    self._far_caps[high] = capped, overshoot
+        return self._far_caps[high]
+
+    def _figure_above(
+        self, low: float, total: "Compound", slack: float, variance: bool
+    ) -> Estimate:
+        """The figure of (total - low)+, for a total that is S up to `low`."""
+        whole = _Layer(total.mean, total.variance if variance else 0.0, ())
+        if low <= self._grids.floor or math.inf in (whole.mean, whole.variance):
+            return Estimate(whole.variance if variance else whole.mean - low)
+        return self._refined(
+            lambda doublings: whole.above(low, self._layer(0.0, low, doublings, variance)),
+            low,
+            low,
+            slack,
+            variance,
+        )
+
+    def _refined(
+        self,
+        layer: Callable[[int], _Layer],
+        top: float,
+        extent: float,
+        slack: float,
+        variance: bool,
+    ) -> Estimate:
+        """The figure of a layer up to `top`, whose grids are read over `extent`."""
+        grids = self._grids
+        lever = min(extent, grids.width_to(top)) if variance else 1.0
+        noise = lever * NOISE * min(self.mean, extent * -math.expm1(grids.log_no_loss))
+
+        def figure(doublings: int) -> _Reading:
+            found = layer(doublings)
+            # An atom between two points is misplaced, which shows only at the ends of the layer.
+            # Halving the step need not change that error, so it is counted on its own.
+            blur = sum(
+                lattice.step / 2 * lattice.spread_mass(end)
+                for lattice, end in found.ends
+                if grids.has_stray_atoms(lattice)
+            )
+            lattices = (lattice for lattice, _ in found.ends)
+            finest = max(lattices, key=lambda one: (not one.is_exact, one.points))
+            return _Reading(found.variance if variance else found.mean, finest, lever * blur)
+
+        result = _refine(
+            figure, lambda value: _MOMENT_TOLERANCE * value + slack + 10 * noise, extrapolate=True
+        )
         return Estimate(max(result.value, 0.0), result.error + noise)
 
-    def _layer(
-        self, low: float, high: float, doublings: int, variance: bool
-    ) -> tuple[float, float, Lattice]:
+    def _layer(self, low: float, high: float, doublings: int, variance: bool) -> _Layer:
         width = self._grids.width_to(high)
         lattice = self._grids.lattice(width, self._grids.fewest_points(width) << doublings)
         mean, spread, inside = lattice.layer(low, high)
         if variance:  # The grid's own spread is known, and shows only inside the layer.
             spread -= inside * self._grids.added_variance(lattice)
-        return mean, spread, lattice
+        return _Layer(mean, spread, ((lattice, low), (lattice, high)))
 
     def quantile(self, level: float, low: float = 0.0, high: float = math.inf) -> Estimate:
         """The smallest x with P(S <= x) >= level, refined only between low and high."""
@@ -157,22 +244,20 @@ class Compound:
     def _quantile_within(self, width: float, level: float, low: float, high: float) -> Estimate:
         grids = self._grids
 
-        def figure(doublings: int) -> tuple[float, Lattice]:
+        def figure(doublings: int) -> _Reading:
             lattice = grids.lattice(width, grids.fewest_points(width) << doublings)
             amount = lattice.quantile(level)
             if amount is None and lattice.origin + width < high:
                 raise _BeyondGridError
-            return lattice.origin + width if amount is None else amount, lattice
+            blur = lattice.step if grids.has_stray_atoms(lattice) else 0.0
+            return _Reading(lattice.origin + width if amount is None else amount, lattice, blur)
 
-        def blur(lattice: Lattice) -> float:
-            return lattice.step if grids.has_stray_atoms(lattice) else 0.0
-
-        def tolerance(amount: float, lattice: Lattice) -> float:
+        def tolerance(amount: float) -> float:
             outside = max(low - amount, amount - high) / 2
-            allowed = max(_RISK_TOLERANCE * max(amount - low, amount / 100), outside)
-            return allowed if blur(lattice) <= 3 * allowed else -1.0
+            return max(_RISK_TOLERANCE * max(amount - low, amount / 100), outside)
 
-        result = _refine(figure, tolerance, blur)
+        # Interpolation inside a cell can look steady over several grids, and aim beside the truth.
+        result = _refine(figure, tolerance, extrapolate=False)
         settled = result.value + result.error <= low or result.value - result.error >= high
         return Estimate(result.value, 0.0 if settled else result.error)
 
@@ -199,22 +284,35 @@ class Compound:
 
 
 def _refine(
-    figure: Callable[[int], tuple[float, Lattice]],
-    tolerance: Callable[[float, Lattice], float],
-    blur: Callable[[Lattice], float] = lambda _: 0.0,
+    figure: Callable[[int], _Reading], tolerance: Callable[[float], float], extrapolate: bool
 ) -> Estimate:
     """Halve the step until three grids in a row agree, or the grid is as fine as it gets.
+
+    Where the error falls steadily with step^2, Richardson's extrapolation agrees much sooner.
+    """
+    values: list[float] = []
+    while True:
+        reading = figure(len(values))
+        values.append(reading.value)
+        if reading.lattice.is_exact:
+            return Estimate(reading.value)
+        if len(values) < 3:
+            continue
+        best = _last_of(values)
+        if extrapolate and len(values) >= 4:
+            steady = _last_of([fine + (fine - coarse) / 3 for coarse, fine in pairwise(values)])
+            if steady.error < best.error / 8:
+                best = Estimate(steady.value, 2 * steady.error)
+        is_finest = reading.lattice.points >= MOST_POINTS
+        if is_finest or max(best.error, reading.blur / 3) <= tolerance(best.value):
+            return Estimate(best.value, best.error + reading.blur)
+
+
+def _last_of(values: Sequence[float]) -> Estimate:
+    """The last of three or more figures from ever finer grids.
 
     The error usually falls with step^2, and then it is a third of the last change. It falls with
     sqrt(step) at worst, and three times the last change covers that too.
     """
-    values: list[float] = []
-    while True:
-        value, lattice = figure(len(values))
-        values.append(value)
-        if lattice.is_exact:
-            return Estimate(value)
-        if len(values) >= 3:
-            error = 3 * max(abs(value - values[-2]), abs(values[-2] - values[-3]) / 4)
-            if error <= tolerance(value, lattice) or lattice.points >= MOST_POINTS:
-                return Estimate(value, error + blur(lattice))
+    coarse, middle, fine = values[-3:]
+    return Estimate(fine, 3 * max(abs(fine - middle), abs(middle - coarse) / 4))

@@ -7,6 +7,7 @@ import numpy as np
 
 from largeclaims import checks
 from largeclaims.aggregate.lattice import Lattice
+from largeclaims.aggregate.overshoot import overshoot
 from largeclaims.arrays import Floats, dot, floats
 from largeclaims.errors import AccuracyError
 from largeclaims.frequency import Frequency
@@ -90,11 +91,15 @@ class Grids:
     def floor(self) -> float:
         return self._chernoff[0]
 
+    def _start(self, width: float) -> float:
+        """A wide grid gains little from the floor, and its long steps spread mass below it."""
+        return self.floor if width < 4 * self.floor else 0.0
+
     def width_to(self, amount: float) -> float:
         """The width of the narrowest grid that reaches the amount."""
         floor, scale = self._chernoff
         # Mass from below the floor wraps into the padding; that must be wide enough to hold it.
-        needed = max(1.01 * (amount - floor), 10 * scale) if floor else amount
+        needed = max(1.01 * (amount - floor), 10 * scale) if self._start(amount) else amount
         if not checks.SMALLEST * 4 <= needed <= checks.LARGEST / 4:
             detail = "The total reaches amounts outside 1e-100 to 1e100, where no grid can go."
             raise AccuracyError("overflow", detail)
@@ -104,7 +109,7 @@ class Grids:
         """The coarsest useful grid of this width."""
         # A grid spreads each claim. The added spread of the total must stay inside the padding.
         expected = self.frequency.mean * self.reach
-        points = max(FEWEST_POINTS, min(4 * math.sqrt(expected), 100 * self.floor / width))
+        points = max(FEWEST_POINTS, min(4 * math.sqrt(expected), 100 * self._start(width) / width))
         if on_atoms and self.atoms[0].size and width / self.unit <= MOST_POINTS / 8:
             points = max(points, width / self.unit)
         if points > MOST_POINTS / 4:
@@ -113,18 +118,19 @@ class Grids:
         return int(2 ** math.ceil(math.log2(points)))
 
     def lattice(self, width: float, points: int) -> Lattice:
-        """The law of the total on [floor, floor + width)."""
+        """The law of the total over this width, from the floor or from 0."""
         if (width, points) not in self._lattices:
-            step = width / points
+            step, start = width / points, self._start(width)
             # A claim that alone carries the total past the grid can be capped there.
-            cap = min(self.limit, 2 * width if self.floor else width)
-            edges = np.minimum(step * np.arange(math.ceil(cap / step) + 1), cap)
+            cap = min(self.limit, 2 * width if start else width)
+            edges = step * np.arange(math.ceil(cap / step), dtype=np.float64)
+            edges = np.append(edges[edges < cap], cap)
             amounts, masses = self.atoms
             aligned = (amounts <= cap) & _is_whole(np.minimum(amounts, cap) / step)
             self._lattices[width, points] = Lattice(
                 self.frequency,
                 step,
-                int(self.floor / step),
+                int(start / step),
                 points,
                 cell_means(self.severity, self.priority, edges) / step,
                 self.reach,
@@ -132,6 +138,16 @@ class Grids:
                 masses[aligned],
             )
         return self._lattices[width, points]
+
+    def overshoot(self, amount: float, typical: float) -> float:
+        """A bound on E[(S - amount)+] with each claim capped at the amount and `typical` in size.
+
+        Twice the amount times this bounds E[(S^2 - amount^2)+].
+        """
+        top = min(self.limit, amount)
+        edges = edges_within(0.0, top, geometric_edges(typical / 10, top, 1.1))
+        means = cell_means(self.severity, self.priority, edges)
+        return amount * overshoot(self.frequency, edges / amount, means / amount)
 
     def has_stray_atoms(self, lattice: Lattice) -> bool:
         """Whether atoms of the claim within the grid's width fall between its points."""

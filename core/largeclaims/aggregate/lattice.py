@@ -99,15 +99,24 @@ class Lattice:
     def layer(self, low: float, high: float) -> tuple[float, float, float]:
         """Mean and variance of min(S, high) - min(S, low), and P(low <= S < high)."""
         start = min(max(low, self.origin), high)
-        begin = min(int(start / self.step) - self.first, self.points - 1)
+        begin = min(max(int(start / self.step) - self.first, 0), self.points - 1)
         end = min(math.ceil(high / self.step) - self.first, self.points)
-        if end <= max(begin, 0):
+        if end <= begin:
             return start - low, 0.0, 0.0
         edges = np.clip((self.first + np.arange(begin, end + 1)) * self.step, start, high) - start
         slices = self.sf[begin:end] * np.diff(edges)
         mean, square = float(slices.sum()), float(dot(slices, edges[1:] + edges[:-1]))
         entered = 1.0 if low <= self.origin else float(self.sf[begin])
         return start - low + mean, square - mean**2, entered - float(self.sf[end - 1])
+
+    def spread_mass(self, amount: float) -> float:
+        """The probability on the four points around the amount, less their true atoms."""
+        cell = int(amount / self.step) - self.first
+        begin, end = max(cell - 1, 0), min(cell + 3, self.points)
+        if amount == 0 or end <= begin:
+            return 0.0
+        before = float(self.sf[begin - 1]) if begin else 1.0
+        return max(before - float(self.sf[end - 1] + self._atoms[begin:end].sum()), 0.0)
 
     @property
     def claim_square(self) -> float:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 from largeclaims.aggregate.compound import Compound
 from largeclaims.extremes.ranked_sum import RankedSum
@@ -20,11 +21,14 @@ def exact_price(
         return _xl_price(severity, frequency, treaty, levels)
     assert isinstance(treaty, RankedTreaty)
     mean, variance = RankedSum(severity, frequency, treaty.rank_weights).moments()
+    never_pays = mean == 0
     ceded = Loss(
         mean=mean,
         std=None if variance is None else math.sqrt(variance),
-        risk=[Risk(level) for level in levels],
-        methods=Methods("exact", None if variance is None else "exact"),
+        risk=[Risk(level, 0.0, 0.0) if never_pays else Risk(level) for level in levels],
+        methods=Methods(
+            "exact", None if variance is None else "exact", "exact" if never_pays else None
+        ),
     )
     return TreatyPrice(treaty=treaty, ceded=ceded, pure_premium=mean)
 
@@ -37,9 +41,16 @@ def _xl_price(
         treaty.aggregate_deductible,
     )
     ceded = total.loss(levels, deductible, treaty.cap)
-    share = sum(
-        rate * total.layer_mean(deductible + start, width, slack=1e-8 / rate).value
+    slices = [
+        (rate, total.layer_mean(deductible + start, width, slack=1e-8 / rate))
         for start, width, rate in treaty.paid_reinstatements
-    )
+    ]
+    premiums = 1 + sum(rate * mean.value for rate, mean in slices)
+    error = sum(rate * mean.error for rate, mean in slices) / premiums
     assert ceded.mean is not None
-    return TreatyPrice(treaty=treaty, ceded=ceded, pure_premium=ceded.mean / (1 + share))
+    assert ceded.grid_error is not None
+    return TreatyPrice(
+        treaty=treaty,
+        ceded=replace(ceded, grid_error=ceded.grid_error + error),
+        pure_premium=ceded.mean / premiums,
+    )

@@ -1,0 +1,84 @@
+"""The yearly total on a grid, and the bounds that its shortcuts rest on."""
+
+import math
+
+import numpy as np
+import pytest
+from scipy import optimize, special, stats
+
+from largeclaims.aggregate.compound import Compound
+from largeclaims.aggregate.grids import Grids
+from largeclaims.aggregate.lattice import Lattice
+from largeclaims.frequency import Binomial, Fixed, NegativeBinomial, Poisson
+from largeclaims.severity import Empirical, Exponential, Gamma, Levy, Lognormal
+from tests.core.yearly_totals import GammaTotal, count_law, enumerated, likely_counts, panjer
+
+
+def assert_within_error(estimate, expected, accuracy=2e-4):
+    assert abs(estimate.value - expected) <= estimate.error <= accuracy * expected
+
+
+@pytest.mark.parametrize("level", [0.9, 0.999])
+@pytest.mark.parametrize("frequency", [Poisson(mean=0.5), Poisson(mean=1000), Fixed(count=7)])
+def test_a_sum_of_n_levy_claims_is_n_squared_times_one(frequency, level):
+    counts, masses = likely_counts(count_law(frequency))
+    expected = optimize.brentq(
+        lambda x: masses @ special.erf(counts / math.sqrt(2 * x)) - (1 - level), 1e-9, 1e20
+    )
+    assert_within_error(Compound(Levy(scale=1), frequency).quantile(level), expected)
+
+
+@pytest.mark.parametrize(("mean", "level"), [(5, 0.01), (5, 0.9995), (1000, 0.01), (1e6, 0.9995)])
+def test_quantiles_of_gamma_claims(mean, level):
+    expected = GammaTotal(2, 0.1, stats.poisson(mean)).quantile(level)
+    total = Compound(Gamma(shape=2, rate=0.1), Poisson(mean=mean))
+    assert_within_error(total.quantile(level), expected)
+
+
+def test_a_quantile_that_stays_beside_a_grid_point():
+    expected = stats.gamma.ppf(0.99, 336, scale=0.00131)
+    total = Compound(Gamma(shape=336, rate=1 / 0.00131), Fixed(count=1))
+    assert_within_error(total.quantile(0.99, low=0.485), expected)
+
+
+def test_shevchenkos_benchmark():
+    total = Compound(Lognormal(mu=0, sigma=2), Poisson(mean=100))
+    assert total.quantile(0.999).value == pytest.approx(5853.06, rel=2e-5)
+
+
+def test_a_level_that_ends_an_atom_stays_on_it():
+    total = Compound(Empirical(amounts=[1, 10]), Fixed(count=2))
+    levels = [0.25, 0.250001, 0.75, 0.750001]
+    assert [total.quantile(level).value for level in levels] == [2, 11, 11, 20]
+
+
+def test_a_layer_may_start_below_a_grid_whose_origin_rounds_down():
+    step, first, none = 0.7, 3, np.empty(0)
+    assert int(first * step / step) < first
+    five_steps = Lattice(Fixed(count=5), step, first, 256, np.ones(1), 1.0, none.astype(int), none)
+    assert five_steps.layer(0.0, 10.0)[0] == pytest.approx(5 * step, rel=1e-9)
+
+
+@pytest.mark.parametrize("amount", [8, 20, 45])
+@pytest.mark.parametrize(
+    "frequency",
+    [Poisson(mean=1), NegativeBinomial(mean=1, variance=2), Binomial(count=5, probability=0.2)],
+)
+def test_the_overshoot_bounds_both_moments(frequency, amount):
+    claims = np.array([1, 1, 1, 2, 3, 30])
+    total = panjer(np.bincount(claims.clip(0, amount)) / claims.size, frequency, 1.0, 600)
+    bound = Grids(Empirical(amounts=claims), frequency, 0.0, math.inf).overshoot(amount, 2.0)
+    second = total.masses @ np.maximum(total.amounts**2 - amount**2, 0)
+    assert total.layer(amount, math.inf)[0] <= second / (2 * amount) <= bound < math.inf
+
+
+def test_one_claim_cannot_overshoot():
+    assert Grids(Exponential(rate=1), Fixed(count=1), 0.0, math.inf).overshoot(5.0, 1.0) == 0
+
+
+def test_the_error_covers_an_atom_that_stays_beside_a_grid_point():
+    amounts, frequency = [1 + 1e-5 / 3, 4, 4], Fixed(count=2)
+    low = 2 * amounts[0]
+    expected = enumerated(amounts, frequency, sum).layer(low, 1.0)[0]
+    found = Compound(Empirical(amounts=amounts), frequency).layer_mean(low, 1.0)
+    assert_within_error(found, expected)
