@@ -39,12 +39,20 @@ class _Beyond:
     given_count: Floats
 
 
+def ranks_that_matter(frequency: Frequency, weights: ArrayLike) -> int:
+    """How many of the weights to keep: a year has more claims only 1e-40 as often as it pays."""
+    ranks = int(min(frequency.most, np.size(weights)))
+    reached = frequency.sf(np.arange(ranks))
+    first = int(np.argmax(floats(weights)[:ranks] > 0))
+    return int(np.count_nonzero(reached >= 1e-40 * reached[first]))
+
+
 class RankedSum:
     """T for one severity and frequency. A rank that a year does not reach counts as 0."""
 
     def __init__(self, severity: Severity, frequency: Frequency, weights: ArrayLike) -> None:
         self._severity, self._frequency = severity, frequency
-        reachable = floats(weights)[: int(min(frequency.most, np.size(weights)))]
+        reachable = floats(weights)[: ranks_that_matter(frequency, weights)]
         self._payouts = np.maximum(np.cumsum(np.append(0.0, reachable)), 0.0)
         self._k = reachable.size
         # The first rank that pays sets the tail of T: it falls like S^first.
@@ -84,7 +92,9 @@ class RankedSum:
         severity, count = self._severity, self._frequency
         crowding = max(count.mean + self._k * (count.variance / count.mean - 1), count.mean, 1.0)
         log_rare = math.log(1e-14 / crowding)
-        end = max(float(severity.inverse_logsf(log_rare)), start)
+        # Just below a largest claim, S has too few digits left to integrate on its own.
+        top = severity.support[1]
+        end = max(top if top < math.inf else float(severity.inverse_logsf(log_rare)), start)
         if end > 1e150:
             raise AccuracyError("overflow", "The largest claims are too large to compute with.")
         # P(N(x) >= j) turns from 0 to 1 over a fixed range of the square root of E N(x).

@@ -102,10 +102,17 @@ def _completed(
     simulated = years.price(place, levels)
     if exact is None:
         return simulated
+    # Above a VaR of 0 lies the whole mean.
+    risk = [
+        replace(row, tvar=exact.ceded.mean / (1 - row.level))
+        if row.var == 0 and exact.ceded.mean is not None
+        else years.with_exact_largest_claim(exact.treaty, row)
+        for row in simulated.ceded.risk
+    ]
     ceded = replace(
         exact.ceded,
         std=simulated.ceded.std if exact.ceded.std is None else exact.ceded.std,
-        risk=[years.with_exact_largest_claim(exact.treaty, row) for row in simulated.ceded.risk],
+        risk=risk,
         methods=Methods("exact", exact.ceded.methods.std or "simulated", "simulated"),
     )
     return replace(exact, ceded=ceded)

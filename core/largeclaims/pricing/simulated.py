@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from largeclaims.arrays import Floats, floats
-from largeclaims.extremes.ranked_sum import RankedSum
+from largeclaims.extremes.ranked_sum import RankedSum, ranks_that_matter
 from largeclaims.frequency import Frequency
 from largeclaims.loss import Risk
 from largeclaims.pricing.price import TreatyPrice
@@ -30,7 +30,8 @@ class TreatyYears:
         self._ranked = [treaty for treaty in treaties if isinstance(treaty, RankedTreaty)]
         lowest = min((layer.priority for layer in self._layers), default=math.inf)
         self._exceedances = Exceedances(severity, frequency, lowest)
-        k = max((treaty.rank_weights.size for treaty in self._ranked), default=0)
+        k = max((ranks_that_matter(frequency, t.rank_weights) for t in self._ranked), default=0)
+        self.leading_ranks = sorted({t.first_paying for t in self._ranked if t.first_paying < k})
         self._largest = LargestClaims(severity, frequency, k)
 
     @property
@@ -39,16 +40,17 @@ class TreatyYears:
         claims = self._exceedances.expected_count + self._largest.k
         return (claims + 2) * (1 + (len(self._treaties) - 1) / 4)
 
-    def ceded(self, rng: np.random.Generator, runs: int) -> tuple[list[Floats], Floats | None]:
-        """What each treaty pays in each year, and each year's largest claim if it was drawn."""
+    def ceded(self, rng: np.random.Generator, runs: int) -> tuple[list[Floats], Floats]:
+        """What each treaty pays in each year, and each year's claims of the `leading_ranks`."""
         parts = [layer.in_layer for layer in self._layers]
-        by_rank, largest = np.empty((len(self._ranked), runs)), None
+        by_rank = np.empty((len(self._ranked), runs))
+        leading = np.empty((len(self.leading_ranks), runs))
         in_layers: Floats
         if self._ranked:
-            in_layers, largest = np.empty((len(parts), runs)), np.empty(runs)
+            in_layers = np.empty((len(parts), runs))
             threshold = self._exceedances.threshold
             for years, claims, tail, counts in self._largest.chunks(rng, runs):
-                largest[years] = claims[0]
+                leading[:, years] = claims[self.leading_ranks]
                 by_rank[:, years] = [treaty.ceded(claims) for treaty in self._ranked]
                 if parts:
                     rest = self._largest.sums_of_the_rest(rng, tail, counts, threshold, parts)
@@ -57,18 +59,18 @@ class TreatyYears:
             in_layers = self._exceedances.sums(rng, runs, parts)
         layers, ranks = iter(in_layers), iter(by_rank)
         paid = [t.ceded(next(layers)) if isinstance(t, XL) else next(ranks) for t in self._treaties]
-        return paid, largest
+        return paid, leading
 
 
 @dataclass(frozen=True)
 class SimulatedTreaties:
-    """The summaries of the simulated years."""
+    """The summaries of the simulated years. `leading` holds claims by the index of their rank."""
 
     severity: Severity
     frequency: Frequency
     treaties: Sequence[Treaty]
     losses: list[SimulatedLoss]
-    largest: Histogram | None
+    leading: dict[int, Histogram]
 
     def price(self, index: int, levels: Sequence[float]) -> TreatyPrice:
         """The price of one treaty, every figure simulated."""
@@ -94,18 +96,23 @@ class SimulatedTreaties:
         return sum(self.severity.decay.has_moment(order) for order in (1, 2))
 
     def with_exact_largest_claim(self, treaty: Treaty, risk: Risk) -> Risk:
-        """Correct a ranked treaty's TVaR by the known tail of the largest claim.
+        """Correct a ranked treaty's TVaR by the known tail of the largest claim that it pays.
 
         A sample of a heavy tail usually lacks its rare giants, so its TVaR is too low. The largest
         claim of the same years lacks the same giants, and its stop-loss mean is known exactly.
         """
-        weight = float(treaty.rank_weights[0]) if isinstance(treaty, RankedTreaty) else 0.0
-        if not (weight and self.largest and risk.var and risk.tvar and risk.tvar < math.inf):
+        if not isinstance(treaty, RankedTreaty) or risk.var is None or risk.tvar is None:
             return risk
-        amount = risk.var / weight
-        exact = RankedSum(self.severity, self.frequency, [1.0]).mean_above(amount)
-        missing = weight * (exact - self.largest.stop_loss(amount)) / (1 - risk.level)
-        return replace(risk, tvar=max(risk.tvar + missing, risk.var))
+        rank = treaty.first_paying
+        weight, claims = float(treaty.rank_weights[rank]), self.leading.get(rank)
+        if weight <= 0 or claims is None or risk.tvar == math.inf:
+            return risk
+        # An ECOMOR's VaR can lie below most largest claims. Those ordinary years must stay out of
+        # the correction, which would magnify their sampling error by 1 / (1 - level).
+        amount = max(risk.var / weight, claims.quantile(risk.level))
+        one_rank = RankedSum(self.severity, self.frequency, np.append(np.zeros(rank), 1.0))
+        missing = weight * (one_rank.mean_above(amount) - claims.stop_loss(amount))
+        return replace(risk, tvar=max(risk.tvar + missing / (1 - risk.level), risk.var))
 
 
 def simulate_treaties(
@@ -116,18 +123,19 @@ def simulate_treaties(
     runs: int,
     keep_largest: bool,
 ) -> SimulatedTreaties:
-    """Simulate the years. `keep_largest` also summarises each year's largest claim."""
+    """Simulate the years. `keep_largest` also summarises the largest claim each treaty pays."""
     years = TreatyYears(severity, frequency, treaties)
 
-    def block(rng: np.random.Generator, runs: int) -> tuple[list[SimulatedLoss], Histogram | None]:
-        paid, largest = years.ceded(rng, runs)
+    def block(rng: np.random.Generator, runs: int) -> tuple[list[SimulatedLoss], list[Histogram]]:
+        paid, leading = years.ceded(rng, runs)
         losses = [
             SimulatedLoss.of(ceded, treaty.reinstatement_share(ceded))
             if isinstance(treaty, XL) and treaty.paid_reinstatements
             else SimulatedLoss.of(ceded)
             for treaty, ceded in zip(treaties, paid, strict=True)
         ]
-        return losses, Histogram.of(largest) if keep_largest and largest is not None else None
+        return losses, [Histogram.of(claims) for claims in leading if keep_largest]
 
-    losses, largest = monte_carlo.run(block, draws=years.draws, runs=runs)
-    return SimulatedTreaties(severity, frequency, treaties, losses, largest)
+    losses, histograms = monte_carlo.run(block, draws=years.draws, runs=runs)
+    leading = dict(zip(years.leading_ranks, histograms, strict=False))
+    return SimulatedTreaties(severity, frequency, treaties, losses, leading)

@@ -109,14 +109,21 @@ class RankedTreaty(Treaty, ABC):
     def _payouts(self) -> Floats:
         return np.maximum(np.cumsum(self.rank_weights), 0.0)
 
+    @cached_property
+    def first_paying(self) -> int:
+        """The index of the first positive weight, or 0 if there is none."""
+        return int(np.argmax(self._payouts > 0))
+
     def ceded(self, largest: Floats) -> Floats:
-        """The payment for each column of claims, largest first and at least k long."""
-        largest = largest[: self._payouts.size]
-        if self.rank_weights.min() >= 0:
-            return floats(np.einsum("j,j...->...", self.rank_weights, largest))
+        """The payment for each column of claims, largest first. Missing ranks count as 0."""
+        # Ranks that pay nothing are left out, because 0 times a claim that overflowed is NaN.
+        ranks = slice(self.first_paying, min(self._payouts.size, len(largest)))
+        largest, weights, payouts = largest[ranks], self.rank_weights[ranks], self._payouts[ranks]
+        if np.all(weights >= 0):
+            return floats(np.einsum("j,j...->...", weights, largest))
         # Summed over the gaps between claims, no term is negative and equal claims pay exactly 0.
-        gaps = np.einsum("j,j...->...", self._payouts[:-1], largest[:-1] - largest[1:])
-        return floats(gaps + self._payouts[-1] * largest[-1])
+        gaps = np.einsum("j,j...->...", payouts[:-1], largest[:-1] - largest[1:])
+        return floats(gaps + payouts[-1] * largest[-1])
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -41,7 +41,10 @@ class Exceedances:
         """P(count = 0), P(count = 1), ..., if a short table holds all but 1e-18 of it."""
         if self.frequency.sf(1000, self.share) > 1e-18:
             return None
-        table = self.frequency.pmf(np.arange(1001), self.share)
+        counts = np.arange(1001)
+        table = self.frequency.pmf(counts, self.share)
+        # NumPy gives what rounding leaves over to the last count, so that must be a possible one.
+        table = table[: counts[table > 1e-22][-1] + 1]
         return floats(table / table.sum())
 
     def tally(self, rng: np.random.Generator, runs: int) -> tuple[Integers, Integers]:
@@ -139,7 +142,7 @@ class LargestClaims:
         Given S(X_(k)), their tail probabilities are independent and uniform above it.
         """
         room = np.maximum(self.severity.sf(threshold) - last_tail, 0.0)
-        chance = np.where(room > 0, room / (1 - last_tail), 0.0)
+        chance = np.divide(room, 1 - last_tail, out=np.zeros_like(room), where=room > 0)
         numbers = rng.binomial(np.maximum(counts - self.k, 0), np.minimum(chance, 1.0))
         ends = np.cumsum(numbers)
         totals = np.zeros((len(parts), last_tail.size))
