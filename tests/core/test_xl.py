@@ -218,3 +218,10 @@ def test_a_figure_lost_in_rounding_comes_with_a_warning():
     price = exact(Exponential(rate=1), Poisson(mean=1), priority=0, aggregate_deductible=60)
     assert price.ceded.mean < 1e-10
     assert [notice.code for notice in price.warnings] == ["grid_accuracy"]
+
+
+def test_no_tvar_exceeds_the_largest_payment():
+    amounts, frequency = [485984.46865352, 1423702.20560605, 1455867.05008503], Fixed(count=1)
+    terms = {"priority": 320_000, "limit": 1.7e6, "aggregate_deductible": 58_800}
+    price = exact(Empirical(amounts=amounts), frequency, [0.9], **terms)
+    assert price.ceded.risk[0].tvar == pytest.approx(amounts[-1] - 378_800, rel=1e-12)
