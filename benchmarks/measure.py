@@ -33,9 +33,7 @@ def duration(seconds):
 
 def report(figure, value, *, at_least=None, at_most=None, source=""):
     """Print one row of the table."""
-    bounds = [f"≥ {at_least:,}"] * (at_least is not None) + [f"≤ {at_most:,}"] * (
-        at_most is not None
-    )
+    bounds = [f"{sign} {at:,}" for sign, at in (("≥", at_least), ("≤", at_most)) if at is not None]
     missed = (at_least is not None and value < at_least) or (
         at_most is not None and value > at_most
     )

@@ -76,3 +76,8 @@ def shape(**values: float) -> None:
     for name, value in values.items():
         require(value > 0, name, "above 0", value)
         between(1e-6, 1e9, **{name: value})
+
+
+def confidence(value: float) -> None:
+    """The level of an interval."""
+    between(0.01, 0.9999, confidence=value)

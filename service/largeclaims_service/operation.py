@@ -7,36 +7,40 @@ from typing import Any, get_type_hints
 
 from largeclaims.claims import Claims
 from largeclaims.errors import LargeClaimsError, within
-from largeclaims.simulation.blocks import MonteCarlo, Plan, run_plan
-from largeclaims_service.vocabulary.base import RandomRequest, Result, Schema
+from largeclaims.simulation.blocks import MonteCarlo, Runner
+from largeclaims_service.vocabulary.base import RandomRequest, RandomResult, Result, Schema
 from largeclaims_service.vocabulary.claims import ClaimColumns, DatasetReference
 
 
 @dataclass(frozen=True)
 class Context:
-    """What an operation needs from outside: stored claims, and something to run simulations."""
+    """What an operation needs from outside: stored claims, and a way to do random work."""
 
     load_dataset: Callable[[str], Claims]
-    runner: Callable[[Plan[Any]], Any] = run_plan
+    monte_carlo: MonteCarlo
 
-    def claims(self, given: list[float] | DatasetReference | ClaimColumns) -> Claims:
-        """The `claims` of a request, in whichever form they came."""
+    def claims(self, request: Schema) -> Claims:
+        """The `claims` of a request, in whichever form they came, and de-grouped if it asks."""
         with within("claims"):
-            if isinstance(given, DatasetReference):
-                with within("dataset"):
-                    return self.load_dataset(given.dataset)
-            if isinstance(given, ClaimColumns):
-                columns: Claims = given.build()
-                return columns
-            try:
-                return Claims(given)
-            except LargeClaimsError as error:
-                error.path = error.path[1:]  # A bare list has no field named amounts.
-                raise
+            claims = self._read(vars(request)["claims"])
+        if vars(request).get("degroup"):
+            degrouping = request.core("degroup")
+            with within("degroup"):
+                claims = degrouping.apply(claims, self.monte_carlo)
+        return claims
 
-    def monte_carlo(self, request: RandomRequest) -> MonteCarlo:
-        """The `runs` and `seed` of a request."""
-        return MonteCarlo(**request.arguments("runs", "seed"), runner=self.runner)
+    def _read(self, given: list[float] | DatasetReference | ClaimColumns) -> Claims:
+        if isinstance(given, DatasetReference):
+            with within("dataset"):
+                return self.load_dataset(given.dataset)
+        if isinstance(given, ClaimColumns):
+            columns: Claims = given.build()
+            return columns
+        try:
+            return Claims(given)
+        except LargeClaimsError as error:
+            error.path = error.path[1:]  # A bare list has no field named amounts.
+            raise
 
 
 @dataclass(frozen=True)
@@ -57,9 +61,15 @@ class Operation:
     def description(self) -> str:
         return inspect.cleandoc(self.compute.__doc__ or "").partition("\n")[2].strip()
 
-    def run(self, request: Schema, context: Context) -> Result:
-        """The response to a request."""
-        return self.response.model_validate(self.compute(request, context), from_attributes=True)
+    def run(self, request: Schema, load_dataset: Callable[[str], Claims], runner: Runner) -> Result:
+        """The response to a request. It names the seed only if something was drawn."""
+        chosen = request.arguments("runs", "seed") if isinstance(request, RandomRequest) else {}
+        monte_carlo = MonteCarlo(**chosen, runner=runner)
+        found = self.compute(request, Context(load_dataset, monte_carlo))
+        result = self.response.model_validate(found, from_attributes=True)
+        if isinstance(result, RandomResult) and monte_carlo.drawn:
+            result.runs, result.seed = monte_carlo.drawn[-1], monte_carlo.seed
+        return result
 
 
 def operation(

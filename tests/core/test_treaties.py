@@ -102,14 +102,15 @@ def test_prices_scale_with_the_currency(unit, method):
 
 def test_each_figure_says_where_it_comes_from():
     treaties = [XL(priority=20, limit=30), LCR(k=2)]
-    auto = price_treaties(*MODEL, treaties, monte_carlo=SEEDED)
+    monte_carlo = MonteCarlo(runs=10_000, seed=1)
+    auto = price_treaties(*MODEL, treaties, monte_carlo=monte_carlo)
     assert [price.ceded.methods for price in auto.treaties] == [
         Methods("exact", "exact", "exact"),
         Methods("exact", "exact", "simulated"),
     ]
-    assert (auto.runs, auto.seed, auto.warnings) == (10_000, 1, [])
-    exact = price_treaties(*MODEL, treaties, method="exact")
-    assert (exact.runs, exact.seed, codes(exact)) == (None, None, ["no_exact_method"])
+    assert (monte_carlo.drawn, auto.warnings) == ([10_000], [])
+    exact = price_treaties(*MODEL, treaties, method="exact", monte_carlo=monte_carlo)
+    assert (monte_carlo.drawn, codes(exact)) == ([10_000], ["no_exact_method"])
     assert exact.treaties[1].ceded.risk[0].var is None
 
 
@@ -117,9 +118,10 @@ def test_each_figure_says_where_it_comes_from():
     ("treaty", "warnings"), [(ECOMOR(k=1), ["pays_nothing"]), (WeightedLCR(weights=[0, 0, 1]), [])]
 )
 def test_a_treaty_that_never_pays_needs_no_simulation(treaty, warnings):
-    prices = price_treaties(MODEL[0], Fixed(count=2), [treaty])
+    monte_carlo = MonteCarlo()
+    prices = price_treaties(MODEL[0], Fixed(count=2), [treaty], monte_carlo=monte_carlo)
     assert figures_of(prices.treaties[0].ceded) == [0] * 8
-    assert (prices.runs, codes(prices)) == (None, warnings)
+    assert (monte_carlo.drawn, codes(prices)) == ([], warnings)
 
 
 def test_a_figure_out_of_range_is_refused_with_its_treaty():

@@ -58,7 +58,7 @@ def test_a_bad_pricing_request_points_to_its_field(api, change, pointer, cause):
         ({"claims": {"dataset": "wind-1977", "amounts": [1]}}, "/claims/amounts", "no such field"),
         ({"claims": "wind-1977"}, "/claims", "list of amounts"),
         ({"claims": []}, "/claims", "one amount or more"),
-        ({"claims": [2]}, "/claims", "there is 1"),
+        ({"claims": [2], "threshold": None}, "/claims", "there is 1"),
         ({"threshold": 30}, "/threshold", "largest claim"),
     ],
 )

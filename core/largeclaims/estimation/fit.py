@@ -1,17 +1,44 @@
-"""Fit a severity to the claims above a threshold."""
+"""Fit a severity to claims, with its quantiles and intervals."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import partial
 
 import numpy as np
 
 from largeclaims import checks
+from largeclaims.arrays import floats
 from largeclaims.claims import Claims
 from largeclaims.errors import InputError, Notice
-from largeclaims.estimation.gpd_likelihood import fit_gpd
-from largeclaims.severity import GPD, Pareto, Severity
+from largeclaims.estimation.estimators import MLE, Estimator
+from largeclaims.estimation.families import Parameters
+from largeclaims.estimation.johnson import johnson_mean
+from largeclaims.estimation.likelihood import Estimate
+from largeclaims.estimation.model import Model
+from largeclaims.estimation.sample import Sample
+from largeclaims.inference.intervals import (
+    Fitted,
+    Interval,
+    IntervalMethod,
+    Profile,
+    bootstrap,
+    percentile_interval,
+)
+from largeclaims.severity import Severity
+from largeclaims.simulation.blocks import MonteCarlo
 
 FEW_EXCEEDANCES = 30
+
+
+@dataclass(frozen=True, kw_only=True)
+class Quantile:
+    """The amount that a share of all claims exceeds, and the mean of those claims."""
+
+    tail_probability: float
+    amount: float
+    tail_mean: float
+    interval: Interval | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -19,60 +46,178 @@ class Fit:
     """`severity` is the law of a claim above the threshold."""
 
     family: str
+    estimator: Estimator
     threshold: float | None
-    parameters: dict[str, float]
+    parameters: Parameters
     standard_errors: dict[str, float | None]
+    sampling_error: float | None
     severity: Severity
     count: int
     on_threshold: int
+    censored_count: int
     log_likelihood: float
+    aic: float
+    johnson_mean: float | None
     warnings: list[Notice]
+    fitted: Fitted = field(repr=False)
+    intervals: dict[str, Interval] | None = None
+    quantiles: Sequence[Quantile] = ()
 
 
-def fit_severity(claims: Claims, family: str, *, threshold: float) -> Fit:
-    """Maximum likelihood on the claims strictly above the threshold."""
-    checks.require(family in ("pareto", "gpd"), "family", "pareto or gpd", family)
-    checks.non_negative(threshold=threshold)
-    if claims.thresholds is not None or (claims.censored is not None and claims.censored.any()):
-        raise InputError("unsupported_claims", "The fit takes complete claims only.", "claims")
-    x = claims.amounts[claims.amounts > threshold]
-    if x.size == 0:
-        detail = (
-            f"No claim lies above {threshold:g}: the largest claim is {claims.amounts.max():g}."
+def fit_severity(
+    claims: Claims,
+    family: str,
+    *,
+    threshold: float | None = None,
+    upper: float | None = None,
+    fixed: Mapping[str, float] | None = None,
+    estimator: Estimator | None = None,
+    tail_probabilities: Sequence[float] = (),
+    intervals: IntervalMethod | None = None,
+    confidence: float = 0.95,
+    monte_carlo: MonteCarlo | None = None,
+) -> Fit:
+    """Fit the claims strictly above the threshold.
+
+    The threshold is where `pareto`, `gpd` and `loggamma` start. Any other family is
+    truncated there.
+    """
+    checks.confidence(confidence)
+    monte_carlo, notices = monte_carlo or MonteCarlo(), []
+    if family.startswith("extended") and not threshold and claims.thresholds is None:
+        threshold = float(claims.amounts.min())
+        message = f"The start of {family} moves with its parameters, so the fit takes the claims"
+        notices.append(Notice("threshold_assumed", f"{message} above the smallest, {threshold:g}."))
+    sample = Sample.of(claims, threshold, upper)
+    # `runs` counts the resamples of a bootstrap, if there is one, and not the estimator's subsets.
+    own = replace(monte_carlo, runs=None) if intervals else monte_carlo
+    fit = fit_sample(sample, family, fixed or {}, estimator or MLE(), own)
+    share = len(sample) / len(claims)
+    p = floats(tail_probabilities)
+    rule = f"above 0 and below {share:.6g}, the share of the claims that were fitted"
+    checks.each((p >= 1e-100) & (p < share), "tail_probabilities", rule, p)
+    amounts = fit.severity.isf(p / share).tolist()
+    quantiles = [
+        Quantile(tail_probability=p, amount=x, tail_mean=_tail_mean(fit.severity, x, p / share))
+        for p, x in zip(tail_probabilities, amounts, strict=True)
+    ]
+    if any(math.isinf(row.tail_mean) for row in quantiles):
+        notices.append(Notice("infinite_mean", "The fitted tail has no finite mean."))
+    fit = replace(fit, quantiles=quantiles, warnings=notices + fit.warnings)
+    if intervals:
+        fit = _with_intervals(fit, share, intervals, confidence, monte_carlo)
+    if None in fit.standard_errors.values() and fit.estimator.name != "mle":
+        message = f"{fit.estimator.name} has standard errors only with intervals: bootstrap."
+        fit.warnings.append(Notice("no_standard_errors", message))
+    return fit
+
+
+def _tail_mean(severity: Severity, amount: float, probability: float) -> float:
+    if amount > checks.LARGEST:
+        return math.inf
+    return amount + severity.layer_moment(amount) / probability
+
+
+def fit_sample(
+    sample: Sample,
+    family: str,
+    fixed: Mapping[str, float],
+    estimator: Estimator,
+    monte_carlo: MonteCarlo,
+) -> Fit:
+    """The point estimate."""
+    model = Model.of(family, sample, fixed)
+    estimator.check(model, sample)
+    sample.require_count(max(len(model.free) + 1, 2), f"A fit of {family}")
+    if len(model.free) > 1 and np.ptp(sample.exact) <= 1e-12 * sample.exact[0]:
+        detail = f"All {sample.exact.size} claims are equal, which cannot fix two parameters."
+        raise InputError("identical_claims", detail, "claims")
+    estimate = estimator.estimate(model, sample, monte_carlo) if model.free else Estimate({})
+    try:
+        severity = model.observed(estimate.parameters, sample)
+    except InputError as error:
+        detail = f"The estimate is no {family} law that gives these claims: {error}"
+        raise InputError("no_solution", detail, "claims") from error
+    log_likelihood = model.log_likelihood(estimate.parameters, sample)
+    notices = estimate.warnings + model.unit_notices(sample, fixed)
+    if sample.exact.size < FEW_EXCEEDANCES:
+        notices.append(
+            Notice("few_exceedances", f"The fit rests on only {sample.exact.size} claims.")
         )
-        raise InputError("too_few_claims", detail, "threshold")
-    if x.size < 3:
-        there = "is 1" if x.size == 1 else f"are {x.size}"
-        detail = f"A fit takes 3 claims above the threshold {threshold:g}, but there {there}."
-        raise InputError("too_few_claims", detail, "threshold" if len(claims) >= 3 else "claims")
-    warnings = []
-    if x.size < FEW_EXCEEDANCES:
-        warnings.append(Notice("few_exceedances", f"The fit rests on only {x.size} claims."))
-    severity: Severity
-    errors: dict[str, float | None]
-    if family == "pareto":
-        checks.positive(threshold=threshold)
-        alpha = 1 / float(np.log(x / threshold).mean())
-        severity = Pareto(alpha=alpha, threshold=threshold)
-        parameters, errors = {"alpha": alpha}, {"alpha": alpha / math.sqrt(x.size)}
-    else:
-        found = fit_gpd((x - threshold)[None])
-        if math.isnan(found.xi[0]):
-            raise InputError("no_maximum", "The likelihood has no regular maximum.", "claims")
-        parameters = {"xi": float(found.xi[0]), "scale": float(found.scale[0])}
-        errors = {
-            "xi": math.sqrt(found.xi_variance[0]),
-            "scale": math.sqrt(found.scale_variance[0]),
-        }
-        severity = GPD(**parameters, threshold=threshold)
+    if log_likelihood == -math.inf:
+        notices.append(_support_notice(severity, sample))
+    if estimator.name in ("moments", "pwm") and not severity.decay.has_moment(
+        2.5 if len(model.free) > 1 else 1.5
+    ):
+        message = f"The tail is so heavy that the moments behind {estimator.name} barely exist."
+        notices.append(Notice("heavy_for_moments", f"{message} It then understates the tail."))
     return Fit(
         family=family,
-        threshold=threshold,
-        parameters=parameters,
-        standard_errors=errors,
+        estimator=estimator,
+        threshold=sample.threshold,
+        parameters=estimate.parameters | dict(fixed),
+        standard_errors={name: estimate.standard_errors.get(name) for name in model.free},
+        sampling_error=estimate.sampling_error,
         severity=severity,
-        count=x.size,
-        on_threshold=int(np.count_nonzero(claims.amounts == threshold)),
-        log_likelihood=float(severity.logpdf(x).sum()),
-        warnings=warnings,
+        count=len(sample),
+        on_threshold=sample.on_threshold,
+        censored_count=len(sample) - sample.exact.size,
+        log_likelihood=log_likelihood,
+        aic=2 * len(model.free) - 2 * log_likelihood,
+        johnson_mean=johnson_mean(family, model.known | estimate.parameters),
+        warnings=notices,
+        fitted=Fitted(model, sample, estimator, estimate.parameters),
+    )
+
+
+def _support_notice(severity: Severity, sample: Sample) -> Notice:
+    (low, high), smallest = severity.support, float(sample.amounts.min())
+    if low > smallest:
+        message = f"The estimated threshold, {low:g}, is above the smallest claim, {smallest:g}."
+        code = "threshold_above_claims"
+    else:
+        message = f"The fitted law ends at {high:g}; the largest claim is {sample.amounts.max():g}."
+        code = "endpoint_below_claims"
+    return Notice(code, f"{message} It cannot have given these claims, and has no likelihood.")
+
+
+def _with_intervals(
+    fit: Fit, share: float, method: IntervalMethod, confidence: float, monte_carlo: MonteCarlo
+) -> Fit:
+    fitted, notices, errors = fit.fitted, list(fit.warnings), dict(fit.standard_errors)
+    model, tails = fitted.model, [row.tail_probability / share for row in fit.quantiles]
+
+    def quantile(tail: float, model: Model, estimates: Mapping[str, float]) -> float:
+        return float(model.observed(estimates, fitted.sample).isf(tail))
+
+    regular = [name for name in model.free if name in model.family.kinds]
+    checks.require(bool(regular), "intervals", "left out when no shape or scale is free", method)
+    if method == "profile":
+        if not isinstance(fit.estimator, MLE):
+            detail = f"A profile interval belongs to mle. Use bootstrap with {fit.estimator.name}."
+            raise InputError("not_applicable", detail, "intervals")
+        profile = Profile(fitted, confidence)
+        intervals = profile.of_parameters()
+        bands = [profile.of_amount(partial(quantile, tail)) for tail in tails]
+        if any(None in (band.lower, band.upper) for band in (*intervals.values(), *bands)):
+            message = "Where a bound is null, the likelihood does not fall far enough to give one."
+            notices.append(Notice("unbounded_interval", message))
+    else:
+        # No resample has a claim below the smallest, so an estimated threshold needs fresh draws.
+        parametric = method == "parametric_bootstrap" or (
+            regular != model.free and fitted.sample.censored is None
+        )
+        rows, failures = bootstrap(fitted, parametric, monte_carlo)
+        notices += failures
+        columns = dict(zip(model.free, rows.T, strict=True))
+        intervals = {name: percentile_interval(columns[name], confidence) for name in regular}
+        errors = {name: errors[name] or float(columns[name].std(ddof=1)) for name in errors}
+        laws = [model.observed(fitted.named(row), fitted.sample) for row in rows if tails]
+        amounts = floats([law.isf(tails) for law in laws])
+        bands = [percentile_interval(column, confidence) for column in amounts.T]
+    quantiles = [
+        replace(row, interval=band) for row, band in zip(fit.quantiles, bands, strict=True)
+    ]
+    return replace(
+        fit, intervals=intervals, quantiles=quantiles, standard_errors=errors, warnings=notices
     )

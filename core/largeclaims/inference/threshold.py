@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from largeclaims.arrays import Floats, floats
+from largeclaims.claims import Claims
 from largeclaims.errors import InputError, Notice
 
 CRITICAL_VALUE = 1.25
@@ -51,8 +52,9 @@ def _spread_ties(ascending: Floats) -> Floats:
     return floats(ascending + (place - 0.5) * np.repeat(widths, counts))
 
 
-def choose_threshold(amounts: Floats) -> ThresholdChoice:
+def choose_threshold(claims: Claims) -> ThresholdChoice:
     """The largest k with Q(k) < 1.25, but at least 25 or half of the claims."""
+    amounts = claims.amounts
     if amounts.size < FEWEST_CLAIMS:
         detail = (
             f"Choosing a threshold takes {FEWEST_CLAIMS} claims, but there are {amounts.size}."
@@ -84,4 +86,7 @@ def choose_threshold(amounts: Floats) -> ThresholdChoice:
         if not warnings
         else f"The {k} largest claims, as Guillou and Hall's (2001) test found no stable tail."
     )
+    if claims.censored is not None and claims.censored.any():
+        message = "The threshold was chosen as if the censored claims were exact."
+        warnings.append(Notice("censored_claims", message))
     return ThresholdChoice(threshold=float(descending[k]), k=k, method=method, warnings=warnings)

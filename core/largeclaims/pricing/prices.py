@@ -18,11 +18,9 @@ from largeclaims.simulation.losses import DEFAULT_RUNS
 
 @dataclass(frozen=True, kw_only=True)
 class Prices:
-    """`runs` and `seed` are None if nothing was simulated."""
+    """One price a treaty, and the warnings of them all."""
 
     treaties: list[TreatyPrice]
-    runs: int | None
-    seed: int | None
     warnings: list[Notice]
 
 
@@ -74,9 +72,7 @@ def price_treaties(
         for i, treaty in enumerate(treaties)
     ]
     warnings = [notice for row in rows for notice in row.warnings]
-    return Prices(
-        treaties=rows, runs=runs, seed=monte_carlo.seed if runs else None, warnings=warnings
-    )
+    return Prices(treaties=rows, warnings=warnings)
 
 
 def subject_of(treaty: Treaty, index: int) -> str:

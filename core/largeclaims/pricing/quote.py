@@ -1,14 +1,16 @@
 """From observed claims to prices: fit the tail, splice it on, count the claims, and price."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from largeclaims import checks
 from largeclaims.claims import Claims
 from largeclaims.errors import InputError, Notice
+from largeclaims.estimation.estimators import Estimator
 from largeclaims.estimation.fit import Fit, fit_severity
+from largeclaims.estimation.sample import fully_reported
 from largeclaims.frequency import Frequency, Poisson
 from largeclaims.inference.threshold import choose_threshold
 from largeclaims.loss import DEFAULT_LEVELS, Method
@@ -37,18 +39,28 @@ def quote(
     period_years: float | None = None,
     threshold: float | None = None,
     family: str = "gpd",
+    estimator: Estimator | None = None,
     method: Method = "auto",
     levels: Sequence[float] = DEFAULT_LEVELS,
     monte_carlo: MonteCarlo | None = None,
 ) -> Quote:
     """Price treaties on the observed claims up to the threshold and a fitted tail above it."""
     period, warnings = _period(claims, period_years)
+    claims, incomplete = fully_reported(claims)
+    monte_carlo, warnings = monte_carlo or MonteCarlo(), warnings + incomplete
     threshold_method = "Given in the request."
     if threshold is None:
-        choice = choose_threshold(claims.amounts)
+        choice = choose_threshold(claims)
         threshold, threshold_method = choice.threshold, choice.method
         warnings += choice.warnings
-    fit = fit_severity(claims, family, threshold=threshold)
+    subsets = replace(monte_carlo, runs=None)  # `runs` counts years.
+    fit = fit_severity(
+        claims, family, threshold=threshold, estimator=estimator, monte_carlo=subsets
+    )
+    threshold = fit.threshold or threshold
+    if claims.censored is not None and claims.censored[claims.amounts <= threshold].any():
+        message = "Censored claims up to the threshold count at their amounts, which is too low."
+        warnings.append(Notice("censored_claims", message))
     severity, body = fit.severity, claims.amounts[claims.amounts <= threshold]
     if body.size:
         severity = Spliced(
@@ -75,8 +87,6 @@ def quote(
         severity=severity,
         frequency=frequency,
         treaties=prices.treaties,
-        runs=prices.runs,
-        seed=prices.seed,
         warnings=warnings + fit.warnings + [n for row in prices.treaties for n in row.warnings],
     )
 

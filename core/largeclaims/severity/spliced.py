@@ -9,6 +9,7 @@ import numpy as np
 
 from largeclaims import checks
 from largeclaims.arrays import Floats
+from largeclaims.errors import LargeClaimsError
 from largeclaims.severity.base import Severity
 from largeclaims.severity.mixture import Blend, Component
 
@@ -32,6 +33,11 @@ class Spliced(Blend):
         checks.require(bool(in_body < 0), "threshold", rule, self.threshold)
         rule = "below the tail's largest claim"
         checks.require(bool(in_tail > -math.inf), "threshold", rule, self.threshold)
+        try:
+            _ = self.parts
+        except LargeClaimsError as error:
+            error.path = ("threshold",)  # The parts call it lower and upper.
+            raise
 
     @cached_property
     def parts(self) -> Sequence[Component]:

@@ -63,6 +63,9 @@ class Plan(Generic[Summary]):
             return self.block(np.random.Generator(np.random.SFC64(seeds)), runs)
 
 
+Runner = Callable[[Plan[Any]], Any]
+
+
 def merge_batches(summaries: Iterable[Summary]) -> Summary:
     """The result of a plan, from its batches in order."""
     return reduce(lambda so_far, batch: merge([so_far, batch]), summaries)
@@ -91,11 +94,15 @@ def new_seed() -> int:
 
 @dataclass(frozen=True, kw_only=True)
 class MonteCarlo:
-    """How to do random work. Without `runs`, each method uses its own default."""
+    """How to do random work. Without `runs`, each method uses its own default.
+
+    `drawn` collects the runs of each piece of work done, to show whether the seed mattered.
+    """
 
     runs: int | None = None
     seed: int = field(default_factory=new_seed)
-    runner: Callable[[Plan[Any]], Any] = run_plan
+    runner: Runner = run_plan
+    drawn: list[int] = field(default_factory=list, repr=False)
 
     def __post_init__(self) -> None:
         checks.whole(2, MOST_RUNS, runs=self.runs)
@@ -111,4 +118,10 @@ class MonteCarlo:
     ) -> Summary:
         """Simulate `runs` runs. Plans of one seed are independent if their streams differ."""
         summary: Summary = self.runner(Plan(block, draws, runs, self.seed, stream))
+        self.drawn.append(runs)
         return summary
+
+    def generator(self) -> np.random.Generator:
+        """Random numbers for one small job that needs no blocks."""
+        self.drawn.append(1)
+        return np.random.Generator(np.random.SFC64(self.seed))

@@ -14,7 +14,6 @@ from largeclaims.simulation.blocks import Plan, run_plan
 from largeclaims_service.api import computations, datasets, probes, problems
 from largeclaims_service.errors import Problem
 from largeclaims_service.features import OPERATIONS
-from largeclaims_service.operation import Context
 from largeclaims_service.settings import Settings
 from largeclaims_service.storage.database import open_database
 from largeclaims_service.storage.datasets import DatasetStore
@@ -65,9 +64,8 @@ def create_app(settings: Settings) -> FastAPI:
     )
     problems.install(app)
     version_1 = APIRouter(prefix="/v1")
-    context = Context(store.claims, run_within_budget)
     for operation in OPERATIONS:
-        computations.add_route(version_1, operation, context)
+        computations.add_route(version_1, operation, store, run_within_budget)
     version_1.include_router(datasets.routes(store))
     app.include_router(version_1)
     app.include_router(probes.routes(engine))

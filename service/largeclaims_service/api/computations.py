@@ -4,14 +4,16 @@ from typing import Annotated, Any
 
 from fastapi import APIRouter, Body, Response
 
-from largeclaims_service.operation import Context, Operation
+from largeclaims.simulation.blocks import Runner
+from largeclaims_service.operation import Operation
+from largeclaims_service.storage.datasets import DatasetStore
 
 
-def add_route(router: APIRouter, operation: Operation, context: Context) -> None:
+def add_route(router: APIRouter, operation: Operation, store: DatasetStore, runner: Runner) -> None:
     """POST the request, and get the response. The work runs in a thread, off the event loop."""
 
     def endpoint(request: Any) -> Response:
-        result = operation.run(request, context)
+        result = operation.run(request, store.claims, runner)
         return Response(result.model_dump_json(), media_type="application/json")
 
     examples: Any = {

@@ -6,7 +6,7 @@ from pydantic import Field
 
 from largeclaims.severity import evaluation
 from largeclaims_service.operation import Context, operation
-from largeclaims_service.vocabulary.base import Figure, Number, Result, Schema, Term
+from largeclaims_service.vocabulary.base import Figure, Figures, Number, Result, Schema, Term
 from largeclaims_service.vocabulary.severity import Severity
 
 Points = Annotated[list[Number], Field(max_length=100_000)]
@@ -55,11 +55,11 @@ class Evaluation(Result):
     """E[X]."""
     std: Figure
     """The standard deviation of X."""
-    survival: list[Figure]
+    survival: Figures
     """P(X > amount) for each amount."""
-    density: list[Figure]
+    density: Figures
     """The density of the continuous part at each amount."""
-    quantiles: list[Figure]
+    quantiles: Figures
     """For each tail probability p, the smallest x with P(X > x) <= p."""
     layers: list[LayerMoments]
     """For each layer."""
@@ -82,6 +82,4 @@ def evaluate(request: EvaluationRequest, context: Context) -> object:
 
     Gives its moments, survival function, density, quantiles and layer moments.
     """
-    return evaluation.evaluate(
-        **request.arguments("severity", "amounts", "tail_probabilities", "layers")
-    )
+    return evaluation.evaluate(**request.options())

@@ -1,22 +1,21 @@
 """Prices from observed claims."""
 
 from largeclaims.pricing import quote as quoting
-from largeclaims_service.features.fit import Family, Fit
+from largeclaims_service.features.fit import Fit
 from largeclaims_service.features.treaties import Prices
 from largeclaims_service.operation import Context, operation
 from largeclaims_service.vocabulary.base import Number
-from largeclaims_service.vocabulary.claims import Claims
+from largeclaims_service.vocabulary.claims import ClaimsRequest
+from largeclaims_service.vocabulary.estimator import Estimator, Family
 from largeclaims_service.vocabulary.frequency import Frequency
 from largeclaims_service.vocabulary.loss import LossRequest
 from largeclaims_service.vocabulary.severity import Severity
 from largeclaims_service.vocabulary.treaty import Treaties
 
 
-class QuoteRequest(LossRequest):
+class QuoteRequest(LossRequest, ClaimsRequest):
     """Observed claims, and the treaties to price on them."""
 
-    claims: Claims
-    """The observed claims."""
     treaties: Treaties
     """The treaties to price for one year."""
     period_years: Number | None = None
@@ -26,6 +25,8 @@ class QuoteRequest(LossRequest):
     """The tail is fitted to the claims strictly above this. By default it is chosen for you."""
     family: Family | None = None
     """The family of the tail. The default is `gpd`."""
+    estimator: Estimator | None = None
+    """How to fit it. The default is `mle`."""
 
 
 class Quote(Prices):
@@ -68,7 +69,7 @@ def quote(request: QuoteRequest, context: Context) -> object:
     frequency, and prices.
     """
     return quoting.quote(
-        context.claims(request.claims),
-        **request.arguments("treaties", "period_years", "threshold", "family", "method", "levels"),
-        monte_carlo=context.monte_carlo(request),
+        context.claims(request),
+        **request.options(),
+        monte_carlo=context.monte_carlo,
     )

@@ -71,6 +71,6 @@ def price_treaties(request: PricingRequest, context: Context) -> object:
     The VaR and TVaR of those three are simulated.
     """
     return prices.price_treaties(
-        **request.arguments("severity", "frequency", "treaties", "method", "levels"),
-        monte_carlo=context.monte_carlo(request),
+        **request.options(),
+        monte_carlo=context.monte_carlo,
     )

@@ -18,11 +18,18 @@ def _null_unless_finite(value: float | None) -> float | None:
     return value if value is not None and math.isfinite(value) else None
 
 
+def _array_to_list(value: Any) -> Any:
+    return value.tolist() if hasattr(value, "tolist") else value
+
+
 # Strict, so that `true` or "1.5" is never read as a number.
 Number = Annotated[float, Field(strict=True, allow_inf_nan=False)]
 Whole = Annotated[int, Field(strict=True), BeforeValidator(_whole_float_to_int)]
-Flag = Annotated[bool, Field(strict=True)]
 Figure = Annotated[float | None, AfterValidator(_null_unless_finite)]
+# In a long list, pydantic's own writer turns NaN and infinity into null, at no cost per entry.
+Figures = Annotated[list[float | None], BeforeValidator(_array_to_list)]
+Counts = Annotated[list[int], BeforeValidator(_array_to_list)]
+Short = Field(max_length=100)
 
 
 class Schema(BaseModel):
@@ -38,6 +45,11 @@ class Schema(BaseModel):
     def arguments(self, *names: str) -> dict[str, Any]:
         """These fields as keyword arguments for the core. A null leaves the core's default."""
         return {name: self.core(name) for name in names if getattr(self, name) is not None}
+
+    def options(self, *but: str) -> dict[str, Any]:
+        """The same for every field but these, and but those that an operation's context reads."""
+        left_out = {"claims", "degroup", "runs", "seed", *but}
+        return self.arguments(*(name for name in type(self).model_fields if name not in left_out))
 
 
 class Term(Schema):
@@ -80,6 +92,15 @@ class Result(Schema):
     """Read these before using a figure. Every infinite or undefined figure has one."""
 
 
+class Interval(Schema):
+    """A confidence interval. A bound is null where the claims do not give one."""
+
+    lower: Figure
+    """The lower bound."""
+    upper: Figure
+    """The upper bound."""
+
+
 class RandomRequest(Schema):
     """What every request with random work has."""
 
@@ -92,7 +113,7 @@ class RandomRequest(Schema):
 class RandomResult(Result):
     """What every result with random work has."""
 
-    runs: int | None
+    runs: int | None = None
     """The runs simulated, or null if nothing was."""
-    seed: int | None
+    seed: int | None = None
     """Send this again to repeat the result. Null if nothing was simulated."""

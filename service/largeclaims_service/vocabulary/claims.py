@@ -1,12 +1,13 @@
 """Observed claims, as JSON."""
 
 from datetime import date
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Discriminator, Tag
 
 from largeclaims import claims
-from largeclaims_service.vocabulary.base import Number, Schema, Term, Whole
+from largeclaims.estimation import degrouping
+from largeclaims_service.vocabulary.base import Number, RandomRequest, Schema, Term, Whole
 
 
 def _text_only(value: Any) -> Any:
@@ -57,3 +58,22 @@ Claims = Annotated[
         custom_error_message='Input should be a list of amounts, {"dataset"} or {"amounts"}',
     ),
 ]
+
+
+class Degrouping(Term):
+    """Spread rounded amounts over their classes."""
+
+    builds = degrouping.Degrouping
+    width: Number
+    """The step to which the amounts were rounded."""
+    method: Literal["even", "random"] | None = None
+    """`even`, the default, spaces equal claims evenly. `random` draws from the seed."""
+
+
+class ClaimsRequest(RandomRequest):
+    """A request about observed claims."""
+
+    claims: Claims
+    """The observed claims."""
+    degroup: Degrouping | None = None
+    """Undo the rounding of the amounts first."""

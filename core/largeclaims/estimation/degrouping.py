@@ -1,0 +1,48 @@
+"""Undo the rounding of claims (Stehlík and others 2008, section 6.2)."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from largeclaims import checks
+from largeclaims.claims import Claims
+from largeclaims.simulation.blocks import MonteCarlo
+
+
+@dataclass(frozen=True, kw_only=True)
+class Degrouping:
+    """Spread each amount over its class, from amount - width/2 to amount + width/2.
+
+    `even` puts the j-th of m equal claims at j / (m + 1) of the class, and `random` draws its
+    place uniformly. Censored claims stay, since a limit is not a rounded amount.
+    """
+
+    width: float
+    method: Literal["even", "random"] = "even"
+
+    def __post_init__(self) -> None:
+        checks.positive(width=self.width)
+
+    def apply(self, claims: Claims, monte_carlo: MonteCarlo) -> Claims:
+        """The claims with their amounts spread."""
+        rounded = (
+            np.arange(len(claims)) if claims.censored is None else np.flatnonzero(~claims.censored)
+        )
+        rounded = rounded[np.argsort(claims.amounts[rounded], kind="stable")]
+        x = claims.amounts[rounded]
+        distinct, first, counts = np.unique(x, return_index=True, return_counts=True)
+        closest = float(np.diff(distinct).min(initial=np.inf))
+        rule = f"no more than the gap of {closest:g} between two of the rounded amounts"
+        checks.require(self.width <= closest * (1 + 1e-6), "width", rule, self.width)
+        if self.method == "random":
+            place = 1 - monte_carlo.generator().random(x.size)
+        else:
+            place = (np.arange(x.size) + 1 - np.repeat(first, counts)) / np.repeat(
+                counts + 1, counts
+            )
+        floor = 0.0 if claims.thresholds is None else claims.thresholds[rounded]
+        low = np.maximum(x - self.width / 2, floor)
+        amounts = claims.amounts.copy()
+        amounts[rounded] = low + place * (x + self.width / 2 - low)
+        return Claims(**claims.columns | {"amounts": amounts})

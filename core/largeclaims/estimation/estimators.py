@@ -1,0 +1,165 @@
+"""What an estimator is, and the two that search for a maximum."""
+
+import math
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, replace
+from typing import ClassVar
+
+import numpy as np
+
+from largeclaims import checks
+from largeclaims.arrays import Floats
+from largeclaims.errors import InputError
+from largeclaims.estimation import likelihood
+from largeclaims.estimation.families import FAMILIES, Parameters
+from largeclaims.estimation.gpd_likelihood import fit_gpd
+from largeclaims.estimation.likelihood import Estimate
+from largeclaims.estimation.model import Model
+from largeclaims.estimation.sample import Sample
+from largeclaims.numerics.maximise import Objective
+from largeclaims.simulation.blocks import MonteCarlo
+
+_OPTIMISER_COST = 400_000  # The fixed cost of one numerical fit, in claims drawn.
+
+
+@dataclass(frozen=True, kw_only=True)
+class Estimator(ABC):
+    """A way to estimate the free parameters of a model."""
+
+    name: ClassVar[str]
+    families: ClassVar[tuple[str, ...]]
+
+    def check(self, model: Model, sample: Sample) -> None:
+        """Refuse a family or a kind of sample that the estimator cannot handle."""
+        if model.name not in self.families:
+            detail = f"{self.name} applies to {', '.join(self.families)}, not to {model.name}."
+            raise InputError("not_applicable", detail, "estimator")
+        sample.require_plain(f"The estimator {self.name}", "estimator")
+        if (sample.threshold or 0.0) > model.known.get("threshold", 0.0):
+            detail = f"{self.name} would ignore that {model.name} is cut off at the threshold."
+            raise InputError("not_applicable", f"{detail} Use mle.", "estimator")
+        for name in model.known.keys() & model.family.kinds.keys():
+            if (model.name, name) != ("lomax", "scale"):
+                detail = f"{self.name} cannot hold {name} fixed. Use mle."
+                raise InputError("not_applicable", detail, "fixed", name)
+
+    @abstractmethod
+    def estimate(self, model: Model, sample: Sample, monte_carlo: MonteCarlo) -> Estimate:
+        """The estimate from one sample, or an error that says why there is none."""
+
+    @abstractmethod
+    def refit(
+        self,
+        model: Model,
+        like: Sample,
+        rows: Floats,
+        near: Parameters | None,
+        rng: np.random.Generator,
+    ) -> Floats:
+        """The free parameters for each row of amounts, observed as `like` was. NaN for no fit."""
+
+    def cost(self, model: Model, sample: Sample) -> float:
+        """The work of one refit, in claims drawn."""
+        return 10.0 * len(sample)
+
+
+@dataclass(frozen=True, kw_only=True)
+class _Optimised(Estimator):
+    """An estimator that searches for a maximum, one sample at a time."""
+
+    @abstractmethod
+    def search(self, model: Model, sample: Sample, near: Parameters | None) -> Estimate:
+        """The estimate, starting from `near` if that is given."""
+
+    def estimate(self, model: Model, sample: Sample, monte_carlo: MonteCarlo) -> Estimate:
+        return self.search(model, sample, None)
+
+    def refit(
+        self,
+        model: Model,
+        like: Sample,
+        rows: Floats,
+        near: Parameters | None,
+        rng: np.random.Generator,
+    ) -> Floats:
+        found = np.full((len(rows), len(model.free)), np.nan)
+        for index, row in enumerate(rows):
+            try:
+                estimate = self.search(model, replace(like, amounts=row), near)
+            except InputError:
+                continue
+            found[index] = [estimate.parameters[name] for name in model.free]
+        return found
+
+    def cost(self, model: Model, sample: Sample) -> float:
+        return (_OPTIMISER_COST + 100.0 * len(sample)) * max(len(model.free) / 2, 1) ** 2
+
+
+@dataclass(frozen=True, kw_only=True)
+class MLE(_Optimised):
+    """Maximum likelihood: the only estimator for censored or truncated claims."""
+
+    name = "mle"
+    families = tuple(FAMILIES)
+
+    def check(self, model: Model, sample: Sample) -> None:
+        """It handles everything."""
+
+    def search(self, model: Model, sample: Sample, near: Parameters | None) -> Estimate:
+        return likelihood.maximum_likelihood(model, sample, near)
+
+    def refit(
+        self,
+        model: Model,
+        like: Sample,
+        rows: Floats,
+        near: Parameters | None,
+        rng: np.random.Generator,
+    ) -> Floats:
+        if likelihood.has_gpd_shortcut(model, like):
+            found = fit_gpd(rows - model.known["threshold"])
+            return np.column_stack([found.xi, found.scale])
+        return super().refit(model, like, rows, near, rng)
+
+    def cost(self, model: Model, sample: Sample) -> float:
+        if likelihood.has_gpd_shortcut(model, sample):
+            return 25.0 * len(sample)
+        if model.name == "pareto" and sample.upper is None:
+            return 5000 + 2.0 * len(sample)
+        return super().cost(model, sample)
+
+
+@dataclass(frozen=True, kw_only=True)
+class MDPDE(_Optimised):
+    """Minimum density power divergence for the GPD (Juárez and Schucany 2004).
+
+    Maximises (1 + 1/a) mean(f^a) - integral of f^(1+a). The tuning a near 0 gives ML, and a
+    larger one gives less weight to claims that the model finds unlikely.
+    """
+
+    name = "mdpde"
+    families = ("gpd",)
+    tuning: float = 0.1
+
+    def __post_init__(self) -> None:
+        checks.between(1e-4, 1, tuning=self.tuning)
+
+    def search(self, model: Model, sample: Sample, near: Parameters | None) -> Estimate:
+        summit = likelihood.highest_summit(model, sample, self._objective, near)
+        return Estimate(model.estimates(summit.point))
+
+    def _objective(self, model: Model, sample: Sample) -> Objective:
+        a, unit = (
+            self.tuning,
+            float(np.median(sample.amounts - model.known["threshold"])) or model.unit,
+        )
+
+        def objective(coordinates: Floats) -> float:
+            p = model.estimates(coordinates)
+            if not (-1 < p["xi"] < 1e3 and checks.SMALLEST < p["scale"] < checks.LARGEST):
+                return -math.inf
+            powers = np.expm1(a * (model.severity(p).logpdf(sample.amounts) + math.log(unit)))
+            integral = (unit / p["scale"]) ** a / (1 + a + a * p["xi"])
+            return float((1 + 1 / a) * powers.mean() - integral)
+
+        return objective

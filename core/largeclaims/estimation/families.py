@@ -1,0 +1,197 @@
+"""The families that can be fitted: their parameters, and where to start looking for them."""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from enum import Enum, auto
+
+import numpy as np
+from scipy import special
+
+from largeclaims import severity as laws
+from largeclaims.arrays import Floats
+from largeclaims.severity import Component, Mixture, Severity
+
+Parameters = dict[str, float]
+
+
+class Kind(Enum):
+    """How a parameter maps to an unbounded coordinate that is the same in any currency."""
+
+    SHAPE = auto()
+    SCALE = auto()
+    RATE = auto()
+    LOG_AMOUNT = auto()
+    REAL = auto()
+    SHARE = auto()
+
+    def coordinate(self, value: float, unit: float) -> float:
+        """The coordinate of a value, with amounts measured in `unit`."""
+        if self is Kind.SHARE:
+            return float(special.logit(value))
+        plain = self in (Kind.LOG_AMOUNT, Kind.REAL)
+        return (value if plain else math.log(value)) - self._shift(unit)
+
+    def parameter(self, coordinate: float, unit: float) -> float:
+        """The inverse of `coordinate`."""
+        if self is Kind.SHARE:
+            return float(special.expit(coordinate))
+        shifted = float(coordinate) + self._shift(unit)
+        return shifted if self in (Kind.LOG_AMOUNT, Kind.REAL) else math.exp(min(shifted, 700))
+
+    def slope(self, value: float) -> float:
+        """The derivative of the value by its coordinate."""
+        if self is Kind.SHARE:
+            return value * (1 - value)
+        return 1.0 if self in (Kind.LOG_AMOUNT, Kind.REAL) else value
+
+    def _shift(self, unit: float) -> float:
+        if self in (Kind.SCALE, Kind.LOG_AMOUNT):
+            return math.log(unit)
+        return -math.log(unit) if self is Kind.RATE else 0.0
+
+
+@dataclass(frozen=True)
+class Sketch:
+    """A rough summary of ascending amounts above an origin, from which to guess parameters."""
+
+    x: Floats
+    origin: float
+
+    @property
+    def median_excess(self) -> float:
+        return float(self.x[self.x.size // 2] - self.origin) or float(self.x[-1])
+
+    @property
+    def centre(self) -> float:
+        """The geometric mean."""
+        return math.exp(np.log(self.x).mean())
+
+    @property
+    def spread(self) -> float:
+        """The standard deviation of the logarithms."""
+        return max(float(np.log(self.x).std()), 1e-4)
+
+    @property
+    def log_excess(self) -> float:
+        """The mean of log(x / origin)."""
+        return max(math.log(self.centre / (self.origin or self.x[0])), 1e-4)
+
+
+@dataclass(frozen=True)
+class Family:
+    """`starts` lists guesses in the order of `kinds`. `presets` are never estimated by ML.
+
+    A preset named threshold takes the fit's threshold, if there is one.
+    """
+
+    build: Callable[..., Severity]
+    kinds: Mapping[str, Kind]
+    starts: Callable[[Sketch], list[tuple[float, ...]]]
+    presets: Parameters = field(default_factory=dict)
+
+
+def _gamma(s: Sketch) -> tuple[float, float]:
+    shape = 1 / s.spread**2 + 0.3
+    return shape, shape / float(s.x.mean())
+
+
+def _loggamma(s: Sketch) -> tuple[float, float]:
+    return (s.log_excess / s.spread) ** 2, s.log_excess / s.spread**2
+
+
+def _lognormal(s: Sketch) -> tuple[float, float]:
+    return math.log(s.centre), s.spread
+
+
+def _gamma_with(other: Family) -> Family:
+    """The mixtures of Hewitt and Lefkowitz (Stehlík and others 2008, section 5)."""
+
+    def build(
+        gamma_weight: float, gamma_shape: float, gamma_rate: float, **rest: float
+    ) -> Severity:
+        gamma = laws.Gamma(shape=gamma_shape, rate=gamma_rate)
+        first = Component(weight=gamma_weight, severity=gamma)
+        return Mixture(
+            components=[first, Component(weight=1 - gamma_weight, severity=other.build(**rest))]
+        )
+
+    def starts(s: Sketch) -> list[tuple[float, ...]]:
+        """Give the gamma the small claims, the large ones, or a share of them all."""
+        cuts = [max(s.x.size * tenths // 10, 1) for tenths in (2, 5, 8)]
+        splits = [(s.x[:cut], s.x[cut:]) for cut in cuts] + [(s.x[cut:], s.x[:cut]) for cut in cuts]
+        return [
+            (
+                a.size / (a.size + b.size),
+                *_gamma(Sketch(a, 0)),
+                *other.starts(Sketch(b, s.origin))[0],
+            )
+            for a, b in [*splits, (s.x[cuts[0] : cuts[2] + 1], s.x), (s.x, s.x)]
+        ]
+
+    own = {"gamma_weight": Kind.SHARE, "gamma_shape": Kind.SHAPE, "gamma_rate": Kind.RATE}
+    return Family(build, own | dict(other.kinds), starts, other.presets)
+
+
+_SHAPE, _SCALE, _RATE = Kind.SHAPE, Kind.SCALE, Kind.RATE
+FAMILIES = {
+    "pareto": Family(
+        laws.Pareto, {"alpha": _SHAPE}, lambda s: [(1 / s.log_excess,)], {"threshold": 0}
+    ),
+    "gpd": Family(
+        laws.GPD,
+        {"xi": Kind.REAL, "scale": _SCALE},
+        lambda s: [(0.5, s.median_excess), (0.01, float(s.x[-1] - s.origin))],
+        {"threshold": 0.0},
+    ),
+    "lomax": Family(
+        laws.Lomax,
+        {"alpha": _SHAPE, "scale": _SCALE},
+        lambda s: [(2, 2 * s.median_excess), (1, s.median_excess / 10)],
+    ),
+    "burr": Family(
+        laws.Burr,
+        {"alpha": _SHAPE, "gamma": _SHAPE, "scale": _SCALE},
+        lambda s: [
+            (1, 1.8 / s.spread, s.centre),
+            (0.3, 4 / s.spread, s.centre * math.exp(-s.spread)),
+            (3, 1.2 / s.spread, s.centre * math.exp(s.spread)),
+        ],
+    ),
+    "lognormal": Family(
+        laws.Lognormal, {"mu": Kind.LOG_AMOUNT, "sigma": _SHAPE}, lambda s: [_lognormal(s)]
+    ),
+    "gamma": Family(laws.Gamma, {"shape": _SHAPE, "rate": _RATE}, lambda s: [_gamma(s)]),
+    "exponential": Family(laws.Exponential, {"rate": _RATE}, lambda s: [(1 / float(s.x.mean()),)]),
+    "loggamma": Family(
+        laws.Loggamma,
+        {"shape": _SHAPE, "alpha": _SHAPE},
+        lambda s: [_loggamma(s)],
+        {"threshold": 1.0},
+    ),
+    "weibull": Family(
+        laws.Weibull,
+        {"shape": _SHAPE, "scale": _SCALE},
+        lambda s: [(1 / s.spread, s.centre * math.exp(s.spread / 2)), (0.3, s.centre / 10)],
+    ),
+    "frechet": Family(
+        laws.Frechet,
+        {"alpha": _SHAPE, "scale": _SCALE},
+        lambda s: [(1 / s.spread, s.centre * math.exp(-s.spread / 2))],
+    ),
+    "levy": Family(laws.Levy, {"scale": _SCALE}, lambda s: [(1 / float(np.mean(1 / s.x)),)]),
+    "extended_pareto": Family(
+        laws.ExtendedPareto,
+        {"alpha": _SHAPE, "beta": Kind.REAL},
+        lambda s: [(1 / s.spread, beta) for beta in (0.0, -0.5, 0.5)],
+        {"scale": 1.0},
+    ),
+    "extended_weibull": Family(
+        laws.ExtendedWeibull,
+        {"alpha": _SHAPE, "beta": Kind.REAL},
+        lambda s: [(2 / max(math.log(s.x[-1]), 2), beta) for beta in (0.0, -0.5)],
+        {"scale": 1.0},
+    ),
+}
+FAMILIES["gamma_loggamma"] = _gamma_with(FAMILIES["loggamma"])
+FAMILIES["gamma_lognormal"] = _gamma_with(FAMILIES["lognormal"])

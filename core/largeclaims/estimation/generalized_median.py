@@ -1,0 +1,103 @@
+"""The generalized median of Brazauskas and Serfling (Stehlík and others 2008, section 2.2).
+
+alpha is the median, over all subsets of k claims, of c / sum of log(x / origin). The constant c
+is the median of that sum when alpha = 1.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import optimize, special
+
+from largeclaims.arrays import Floats, floats
+from largeclaims.simulation.blocks import MonteCarlo
+from largeclaims.simulation.summaries import Histogram
+
+MOST_ENUMERATED = 4_000_000
+_SUBSETS_IN_A_RESAMPLE = 5_000
+
+
+def median_sum(k: int, count: int, origin: str) -> float:
+    """The median of Gamma(k), of Gamma(k - 1), or of their mixture by k / n."""
+    if origin != "unbiased":
+        return float(special.gammaincinv(k - (origin == "subset_minimum"), 0.5))
+
+    def excess(x: float) -> float:
+        short = special.gammainc(k - 1, x) if k > 1 else 1.0
+        return float((1 - k / count) * special.gammainc(k, x) + k / count * short - 0.5)
+
+    return float(optimize.brentq(excess, 0, k + 1, xtol=1e-14))
+
+
+@dataclass(frozen=True)
+class Subsets:
+    """The subsets of k of the ascending `logs`, summed as they are or from their own minimum."""
+
+    logs: Floats
+    k: int
+    from_minimum: bool
+
+    def number_at_most(self, most: int) -> bool:
+        """Whether there are so few subsets."""
+        smaller = min(self.k, self.logs.size - self.k)
+        return smaller < 64 and math.comb(self.logs.size, smaller) <= most
+
+    def all_sums(self) -> Floats:
+        """The sum of every subset."""
+        if not self.from_minimum:
+            return _subset_sums(self.logs, self.k)
+        return np.concatenate(
+            [
+                _subset_sums(self.logs[least + 1 :] - self.logs[least], self.k - 1)
+                for least in range(self.logs.size - self.k + 1)
+            ]
+        )
+
+    def random_sums(self, rng: np.random.Generator, runs: int) -> Floats:
+        """The sums of random subsets. A large subset is drawn as the claims that it leaves out."""
+        count, size = self.logs.size, min(self.k, self.logs.size - self.k)
+        picks = np.sort(rng.integers(count, size=(runs, size), dtype=np.int32), axis=1)
+        rows = np.arange(runs)
+        while rows.size:  # Draw repeats again; by symmetry every subset stays equally likely.
+            part = picks[rows]
+            repeated = part[:, 1:] == part[:, :-1]
+            part[:, 1:][repeated] = rng.integers(count, size=np.count_nonzero(repeated))
+            picks[rows] = np.sort(part, axis=1)
+            rows = rows[repeated.any(axis=1)]
+        sums, least = self.logs[picks].sum(axis=1), picks[:, 0]
+        if size < self.k:
+            sums, least = self.logs.sum() - sums, (picks == np.arange(size)).sum(axis=1)
+        return floats(np.maximum(sums - self.from_minimum * self.k * self.logs[least], 0.0))
+
+    def reciprocal_median(self, monte_carlo: MonteCarlo) -> tuple[float, float | None]:
+        """The median of 1 / sum, and its standard error if the subsets had to be sampled."""
+        if self.number_at_most(MOST_ENUMERATED):
+            return float(np.median(1 / self.all_sums())), None
+        size = min(self.k, self.logs.size - self.k)
+        runs = monte_carlo.runs or max(min(10**6, 5 * 10**6 // size), 2000)
+        found = monte_carlo.run(
+            lambda rng, runs: Histogram.of(self.random_sums(rng, runs)),
+            draws=4 * size,
+            runs=runs,
+            stream=1,
+        )
+        low, middle, high = (found.quantile(0.5 + side / math.sqrt(runs)) for side in (-1, 0, 1))
+        return (1 / middle, (high - low) / 4 / middle**2) if middle else (math.inf, None)
+
+    def rough_reciprocal_median(self, rng: np.random.Generator) -> float:
+        """The same from a few thousand subsets, which is close enough within a resample."""
+        few = self.number_at_most(_SUBSETS_IN_A_RESAMPLE)
+        sums = self.all_sums() if few else self.random_sums(rng, _SUBSETS_IN_A_RESAMPLE)
+        return float(np.median(1 / sums))
+
+
+def _subset_sums(values: Floats, k: int) -> Floats:
+    """Ordered by their last member, the subsets of the first i values come first."""
+    if k > values.size / 2:
+        return floats(np.maximum(values.sum() - _subset_sums(values, values.size - k), 0.0))
+    sums = values if k else np.zeros(1)
+    for size in range(2, k + 1):
+        lasts = range(size - 1, values.size)
+        sums = np.concatenate([sums[: math.comb(last, size - 1)] + values[last] for last in lasts])
+    return sums

@@ -1,0 +1,124 @@
+"""A family with its known parameters set, ready to be fitted to a sample."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from largeclaims import checks
+from largeclaims.arrays import Floats, floats
+from largeclaims.errors import InputError, Notice, within
+from largeclaims.estimation.families import FAMILIES, Family, Kind, Parameters, Sketch
+from largeclaims.estimation.sample import Sample
+from largeclaims.severity import Severity
+from largeclaims.severity.truncated import log_mass
+
+
+@dataclass(frozen=True)
+class Model:
+    """`known` holds what is fixed or preset. `unit` is a typical claim, for the coordinates."""
+
+    name: str
+    known: Parameters
+    unit: float
+
+    @classmethod
+    def of(cls, name: str, sample: Sample, fixed: Mapping[str, float] | None = None) -> Self:
+        """The family for this sample. A Pareto threshold that is not given is estimated."""
+        checks.require(name in FAMILIES, "family", f"one of {', '.join(FAMILIES)}", name)
+        family, fixed = FAMILIES[name], dict(fixed or {})
+        names = [*family.kinds, *family.presets]
+        for unknown in sorted(fixed.keys() - names):
+            detail = f"{name} has no parameter {unknown!r}. It has {', '.join(names)}."
+            raise InputError("invalid_parameter", detail, "fixed", unknown)
+        presets = dict(family.presets)
+        if "threshold" in presets and sample.threshold:
+            presets["threshold"] = sample.threshold
+        elif name == "pareto":
+            del presets["threshold"]
+        model = cls(name, presets | fixed, float(np.exp(np.log(sample.amounts).mean())))
+        model._check_known(sample, fixed)
+        return model
+
+    def _check_known(self, sample: Sample, fixed: Parameters) -> None:
+        with within("fixed"):
+            for name, value in fixed.items():
+                if self.family.kinds.get(name) is Kind.SHARE:
+                    checks.fraction(**{name: value})
+            try:
+                scales = ("scale", "threshold")
+                self.severity({name: self.unit if name in scales else 0.5 for name in self.free})
+            except InputError as error:
+                if error.path[0] not in fixed:  # A mixture renames the gamma's parameters.
+                    error.path = ()
+                raise
+        start, smallest = self.known.get("threshold", 0.0), float(sample.amounts.min())
+        closed = self.name in ("pareto", "gpd") and smallest == start
+        if smallest <= start and not closed and self.name != "gamma_loggamma":
+            detail = (
+                f"{self.name} starts at {start:g}, but the smallest claim is {smallest:g}. Give a"
+                " threshold, or fix the parameter threshold below every claim."
+            )
+            raise InputError("not_applicable", detail, "threshold")
+
+    @property
+    def family(self) -> Family:
+        return FAMILIES[self.name]
+
+    @property
+    def free(self) -> list[str]:
+        """The parameters to estimate."""
+        return [n for n in (*self.family.kinds, *self.family.presets) if n not in self.known]
+
+    def severity(self, estimates: Mapping[str, float]) -> Severity:
+        """The law of all claims, before any truncation."""
+        return self.family.build(**self.known, **estimates)
+
+    def observed(self, estimates: Mapping[str, float], sample: Sample) -> Severity:
+        """The law of a claim between the sample's threshold and its upper bound."""
+        return self.severity(estimates).between(sample.threshold or 0.0, sample.upper or math.inf)
+
+    def coordinates(self, estimates: Mapping[str, float]) -> Floats:
+        """Unbounded coordinates that are the same in any currency."""
+        return floats([self.family.kinds[n].coordinate(estimates[n], self.unit) for n in self.free])
+
+    def estimates(self, coordinates: Floats) -> Parameters:
+        """The inverse of `coordinates`."""
+        pairs = zip(self.free, coordinates, strict=True)
+        return {name: self.family.kinds[name].parameter(at, self.unit) for name, at in pairs}
+
+    def starts(self, sample: Sample) -> list[Parameters]:
+        """Guesses of the free parameters."""
+        origin = self.known.get("threshold", sample.threshold or 0.0)
+        guesses = self.family.starts(Sketch(np.sort(sample.amounts), origin))
+        named = (dict(zip(self.family.kinds, guess, strict=True)) for guess in guesses)
+        return [{name: guess[name] for name in self.free} for guess in named]
+
+    @np.errstate(all="ignore")
+    def log_likelihood(self, estimates: Mapping[str, float], sample: Sample) -> float:
+        """log f(x) for each exact claim and log S(x) for each censored one, less log S(low).
+
+        With an upper bound, S(upper) is first taken off each S.
+        """
+        law, upper = self.severity(estimates), sample.upper or math.inf
+        total = law.logpdf(sample.exact).sum()
+        if sample.censored is not None:
+            total += log_mass(law, sample.amounts[sample.censored], upper).sum()
+        if sample.lows is not None:
+            total -= log_mass(law, sample.lows, upper).sum()
+        elif sample.threshold or sample.upper:
+            total -= len(sample) * log_mass(law, sample.threshold or 0.0, upper)
+        return float(total) if np.isfinite(total) else -math.inf
+
+    def unit_notices(self, sample: Sample, fixed: Mapping[str, float]) -> list[Notice]:
+        """Warn if a preset of 1 ties the fit to the currency."""
+        for name, preset in self.family.presets.items():
+            if preset == 1 and name not in fixed and not (name == "threshold" and sample.threshold):
+                message = (
+                    f"The {name} of {self.name} is taken as 1, so the fit changes with the"
+                    f" currency unit. Set it with fixed: {{{name}}}."
+                )
+                return [Notice("unit_dependent", message)]
+        return []

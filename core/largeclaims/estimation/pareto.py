@@ -1,0 +1,81 @@
+"""Estimators of the Pareto law (Stehlík and others 2008, sections 2 and 6).
+
+Each takes samples as ascending rows and a threshold that is None if it is unknown. It returns
+alpha and the threshold for each row, NaN where it has no answer.
+"""
+
+import math
+
+import numpy as np
+
+from largeclaims.arrays import Floats, dot, floats
+
+AlphaAndThreshold = tuple[Floats, Floats]
+
+
+def _origin(x: Floats, threshold: float | None) -> Floats:
+    return x[:, 0] if threshold is None else np.full(len(x), threshold)
+
+
+def maximum_likelihood(x: Floats, threshold: float | None) -> AlphaAndThreshold:
+    """n / sum of log(x / threshold)."""
+    origin = _origin(x, threshold)
+    return 1 / np.log(x / origin[:, None]).mean(axis=1), origin
+
+
+def unbiased(x: Floats, threshold: float | None) -> AlphaAndThreshold:
+    """(n - 1) / sum of log(x / threshold). An unknown threshold is min(x) (1 - 1 / (n alpha)).
+
+    The two equations are solved together, as in the paper.
+    """
+    count = x.shape[1]
+    alpha, origin = maximum_likelihood(x, threshold)
+    if threshold is not None:
+        return alpha * (count - 1) / count, origin
+    # With u = 1 / (n alpha): (n - 1) u + log(1 - u) = 1 / (the ML alpha). It is concave in u.
+    u = np.zeros(len(x))
+    for _ in range(40):
+        gap = (count - 1) * u + np.log1p(-u) - 1 / alpha
+        u = u - gap / (count - 1 - 1 / (1 - u))
+    u = np.where((np.abs(gap) < 1e-9 / alpha) & (u > 0), u, np.nan)
+    return 1 / (count * u), origin * (1 - u)
+
+
+def moments(x: Floats, threshold: float | None) -> AlphaAndThreshold:
+    """Match the mean alpha threshold / (alpha - 1), and the variance if the threshold is
+    unknown."""
+    mean = x.mean(axis=1)
+    if threshold is not None:
+        return mean / (mean - threshold), _origin(x, threshold)
+    alpha = 1 + np.sqrt(1 + mean**2 / x.var(axis=1))
+    return alpha, mean * (alpha - 1) / alpha
+
+
+def qq(x: Floats, threshold: float | None) -> AlphaAndThreshold:
+    """1 / the least-squares slope of log x on -log(1 - i / (n + 1)) (Kratz and Resnick)."""
+    scores = -np.log1p(-np.arange(1, x.shape[1] + 1) / (x.shape[1] + 1))
+    scores -= scores.mean()
+    return dot(scores, scores) / dot(np.log(x / x[:, :1]), scores), _origin(x, threshold)
+
+
+def johnson(x: Floats, threshold: float | None) -> AlphaAndThreshold:
+    """The Johnson mean threshold (1 + 1/alpha) is the harmonic mean of the claims."""
+    origin = _origin(x, threshold)
+    ratio = (origin[:, None] / x).mean(axis=1)
+    return ratio / (1 - ratio), origin
+
+
+def trimmed_mean(
+    x: Floats, threshold: float | None, lower: float, upper: float
+) -> AlphaAndThreshold:
+    """The kept ranks' expected sum of exponential order statistics over their sum of log-excesses.
+
+    With the threshold unknown, the other claims are a Pareto sample above the smallest.
+    """
+    origin, count = _origin(x, threshold), x.shape[1]
+    # A share such as 5/96, typed to six digits, must still drop five claims.
+    below, above = (math.floor(share * count * (1 + 1e-5)) for share in (lower, upper))
+    logs = np.log(x / origin[:, None])[:, 1 if threshold is None else 0 :]
+    expected = np.cumsum(1 / np.arange(logs.shape[1], 0, -1))
+    kept = slice(max(below - (threshold is None), 0), logs.shape[1] - above)
+    return floats(expected[kept].sum() / logs[:, kept].sum(axis=1)), origin

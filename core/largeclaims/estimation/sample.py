@@ -1,0 +1,118 @@
+"""The claims that a fit or a test works on."""
+
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+
+from largeclaims import checks
+from largeclaims.arrays import Flags, Floats, Integers
+from largeclaims.claims import Claims
+from largeclaims.errors import InputError, Notice
+
+
+@dataclass(frozen=True, kw_only=True)
+class Sample:
+    """Claims strictly above a threshold and at most `upper`.
+
+    `lows` holds each claim's own truncation point if some lie above the common threshold, and
+    `censored` is None if no claim is.
+    """
+
+    amounts: Floats
+    threshold: float | None = None
+    upper: float | None = None
+    lows: Floats | None = None
+    censored: Flags | None = None
+    on_threshold: int = 0
+
+    @classmethod
+    def of(cls, claims: Claims, threshold: float | None = None, upper: float | None = None) -> Self:
+        """Keep the claims above both the threshold and their own reporting threshold."""
+        checks.non_negative(threshold=threshold)
+        checks.positive(upper=upper)
+        x, largest = claims.amounts, float(claims.amounts.max())
+        lows = np.broadcast_to(threshold or 0.0, x.shape)
+        if claims.thresholds is not None:
+            lows = np.maximum(lows, claims.thresholds)
+            threshold = float(lows.min())
+        kept = x > lows
+        if not kept.any():
+            detail = f"No claim lies above {threshold:g}: the largest claim is {largest:g}."
+            raise InputError("too_few_claims", detail, "threshold")
+        rule = f"at least the largest claim, {largest:g}"
+        checks.require(upper is None or upper >= largest, "upper", rule, upper)
+        censored = None if claims.censored is None else claims.censored[kept]
+        return cls(
+            amounts=x[kept],
+            threshold=threshold,
+            upper=upper,
+            lows=lows[kept] if lows[kept].max() > (threshold or 0.0) else None,
+            censored=censored if censored is not None and censored.any() else None,
+            on_threshold=int(np.count_nonzero(x == lows)),
+        )
+
+    def __len__(self) -> int:
+        return self.amounts.size
+
+    @property
+    def exact(self) -> Floats:
+        """The amounts that are not censored."""
+        return self.amounts if self.censored is None else self.amounts[~self.censored]
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether the claims are complete above one threshold."""
+        return self.lows is None and self.censored is None and self.upper is None
+
+    def take(self, positions: Integers) -> Self:
+        """The claims at these positions, as for a resample."""
+        return replace(
+            self,
+            amounts=self.amounts[positions],
+            lows=None if self.lows is None else self.lows[positions],
+            censored=None if self.censored is None else self.censored[positions],
+        )
+
+    def require_count(self, fewest: int, purpose: str) -> None:
+        """Refuse a sample with too few uncensored claims."""
+        count = self.exact.size
+        if count < fewest:
+            kind = "claims" if self.censored is None else "uncensored claims"
+            where = f" above the threshold {self.threshold:g}" if self.threshold else ""
+            there = "is 1" if count == 1 else f"are {count}"
+            detail = f"{purpose} takes {fewest} {kind}{where}, but there {there}."
+            raise InputError("too_few_claims", detail, "threshold" if self.threshold else "claims")
+
+    def require_plain(self, subject: str, *path: str) -> None:
+        """Refuse censoring and truncation, which a method would otherwise ignore."""
+        for present, what in (
+            (self.censored, "censored claims"),
+            (self.lows, "claims with different reporting thresholds"),
+            (self.upper, "an upper truncation point"),
+        ):
+            if present is not None:
+                detail = f"{subject} cannot handle {what}. A fit by mle can."
+                raise InputError("not_applicable", detail, *path)
+
+    def tie_notices(self) -> list[Notice]:
+        """Warn if ties are common enough to distort a test for continuous claims."""
+        repeats = len(self) - np.unique(self.amounts).size
+        if repeats <= len(self) / 10:
+            return []
+        message = f"{repeats} of {len(self)} claims repeat another, but the test assumes no ties."
+        return [Notice("ties", f"{message} If the claims are rounded, use degroup.")]
+
+
+def fully_reported(claims: Claims) -> tuple[Claims, list[Notice]]:
+    """The claims from the highest reporting threshold up, where none is missing."""
+    if claims.thresholds is None or np.ptp(claims.thresholds) == 0:
+        return claims, []
+    highest = float(claims.thresholds.max())
+    kept = claims.select(claims.amounts >= highest)
+    message = (
+        f"The reporting thresholds differ, so the listing is complete only from {highest:g} up."
+        f" The {len(claims) - len(kept)} smaller claims are left out."
+    )
+    columns = kept.columns | {"thresholds": np.full(len(kept), highest)}
+    return Claims(**columns), [Notice("reporting_thresholds", message)]

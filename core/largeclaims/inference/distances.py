@@ -1,0 +1,58 @@
+"""Distances between claims and a continuous law, and their p-values if the law is given."""
+
+import math
+
+import numpy as np
+from numpy.polynomial.polynomial import polyval
+
+from largeclaims.arrays import Floats, dot, floats
+from largeclaims.numerics.special import log1mexp
+
+
+def distances(log_survival: Floats) -> Floats:
+    """Kolmogorov-Smirnov D, Cramér-von Mises W^2 and Anderson-Darling A^2, from log S(x)."""
+    log_s = -np.sort(-log_survival)
+    n, cdf = log_s.size, -np.expm1(log_s)
+    odd = np.arange(1.0, 2 * n, 2)
+    gaps = cdf - odd / (2 * n)
+    anderson_darling = -n - dot(odd, log1mexp(log_s) + log_s[::-1]) / n
+    return floats(
+        [np.abs(gaps).max() + 1 / (2 * n), dot(gaps, gaps) + 1 / (12 * n), anderson_darling]
+    )
+
+
+def p_values(log_survival: Floats) -> list[float]:
+    """For the three distances, when no parameter was fitted."""
+    from scipy import stats  # Slow to import, and needed only here.
+
+    n, (ks, _, ad) = log_survival.size, distances(log_survival)
+    cvm = stats.cramervonmises(-np.expm1(log_survival), "uniform").pvalue
+    return [
+        float(stats.kstwo.sf(ks, n)),
+        float(np.clip(np.nan_to_num(cvm), 0, 1)),
+        _ad_p_value(n, float(ad)),
+    ]
+
+
+def _ad_p_value(n: int, z: float) -> float:
+    """The limit law with a correction for n, by the polynomials of Marsaglia and Marsaglia
+    (2004)."""
+    if z > 8:  # Beyond the polynomials' range, the largest eigenvalue of the limit law rules.
+        return math.sqrt(3) * math.erfc(math.sqrt(z)) * (1 + 11 / (36 * z))
+    if z < 2:
+        series = polyval(z, [2.00012, 0.247105, -0.0649821, 0.0347962, -0.011672, 0.00168691])
+        cdf = math.exp(-1.2337141 / z) / math.sqrt(z) * float(series)
+    else:
+        series = polyval(z, [1.0776, -2.30695, 0.43424, -0.082433, 0.008056, -0.0003146])
+        cdf = math.exp(-math.exp(series))
+    knee = 0.01265 + 0.1757 / n
+    if cdf > 0.8:
+        fix = float(polyval(cdf, [-130.2137, 745.2337, -1705.091, 1950.646, -1116.360, 255.7844]))
+    elif cdf < knee:
+        t = cdf / knee
+        fix = math.sqrt(t) * (1 - t) * (49 * t - 102) * (0.0037 / n**2 + 0.00078 / n + 0.00006)
+    else:
+        t = (cdf - knee) / (0.8 - knee)
+        fix = float(polyval(t, [-0.00022633, 6.54034, -14.6538, 14.458, -8.259, 1.91864]))
+        fix *= 0.04213 + 0.01365 / n
+    return min(max(1 - cdf - fix / n, 0.0), 1.0)

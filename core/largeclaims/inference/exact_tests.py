@@ -1,0 +1,169 @@
+"""The exact likelihood-ratio tests of Stehlík and others (2008), Theorems 1 and 2.
+
+Above a known threshold, y = log(x / threshold) is exponential with rate alpha.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import optimize, special
+
+from largeclaims import checks
+from largeclaims.arrays import Floats, floats
+from largeclaims.claims import Claims
+from largeclaims.errors import InputError, Notice
+from largeclaims.estimation.sample import Sample
+from largeclaims.inference.intervals import Interval
+from largeclaims.numerics.quadrature import gauss
+
+
+@dataclass(frozen=True, kw_only=True)
+class ExactTest:
+    """`statistic` is the paper's -log(likelihood ratio), half of Wilks's."""
+
+    statistic: float
+    p_value: float
+    count: int
+    on_threshold: int
+    warnings: list[Notice]
+
+
+@dataclass(frozen=True)
+class Power:
+    """The probability that the test rejects, if this alpha is the true one."""
+
+    alpha: float
+    power: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class IndexTest(ExactTest):
+    """`interval` holds the alphas that the test does not reject."""
+
+    estimate: float
+    critical_value: float
+    interval: Interval
+    power: list[Power]
+
+
+@np.errstate(all="ignore")
+def lambert_roots(drop: ArrayLike) -> tuple[Floats, Floats]:
+    """The two r with r - 1 - log r = drop: -W(-exp(-1 - drop)) on branches 0 and -1.
+
+    Newton's method in log r keeps the digits that Lambert's W loses at its branch point.
+    """
+    drop = floats(drop)
+    reach = drop + np.sqrt(2 * drop)
+    log_r = np.stack([-reach, np.log1p(reach)])
+    for _ in range(8):
+        log_r = log_r - (np.expm1(log_r) - log_r - drop) / np.expm1(log_r)
+    low, high = np.where(drop > 0, np.exp(log_r), 1.0)
+    return low, high
+
+
+def _rejection(count: int, statistic: float, ratio: ArrayLike = 1.0) -> Floats:
+    """P(the statistic is at least this) if the true alpha is `ratio` times the tested one."""
+    low, high = lambert_roots(statistic / count)
+    scale = count * floats(ratio)
+    return floats(special.gammainc(count, scale * low) + special.gammaincc(count, scale * high))
+
+
+def index_statistic(logs: Floats, alpha: float) -> tuple[float, float]:
+    """n (r - 1 - log r) with r = alpha mean(y), and its p-value: both tails of Gamma(n), added."""
+    ratio = alpha * float(logs.mean())
+    statistic = logs.size * max(ratio - 1 - math.log(ratio), 0.0)
+    return statistic, min(float(_rejection(logs.size, statistic)), 1.0)
+
+
+def _log_excesses(claims: Claims, threshold: float, fewest: int) -> tuple[Sample, Floats]:
+    checks.positive(threshold=threshold)
+    sample = Sample.of(claims, threshold)
+    sample.require_count(fewest, "The test")
+    if sample.censored is not None:
+        raise InputError("not_applicable", "The test is not exact for censored claims.", "claims")
+    lows = sample.threshold or threshold if sample.lows is None else sample.lows
+    return sample, np.log1p((sample.amounts - lows) / lows)
+
+
+def pareto_index_test(
+    claims: Claims,
+    threshold: float,
+    alpha: float,
+    *,
+    confidence: float = 0.95,
+    alternatives: Sequence[float] | None = None,
+) -> IndexTest:
+    """Test that the tail index is alpha, at the significance level 1 - confidence."""
+    checks.shape(alpha=alpha)
+    checks.confidence(confidence)
+    sample, logs = _log_excesses(claims, threshold, 1)
+    count, estimate = logs.size, 1 / float(logs.mean())
+    others = (
+        alpha * floats([0.5, 0.8, 0.9, 1, 1.1, 1.25, 2])
+        if alternatives is None
+        else floats(alternatives)
+    )
+    checks.each((others > 0) & (others <= 1e10), "alternatives", "above 0 and at most 1e10", others)
+    statistic, p_value = index_statistic(logs, alpha)
+    critical = optimize.brentq(
+        lambda t: float(_rejection(count, t)) - (1 - confidence), 0, 30, xtol=1e-13
+    )
+    low, high = lambert_roots(critical / count)
+    power = _rejection(count, critical, others / alpha)
+    return IndexTest(
+        statistic=statistic,
+        p_value=p_value,
+        estimate=estimate,
+        critical_value=critical,
+        interval=Interval(estimate * float(low), estimate * float(high)),
+        power=[Power(*pair) for pair in zip(others.tolist(), power.tolist(), strict=True)],
+        count=count,
+        on_threshold=sample.on_threshold,
+        warnings=[],
+    )
+
+
+def homogeneity_test(claims: Claims, threshold: float) -> ExactTest:
+    """Test that all claims share one tail index, by n log(mean y) - sum of log y."""
+    sample, logs = _log_excesses(claims, threshold, 2)
+    statistic = max(-float(np.log(logs / logs.mean()).sum()), 0.0)
+    return ExactTest(
+        statistic=statistic,
+        p_value=homogeneity_p_value(logs.size, statistic),
+        count=logs.size,
+        on_threshold=sample.on_threshold,
+        warnings=sample.tie_notices(),
+    )
+
+
+def homogeneity_p_value(n: int, statistic: float) -> float:
+    """P(T >= statistic), by inverting E exp(sT) = Gamma(n) Gamma(1 - s)^n / (Gamma(n - ns) n^ns).
+
+    The shares y / sum(y) are Dirichlet(1, ..., 1), which gives that transform. The path of
+    integration leaves the saddle point and leans to the right, where exp(-s statistic) dies out.
+    """
+    if statistic < 1e-9 * n:  # The transform is lost in rounding. T is then nearly gamma.
+        return float(special.gammaincc((n - 1) / 2, statistic))
+
+    def log_integrand(s: Floats) -> Floats:
+        z = np.asarray(s, dtype=complex)
+        log_mgf = n * special.loggamma(1 - z) - special.loggamma(n - n * z) - n * z * math.log(n)
+        return np.asarray(log_mgf + math.lgamma(n) - z * statistic - np.log(z))
+
+    def slope(s: float) -> float:
+        mean = n * (special.digamma(n - n * s) - special.digamma(1 - s) - math.log(n))
+        return float(mean - statistic - 1 / s)
+
+    upper_tail = statistic > n * (special.digamma(n) - special.digamma(1) - math.log(n))
+    bracket = (1e-12, 1 - 1e-12) if upper_tail else (-4 * (n + 2) / statistic, -1e-12)
+    saddle = optimize.brentq(slope, *bracket, rtol=1e-8)
+    turn = np.exp(0.4j * np.pi)
+    width = min(abs(saddle), (1 - saddle) / math.sqrt(n))
+    edges = width * np.append(0, np.geomspace(0.05, 2000, 90))
+    parts = gauss(
+        lambda u: (np.exp(log_integrand(saddle + u * turn)) * turn).imag, edges[:-1], edges[1:]
+    )
+    return min(max(float(parts.sum()) / math.pi + (not upper_tail), 0.0), 1.0)

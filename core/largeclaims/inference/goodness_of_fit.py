@@ -1,0 +1,198 @@
+"""Tests of a given or fitted severity against claims."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy import special
+
+from largeclaims import checks
+from largeclaims.arrays import Floats, Integers, floats
+from largeclaims.claims import Claims
+from largeclaims.errors import InputError, Notice
+from largeclaims.estimation.estimators import Estimator
+from largeclaims.estimation.fit import Fit, fit_severity
+from largeclaims.estimation.sample import Sample
+from largeclaims.inference.distances import distances, p_values
+from largeclaims.inference.intervals import MOST_RESAMPLES, Fitted, failure_notices
+from largeclaims.severity import Severity
+from largeclaims.simulation.blocks import MonteCarlo
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """A statistic, and the probability of one as large under the model."""
+
+    statistic: float
+    p_value: float | None
+
+
+@dataclass(frozen=True)
+class ChiSquare(Outcome):
+    """Pearson's statistic. Class j holds the claims above boundary j - 1 and up to boundary j."""
+
+    degrees_of_freedom: int
+    boundaries: Floats
+    observed: Integers
+    expected: Floats
+
+
+@dataclass(frozen=True)
+class Outcomes:
+    """The four tests."""
+
+    ks: Outcome
+    cvm: Outcome
+    ad: Outcome
+    chi_square: ChiSquare
+
+
+@dataclass(frozen=True, kw_only=True)
+class GoodnessOfFit:
+    """`fit` is None if the severity was given."""
+
+    tests: Outcomes
+    severity: Severity
+    fit: Fit | None
+    count: int
+    on_threshold: int
+    warnings: list[Notice]
+
+
+def log_survival(law: Severity, sample: Sample) -> Floats:
+    """log S of each claim, given its own threshold: minus a standard exponential under the law."""
+    if sample.lows is None:
+        return law.logsf(sample.amounts)
+    return law.logsf(sample.amounts) - law.logsf(sample.lows)
+
+
+def fitted_log_survival(fitted: Fitted) -> Floats:
+    """The same under a fit. A claim that the fit took as its threshold tests nothing."""
+    values = log_survival(fitted.model.observed(fitted.estimates, fitted.sample), fitted.sample)
+    return np.sort(values)[:-1] if "threshold" in fitted.model.free else values
+
+
+def goodness_of_fit(
+    claims: Claims,
+    *,
+    severity: Severity | None = None,
+    family: str | None = None,
+    threshold: float | None = None,
+    fixed: Mapping[str, float] | None = None,
+    estimator: Estimator | None = None,
+    classes: int | Sequence[float] | None = None,
+    monte_carlo: MonteCarlo | None = None,
+) -> GoodnessOfFit:
+    """Test a severity as given, or a family with its fitting allowed for."""
+    if (severity is None) == (family is None) or (severity and (fixed or estimator)):
+        detail = "Give either a severity to test, or a family to fit with its fixed and estimator."
+        raise InputError("invalid_request", detail, "severity")
+    monte_carlo, sample, fit = monte_carlo or MonteCarlo(), Sample.of(claims, threshold), None
+    if sample.censored is not None:
+        detail = "These tests cannot handle censored claims. Compare fits by their AIC instead."
+        raise InputError("not_applicable", detail, "claims")
+    sample.require_count(3, "A test of fit")
+    if family is not None:
+        subsets = replace(monte_carlo, runs=None)
+        fit = fit_severity(
+            claims,
+            family,
+            threshold=threshold,
+            fixed=fixed,
+            estimator=estimator,
+            monte_carlo=subsets,
+        )
+        law, sample, notices = fit.severity, fit.fitted.sample, list(fit.warnings)
+        logs = fitted_log_survival(fit.fitted)
+    else:
+        assert severity is not None
+        law, notices = _continuous_above(severity, sample), []
+        logs = log_survival(law, sample)
+    statistics = distances(logs)
+    if fit is not None and fit.fitted.model.free:
+        chances, failures = _refitted_p_values(fit.fitted, statistics, monte_carlo)
+        notices += failures
+    else:
+        chances = p_values(logs)
+    if math.isinf(statistics[2]):
+        message = "A claim lies at or beyond an end of the law, so Anderson-Darling is infinite."
+        notices.append(Notice("outside_support", f"{message} Does the request need a threshold?"))
+    chi_square, thin = _chi_square(law, sample, classes, len(fit.fitted.model.free) if fit else 0)
+    ks, cvm, ad = map(Outcome, statistics.tolist(), chances)
+    return GoodnessOfFit(
+        tests=Outcomes(ks, cvm, ad, chi_square),
+        severity=law,
+        fit=fit,
+        count=len(sample),
+        on_threshold=sample.on_threshold,
+        warnings=notices + thin + sample.tie_notices(),
+    )
+
+
+def _continuous_above(severity: Severity, sample: Sample) -> Severity:
+    highest = sample.threshold or 0.0 if sample.lows is None else float(sample.lows.max())
+    if severity.logsf(highest) == -math.inf:
+        raise InputError(
+            "empty_range", f"The severity has no claims above {highest:g}.", "severity"
+        )
+    law = severity.between(sample.threshold or 0.0)
+    if law.atoms[0].size:
+        detail = f"The tests need a continuous law, but this has an atom at {law.atoms[0][-1]:g}."
+        raise InputError("not_applicable", f"{detail} Give a threshold there or above.", "severity")
+    return law
+
+
+def _refitted_p_values(
+    fitted: Fitted, statistics: Floats, monte_carlo: MonteCarlo
+) -> tuple[list[float], list[Notice]]:
+    """(1 + simulated samples as far from their own fit) / (1 + simulated samples)."""
+    runs = monte_carlo.runs or fitted.default_runs()
+    checks.whole(19, MOST_RESAMPLES, runs=runs)
+
+    def block(rng: np.random.Generator, runs: int) -> Floats:
+        rows, found = fitted.simulate(rng, runs), np.full((3, runs), np.nan)
+        for run, (row, estimates) in enumerate(zip(rows, fitted.refit(rows, rng), strict=True)):
+            if not np.isnan(estimates[0]):
+                sample = replace(fitted.sample, amounts=row)
+                again = replace(fitted, sample=sample, estimates=fitted.named(estimates))
+                found[:, run] = distances(fitted_log_survival(again))
+        return found
+
+    draws = fitted.cost + 15_000 + 5 * len(fitted.sample)
+    simulated = monte_carlo.run(block, draws=draws, runs=runs, stream=3)
+    usable = int(np.count_nonzero(~np.isnan(simulated[0])))
+    notices = failure_notices(runs - usable, runs)
+    return ((1 + (simulated >= statistics[:, None]).sum(axis=1)) / (1 + usable)).tolist(), notices
+
+
+def _chi_square(
+    law: Severity, sample: Sample, classes: int | Sequence[float] | None, fitted: int
+) -> tuple[ChiSquare, list[Notice]]:
+    n = len(sample)
+    if classes is None or isinstance(classes, int):
+        checks.whole(2, min(n, 1000), classes=classes)
+        number = classes or max(min(round(2 * n**0.4), n // 5), 2)
+        shares: Floats = 1 - np.arange(1, number) / number
+        boundaries, expected = law.isf(shares), floats(np.full(number, n / number))
+        places = np.searchsorted(-np.log(shares), -log_survival(law, sample))
+    else:
+        sample.require_plain("Chi-square on given boundaries", "classes")
+        boundaries = checks.amounts(classes, "classes")
+        expected = n * np.diff(-law.sf(boundaries), prepend=-1.0, append=0.0)
+        rule = "ascending inner boundaries, with some probability on each side"
+        checks.each((expected[:-1] > 1e-300) & (expected[1:] > 1e-300), "classes", rule, boundaries)
+        places = np.searchsorted(boundaries, sample.amounts)
+    observed = np.bincount(places, minlength=expected.size)
+    statistic, freedom = (
+        float(np.sum((observed - expected) ** 2 / expected)),
+        expected.size - 1 - fitted,
+    )
+    notices = []
+    if freedom < 1:
+        notices.append(Notice("few_classes", "Chi-square has no degrees of freedom left."))
+    elif expected.min() < 5:
+        message = "A class expects fewer than 5 claims, so the chi-square p-value is rough."
+        notices.append(Notice("thin_classes", message))
+    p_value = float(special.chdtrc(freedom, statistic)) if freedom >= 1 else None
+    return ChiSquare(statistic, p_value, max(freedom, 0), boundaries, observed, expected), notices

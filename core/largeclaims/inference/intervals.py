@@ -1,0 +1,181 @@
+"""Intervals for what a fit estimates: by profile likelihood, and by bootstrap."""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from typing import Literal
+
+import numpy as np
+from scipy import optimize, special
+
+from largeclaims import checks
+from largeclaims.arrays import Floats, floats
+from largeclaims.errors import InputError, Notice
+from largeclaims.estimation.estimators import Estimator
+from largeclaims.estimation.families import Parameters
+from largeclaims.estimation.likelihood import mean_log_likelihood
+from largeclaims.estimation.model import Model
+from largeclaims.estimation.sample import Sample
+from largeclaims.numerics.maximise import Objective, maximise
+from largeclaims.severity.base import log_uniforms
+from largeclaims.simulation.blocks import MonteCarlo
+
+IntervalMethod = Literal["profile", "bootstrap", "parametric_bootstrap"]
+MOST_RESAMPLES = 1_000_000
+
+
+@dataclass(frozen=True)
+class Interval:
+    """A bound is None where the claims do not bound the figure."""
+
+    lower: float | None
+    upper: float | None
+
+
+@dataclass(frozen=True)
+class Fitted:
+    """A model fitted to a sample: all that is needed to fit it again to other claims."""
+
+    model: Model
+    sample: Sample
+    estimator: Estimator
+    estimates: Parameters
+
+    def simulate(self, rng: np.random.Generator, runs: int) -> Floats:
+        """Rows of amounts from the fitted law, each claim above its own threshold."""
+        law, size = self.model.observed(self.estimates, self.sample), (runs, len(self.sample))
+        if self.sample.lows is None:
+            return law.sample(rng, runs * len(self.sample)).reshape(size)
+        return law.inverse_logsf(log_uniforms(rng, size) + law.logsf(self.sample.lows))
+
+    def refit(self, rows: Floats, rng: np.random.Generator, like: Sample | None = None) -> Floats:
+        """The free parameters from each row of amounts, NaN where there is no fit."""
+        return self.estimator.refit(self.model, like or self.sample, rows, self.estimates, rng)
+
+    def resample(self, rng: np.random.Generator, runs: int) -> Floats:
+        """The free parameters from claims drawn with replacement, NaN where there is no fit."""
+        sample = self.sample
+        picks = rng.integers(len(sample), size=(runs, len(sample)))
+        if sample.lows is None and sample.censored is None:
+            return self.refit(sample.amounts[picks], rng)
+        taken = map(sample.take, picks)
+        return np.concatenate([self.refit(one.amounts[None], rng, one) for one in taken])
+
+    def named(self, row: Floats) -> Parameters:
+        """A row of free parameters, by name."""
+        return dict(zip(self.model.free, row.tolist(), strict=True))
+
+    @property
+    def cost(self) -> float:
+        return self.estimator.cost(self.model, self.sample)
+
+    def default_runs(self) -> int:
+        """1,000 refits, or as few as 200 if they are slow."""
+        return int(min(max(3e8 / self.cost // 100 * 100, 200), 1000))
+
+
+def bootstrap(
+    fitted: Fitted, parametric: bool, monte_carlo: MonteCarlo
+) -> tuple[Floats, list[Notice]]:
+    """The free parameters of each resample that has a fit, one a row."""
+    runs = monte_carlo.runs or fitted.default_runs()
+    checks.whole(20, MOST_RESAMPLES, runs=runs)
+    if parametric and fitted.sample.censored is not None:
+        detail = "Censoring cannot be simulated without every claim's limit. Use bootstrap."
+        raise InputError("not_applicable", detail, "intervals")
+
+    def block(rng: np.random.Generator, runs: int) -> Floats:
+        return (
+            fitted.refit(fitted.simulate(rng, runs), rng)
+            if parametric
+            else fitted.resample(rng, runs)
+        ).T
+
+    found = monte_carlo.run(block, draws=fitted.cost, runs=runs, stream=2).T
+    kept = found[~np.isnan(found[:, 0])]
+    return kept, failure_notices(runs - len(kept), runs)
+
+
+def failure_notices(failures: int, runs: int) -> list[Notice]:
+    """Warn that some resamples have no estimate, or refuse if most have none."""
+    message = f"{failures} of {runs} resamples have no estimate"
+    if failures > runs / 2:
+        raise InputError("no_maximum", f"{message}. There are too few claims for this.", "claims")
+    return [Notice("failed_resamples", f"{message} and are left out.")] if failures else []
+
+
+def percentile_interval(values: Floats, confidence: float) -> Interval:
+    """The central share `confidence` of the values."""
+    levels = [(1 - confidence) / 2, (1 + confidence) / 2]
+    return Interval(*np.quantile(values, levels, method="inverted_cdf").tolist())
+
+
+class Profile:
+    """The range of a figure over the parameters that a likelihood-ratio test does not reject."""
+
+    def __init__(self, fitted: Fitted, confidence: float) -> None:
+        # The smallest claim is the best Pareto threshold whatever alpha is.
+        edge = {n: v for n, v in fitted.estimates.items() if n not in fitted.model.family.kinds}
+        self.model = replace(fitted.model, known=fitted.model.known | edge)
+        self._likelihood = mean_log_likelihood(self.model, fitted.sample)
+        self._top = maximise(self._likelihood, self.model.coordinates(fitted.estimates))
+        self._reach = float(special.ndtri((1 + confidence) / 2)) / math.sqrt(len(fitted.sample))
+
+    def of_parameters(self) -> dict[str, Interval]:
+        """The interval of each regular parameter."""
+        return {
+            name: self._interval(lambda at, i=i: float(at[i]), lambda p, name=name: p[name])  # type: ignore[misc]
+            for i, name in enumerate(self.model.free)
+        }
+
+    def of_amount(self, amount: Callable[[Model, Mapping[str, float]], float]) -> Interval:
+        """The interval of a positive figure, such as a quantile."""
+
+        def log_amount(at: Floats) -> float:
+            try:
+                return math.log(amount(self.model, self.model.estimates(at)))
+            except ValueError:
+                return math.inf
+
+        return self._interval(log_amount, lambda estimates: amount(self.model, estimates))
+
+    def _interval(self, figure: Objective, value: Callable[[Parameters], float]) -> Interval:
+        if self._top.inverse_curvature is None:
+            return Interval(None, None)
+        bounds = (self._bound(figure, side, self._top.inverse_curvature) for side in (-1, 1))
+        return Interval(*(None if at is None else value(self.model.estimates(at)) for at in bounds))
+
+    def _bound(self, figure: Objective, side: int, covariance: Floats) -> Floats | None:
+        """Pull the figure aside on a spring. Wherever the pull rests is a point of the profile."""
+        top, centre = self._top.point, figure(self._top.point)
+        slope = floats([(figure(top + step) - centre) / 1e-6 for step in 1e-6 * np.eye(top.size)])
+        spread = math.sqrt(slope @ covariance @ slope)
+        rests = {0.0: top}
+
+        def shortfall(pull: float) -> float:
+            target = centre + side * pull * spread * self._reach
+
+            def pulled(at: Floats) -> float:
+                return self._likelihood(at) - 5 * ((figure(at) - target) / spread) ** 2
+
+            summit = maximise(pulled, rests[min(rests, key=lambda done: abs(done - pull))])
+            if summit.inverse_curvature is None:
+                raise _UnboundedError
+            rests[pull] = summit.point
+            drop = self._top.value - self._likelihood(summit.point)
+            return math.sqrt(max(2 * drop, 0.0)) / self._reach - 1
+
+        inside, stride = 0.0, 0.7
+        for _ in range(14 if spread > 0 else 0):
+            try:
+                if shortfall(inside + stride) > 0:
+                    pull = optimize.brentq(shortfall, inside, inside + stride, xtol=1e-7)
+                    return rests[pull]
+                inside, stride = inside + stride, 1.6 * stride
+            except _UnboundedError:
+                stride /= 4
+        return None
+
+
+class _UnboundedError(Exception):
+    """The profile ran to the edge of the parameter space."""

@@ -1,0 +1,18 @@
+"""Roots of many functions at once, where no derivative is at hand."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from largeclaims.arrays import Floats
+
+
+def bisect(function: Callable[[Floats], Floats], low: Floats, high: Floats) -> Floats:
+    """A root in each bracket, to 1e-16 of its width. NaN where the sign does not change."""
+    low_sign = np.sign(function(low))
+    bracketed = low_sign * np.sign(function(high)) < 0
+    for _ in range(53):
+        middle = (low + high) / 2
+        same = np.sign(function(middle)) == low_sign
+        low, high = np.where(same, middle, low), np.where(same, high, middle)
+    return np.where(bracketed, (low + high) / 2, np.nan)
