@@ -5,7 +5,7 @@ import sys
 
 from benchmarks import measure
 
-NAMES = ("pricing", "estimation")
+NAMES = ("pricing", "estimation", "study")
 
 for name in sys.argv[1:] or NAMES:
     if name not in NAMES:

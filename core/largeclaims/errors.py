@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from typing import Literal
 
 
 class LargeClaimsError(Exception):
@@ -42,3 +43,8 @@ class Notice:
 
     code: str
     message: str
+
+
+def notices_if(**messages: str | Literal[False]) -> list[Notice]:
+    """A notice for each keyword whose value is a message, as in `code=condition and "..."`."""
+    return [Notice(code, message) for code, message in messages.items() if message]

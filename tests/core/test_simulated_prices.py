@@ -12,7 +12,7 @@ from largeclaims.pricing.prices import price_treaties
 from largeclaims.pricing.simulated import TreatyYears
 from largeclaims.pricing.treaties import ECOMOR, LCR, XL, WeightedLCR
 from largeclaims.severity import GPD, Empirical, Exponential, Lognormal, Pareto, Spliced
-from largeclaims.simulation.blocks import MonteCarlo, run_plan
+from largeclaims.simulation.blocks import MonteCarlo, run_plans
 
 SPLICED = Spliced(
     body=Empirical(amounts=[1, 2, 2, 4]),
@@ -106,7 +106,7 @@ def test_ranks_that_no_year_reaches_are_not_drawn():
 @pytest.mark.parametrize("treaties", [LAYERS, LAYERS + RANKED], ids=["layers", "all"])
 def test_one_seed_gives_one_answer_on_any_number_of_threads(treaties):
     def answer(seed, threads):
-        runner = partial(run_plan, threads=threads)
+        runner = partial(run_plans, threads=threads)
         monte_carlo = MonteCarlo(runs=270_000, seed=seed, runner=runner)
         return price_treaties(
             Exponential(rate=0.3),

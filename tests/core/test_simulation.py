@@ -5,7 +5,7 @@ import pytest
 
 from largeclaims.frequency import Fixed, Poisson
 from largeclaims.severity import Exponential
-from largeclaims.simulation.blocks import DRAWS_PER_BLOCK, Plan, run_plan
+from largeclaims.simulation.blocks import DRAWS_PER_BLOCK, Plan, run_plans
 from largeclaims.simulation.summaries import Histogram, Moments, merge
 from largeclaims.simulation.years import CHUNK, Exceedances
 
@@ -56,7 +56,7 @@ def test_moments_pool_without_cancelling():
 
 def test_batches_give_the_same_runs_on_any_number_of_threads():
     plan = Plan(lambda rng, runs: rng.random(runs), DRAWS_PER_BLOCK / 10, 1005, seed=5, stream=0)
-    one, two, five = (run_plan(plan, threads).tolist() for threads in (1, 2, 5))
+    one, two, five = (run_plans([plan], threads)[0].tolist() for threads in (1, 2, 5))
     assert plan.batches > 1
     assert one == two == five
     assert len(set(one)) == 1005

@@ -61,8 +61,7 @@ class RankedSum:
     @property
     def finite_moments(self) -> int:
         """0 if the mean is infinite, 1 if only the variance is, and 2 if neither is."""
-        decay = self._severity.decay
-        return sum(decay.has_moment(order, self._first) for order in (1, 2)) if self._first else 2
+        return self._severity.decay.finite_moments(self._first) if self._first else 2
 
     def moments(self) -> tuple[float, float | None]:
         """Mean and variance. The variance is None if uneven weights make it too much work."""
@@ -144,7 +143,8 @@ class RankedSum:
 
     def _sweep(self, edges: Floats, far: _Beyond, with_variance: bool) -> _Beyond:
         beyond = _Beyond(**vars(far))
-        size = max(2**16 // self._k // (1 if self._is_even else _ORDER), 1)
+        counts = 1 if self._first == self._k else self._k
+        size = max(2**16 // counts // (1 if self._is_even else _ORDER), 1)
         for stop in range(edges.size, 1, -size):
             self._add_panels(edges[max(stop - size - 1, 0) : stop], beyond, with_variance)
         return beyond
@@ -154,8 +154,12 @@ class RankedSum:
         nodes = quadrature.gauss_nodes(edges[:-1], edges[1:], _ORDER)
         survival = self._severity.sf(nodes)
         shares, at = np.unique(survival, return_inverse=True)  # S is flat between observed claims.
-        pmf = self._frequency.pmf(np.arange(k), shares[:, None])
-        rate = dot(pmf, payouts[:-1]) + payouts[-1] * self._frequency.sf(k - 1, shares)
+        full = self._frequency.sf(k - 1, shares)
+        if self._first == k:  # Only the last rank pays, so all smaller counts are alike.
+            pmf, payouts = 1 - full[:, None], payouts[[0, -1]]
+        else:
+            pmf = self._frequency.pmf(np.arange(k), shares[:, None])
+        rate = dot(pmf, payouts[:-1]) + payouts[-1] * full
         ahead, beyond.mean = _integrals_above(rate[at], widths, beyond.mean)
         if not with_variance:
             return
@@ -163,7 +167,7 @@ class RankedSum:
         covariance = shortfalls.sum(axis=1)[at] * ahead
         if not self._is_even:
             covariance -= dot(shortfalls[at], self._given_count(edges, nodes, beyond))
-        elif payouts[1] > 0:
+        elif self._first == 1 < k:
             excess, beyond.survival_integral = _integrals_above(
                 survival, widths, beyond.survival_integral
             )

@@ -93,7 +93,7 @@ class SimulatedTreaties:
         assert isinstance(treaty, XL)
         if treaty.limit is not None or treaty.cap < math.inf:
             return 2
-        return sum(self.severity.decay.has_moment(order) for order in (1, 2))
+        return self.severity.decay.finite_moments()
 
     def with_exact_largest_claim(self, treaty: Treaty, risk: Risk) -> Risk:
         """Correct a ranked treaty's TVaR by the known tail of the largest claim that it pays.

@@ -31,6 +31,10 @@ class Tail:
         """Whether this moment is finite for the claim of this rank, whose tail is S^rank."""
         return rank * self.alpha > order or (rank * self.alpha == order and rank * self.beta < -1)
 
+    def finite_moments(self, rank: float = 1) -> int:
+        """0 if the mean is infinite, 1 if only the variance is, and 2 if neither is."""
+        return self.has_moment(1, rank) + self.has_moment(2, rank)
+
 
 class Severity(ABC):
     """The law of one claim X > 0.

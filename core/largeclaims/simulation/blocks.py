@@ -8,7 +8,7 @@ threads or workers, and memory does not grow with the number of runs.
 import math
 import os
 import secrets
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from functools import cache, reduce
@@ -63,7 +63,7 @@ class Plan(Generic[Summary]):
             return self.block(np.random.Generator(np.random.SFC64(seeds)), runs)
 
 
-Runner = Callable[[Plan[Any]], Any]
+Runner = Callable[[Sequence[Plan[Any]]], list[Any]]
 
 
 def merge_batches(summaries: Iterable[Summary]) -> Summary:
@@ -76,10 +76,16 @@ def available_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def run_plan(plan: Plan[Summary], threads: int | None = None) -> Summary:
-    """Run a plan in this process, by default on all cores."""
+def run_plans(plans: Sequence[Plan[Summary]], threads: int | None = None) -> list[Summary]:
+    """Run plans in this process, by default on all cores."""
     threads = threads or available_cores()
-    return merge_batches(plan.run_batch(batch, threads) for batch in range(plan.batches))
+
+    def run(plan: Plan[Summary], threads: int = 1) -> Summary:
+        return merge_batches(plan.run_batch(batch, threads) for batch in range(plan.batches))
+
+    if threads > 1 and len(plans) >= 4 * threads:  # Then each thread takes whole plans.
+        return list(_pool(threads).map(run, plans))
+    return [run(plan, threads) for plan in plans]
 
 
 @cache
@@ -101,7 +107,7 @@ class MonteCarlo:
 
     runs: int | None = None
     seed: int = field(default_factory=new_seed)
-    runner: Runner = run_plan
+    runner: Runner = run_plans
     drawn: list[int] = field(default_factory=list, repr=False)
 
     def __post_init__(self) -> None:
@@ -117,9 +123,20 @@ class MonteCarlo:
         stream: int = 0,
     ) -> Summary:
         """Simulate `runs` runs. Plans of one seed are independent if their streams differ."""
-        summary: Summary = self.runner(Plan(block, draws, runs, self.seed, stream))
+        return self.run_each([(block, draws)], runs=runs, stream=stream)[0]
+
+    def run_each(
+        self,
+        blocks: Sequence[tuple[Callable[[np.random.Generator, int], Summary], float]],
+        *,
+        runs: int,
+        stream: int = 0,
+    ) -> list[Summary]:
+        """The same for several pairs of a block and its draws, on consecutive streams."""
+        plans = [Plan(*pair, runs, self.seed, stream + at) for at, pair in enumerate(blocks)]
+        summaries = self.runner(plans)
         self.drawn.append(runs)
-        return summary
+        return summaries
 
     def generator(self) -> np.random.Generator:
         """Random numbers for one small job that needs no blocks."""

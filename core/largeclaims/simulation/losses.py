@@ -35,8 +35,11 @@ class SimulatedLoss:
         histogram = Histogram.merge([part.histogram for part in parts])
         return cls(histogram, Moments.merge([part.moments for part in parts]))
 
-    def loss(self, levels: Sequence[float], finite_moments: int) -> Loss:
-        """The figures. A sample's moments are always finite, so the model must say how many are."""
+    def loss(self, levels: Sequence[float], finite_moments: int, whole: bool = False) -> Loss:
+        """The figures. A sample's moments are always finite, so the model must say how many are.
+
+        `whole` says that the amounts are counts.
+        """
         mean = float(self.moments.means[0]) if finite_moments >= 1 else math.inf
         std = math.sqrt(self.moments.covariance[0, 0]) if finite_moments >= 2 else math.inf
         if not all(map(math.isfinite, (mean, std)[:finite_moments])):
@@ -45,12 +48,13 @@ class SimulatedLoss:
             mean=mean,
             std=std,
             standard_error=std / math.sqrt(self.moments.count) if std < math.inf else None,
-            risk=[self._risk(level, mean < math.inf) for level in levels],
+            risk=[self._risk(level, mean < math.inf, whole) for level in levels],
             methods=Methods("simulated", "simulated", "simulated"),
         )
 
-    def _risk(self, level: float, finite_mean: bool) -> Risk:
+    def _risk(self, level: float, finite_mean: bool, whole: bool) -> Risk:
         var = self.histogram.quantile(level)
+        var = float(round(var)) if whole else var
         tvar = var + self.histogram.stop_loss(var) / (1 - level) if finite_mean else math.inf
         # The rank of the true quantile is binomial, whatever the law of the amounts.
         spread = 2 * math.sqrt(level * (1 - level) / self.moments.count)

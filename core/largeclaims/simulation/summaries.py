@@ -32,6 +32,19 @@ def merge(parts: Sequence[Summary]) -> Summary:
 
 
 @dataclass(frozen=True)
+class Head:
+    """The values of the first runs, one array a run, up to `most` runs."""
+
+    runs: list[Floats]
+    most: int
+
+    @classmethod
+    def merge(cls, parts: Sequence[Self]) -> Self:
+        """Keep the earliest."""
+        return cls([run for part in parts for run in part.runs][: parts[0].most], parts[0].most)
+
+
+@dataclass(frozen=True)
 class Moments:
     """The means of a few variables, and the sums of products of their deviations."""
 
@@ -42,7 +55,7 @@ class Moments:
     @classmethod
     def of(cls, *variables: Floats) -> Self:
         """Summarise one array for each variable."""
-        means = floats([values.mean() for values in variables])
+        means = floats([values.sum() / max(values.size, 1) for values in variables])
         gaps = [values - mean for values, mean in zip(variables, means, strict=True)]
         return cls(variables[0].size, means, floats([[dot(a, b) for a in gaps] for b in gaps]))
 
@@ -52,7 +65,7 @@ class Moments:
         """Pool by the rule of Chan, Golub and LeVeque, which does not cancel."""
         count = sum(part.count for part in parts)
         counts, means = floats([p.count for p in parts]), floats([p.means for p in parts]).T
-        pooled = dot(means, counts) / count
+        pooled = dot(means, counts) / max(count, 1)
         gaps = means - pooled[:, None]
         between = dot(gaps[:, None] * gaps[None], counts)
         return cls(count, pooled, sum((part.products for part in parts), between))

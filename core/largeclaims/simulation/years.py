@@ -12,6 +12,7 @@ from largeclaims.severity.base import Severity, log_uniforms
 
 CHUNK = 2**16  # Claims handled at a time: they and their temporaries stay in the L2 cache.
 PerClaim = Callable[[Floats], Floats]
+Draw = Callable[[np.random.Generator, int], Floats]
 
 
 @dataclass(frozen=True)
@@ -54,7 +55,13 @@ class Exceedances:
         years = rng.multinomial(runs, self._count_table)
         return np.flatnonzero(years), years[years > 0]
 
-    def sums(self, rng: np.random.Generator, runs: int, parts: Sequence[PerClaim]) -> Floats:
+    def sums(
+        self,
+        rng: np.random.Generator,
+        runs: int,
+        parts: Sequence[PerClaim],
+        draw: Draw | None = None,
+    ) -> Floats:
         """For each function of a claim, its sum over each year. Years come ordered by count.
 
         Years with the same count form a matrix of claims, so that no claim needs an index.
@@ -66,7 +73,7 @@ class Exceedances:
             for start in range(done, done + years, columns):
                 width = min(columns, done + years - start)
                 for drawn in range(0, count, CHUNK):
-                    claims = self.law.sample(rng, min(CHUNK, count - drawn) * width)
+                    claims = (draw or self.law.sample)(rng, min(CHUNK, count - drawn) * width)
                     for total, part in zip(totals, parts, strict=True):
                         total[start : start + width] += _column_sums(part(claims), width)
             done += years

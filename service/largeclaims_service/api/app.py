@@ -1,6 +1,6 @@
 """The application."""
 
-from collections.abc import AsyncIterator
+from collections.abc import AsyncIterator, Sequence
 from contextlib import asynccontextmanager
 from typing import Any
 
@@ -10,7 +10,7 @@ from fastapi_offline import FastAPIOffline
 
 from largeclaims import __version__
 from largeclaims.errors import InputError
-from largeclaims.simulation.blocks import Plan, run_plan
+from largeclaims.simulation.blocks import Plan, run_plans
 from largeclaims_service.api import computations, datasets, probes, problems
 from largeclaims_service.errors import Problem
 from largeclaims_service.features import OPERATIONS
@@ -37,14 +37,15 @@ def create_app(settings: Settings) -> FastAPI:
         yield
         engine.dispose()
 
-    def run_within_budget(plan: Plan[Any]) -> Any:
-        if plan.work > settings.max_draws:
+    def run_within_budget(plans: Sequence[Plan[Any]]) -> list[Any]:
+        work = sum(plan.work for plan in plans)
+        if work > settings.max_draws:
             detail = (
-                f"The simulation would draw about {plan.work:.2g} claims, over the budget of"
+                f"The simulation would draw about {work:.2g} claims, over the budget of"
                 f" {settings.max_draws:.2g}. Lower runs, or use the exact method."
             )
             raise InputError("too_much_work", detail, "runs")
-        return run_plan(plan, settings.threads)
+        return run_plans(plans, settings.threads)
 
     app = FastAPIOffline(
         title="largeclaims",

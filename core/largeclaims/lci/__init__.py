@@ -1,0 +1,1 @@
+"""The large claim index of Aebi, Embrechts and Mikosch (1992)."""

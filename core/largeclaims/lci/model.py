@@ -1,0 +1,72 @@
+"""The index D(p) of a severity: the share of the total that the largest share p of claims costs.
+
+D(p) is the integral of the quantile function over the top p, divided by the mean. The paper
+writes its alpha for 1 - p.
+"""
+
+import math
+
+import numpy as np
+from scipy import optimize, special
+
+from largeclaims import severity as laws
+from largeclaims.arrays import Floats, floats
+from largeclaims.errors import AccuracyError
+from largeclaims.severity import Severity
+
+
+def model_index(severity: Severity, p: Floats) -> Floats:
+    """D at each top share. With an infinite mean it is 1 (Theorem 2)."""
+    if not severity.decay.has_moment(1):
+        return np.ones_like(p)
+    match severity:
+        case laws.Pareto(alpha=alpha):
+            return p ** (1 - 1 / alpha)
+        case laws.Lomax(alpha=alpha):
+            return _lomax_index(1 / alpha, p)
+        case laws.Exponential():
+            return _lomax_index(0.0, p)
+        case laws.Lognormal(sigma=sigma):
+            return floats(special.ndtr(sigma + special.ndtri(p)))
+        case laws.Gamma(shape=shape) if shape < 1e4:  # SciPy's gamma tail is rough beyond.
+            return floats(special.gammaincc(shape + 1, special.gammainccinv(shape, p)))
+        case laws.Loggamma(shape=shape, alpha=alpha) if shape < 1e4:
+            return floats(
+                special.gammaincc(shape, (1 - 1 / alpha) * special.gammainccinv(shape, p))
+            )
+        case laws.Weibull(shape=shape):
+            return floats(special.gammaincc(1 + 1 / shape, -np.log(p)))
+        case laws.Frechet(alpha=alpha):
+            return floats(special.gammainc(1 - 1 / alpha, -np.log1p(-p)))
+        case laws.Burr(alpha=alpha, gamma=gamma) if (p ** (1 / alpha)).min() > 1e-300:
+            return floats(special.betainc(alpha - 1 / gamma, 1 + 1 / gamma, p ** (1 / alpha)))
+    return general_index(severity, p)
+
+
+def general_index(severity: Severity, p: Floats) -> Floats:
+    """(p q + E(X - q)+) / E X with q = S^-1(p), which also holds at an atom."""
+    quantiles = severity.isf(p)
+    if quantiles.max() > 1e100:
+        raise AccuracyError("overflow", "A quantile at these shares is beyond 1e100.", "top_shares")
+    beyond = floats([severity.layer_moment(q if q > 1e-100 else 0.0) for q in quantiles.tolist()])
+    return np.minimum((p * quantiles + beyond) / severity.mean, 1.0)
+
+
+def _lomax_index(xi: float, p: Floats) -> Floats:
+    """alpha p^(1 - 1/alpha) - (alpha - 1) p, in a form that reaches the exponential p (1 -
+    log p)."""
+    return floats(p * (1 - np.log(p) * special.exprel(-xi * np.log(p))))
+
+
+def pareto_alpha(index: float, share: float) -> float:
+    """The Pareto alpha with D(share) = index, or NaN if there is none."""
+    return 1 / (1 - math.log(index) / math.log(share)) if index > share else math.nan
+
+
+def lomax_alpha(index: float, share: float) -> float:
+    """The Lomax alpha with D(share) = index, or NaN if even the exponential law gives more."""
+
+    def excess(xi: float) -> float:
+        return float(_lomax_index(xi, floats(share))) - index
+
+    return 1 / optimize.brentq(excess, 0, 1, xtol=1e-15) if excess(0) < 0 < excess(1) else math.nan

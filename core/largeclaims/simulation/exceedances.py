@@ -1,0 +1,96 @@
+"""The count, the total and the excess of a year's claims over a critical level.
+
+Tiago de Oliveira (1977) defines the three. Only those claims are drawn, with a thinned count
+(Keller and Klüppelberg 1991, section 2).
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from largeclaims import checks
+from largeclaims.arrays import Floats, floats
+from largeclaims.errors import InputError, Notice
+from largeclaims.frequency import Frequency
+from largeclaims.loss import DEFAULT_LEVELS, Loss, check_levels
+from largeclaims.severity import Severity
+from largeclaims.simulation.blocks import MonteCarlo
+from largeclaims.simulation.inversion_rejection import InversionRejection
+from largeclaims.simulation.largest import sampled_runs
+from largeclaims.simulation.losses import DEFAULT_RUNS, SimulatedLoss
+from largeclaims.simulation.summaries import Head, Moments
+from largeclaims.simulation.years import Exceedances, PerClaim
+
+Sampler = Literal["inversion", "inversion_rejection"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class SimulatedExceedances:
+    """`samples` holds the claims of the first runs, largest first."""
+
+    tail_probability: float
+    count: Loss
+    total: Loss
+    excess: Loss
+    acceptance_rate: float
+    samples: list[Floats]
+    warnings: list[Notice]
+
+
+def simulate_exceedances(
+    severity: Severity,
+    frequency: Frequency,
+    threshold: float,
+    *,
+    sampler: Sampler = "inversion",
+    levels: Sequence[float] = DEFAULT_LEVELS,
+    samples: int | None = None,
+    monte_carlo: MonteCarlo | None = None,
+) -> SimulatedExceedances:
+    """Simulate the claims strictly above the threshold."""
+    checks.non_negative(threshold=threshold)
+    check_levels(levels)
+    monte_carlo, above = monte_carlo or MonteCarlo(), Exceedances(severity, frequency, threshold)
+    if above.share == 0:
+        raise InputError(
+            "empty_range", f"The severity has no claims above {threshold:g}.", "threshold"
+        )
+    rejection = InversionRejection(above.law) if sampler == "inversion_rejection" else None
+    kept = sampled_runs(samples, frequency.isf(1e-9, above.share))
+    parts: list[PerClaim] = [np.ones_like, lambda claims: claims, lambda claims: claims - threshold]
+
+    def block(rng: np.random.Generator, runs: int) -> tuple[list[SimulatedLoss], Moments, Head]:
+        effort = np.zeros(2)
+
+        def draw(rng: np.random.Generator, size: int) -> Floats:
+            claims, proposals = (
+                rejection.draw(rng, size) if rejection else (above.law.sample(rng, size), size)
+            )
+            effort[:] += size, proposals
+            return claims
+
+        # The fast sampler orders its years by count, so the years to show are drawn on their own.
+        counts = frequency.sample(rng, min(kept, runs), above.share)
+        shown = np.split(draw(rng, int(counts.sum())), np.cumsum(counts))[:-1]
+        first = floats([[part(year).sum() for year in shown] for part in parts])
+        sums = np.hstack([first, above.sums(rng, runs - len(shown), parts, draw)])
+        head = Head([-np.sort(-year) for year in shown], kept)
+        return list(map(SimulatedLoss.of, sums)), Moments.of(*effort[:, None]), head
+
+    draws = (above.expected_count + 3) * (4 if rejection else 1)
+    runs = monte_carlo.runs or int(min(DEFAULT_RUNS, max(2e9 / draws, 1000)))
+    (count, total, excess), effort, head = monte_carlo.run(block, draws=draws, runs=runs)
+    finite = severity.decay.finite_moments()
+    total_loss = total.loss(levels, finite)
+    return SimulatedExceedances(
+        tail_probability=above.share,
+        count=count.loss(levels, 2, whole=True),
+        total=total_loss,
+        excess=excess.loss(levels, finite),
+        acceptance_rate=float(effort.means[0] / effort.means[1]) if effort.means[1] else 1.0,
+        samples=head.runs,
+        warnings=total_loss.notices("the total and its excess")
+        + total.notices("the total", levels),
+    )
