@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test lint openapi benchmark
+.PHONY: run test lint openapi papers benchmark
 
 run: .venv/.run
 	$(BIN)/largeclaims serve $(ARGS)
@@ -17,6 +17,9 @@ lint: .venv/.lint
 
 openapi: .venv/.run
 	$(BIN)/python openapi/export.py
+
+papers: .venv/.test
+	$(BIN)/python -m tests.papers
 
 benchmark: .venv/.test
 	$(BIN)/python -m benchmarks $(ARGS)

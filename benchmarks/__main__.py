@@ -5,7 +5,7 @@ import sys
 
 from benchmarks import measure
 
-NAMES = ("pricing", "estimation", "study")
+NAMES = ("pricing", "estimation", "study", "aggregate")
 
 for name in sys.argv[1:] or NAMES:
     if name not in NAMES:

@@ -6,7 +6,7 @@ of those claims stays in its family, which is what lets prices ignore all other 
 
 import math
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, ClassVar, TypeVar, cast
 
 import numpy as np
@@ -42,6 +42,17 @@ class Frequency(ABC):
     @abstractmethod
     def sample(self, rng: np.random.Generator, size: int, share: float = 1.0) -> Integers:
         """Independent yearly counts."""
+
+    @abstractmethod
+    def thinned(self, share: float) -> "Frequency":
+        """The law of the number of claims that count."""
+
+    @abstractmethod
+    def others(self) -> "Frequency | None":
+        """How many other claims share a year with a given one: P(n) is (n + 1) P(N = n + 1) / E N.
+
+        None if there never are any.
+        """
 
     def logpmf(self, count: ArrayLike, share: ArrayLike = 1.0) -> Floats:
         """log P(N = count)."""
@@ -102,6 +113,12 @@ class Poisson(Frequency):
     def log_pgf(self, step: RealOrComplex) -> RealOrComplex:
         return cast(RealOrComplex, self.mean * step)
 
+    def thinned(self, share: float) -> Frequency:
+        return Poisson(mean=self.mean * share)
+
+    def others(self) -> Frequency:
+        return self
+
     def _logpmf(self, count: Floats, share: Floats) -> Floats:
         return log_poisson(count, self.mean * share)
 
@@ -136,6 +153,19 @@ class NegativeBinomial(Frequency):
         # NumPy's log1p loses the real part of a small complex number; SciPy's keeps it.
         logs = special.log1p(-self.contagion * self.mean * step)
         return cast(RealOrComplex, logs / -self.contagion)
+
+    def thinned(self, share: float) -> Frequency:
+        mean = self.mean * share
+        variance = mean + self.contagion * mean * mean
+        return (
+            NegativeBinomial(mean=mean, variance=variance)
+            if variance > mean
+            else Poisson(mean=mean)
+        )
+
+    def others(self) -> Frequency:
+        growth = 1 + self.contagion
+        return NegativeBinomial(mean=self.mean * growth, variance=self.variance * growth)
 
     def _logpmf(self, count: Floats, share: Floats) -> Floats:
         shape, odds = 1 / self.contagion, self.contagion * self.mean * share
@@ -172,6 +202,12 @@ class _Trials(Frequency):
     @property
     def most(self) -> float:
         return self.count
+
+    def thinned(self, share: float) -> Frequency:
+        return Binomial(count=self.count, probability=self._chance * share)
+
+    def others(self) -> Frequency | None:
+        return replace(self, count=self.count - 1) if self.count > 1 else None
 
     def _logpmf(self, count: Floats, share: Floats) -> Floats:
         p = self._chance * share

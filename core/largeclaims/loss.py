@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, get_args
 
 from largeclaims import checks
 from largeclaims.arrays import floats
@@ -72,6 +72,11 @@ class Loss:
             )
             notices.append(Notice("grid_accuracy", message))
         return notices
+
+
+def check_method(method: str) -> None:
+    """The method is one of the three."""
+    checks.require(method in get_args(Method), "method", "auto, exact or simulation", method)
 
 
 def check_levels(levels: Sequence[float]) -> None:

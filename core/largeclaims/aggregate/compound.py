@@ -4,11 +4,11 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import pairwise
 
 from largeclaims import checks
-from largeclaims.aggregate.grids import MOST_POINTS, Grids
+from largeclaims.aggregate.grids import Grids
 from largeclaims.aggregate.lattice import NOISE, Lattice
+from largeclaims.aggregate.refinement import Estimate, Reading, refine
 from largeclaims.errors import AccuracyError
 from largeclaims.frequency import Frequency
 from largeclaims.loss import Loss, Methods, Risk
@@ -16,18 +16,6 @@ from largeclaims.severity.base import Severity
 
 _MOMENT_TOLERANCE = 1e-6
 _RISK_TOLERANCE = 3e-5
-
-
-@dataclass(frozen=True)
-class Estimate:
-    """A figure from a grid, with a bound on its absolute error."""
-
-    value: float
-    error: float = 0.0
-
-    @property
-    def relative_error(self) -> float:
-        return self.error / max(self.value, self.error) if self.error else 0.0
 
 
 @dataclass(frozen=True)
@@ -43,15 +31,6 @@ class _Layer:
         mean = self.mean - kept.mean
         variance = self.variance - kept.variance - 2 * mean * (low - kept.mean)
         return _Layer(mean, variance, self.ends + kept.ends)
-
-
-@dataclass(frozen=True)
-class _Reading:
-    """A figure on one grid. `blur` is the part of its error that other grids may not reveal."""
-
-    value: float
-    lattice: Lattice
-    blur: float
 
 
 class _BeyondGridError(Exception):
@@ -204,7 +183,7 @@ class Compound:
         lever = min(extent, grids.width_to(top)) if variance else 1.0
         noise = lever * NOISE * min(self.mean, extent * -math.expm1(grids.log_no_loss))
 
-        def figure(doublings: int) -> _Reading:
+        def figure(doublings: int) -> Reading:
             found = layer(doublings)
             # An atom between two points is misplaced, which shows only at the ends of the layer.
             # Halving the step need not change that error, so it is counted on its own.
@@ -215,9 +194,9 @@ class Compound:
             )
             lattices = (lattice for lattice, _ in found.ends)
             finest = max(lattices, key=lambda one: (not one.is_exact, one.points))
-            return _Reading(found.variance if variance else found.mean, finest, lever * blur)
+            return Reading(found.variance if variance else found.mean, finest, lever * blur)
 
-        result = _refine(
+        result = refine(
             figure, lambda value: _MOMENT_TOLERANCE * value + slack + 10 * noise, extrapolate=True
         )
         return Estimate(max(result.value, 0.0), result.error + noise)
@@ -230,34 +209,59 @@ class Compound:
             spread -= inside * self._grids.added_variance(lattice)
         return _Layer(mean, spread, ((lattice, low), (lattice, high)))
 
-    def quantile(self, level: float, low: float = 0.0, high: float = math.inf) -> Estimate:
+    def survival(self, amount: float, inclusive: bool = False) -> Estimate:
+        """P(S > amount), or P(S >= amount) for an amount above 0."""
+        grids, any_loss = self._grids, -math.expm1(self._grids.log_no_loss)
+        beyond = amount > self._largest * (1 + 1e-12) if inclusive else amount >= self._largest
+        if amount <= grids.floor or beyond:
+            return Estimate(any_loss if amount <= grids.floor else 0.0)
+        width = grids.width_to(grids.floor + 1.02 * (amount - grids.floor))
+
+        def figure(doublings: int) -> Reading:
+            lattice = grids.lattice(width, grids.fewest_points(width) << doublings)
+            blur = lattice.spread_mass(amount) if grids.has_stray_atoms(lattice) else 0.0
+            return Reading(lattice.survival(amount, inclusive), lattice, blur)
+
+        noise = NOISE * any_loss
+        found = refine(figure, lambda value: 1e-4 * value + 10 * noise, extrapolate=False)
+        return Estimate(found.value, found.error + noise)
+
+    def quantile(
+        self,
+        level: float,
+        low: float = 0.0,
+        high: float = math.inf,
+        accuracy: float = _RISK_TOLERANCE,
+    ) -> Estimate:
         """The smallest x with P(S <= x) >= level, refined only between low and high."""
         if self._grids.log_no_loss >= math.log(level) - 1e-15:
             return Estimate(0.0)
         width = self._width_for(level, high)
         while True:
             try:
-                return self._quantile_within(width, level, low, high)
+                return self._quantile_within(width, level, low, high, accuracy)
             except _BeyondGridError:
                 width = self._grids.width_to(self._grids.floor + 1.5 * width)
 
-    def _quantile_within(self, width: float, level: float, low: float, high: float) -> Estimate:
+    def _quantile_within(
+        self, width: float, level: float, low: float, high: float, accuracy: float
+    ) -> Estimate:
         grids = self._grids
 
-        def figure(doublings: int) -> _Reading:
+        def figure(doublings: int) -> Reading:
             lattice = grids.lattice(width, grids.fewest_points(width) << doublings)
             amount = lattice.quantile(level)
             if amount is None and lattice.origin + width < high:
                 raise _BeyondGridError
             blur = lattice.step if grids.has_stray_atoms(lattice) else 0.0
-            return _Reading(lattice.origin + width if amount is None else amount, lattice, blur)
+            return Reading(lattice.origin + width if amount is None else amount, lattice, blur)
 
         def tolerance(amount: float) -> float:
             outside = max(low - amount, amount - high) / 2
-            return max(_RISK_TOLERANCE * max(amount - low, amount / 100), outside)
+            return max(accuracy * max(amount - low, amount / 100), outside)
 
         # Interpolation inside a cell can look steady over several grids, and aim beside the truth.
-        result = _refine(figure, tolerance, extrapolate=False)
+        result = refine(figure, tolerance, extrapolate=False)
         settled = result.value + result.error <= low or result.value - result.error >= high
         return Estimate(result.value, 0.0 if settled else result.error)
 
@@ -281,38 +285,3 @@ class Compound:
                 return width
             width = narrower
         raise AccuracyError("inaccurate", f"No grid holds the quantile at level {level}.")
-
-
-def _refine(
-    figure: Callable[[int], _Reading], tolerance: Callable[[float], float], extrapolate: bool
-) -> Estimate:
-    """Halve the step until three grids in a row agree, or the grid is as fine as it gets.
-
-    Where the error falls steadily with step^2, Richardson's extrapolation agrees much sooner.
-    """
-    values: list[float] = []
-    while True:
-        reading = figure(len(values))
-        values.append(reading.value)
-        if reading.lattice.is_exact:
-            return Estimate(reading.value)
-        if len(values) < 3:
-            continue
-        best = _last_of(values)
-        if extrapolate and len(values) >= 4:
-            steady = _last_of([fine + (fine - coarse) / 3 for coarse, fine in pairwise(values)])
-            if steady.error < best.error / 8:
-                best = Estimate(steady.value, 2 * steady.error)
-        is_finest = reading.lattice.points >= MOST_POINTS
-        if is_finest or max(best.error, reading.blur / 3) <= tolerance(best.value):
-            return Estimate(best.value, best.error + reading.blur)
-
-
-def _last_of(values: Sequence[float]) -> Estimate:
-    """The last of three or more figures from ever finer grids.
-
-    The error usually falls with step^2, and then it is a third of the last change. It falls with
-    sqrt(step) at worst, and three times the last change covers that too.
-    """
-    coarse, middle, fine = values[-3:]
-    return Estimate(fine, 3 * max(abs(fine - middle), abs(middle - coarse) / 4))

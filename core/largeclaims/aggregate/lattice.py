@@ -85,16 +85,31 @@ class Lattice:
         cell = int(np.argmax(reached))
         if not reached[cell]:
             return None
-        before = float(self.sf[cell - 1]) if cell else 1.0
-        atom, needed = max(float(self._atoms[cell]), 0.0), before - (1 - level)
-        smooth = before - float(self.sf[cell]) - atom
-        centre = (self.first + cell) * self.step
-        left = smooth / 2 if centre else 0.0
+        centre, before, left, atom, smooth = self._cell(cell)
+        needed = before - (1 - level)
         if self.is_exact or smooth <= NOISE or left <= needed <= left + atom + NOISE:
             return centre
         if needed < left:
             return centre + self.step / 2 * (needed / left - 1)
         return centre + self.step / 2 * min((needed - left - atom) / (smooth - left), 1.0)
+
+    def _cell(self, cell: int) -> tuple[float, float, float, float, float]:
+        """Its centre, P(S lies in it or above), its smooth mass below the centre, its atom, and
+        all its smooth mass."""
+        before = float(self.sf[cell - 1]) if cell else 1.0
+        centre, atom = (self.first + cell) * self.step, max(float(self._atoms[cell]), 0.0)
+        smooth = before - float(self.sf[cell]) - atom
+        return centre, before, smooth / 2 if centre else 0.0, atom, smooth
+
+    def survival(self, amount: float, inclusive: bool) -> float:
+        """P(S > amount), or P(S >= amount), read as `quantile` reads it."""
+        cell = min(max(round(amount / self.step) - self.first, 0), self.points - 1)
+        centre, before, left, atom, smooth = self._cell(cell)
+        offset = 2 * (amount - centre) / self.step
+        if abs(amount - centre) <= 1e-12 * amount:
+            return max(before - left - (0.0 if inclusive else atom), 0.0)
+        passed = left * (1 + offset) if offset < 0 else left + atom + (smooth - left) * offset
+        return max(before - passed, 0.0)
 
     def layer(self, low: float, high: float) -> tuple[float, float, float]:
         """Mean and variance of min(S, high) - min(S, low), and P(low <= S < high)."""

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from largeclaims import checks
 from largeclaims.errors import AccuracyError, Notice, within
 from largeclaims.frequency import Frequency
-from largeclaims.loss import DEFAULT_LEVELS, Method, Methods, check_levels
+from largeclaims.loss import DEFAULT_LEVELS, Method, Methods, check_levels, check_method
 from largeclaims.pricing.exact import exact_price
 from largeclaims.pricing.price import TreatyPrice
 from largeclaims.pricing.simulated import SimulatedTreaties, simulate_treaties
@@ -34,7 +34,7 @@ def price_treaties(
     monte_carlo: MonteCarlo | None = None,
 ) -> Prices:
     """Price each treaty on the gross claims."""
-    checks.require(method in ("auto", "exact", "simulation"), "method", "a known one", method)
+    check_method(method)
     checks.require(len(treaties) > 0, "treaties", "one treaty or more", "empty")
     check_levels(levels)
     monte_carlo = monte_carlo or MonteCarlo()

@@ -16,7 +16,8 @@ from largeclaims.inference.threshold import choose_threshold
 from largeclaims.loss import DEFAULT_LEVELS, Method
 from largeclaims.pricing.prices import Prices, price_treaties, subject_of
 from largeclaims.pricing.treaties import XL, RankedTreaty, Treaty
-from largeclaims.severity import Empirical, Severity, Spliced
+from largeclaims.severity import Severity
+from largeclaims.severity.spliced import with_observed_body
 from largeclaims.simulation.blocks import MonteCarlo
 
 
@@ -61,14 +62,7 @@ def quote(
     if claims.censored is not None and claims.censored[claims.amounts <= threshold].any():
         message = "Censored claims up to the threshold count at their amounts, which is too low."
         warnings.append(Notice("censored_claims", message))
-    severity, body = fit.severity, claims.amounts[claims.amounts <= threshold]
-    if body.size:
-        severity = Spliced(
-            body=Empirical(amounts=body),
-            tail=fit.severity,
-            threshold=threshold,
-            tail_probability=fit.count / len(claims),
-        )
+    severity = with_observed_body(claims.amounts, fit.severity, threshold)
     frequency = Poisson(mean=len(claims) / period)
     prices = price_treaties(
         severity, frequency, treaties, method=method, levels=levels, monte_carlo=monte_carlo

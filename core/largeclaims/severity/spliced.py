@@ -11,6 +11,7 @@ from largeclaims import checks
 from largeclaims.arrays import Floats
 from largeclaims.errors import LargeClaimsError
 from largeclaims.severity.base import Severity
+from largeclaims.severity.empirical import Empirical
 from largeclaims.severity.mixture import Blend, Component
 
 
@@ -67,3 +68,14 @@ class Spliced(Blend):
         log_body_sf = np.where(from_below, np.log1p(-np.minimum(body_cdf, 1)), np.log(body_sf))
         x[~in_tail] = body.severity.inverse_logsf(log_body_sf)
         return x
+
+
+def with_observed_body(amounts: Floats, tail: Severity, threshold: float) -> Severity:
+    """The observed amounts up to the threshold, and the tail for the share of them above it."""
+    body = amounts[amounts <= threshold]
+    if not body.size:
+        return tail
+    share = (amounts.size - body.size) / amounts.size
+    return Spliced(
+        body=Empirical(amounts=body), tail=tail, threshold=threshold, tail_probability=share
+    )

@@ -15,6 +15,11 @@ from largeclaims.simulation.summaries import Histogram, Moments
 DEFAULT_RUNS = 100_000
 
 
+def default_runs(draws: float) -> int:
+    """100,000 years, or as few as 1,000 if a year takes very many draws."""
+    return int(min(DEFAULT_RUNS, max(5e8 // draws // 1000 * 1000, 1000)))
+
+
 @dataclass(frozen=True)
 class SimulatedLoss:
     """The summary of a simulated yearly amount."""

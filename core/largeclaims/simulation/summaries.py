@@ -18,10 +18,11 @@ _KEPT_BITS = 10
 def merge(parts: Sequence[Summary]) -> Summary:
     """Merge summaries of one shape: those of this module, or lists and tuples of them.
 
-    Plain arrays are joined along their last axis, for work that keeps every run.
+    Plain arrays are joined along their last axis, for work that keeps every run. None is skipped.
     """
+    parts = [part for part in parts if part is not None] or parts[:1]
     first: Any = parts[0]
-    if first is None or len(parts) == 1:
+    if len(parts) == 1:
         return parts[0]
     if isinstance(first, list | tuple):
         columns = zip(*cast(Any, parts), strict=True)

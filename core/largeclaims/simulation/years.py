@@ -62,29 +62,35 @@ class Exceedances:
         parts: Sequence[PerClaim],
         draw: Draw | None = None,
     ) -> Floats:
-        """For each function of a claim, its sum over each year. Years come ordered by count.
-
-        Years with the same count form a matrix of claims, so that no claim needs an index.
-        """
-        totals = np.zeros((len(parts), runs))
+        """For each function of a claim, its sum over each year. Years may come ordered by count."""
+        totals, draw = np.zeros((len(parts), runs)), draw or self.law.sample
+        if self.expected_count > 50 or self._count_table is None:
+            for years, starts, sizes in ragged_chunks(self.frequency.sample(rng, runs, self.share)):
+                claims = draw(rng, int(starts[-1] + sizes[-1]))
+                for total, part in zip(totals, parts, strict=True):
+                    total[years] += np.add.reduceat(part(claims), starts)
+            return totals
+        # Short years with the same count form a matrix of claims, which adds up much faster.
         done = 0
-        for count, years in zip(*map(np.ndarray.tolist, self.tally(rng, runs)), strict=True):
-            columns = max(CHUNK // max(count, 1), 1)
-            for start in range(done, done + years, columns):
-                width = min(columns, done + years - start)
-                for drawn in range(0, count, CHUNK):
-                    claims = (draw or self.law.sample)(rng, min(CHUNK, count - drawn) * width)
-                    for total, part in zip(totals, parts, strict=True):
-                        total[start : start + width] += _column_sums(part(claims), width)
-            done += years
+        for count, number in zip(*map(np.ndarray.tolist, self.tally(rng, runs)), strict=True):
+            for start in range(done, done + number, CHUNK // count) if count else ():
+                width = min(CHUNK // count, done + number - start)
+                claims = draw(rng, count * width).reshape(count, width)
+                for total, part in zip(totals, parts, strict=True):
+                    part(claims).sum(axis=0, out=total[start : start + width])
+            done += number
         return totals
 
 
-def _column_sums(values: Floats, width: int) -> Floats:
-    """Deal independent values out to `width` years, in the order that NumPy adds fastest."""
-    if values.size > width * width:
-        return floats(values.reshape(width, -1).sum(axis=1))
-    return floats(values.reshape(-1, width).sum(axis=0))
+def ragged_chunks(counts: Integers) -> Iterator[tuple[Integers, Integers, Integers]]:
+    """Cut all years' claims into chunks: which years each holds, where they start, how many."""
+    years = np.flatnonzero(counts)
+    ends = np.cumsum(counts[years])
+    begins = ends - counts[years]
+    for start in range(0, int(counts.sum()), CHUNK):
+        inside = slice(ends.searchsorted(start, "right"), begins.searchsorted(start + CHUNK))
+        starts = np.maximum(begins[inside] - start, 0)
+        yield years[inside], starts, np.minimum(ends[inside] - start, CHUNK) - starts
 
 
 def largest_tail_probabilities(log_u: Floats, counts: Integers | int) -> Floats:
@@ -151,12 +157,10 @@ class LargestClaims:
         room = np.maximum(self.severity.sf(threshold) - last_tail, 0.0)
         chance = np.divide(room, 1 - last_tail, out=np.zeros_like(room), where=room > 0)
         numbers = rng.binomial(np.maximum(counts - self.k, 0), np.minimum(chance, 1.0))
-        ends = np.cumsum(numbers)
         totals = np.zeros((len(parts), last_tail.size))
-        for start in range(0, ends[-1], CHUNK):
-            inside = np.diff(ends.clip(start, start + CHUNK), prepend=start).astype(np.int64)
-            years = np.repeat(np.arange(ends.size), inside)
-            claims = self.severity.isf(last_tail[years] + room[years] * rng.random(years.size))
+        for years, starts, sizes in ragged_chunks(numbers):
+            owners = np.repeat(years, sizes)
+            claims = self.severity.isf(last_tail[owners] + room[owners] * rng.random(owners.size))
             for total, part in zip(totals, parts, strict=True):
-                total += np.bincount(years, part(claims), minlength=ends.size)
+                total[years] += np.add.reduceat(part(claims), starts)
         return totals

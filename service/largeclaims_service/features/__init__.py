@@ -1,6 +1,7 @@
 """One module a feature: its request, its response and its thin operation."""
 
 from largeclaims_service.features import (
+    aggregate,
     compare,
     estimator_study,
     evaluate,
@@ -12,6 +13,7 @@ from largeclaims_service.features import (
     lci,
     maxima,
     quote,
+    sensitivity,
     tail_index,
     threshold,
     treaties,
@@ -34,4 +36,7 @@ OPERATIONS = (
     exceedances.simulate_exceedances,
     estimator_study.estimator_study,
     lci.large_claim_index,
+    aggregate.total_claims,
+    aggregate.total_tail,
+    sensitivity.total_sensitivity,
 )

@@ -1,0 +1,113 @@
+"""The total claim amount of a year: its figures and its curve, exact or simulated."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+from scipy import special
+
+from largeclaims import checks
+from largeclaims.aggregate.compound import Compound
+from largeclaims.arrays import Floats, floats
+from largeclaims.errors import AccuracyError, InputError, Notice
+from largeclaims.frequency import Frequency
+from largeclaims.loss import DEFAULT_LEVELS, Loss, Method, check_levels, check_method
+from largeclaims.severity import Severity
+from largeclaims.simulation.blocks import MonteCarlo
+from largeclaims.simulation.losses import SimulatedLoss, default_runs
+from largeclaims.simulation.years import Exceedances
+
+CURVE_POINTS = 30
+_CURVE_ACCURACY = 1e-3
+
+
+@dataclass(frozen=True)
+class Curve:
+    """Points of the distribution function: `amount` is the VaR at each `level`."""
+
+    level: Floats
+    amount: Floats
+    grid_error: float | None = None
+
+
+@dataclass(frozen=True)
+class Total:
+    """S = X_1 + ... + X_N."""
+
+    loss: Loss
+    curve: Curve
+    warnings: list[Notice] = field(default_factory=list)
+
+
+def curve_levels(points: int) -> Floats:
+    """Levels from 0.005 to 0.9995, evenly spaced in their log-odds so that the tail shows."""
+    checks.whole(0, 500, curve_points=points)
+    return floats(special.expit(np.linspace(special.logit(0.005), special.logit(0.9995), points)))
+
+
+def total_claims(
+    severity: Severity,
+    frequency: Frequency,
+    *,
+    threshold: float = 0.0,
+    method: Method = "auto",
+    levels: Sequence[float] = DEFAULT_LEVELS,
+    curve_points: int = CURVE_POINTS,
+    monte_carlo: MonteCarlo | None = None,
+    subject: str = "the total",
+) -> Total:
+    """The sum of the claims strictly above the threshold."""
+    checks.non_negative(threshold=threshold)
+    check_levels(levels)
+    check_method(method)
+    above, curve, notices = (
+        Exceedances(severity, frequency, threshold),
+        curve_levels(curve_points),
+        [],
+    )
+    if above.expected_count < checks.SMALLEST:
+        raise InputError(
+            "empty_range", f"The severity has no claims above {threshold:g}.", "threshold"
+        )
+    if method != "simulation":
+        counted = frequency if above.share == 1 else frequency.thinned(above.share)
+        try:
+            return _exact(Compound(above.law, counted), levels, curve, subject)
+        except AccuracyError as error:
+            if method == "exact":
+                raise
+            notices.append(Notice("no_exact_method", f"{error} So {subject} is simulated."))
+    monte_carlo, draws = monte_carlo or MonteCarlo(), above.expected_count + 2
+    years = monte_carlo.run(
+        lambda rng, runs: SimulatedLoss.of(above.sums(rng, runs, [np.asarray])[0]),
+        draws=draws,
+        runs=monte_carlo.runs or default_runs(draws),
+    )
+    found = simulated_total(years, severity.decay.finite_moments(), levels, curve, subject)
+    return Total(found.loss, found.curve, notices + found.warnings)
+
+
+def _exact(total: Compound, levels: Sequence[float], curve: Floats, subject: str) -> Total:
+    loss = total.loss(levels)
+    points = [total.quantile(level, accuracy=_CURVE_ACCURACY) for level in curve.tolist()]
+    error = max((point.relative_error for point in points), default=0.0)
+    notices = loss.notices(subject)
+    if error > 10 * _CURVE_ACCURACY:
+        message = (
+            f"The finest grid leaves a relative error of {error:.1e} in the curve of {subject}."
+        )
+        notices.append(Notice("grid_accuracy", message))
+    amounts = np.maximum.accumulate(floats([point.value for point in points]))
+    return Total(loss, Curve(curve, amounts, error), notices)
+
+
+def simulated_total(
+    years: SimulatedLoss, finite_moments: int, levels: Sequence[float], curve: Floats, subject: str
+) -> Total:
+    """The figures of simulated totals."""
+    loss = years.loss(levels, finite_moments)
+    amounts = floats([years.histogram.quantile(level) for level in curve.tolist()])
+    notices = loss.notices(subject) + years.notices(subject, levels)
+    if not np.isfinite(amounts).all():
+        notices.append(Notice("overflow", f"A point of the curve of {subject} is beyond 1e308."))
+    return Total(loss, Curve(curve, amounts), notices)
