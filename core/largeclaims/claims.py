@@ -1,5 +1,6 @@
 """A checked set of observed claims."""
 
+import hashlib
 from dataclasses import dataclass, fields
 from typing import Any
 
@@ -59,6 +60,14 @@ class Claims:
         """The columns that are present, by name."""
         named = ((field.name, getattr(self, field.name)) for field in fields(self))
         return {name: column for name, column in named if column is not None}
+
+    @property
+    def sha256(self) -> str:
+        """A fingerprint of every column, in the order listed."""
+        digest = hashlib.sha256()
+        for name, column in self.columns.items():
+            digest.update(name.encode() + column.astype("<f8").tobytes())
+        return digest.hexdigest()
 
     def select(self, kept: Flags | Integers) -> "Claims":
         """The claims that a mask or a list of positions picks."""

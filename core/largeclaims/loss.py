@@ -48,6 +48,18 @@ class Loss:
     standard_error: float | None = None
     grid_error: float | None = None
 
+    def scaled(self, share: float) -> "Loss":
+        """The figures of this share of the amount."""
+
+        def part(value: float | None) -> float | None:
+            return None if value is None else share * value
+
+        risk = [
+            Risk(r.level, part(r.var), part(r.tvar), part(r.var_standard_error)) for r in self.risk
+        ]
+        moments = {name: part(getattr(self, name)) for name in ("mean", "std", "standard_error")}
+        return Loss(**moments, risk=risk, methods=self.methods, grid_error=self.grid_error)
+
     def notices(self, subject: str) -> list[Notice]:
         """Why figures are infinite or rough. `subject` names the amount, as in "the total"."""
         notices = []

@@ -46,7 +46,9 @@ class Compound:
         frequency: Frequency,
         priority: float = 0.0,
         limit: float | None = None,
+        tolerance: float = _MOMENT_TOLERANCE,
     ) -> None:
+        self._tolerance = tolerance
         self._severity, self._frequency = severity, frequency
         self._priority, self._limit = priority, limit
         self._grids = Grids(severity, frequency, priority, limit or math.inf)
@@ -197,7 +199,7 @@ class Compound:
             return Reading(found.variance if variance else found.mean, finest, lever * blur)
 
         result = refine(
-            figure, lambda value: _MOMENT_TOLERANCE * value + slack + 10 * noise, extrapolate=True
+            figure, lambda value: self._tolerance * value + slack + 10 * noise, extrapolate=True
         )
         return Estimate(max(result.value, 0.0), result.error + noise)
 
@@ -225,6 +227,19 @@ class Compound:
         noise = NOISE * any_loss
         found = refine(figure, lambda value: 1e-4 * value + 10 * noise, extrapolate=False)
         return Estimate(found.value, found.error + noise)
+
+    def distorted(self, power: float, low: float, high: float) -> float:
+        """The integral of P(S > x)^power from low to high."""
+        grids = self._grids
+        if high <= max(low, grids.floor):
+            return max(high - low, 0.0)
+        width = grids.width_to(high)
+
+        def figure(doublings: int) -> Reading:
+            lattice = grids.lattice(width, grids.fewest_points(width) << doublings)
+            return Reading(lattice.layer(low, high, power)[0], lattice, 0.0)
+
+        return refine(figure, lambda value: 1e-4 * value, extrapolate=True).value
 
     def quantile(
         self,

@@ -111,15 +111,18 @@ class Lattice:
         passed = left * (1 + offset) if offset < 0 else left + atom + (smooth - left) * offset
         return max(before - passed, 0.0)
 
-    def layer(self, low: float, high: float) -> tuple[float, float, float]:
-        """Mean and variance of min(S, high) - min(S, low), and P(low <= S < high)."""
+    def layer(self, low: float, high: float, power: float = 1.0) -> tuple[float, float, float]:
+        """Mean and variance of min(S, high) - min(S, low), and P(low <= S < high).
+
+        A `power` distorts the survival function first.
+        """
         start = min(max(low, self.origin), high)
         begin = min(max(int(start / self.step) - self.first, 0), self.points - 1)
         end = min(math.ceil(high / self.step) - self.first, self.points)
         if end <= begin:
             return start - low, 0.0, 0.0
         edges = np.clip((self.first + np.arange(begin, end + 1)) * self.step, start, high) - start
-        slices = self.sf[begin:end] * np.diff(edges)
+        slices = self.sf[begin:end] ** power * np.diff(edges)
         mean, square = float(slices.sum()), float(dot(slices, edges[1:] + edges[:-1]))
         entered = 1.0 if low <= self.origin else float(self.sf[begin])
         return start - low + mean, square - mean**2, entered - float(self.sf[end - 1])

@@ -1,26 +1,65 @@
-"""Prices of several treaties: exact where a figure can be, and simulated where not."""
+"""The prices of several treaties, with the figures that go with them."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from largeclaims import checks
-from largeclaims.errors import AccuracyError, Notice, within
+from largeclaims.errors import InputError, Notice
 from largeclaims.frequency import Frequency
-from largeclaims.loss import DEFAULT_LEVELS, Method, Methods, check_levels, check_method
-from largeclaims.pricing.exact import exact_price
-from largeclaims.pricing.price import TreatyPrice
-from largeclaims.pricing.simulated import SimulatedTreaties, simulate_treaties
-from largeclaims.pricing.treaties import ECOMOR, XL, Treaty
+from largeclaims.loss import DEFAULT_LEVELS, Loss, Method, check_levels, check_method
+from largeclaims.pricing import figures
+from largeclaims.pricing.loadings import PremiumRule, TechnicalPremium
+from largeclaims.pricing.outcome import Outcome
+from largeclaims.pricing.programme import Programme, Structure
+from largeclaims.pricing.simulated import Amount
+from largeclaims.pricing.treaties import Treaty, WeightedLCR
+from largeclaims.pricing.valuation import Valuation
 from largeclaims.severity.base import Severity
 from largeclaims.simulation.blocks import MonteCarlo
-from largeclaims.simulation.losses import DEFAULT_RUNS
+
+CAPITAL_LEVEL = 0.995
+
+
+@dataclass(frozen=True, kw_only=True)
+class Cession:
+    """What is ceded, and on request what is left. The reliefs are at the level 99.5%."""
+
+    ceded: Loss
+    pure_premium: float | None
+    attachment_probability: float | None
+    retained: Loss | None
+    var_relief: float | None
+    capital_relief: float | None
+    warnings: list[Notice]
+
+
+@dataclass(frozen=True, kw_only=True)
+class TreatyPrice(Cession):
+    """One treaty. A figure that does not apply to its kind is None."""
+
+    treaty: Treaty
+    pure_premium_standard_error: float | None
+    reinstatement_premium: float | None
+    exhaustion_probability: float | None
+    expected_claims: float | None
+    rate_on_line: float | None
+    equivalent_priority: float | None
+    technical_premium: TechnicalPremium | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Total(Cession):
+    """A tower or a programme as a whole. Its premiums are the sums of its treaties'."""
+
+    technical_premium: float | None
 
 
 @dataclass(frozen=True, kw_only=True)
 class Prices:
     """One price a treaty, and the warnings of them all."""
 
-    treaties: list[TreatyPrice]
+    treaties: Sequence[TreatyPrice]
+    total: Total | None
+    gross: Loss | None
     warnings: list[Notice]
 
 
@@ -29,101 +68,112 @@ def price_treaties(
     frequency: Frequency,
     treaties: Sequence[Treaty],
     *,
+    structure: Structure = "separate",
+    retained: bool = False,
+    premium: PremiumRule | None = None,
     method: Method = "auto",
     levels: Sequence[float] = DEFAULT_LEVELS,
     monte_carlo: MonteCarlo | None = None,
 ) -> Prices:
-    """Price each treaty on the gross claims."""
+    """Price the treaties. `retained` adds the gross and the net loss, and the capital relief."""
     check_method(method)
-    checks.require(len(treaties) > 0, "treaties", "one treaty or more", "empty")
     check_levels(levels)
-    monte_carlo = monte_carlo or MonteCarlo()
-    notices = [_term_notices(treaty, subject_of(treaty, i)) for i, treaty in enumerate(treaties)]
-    prices: dict[int, TreatyPrice] = {}
-    for index, treaty in enumerate(treaties if method != "simulation" else ()):
-        try:
-            with within("treaties", index):
-                prices[index] = exact_price(severity, frequency, treaty, levels)
-        except AccuracyError as error:
-            if method == "exact":
-                raise
-            message = f"{error} So {subject_of(treaty, index)} is simulated."
-            notices[index].append(Notice("no_exact_method", message))
-
-    unfinished = [i for i in range(len(treaties)) if not _is_complete(prices.get(i))]
-    runs = (monte_carlo.runs or DEFAULT_RUNS) if unfinished and method != "exact" else None
-    if runs:
-        chosen = [treaties[index] for index in unfinished]
-        years = simulate_treaties(severity, frequency, chosen, monte_carlo, runs, method == "auto")
-        for place, index in enumerate(unfinished):
-            prices[index] = _completed(prices.get(index), years, place, levels)
-            subject = subject_of(treaties[index], index)
-            notices[index] += years.losses[place].notices(subject, levels)
-    else:
-        for index in unfinished:
-            message = (
-                f"Some figures of {subject_of(treaties[index], index)} have no exact method and"
-                " are null. The method auto simulates them."
-            )
-            notices[index].append(Notice("no_exact_method", message))
-
-    rows = [
-        replace(prices[i], warnings=prices[i].ceded.notices(subject_of(treaty, i)) + notices[i])
-        for i, treaty in enumerate(treaties)
-    ]
-    warnings = [notice for row in rows for notice in row.warnings]
-    return Prices(treaties=rows, warnings=warnings)
-
-
-def subject_of(treaty: Treaty, index: int) -> str:
-    """How a warning names the treaty at this position."""
-    return (
-        f'treaty {index + 1} ("{treaty.name}")'
-        if treaty.name
-        else f"treaty {index + 1} ({treaty.type})"
+    valuation = Valuation(severity, frequency, Programme(treaties, structure))
+    ceded = [valuation.ceded(index) for index in range(len(treaties))]
+    totals = [valuation.total] * valuation.programme.has_total
+    netted = (totals or ceded) if retained else []
+    for index, treaty in enumerate(treaties if retained else ()):
+        if isinstance(treaty, WeightedLCR) and max(treaty.weights) > 1:
+            detail = "A weight above 1 can pay more than the claims cost, so nothing is retained."
+            raise InputError("contradictory_terms", detail, "treaties", index, "weights")
+    inner_levels = [*levels, *([CAPITAL_LEVEL] * retained), *(premium.levels if premium else ())]
+    amounts = [*ceded, *totals, *([valuation.gross] * retained), *map(valuation.retained, netted)]
+    found = valuation.outcomes(amounts, method, inner_levels, monte_carlo or MonteCarlo())
+    report = _Report(valuation, found, len(levels))
+    rows = [report.treaty(index, premium) for index in range(len(treaties))]
+    total = report.total(rows) if totals else None
+    gross = found.get(valuation.gross)
+    parts = [*rows, *filter(None, (total, gross))]
+    return Prices(
+        treaties=rows,
+        total=total,
+        gross=report.shown(gross.loss) if gross else None,
+        warnings=[notice for part in parts for notice in part.warnings],  # type: ignore[attr-defined]
     )
 
 
-def _is_complete(price: TreatyPrice | None) -> bool:
-    if price is None:
-        return False
-    methods = price.ceded.methods
-    return methods.std is not None and (methods.risk is not None or not price.ceded.risk)
+@dataclass(frozen=True)
+class _Report:
+    """Lays out the outcomes. Their rows of risk beyond the first `levels` are for inner use."""
 
+    valuation: Valuation
+    found: dict[Amount, Outcome]
+    levels: int
 
-def _completed(
-    exact: TreatyPrice | None, years: SimulatedTreaties, place: int, levels: Sequence[float]
-) -> TreatyPrice:
-    """The exact figures, with simulated ones in their gaps."""
-    simulated = years.price(place, levels)
-    if exact is None:
-        return simulated
-    # Above a VaR of 0 lies the whole mean.
-    risk = [
-        replace(row, tvar=exact.ceded.mean / (1 - row.level))
-        if row.var == 0 and exact.ceded.mean is not None
-        else years.with_exact_largest_claim(exact.treaty, row)
-        for row in simulated.ceded.risk
-    ]
-    ceded = replace(
-        exact.ceded,
-        std=simulated.ceded.std if exact.ceded.std is None else exact.ceded.std,
-        risk=risk,
-        methods=Methods("exact", exact.ceded.methods.std or "simulated", "simulated"),
-    )
-    return replace(exact, ceded=ceded)
+    def shown(self, loss: Loss) -> Loss:
+        return replace(loss, risk=loss.risk[: self.levels])
 
-
-def _term_notices(treaty: Treaty, subject: str) -> list[Notice]:
-    if isinstance(treaty, ECOMOR) and treaty.k == 1:
-        message = f"ECOMOR measures from the k-th largest claim, so with k = 1 {subject} pays 0."
-        return [Notice("pays_nothing", message)]
-    if isinstance(treaty, XL) and treaty.reinstatements and treaty.limit:
-        cover = treaty.limit * (len(treaty.reinstatements) + 1)
-        if treaty.cap < cover * (1 - 1e-12):
-            message = (
-                f"The aggregate limit of {subject} is below the {cover:g} that its reinstatements"
-                " give. It is the cap, and cover beyond it is neither reinstated nor charged."
+    def cession(self, amount: Amount) -> Cession:
+        outcome, net = self.found[amount], self.found.get(self.valuation.retained(amount))
+        relief = capital = None
+        if net:
+            gross = self.found[self.valuation.gross].loss
+            before, after = gross.risk[self.levels].var, net.loss.risk[self.levels].var
+            relief = None if before is None or after is None else before - after
+            # Capital is VaR less the mean, and the two means differ by the mean ceded.
+            capital = (
+                None if relief is None or outcome.loss.mean is None else relief - outcome.loss.mean
             )
-            return [Notice("aggregate_limit_binds", message)]
-    return []
+        return Cession(
+            ceded=self.shown(outcome.loss),
+            pure_premium=outcome.pure_premium,
+            attachment_probability=outcome.attachment_probability,
+            retained=self.shown(net.loss) if net else None,
+            var_relief=relief,
+            capital_relief=capital,
+            warnings=outcome.warnings + (net.warnings if net else []),
+        )
+
+    def treaty(self, index: int, rule: PremiumRule | None) -> TreatyPrice:
+        severity, frequency = self.valuation.severity, self.valuation.frequency
+        programme, amount = self.valuation.programme, self.valuation.ceded(index)
+        treaty, outcome, cession = (
+            programme.treaties[index],
+            self.found[amount],
+            self.cession(amount),
+        )
+        covered, premium, technical = programme.covered(index, severity), outcome.pure_premium, None
+        cession.warnings.extend(figures.term_notices(treaty, amount.subject))
+        if rule:
+            giants = amount.giants(programme, severity, frequency)
+            technical, notices = rule.apply(treaty, outcome, giants, frequency, amount.subject)
+            cession.warnings.extend(notices)
+        share = outcome.reinstatement_share
+        return TreatyPrice(
+            **vars(cession),
+            treaty=treaty,
+            pure_premium_standard_error=outcome.pure_premium_standard_error,
+            reinstatement_premium=share and premium and share * premium,
+            exhaustion_probability=outcome.exhaustion_probability,
+            expected_claims=figures.expected_claims(covered, frequency, treaty)
+            if covered
+            else None,
+            rate_on_line=figures.rate_on_line(treaty, premium),
+            equivalent_priority=figures.equivalent_priority(
+                covered, frequency, treaty, outcome.loss.mean
+            )
+            if covered
+            else None,
+            technical_premium=technical,
+        )
+
+    def total(self, rows: Sequence[TreatyPrice]) -> Total:
+        def added(values: Sequence[float | None]) -> float | None:
+            return None if None in values else float(sum(filter(None, values)))
+
+        pure = added([row.pure_premium for row in rows])
+        technical = added(
+            [row.technical_premium.total if row.technical_premium else None for row in rows]
+        )
+        cession = replace(self.cession(self.valuation.total), pure_premium=pure)
+        return Total(**vars(cession), technical_premium=technical)

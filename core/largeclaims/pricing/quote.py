@@ -3,136 +3,263 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-import numpy as np
-
 from largeclaims import checks
-from largeclaims.claims import Claims
-from largeclaims.errors import InputError, Notice
+from largeclaims.errors import InputError, LargeClaimsError, Notice, notices_if
+from largeclaims.estimation.counts import CountFamily, FrequencyFit, fit_counts
 from largeclaims.estimation.estimators import Estimator
 from largeclaims.estimation.fit import Fit, fit_severity
-from largeclaims.estimation.sample import fully_reported
-from largeclaims.frequency import Frequency, Poisson
+from largeclaims.experience import Experience, Exposures
+from largeclaims.frequency import Frequency, NegativeBinomial, Poisson
+from largeclaims.inference.intervals import Interval
 from largeclaims.inference.threshold import choose_threshold
 from largeclaims.loss import DEFAULT_LEVELS, Method
-from largeclaims.pricing.prices import Prices, price_treaties, subject_of
-from largeclaims.pricing.treaties import XL, RankedTreaty, Treaty
+from largeclaims.pricing.coverage import coverage_notices
+from largeclaims.pricing.loadings import PremiumRule
+from largeclaims.pricing.prices import Prices, Total, TreatyPrice, price_treaties
+from largeclaims.pricing.programme import Programme, Structure
+from largeclaims.pricing.settlement import SettledYear, settle
+from largeclaims.pricing.treaties import XL, Treaty
+from largeclaims.pricing.uncertainty import (
+    DEFAULT_RESAMPLES,
+    PlausibleModels,
+    Uncertainty,
+    premium_intervals,
+)
+from largeclaims.pricing.what_if import Alternative, alternatives, sensitivity_notices
 from largeclaims.severity import Severity
 from largeclaims.severity.spliced import with_observed_body
 from largeclaims.simulation.blocks import MonteCarlo
 
 
 @dataclass(frozen=True, kw_only=True)
+class BurningCost:
+    """What the treaty would have paid a year in the past, at the exposure priced."""
+
+    ceded: float
+    pure_premium: float
+    by_year: list[SettledYear]
+
+
+@dataclass(frozen=True, kw_only=True)
+class QuotedTreaty(TreatyPrice):
+    """A price beside the experience, with the interval that the fit's uncertainty gives it."""
+
+    interval: Interval | None
+    burning_cost: BurningCost | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class QuotedTotal(Total):
+    """The same for a tower or a programme."""
+
+    interval: Interval | None
+
+
+@dataclass(frozen=True, kw_only=True)
 class Quote(Prices):
     """The prices, with the model behind them."""
 
+    treaties: Sequence[QuotedTreaty]
+    total: QuotedTotal | None
     fit: Fit
+    frequency_fit: FrequencyFit
     threshold: float
     threshold_method: str
     period_years: float
+    price_year: int | None
+    reporting_threshold: float | None
     severity: Severity
     frequency: Frequency
+    uncertainty: Uncertainty | None
+    what_if: list[Alternative]
+    experience: Experience
 
 
 def quote(
-    claims: Claims,
+    experience: Experience,
     treaties: Sequence[Treaty],
     *,
     period_years: float | None = None,
+    exposures: Exposures | None = None,
+    exposure: float | None = None,
+    frequency_family: CountFamily = "poisson",
     threshold: float | None = None,
     family: str = "gpd",
     estimator: Estimator | None = None,
+    structure: Structure = "separate",
+    retained: bool = False,
+    premium: PremiumRule | None = None,
     method: Method = "auto",
     levels: Sequence[float] = DEFAULT_LEVELS,
+    confidence: float = 0.9,
+    resamples: int = DEFAULT_RESAMPLES,
+    what_if: bool = True,
     monte_carlo: MonteCarlo | None = None,
 ) -> Quote:
-    """Price treaties on the observed claims up to the threshold and a fitted tail above it."""
-    period, warnings = _period(claims, period_years)
-    claims, incomplete = fully_reported(claims)
-    monte_carlo, warnings = monte_carlo or MonteCarlo(), warnings + incomplete
-    threshold_method = "Given in the request."
+    """Price treaties on the observed claims up to the threshold and a fitted tail above it.
+
+    With 0 `resamples` there are no intervals.
+    """
+    checks.confidence(confidence)
+    checks.whole(100, 20_000, resamples=resamples or None)
+    monte_carlo, programme = monte_carlo or MonteCarlo(), Programme(treaties, structure)
+    past = experience.complete()
+    claims = past.claims
+    counts, period = _counts(past, period_years, exposures, exposure, frequency_family)
+    fit, threshold_method = _tail(past, threshold, family, estimator, monte_carlo)
+    threshold, frequency = fit.threshold or 0.0, counts.frequency
+    severity, notices = with_observed_body(claims.amounts, fit.severity, threshold), list[Notice]()
+    models = None
+    if resamples:
+        body, resampling = (
+            claims.amounts[claims.amounts <= threshold],
+            replace(monte_carlo, runs=resamples),
+        )
+        try:
+            models, notices = PlausibleModels.draw(fit.fitted, body, counts, resampling)
+        except InputError as error:
+            if error.code == "too_much_work":
+                raise
+            notices = [Notice("no_intervals", f"The premiums have no intervals. {error}")]
+    prices = price_treaties(
+        severity,
+        frequency,
+        treaties,
+        structure=structure,
+        retained=retained,
+        premium=premium,
+        method=method,
+        levels=levels,
+        monte_carlo=monte_carlo,
+    )
+    intervals: Sequence[Interval | None] = [None] * (len(treaties) + 1)
+    uncertainty = None
+    if models:
+        premiums = [row.pure_premium for row in prices.treaties]
+        intervals, uncertainty, more = premium_intervals(
+            models, programme, premiums, confidence, monte_carlo.seed
+        )
+        notices += more
+    costs = _burning_costs(past, programme, counts, period)
+    rows = []
+    for index, row in enumerate(prices.treaties):
+        reach = coverage_notices(row.treaty, row.treaty.subject(index), claims, severity, frequency)
+        row.warnings.extend(reach)
+        notices += reach
+        rows.append(QuotedTreaty(**vars(row), interval=intervals[index], burning_cost=costs[index]))
+    others = alternatives(claims, fit, frequency, programme, monte_carlo.seed) if what_if else []
+    notices += sensitivity_notices(others, intervals) + notices_if(
+        no_burning_cost=None in costs
+        and "Yearly terms need claims with years, so some treaties have no burning cost.",
+    )
+    return Quote(
+        treaties=rows,
+        total=QuotedTotal(**vars(prices.total), interval=intervals[-1]) if prices.total else None,
+        gross=prices.gross,
+        fit=fit,
+        frequency_fit=counts,
+        threshold=threshold,
+        threshold_method=threshold_method,
+        period_years=period,
+        price_year=past.price_year,
+        reporting_threshold=past.reporting_threshold,
+        severity=severity,
+        frequency=frequency,
+        uncertainty=uncertainty,
+        what_if=others,
+        experience=past,
+        warnings=past.warnings + counts.warnings + fit.warnings + prices.warnings + notices,
+    )
+
+
+def _counts(
+    past: Experience,
+    period: float | None,
+    exposures: Exposures | None,
+    exposure: float | None,
+    family: CountFamily,
+) -> tuple[FrequencyFit, float]:
+    """The fit of the count, and the years observed: as given, or else the calendar years."""
+    checks.between(1e-3, 1e6, period_years=period)
+    if period is not None and (exposures is not None or exposure is not None):
+        detail = "Give period_years or exposures, not both: each says how much was observed."
+        raise InputError("contradictory_terms", detail, "period_years")
+    if period is None and past.years is None:
+        detail = "The claims have no years or dates. Give period_years, the time they cover."
+        raise InputError("period_unknown", detail, "period_years")
+    try:
+        if past.years is None:
+            return replace(
+                fit_counts([len(past.claims)], [period or 1], exposure=1, family=family),
+                warnings=[],
+            ), period or 1
+        fit = past.frequency(exposures, exposure, family)
+    except LargeClaimsError as error:
+        error.path = ("frequency_family",) if error.path == ("family",) else error.path
+        raise
+    calendar = len(past.years)
+    if period is None or period == calendar:
+        return fit, float(calendar)
+    factor, law = calendar / period, fit.frequency
+    mean, extra = law.mean * factor, (law.variance - law.mean) * factor**2
+    notices = [one for one in fit.warnings if not one.code.startswith("incomplete")]
+    notices += notices_if(
+        period_too_short=period <= calendar - 2
+        and f"period_years is {period:g}, but the claims touch {calendar} calendar years."
+    )
+    frequency = NegativeBinomial(mean=mean, variance=mean + extra) if extra else Poisson(mean=mean)
+    return replace(
+        fit, frequency=frequency, standard_error=fit.standard_error * factor, warnings=notices
+    ), period
+
+
+def _tail(
+    past: Experience,
+    threshold: float | None,
+    family: str,
+    estimator: Estimator | None,
+    monte_carlo: MonteCarlo,
+) -> tuple[Fit, str]:
+    """The fit above the threshold, and how that was chosen."""
+    claims, method, notices = past.claims, "Given in the request.", list[Notice]()
     if threshold is None:
         choice = choose_threshold(claims)
-        threshold, threshold_method = choice.threshold, choice.method
-        warnings += choice.warnings
+        threshold, method, notices = choice.threshold, choice.method, choice.warnings
+    if family == "pareto" and past.reporting_threshold is None:
+        checks.positive(threshold=threshold)
     subsets = replace(monte_carlo, runs=None)  # `runs` counts years.
     fit = fit_severity(
         claims, family, threshold=threshold, estimator=estimator, monte_carlo=subsets
     )
-    threshold = fit.threshold or threshold
-    if claims.censored is not None and claims.censored[claims.amounts <= threshold].any():
-        message = "Censored claims up to the threshold count at their amounts, which is too low."
-        warnings.append(Notice("censored_claims", message))
-    severity = with_observed_body(claims.amounts, fit.severity, threshold)
-    frequency = Poisson(mean=len(claims) / period)
-    prices = price_treaties(
-        severity, frequency, treaties, method=method, levels=levels, monte_carlo=monte_carlo
+    used = fit.threshold or 0.0
+    notices += notices_if(
+        threshold_raised=used > threshold
+        and f"The claims are complete only from {used:g} up, so the threshold is raised to there.",
+        censored_claims=claims.censored is not None
+        and bool(claims.censored[claims.amounts <= used].any())
+        and "Censored claims up to the threshold count at their amounts, which is too low.",
     )
-    for index, row in enumerate(prices.treaties):
-        row.warnings.extend(
-            _coverage_notices(
-                row.treaty, subject_of(row.treaty, index), claims, severity, frequency
-            )
-        )
-    return Quote(
-        fit=fit,
-        threshold=threshold,
-        threshold_method=threshold_method,
-        period_years=period,
-        severity=severity,
-        frequency=frequency,
-        treaties=prices.treaties,
-        warnings=warnings + fit.warnings + [n for row in prices.treaties for n in row.warnings],
+    return replace(fit, warnings=notices + fit.warnings), method
+
+
+def _burning_costs(
+    past: Experience, programme: Programme, counts: FrequencyFit, period: float
+) -> list[BurningCost | None]:
+    """The settled total over the years observed, each weighted by its exposure."""
+    settled = settle(
+        past.claims, programme.treaties, structure=programme.structure, years=past.years
     )
-
-
-def _period(claims: Claims, given: float | None) -> tuple[float, list[Notice]]:
-    """The years observed: as given, or every calendar year from the first claim's to the last's."""
-    checks.between(1e-3, 1e6, period_years=given)
-    if claims.years is None:
-        if given is None:
-            detail = "The claims have no years or dates. Give period_years, the time they cover."
-            raise InputError("period_unknown", detail, "period_years")
-        return given, []
-    calendar = int(np.ptp(claims.years)) + 1
-    if given is not None and given <= calendar - 2:
-        message = f"period_years is {given:g}, but the claims touch {calendar} calendar years."
-        return given, [Notice("period_too_short", message)]
-    return given or float(calendar), []
-
-
-def _coverage_notices(
-    treaty: Treaty, subject: str, claims: Claims, severity: Severity, frequency: Frequency
-) -> list[Notice]:
-    """Warn where a treaty reaches amounts of which the claims say nothing."""
-    smallest, largest = float(claims.amounts.min()), float(claims.amounts.max())
-    notices = []
-    if isinstance(treaty, XL):
-        if treaty.priority < smallest:
-            message = (
-                f"The priority of {subject} is below the smallest reported claim, {smallest:g}."
-                " If smaller claims went unreported, the price is too low."
-            )
-            notices.append(Notice("priority_below_data", message))
-        top = treaty.priority + (treaty.limit or 0.0)
-        if treaty.priority > largest or top > 5 * largest:
-            message = (
-                f"The layer of {subject} reaches {top / largest:.3g} times the largest claim,"
-                f" {largest:g}. The price there rests on the fitted tail alone."
-            )
-            notices.append(Notice("extrapolation", message))
-        if treaty.priority + (treaty.limit or np.inf) > severity.support[1]:
-            message = (
-                f"The fitted tail ends at {severity.support[1]:g}, so cover of {subject} above"
-                " that is priced at 0. Compare the family pareto, which has no end."
-            )
-            notices.append(Notice("bounded_tail", message))
-    elif isinstance(treaty, RankedTreaty):
-        k = treaty.rank_weights.size
-        short = 1 - float(frequency.sf(k - 1))
-        if short > 0.01:
-            message = (
-                f"{short:.0%} of years have fewer than the {k} claims that {subject} ranks. Missing"
-                " ranks count as 0, though unreported smaller claims may fill them."
-            )
-            notices.append(Notice("ranks_beyond_data", message))
-    return notices
+    years = (
+        period if past.years is None else period * float(counts.exposures.mean()) / counts.exposure
+    )
+    costs: list[BurningCost | None] = []
+    for index, row in enumerate(settled.treaties):
+        covers = [
+            one.cover
+            for one in (programme.treaties[: index + 1] if programme.inures else [row.treaty])
+        ]
+        additive = all(isinstance(cover, XL) and cover.is_per_claim for cover in covers)
+        ceded, share = row.ceded / years, row.reinstatement_premium_share / period
+        cost = BurningCost(ceded=ceded, pure_premium=ceded / (1 + share), by_year=row.by_year)
+        costs.append(cost if additive or past.years is not None or period == 1 else None)
+    return costs

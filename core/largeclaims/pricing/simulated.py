@@ -1,4 +1,4 @@
-"""Prices by simulation. The treaties of one call share their simulated years."""
+"""Figures by simulation. The treaties of one call share their simulated years."""
 
 import math
 from collections.abc import Sequence
@@ -7,16 +7,21 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from largeclaims.arrays import Floats, floats
+from largeclaims.errors import InputError, Notice
 from largeclaims.extremes.ranked_sum import RankedSum, ranks_that_matter
 from largeclaims.frequency import Frequency
 from largeclaims.loss import Risk
-from largeclaims.pricing.price import TreatyPrice
+from largeclaims.pricing.outcome import Giants, Law, Outcome
+from largeclaims.pricing.programme import Programme
 from largeclaims.pricing.treaties import XL, RankedTreaty, Treaty
 from largeclaims.severity.base import Severity
 from largeclaims.simulation.blocks import MonteCarlo
-from largeclaims.simulation.losses import SimulatedLoss
-from largeclaims.simulation.summaries import Histogram
-from largeclaims.simulation.years import Exceedances, LargestClaims
+from largeclaims.simulation.losses import SimulatedLoss, default_runs
+from largeclaims.simulation.summaries import Histogram, Moments
+from largeclaims.simulation.years import Exceedances, LargestClaims, whole_years
+
+GROSS = XL(priority=0)
+_LONGEST_YEAR = 5e6
 
 
 class TreatyYears:
@@ -25,9 +30,9 @@ class TreatyYears:
     def __init__(
         self, severity: Severity, frequency: Frequency, treaties: Sequence[Treaty]
     ) -> None:
-        self._treaties = treaties
-        self._layers = [treaty for treaty in treaties if isinstance(treaty, XL)]
-        self._ranked = [treaty for treaty in treaties if isinstance(treaty, RankedTreaty)]
+        self._covers = [treaty.cover for treaty in treaties]
+        self._layers = [cover for cover in self._covers if isinstance(cover, XL)]
+        self._ranked = [cover for cover in self._covers if isinstance(cover, RankedTreaty)]
         lowest = min((layer.priority for layer in self._layers), default=math.inf)
         self._exceedances = Exceedances(severity, frequency, lowest)
         k = max((ranks_that_matter(frequency, t.rank_weights) for t in self._ranked), default=0)
@@ -37,11 +42,11 @@ class TreatyYears:
     @property
     def draws(self) -> float:
         """The cost of a year, in claims drawn."""
-        claims = self._exceedances.expected_count + self._largest.k
-        return (claims + 2) * (1 + (len(self._treaties) - 1) / 4)
+        claims = self._exceedances.expected_count * (3 if self._ranked else 1) + self._largest.k
+        return (claims + 2) * (1 + (len(self._covers) - 1) / 4)
 
     def ceded(self, rng: np.random.Generator, runs: int) -> tuple[list[Floats], Floats]:
-        """What each treaty pays in each year, and each year's claims of the `leading_ranks`."""
+        """What each cover pays in each year, and each year's claims of the `leading_ranks`."""
         parts = [layer.in_layer for layer in self._layers]
         by_rank = np.empty((len(self._ranked), runs))
         leading = np.empty((len(self.leading_ranks), runs))
@@ -58,54 +63,188 @@ class TreatyYears:
         else:
             in_layers = self._exceedances.sums(rng, runs, parts)
         layers, ranks = iter(in_layers), iter(by_rank)
-        paid = [t.ceded(next(layers)) if isinstance(t, XL) else next(ranks) for t in self._treaties]
+        paid = [t.ceded(next(layers)) if isinstance(t, XL) else next(ranks) for t in self._covers]
         return paid, leading
 
 
+class ProgrammeYears:
+    """The same for treaties in inuring order, by settling each year claim by claim."""
+
+    leading_ranks: Sequence[int] = ()
+
+    def __init__(
+        self, severity: Severity, frequency: Frequency, programme: Programme, gross: bool
+    ) -> None:
+        self._programme, self._gross = programme, gross
+        # A net claim is never above the gross one, so the lowest priority still bounds what
+        # matters.
+        covers = [treaty.cover for treaty in programme.treaties] + [GROSS] * gross
+        lowest = min(cover.priority if isinstance(cover, XL) else 0.0 for cover in covers)
+        self._above = Exceedances(severity, frequency, lowest)
+        if frequency.sf(_LONGEST_YEAR, self._above.share) > 1e-12:
+            detail = (
+                f"A programme can settle {_LONGEST_YEAR:,.0f} claims a year, but there are more."
+            )
+            raise InputError("too_much_work", detail, "frequency")
+        self.draws = (self._above.expected_count + 2) * (1 + 3 * len(covers))
+
+    def ceded(self, rng: np.random.Generator, runs: int) -> tuple[list[Floats], Floats]:
+        """What each cover pays in each year, and then the gross total if it is wanted."""
+        parts = [
+            self._programme.settle(claims) + [claims.sum(axis=1)] * self._gross
+            for claims in whole_years(self._above, rng, runs)
+        ]
+        return list(np.hstack(parts)), np.empty((0, runs))
+
+
 @dataclass(frozen=True)
-class SimulatedTreaties:
-    """The summaries of the simulated years. `leading` holds claims by the index of their rank."""
+class Amount:
+    """A yearly amount: `gross` times the gross total, plus `sign` times what some treaties pay."""
+
+    subject: str
+    treaties: tuple[int, ...]
+    sign: int = 1
+    gross: bool = False
+
+    def giants(self, programme: Programme, severity: Severity, frequency: Frequency) -> Giants:
+        """How it grows with the largest claims."""
+        shares = programme.tail_shares
+        paid = sum((shares[index] for index in self.treaties), 0 * shares[0])
+        return Giants.of(self.gross + self.sign * paid, severity, frequency)
+
+
+@dataclass(frozen=True)
+class Simulator:
+    """Simulates amounts of one programme. With `corrected`, exact tails improve the TVaR."""
 
     severity: Severity
     frequency: Frequency
-    treaties: Sequence[Treaty]
-    losses: list[SimulatedLoss]
-    leading: dict[int, Histogram]
+    programme: Programme
+    corrected: bool = False
 
-    def price(self, index: int, levels: Sequence[float]) -> TreatyPrice:
-        """The price of one treaty, every figure simulated."""
-        treaty, simulated = self.treaties[index], self.losses[index]
-        ceded = simulated.loss(levels, self._finite_moments(treaty))
-        premium, error, moments = ceded.mean, ceded.standard_error, simulated.moments
+    def outcomes(
+        self,
+        amounts: Sequence[Amount],
+        levels: Sequence[float],
+        monte_carlo: MonteCarlo,
+        share_of_runs: float = 1.0,
+    ) -> list[Outcome]:
+        """Each amount's figures, from the same years."""
+        treaties, gross = self.programme.treaties, any(amount.gross for amount in amounts)
+        needed = sorted({index for amount in amounts for index in amount.treaties})
+        years: TreatyYears | ProgrammeYears
+        if self.programme.inures:
+            needed = list(range(len(treaties)))
+            years = ProgrammeYears(self.severity, self.frequency, self.programme, gross)
+        else:
+            years = TreatyYears(
+                self.severity, self.frequency, [treaties[i] for i in needed] + [GROSS] * gross
+            )
+
+        def block(
+            rng: np.random.Generator, runs: int
+        ) -> tuple[list[tuple[SimulatedLoss, Moments | None]], list[Histogram]]:
+            paid, leading = years.ceded(rng, runs)
+            by_treaty = dict(zip(needed, paid, strict=False))
+            summaries = [self._summary(amount, by_treaty, paid[-1]) for amount in amounts]
+            return summaries, [Histogram.of(claims) for claims in leading if self.corrected]
+
+        runs = monte_carlo.runs or max(int(default_runs(years.draws) * share_of_runs), 100)
+        summaries, histograms = monte_carlo.run(block, draws=years.draws, runs=runs)
+        leading = dict(zip(years.leading_ranks, histograms, strict=False))
+        return [
+            self._outcome(amount, *summary, leading, levels)
+            for amount, summary in zip(amounts, summaries, strict=True)
+        ]
+
+    def _treaty_of(self, amount: Amount) -> Treaty | None:
+        is_one = len(amount.treaties) == 1 and not amount.gross
+        return self.programme.treaties[amount.treaties[0]] if is_one else None
+
+    def _summary(
+        self, amount: Amount, paid: dict[int, Floats], gross: Floats
+    ) -> tuple[SimulatedLoss, Moments | None]:
+        """One treaty is summarised at 100%, with how often it uses up its cap."""
+        if treaty := self._treaty_of(amount):
+            cover, ceded = treaty.cover, paid[amount.treaties[0]]
+            charged = isinstance(cover, XL) and cover.paid_reinstatements
+            shares = [cover.reinstatement_share(ceded)] if isinstance(cover, XL) and charged else []
+            exhausted = np.count_nonzero(ceded >= cover.cap * (1 - 1e-12)) / ceded.size
+            return SimulatedLoss.of(ceded, *shares), Moments(
+                ceded.size, floats([exhausted]), np.zeros((1, 1))
+            )
+        parts = (
+            self.programme.treaties[index].paid_share * paid[index] for index in amount.treaties
+        )
+        total = sum(parts, np.zeros(gross.size))
+        return SimulatedLoss.of(np.maximum(gross - total, 0.0) if amount.gross else total), None
+
+    def _outcome(
+        self,
+        amount: Amount,
+        years: SimulatedLoss,
+        exhausted: Moments | None,
+        leading: dict[int, Histogram],
+        levels: Sequence[float],
+    ) -> Outcome:
+        giants, treaty = (
+            amount.giants(self.programme, self.severity, self.frequency),
+            self._treaty_of(amount),
+        )
+        loss, moments, histogram = (
+            years.loss(levels, giants.finite_moments),
+            years.moments,
+            years.histogram,
+        )
+        notices, share, error = years.notices(amount.subject, levels), 0.0, loss.standard_error
         if moments.means.size == 2:
             # The delta method for a ratio of means: the error is that of ceded - P share.
-            premium = float(moments.means[0] / (1 + moments.means[1]))
-            gradient = floats([1.0, -premium]) / (1 + moments.means[1])
+            share = float(moments.means[1])
+            gradient = floats([1.0, -moments.means[0] / (1 + share)]) / (1 + share)
             variance = float(np.sum(np.outer(gradient, gradient) * moments.covariance))
             error = math.sqrt(max(variance, 0.0) / moments.count)
-        return TreatyPrice(
-            treaty=treaty, ceded=ceded, pure_premium=premium, pure_premium_standard_error=error
+        if (
+            isinstance(treaty, RankedTreaty)
+            and treaty.cap == math.inf
+            and treaty.first_paying in leading
+        ):
+            claims = leading[treaty.first_paying]
+            loss = replace(
+                loss, risk=[self._with_exact_tail(treaty, claims, row) for row in loss.risk]
+            )
+        elif self.corrected and levels and giants.finite_moments == 1:
+            message = (
+                f"The TVaR of {amount.subject} is simulated from so heavy a tail that it is"
+                " usually too low."
+            )
+            notices.append(Notice("low_tvar", message))
+        paid_share = treaty.paid_share if treaty else 1.0
+        is_capped = treaty and exhausted and treaty.cover.cap < math.inf
+        return Outcome(
+            loss=loss.scaled(paid_share),
+            reinstatement_share=share,
+            pure_premium_standard_error=None if error is None else paid_share * error,
+            attachment_probability=histogram.positive_count / moments.count,
+            exhaustion_probability=float(exhausted.means[0]) if is_capped and exhausted else None,
+            law=Law(
+                histogram.quantile,
+                lambda power, low, high: (
+                    histogram.distorted(power, high) - histogram.distorted(power, low)
+                ),
+                min(30 / moments.count, 0.01),
+            ),
+            warnings=notices,
         )
 
-    def _finite_moments(self, treaty: Treaty) -> int:
-        if isinstance(treaty, RankedTreaty):
-            return RankedSum(self.severity, self.frequency, treaty.rank_weights).finite_moments
-        assert isinstance(treaty, XL)
-        if treaty.limit is not None or treaty.cap < math.inf:
-            return 2
-        return self.severity.decay.finite_moments()
-
-    def with_exact_largest_claim(self, treaty: Treaty, risk: Risk) -> Risk:
+    def _with_exact_tail(self, treaty: RankedTreaty, claims: Histogram, risk: Risk) -> Risk:
         """Correct a ranked treaty's TVaR by the known tail of the largest claim that it pays.
 
         A sample of a heavy tail usually lacks its rare giants, so its TVaR is too low. The largest
         claim of the same years lacks the same giants, and its stop-loss mean is known exactly.
         """
-        if not isinstance(treaty, RankedTreaty) or risk.var is None or risk.tvar is None:
-            return risk
         rank = treaty.first_paying
-        weight, claims = float(treaty.rank_weights[rank]), self.leading.get(rank)
-        if weight <= 0 or claims is None or risk.tvar == math.inf:
+        weight = float(treaty.rank_weights[rank])
+        if weight <= 0 or risk.var is None or risk.tvar is None or risk.tvar == math.inf:
             return risk
         # An ECOMOR's VaR can lie below most largest claims. Those ordinary years must stay out of
         # the correction, which would magnify their sampling error by 1 / (1 - level).
@@ -113,29 +252,3 @@ class SimulatedTreaties:
         one_rank = RankedSum(self.severity, self.frequency, np.append(np.zeros(rank), 1.0))
         missing = weight * (one_rank.mean_above(amount) - claims.stop_loss(amount))
         return replace(risk, tvar=max(risk.tvar + missing / (1 - risk.level), risk.var))
-
-
-def simulate_treaties(
-    severity: Severity,
-    frequency: Frequency,
-    treaties: Sequence[Treaty],
-    monte_carlo: MonteCarlo,
-    runs: int,
-    keep_largest: bool,
-) -> SimulatedTreaties:
-    """Simulate the years. `keep_largest` also summarises the largest claim each treaty pays."""
-    years = TreatyYears(severity, frequency, treaties)
-
-    def block(rng: np.random.Generator, runs: int) -> tuple[list[SimulatedLoss], list[Histogram]]:
-        paid, leading = years.ceded(rng, runs)
-        losses = [
-            SimulatedLoss.of(ceded, treaty.reinstatement_share(ceded))
-            if isinstance(treaty, XL) and treaty.paid_reinstatements
-            else SimulatedLoss.of(ceded)
-            for treaty, ceded in zip(treaties, paid, strict=True)
-        ]
-        return losses, [Histogram.of(claims) for claims in leading if keep_largest]
-
-    losses, histograms = monte_carlo.run(block, draws=years.draws, runs=runs)
-    leading = dict(zip(years.leading_ranks, histograms, strict=False))
-    return SimulatedTreaties(severity, frequency, treaties, losses, leading)

@@ -17,11 +17,33 @@ MOST_RANKS = 10_000
 
 
 @dataclass(frozen=True, kw_only=True)
-class Treaty:
-    """What all treaties share."""
+class Treaty(ABC):
+    """What all treaties share. Terms are for 100%, of which `placed_share` is paid."""
 
     type: ClassVar[str]
     name: str | None = None
+    placed_share: float = 1.0
+
+    def __post_init__(self) -> None:
+        checks.between(1e-9, 1, placed_share=self.placed_share)
+
+    @property
+    def paid_share(self) -> float:
+        """The share of the cover's payments that the reinsurer makes."""
+        return self.placed_share
+
+    @property
+    @abstractmethod
+    def cover(self) -> "XL | RankedTreaty":
+        """The same terms as one of the two kinds that are priced."""
+
+    def subject(self, index: int) -> str:
+        """How a warning names the treaty at this position."""
+        return (
+            f'treaty {index + 1} ("{self.name}")'
+            if self.name
+            else f"treaty {index + 1} ({self.type})"
+        )
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -40,6 +62,7 @@ class XL(Treaty):
     reinstatements: Sequence[float] | None = None
 
     def __post_init__(self) -> None:
+        super().__post_init__()
         checks.non_negative(priority=self.priority, aggregate_deductible=self.aggregate_deductible)
         checks.positive(limit=self.limit, aggregate_limit=self.aggregate_limit)
         if self.reinstatements is None:
@@ -56,6 +79,15 @@ class XL(Treaty):
                 f" {prices.size} reinstatements gives only {cover:g} a year. Drop one of the two."
             )
             raise InputError("contradictory_terms", detail, "aggregate_limit")
+
+    @property
+    def cover(self) -> "XL":
+        return self
+
+    @property
+    def is_per_claim(self) -> bool:
+        """Whether each claim's recovery is free of the year's other claims."""
+        return self.aggregate_deductible == 0 and self.cap == math.inf
 
     @property
     def cap(self) -> float:
@@ -88,6 +120,18 @@ class XL(Treaty):
         """min((S - deductible)+, cap) for each year's total S in the layer."""
         return floats(np.clip(in_layer - self.aggregate_deductible, 0.0, self.cap))
 
+    def recoveries(self, claims: Floats) -> Floats:
+        """The payment on each claim of each row. Earlier claims use up the deductible and cap."""
+        in_layer = self.in_layer(claims)
+        if self.is_per_claim:
+            return in_layer
+        paid = np.diff(self.ceded(np.cumsum(in_layer, axis=-1)), prepend=0.0)
+        return floats(np.minimum(paid, in_layer))
+
+    def tail_shares(self, ranks: int) -> Floats:
+        """Of the claim of each rank, the share that is paid as the claim grows without bound."""
+        return np.full(ranks, float(self.limit is None and self.cap == math.inf))
+
     def reinstatement_share(self, ceded: Floats) -> Floats:
         """Each year's reinstatement premium, as a share of the premium."""
         share = np.zeros_like(ceded)
@@ -97,8 +141,88 @@ class XL(Treaty):
 
 
 @dataclass(frozen=True, kw_only=True)
-class RankedTreaty(Treaty, ABC):
-    """The reinsurer pays the sum of w_j X_(j). A rank that a year does not reach counts as 0."""
+class StopLoss(Treaty):
+    """min((S - priority)+, limit) of the year's total S."""
+
+    type = "stop_loss"
+    priority: float
+    limit: float | None = None
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        checks.non_negative(priority=self.priority)
+        checks.positive(limit=self.limit)
+
+    @cached_property
+    def cover(self) -> XL:
+        return XL(priority=0, aggregate_deductible=self.priority, aggregate_limit=self.limit)
+
+
+@dataclass(frozen=True, kw_only=True)
+class QuotaShare(Treaty):
+    """A share of every claim."""
+
+    type = "quota_share"
+    share: float
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        checks.between(1e-9, 1, share=self.share)
+
+    @property
+    def paid_share(self) -> float:
+        return self.share * self.placed_share
+
+    @cached_property
+    def cover(self) -> XL:
+        return XL(priority=0)
+
+
+@dataclass(frozen=True, kw_only=True)
+class RankedTreaty(Treaty):
+    """The reinsurer pays the sum of w_j min(X_(j), limit), up to the aggregate limit.
+
+    A rank that a year does not reach counts as 0.
+    """
+
+    limit: float | None = None
+    aggregate_limit: float | None = None
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        checks.positive(limit=self.limit, aggregate_limit=self.aggregate_limit)
+
+    @property
+    def cover(self) -> "RankedTreaty":
+        return self
+
+    @property
+    def cap(self) -> float:
+        """The most that is paid in a year."""
+        by_claims = self.limit * float(self._payouts.max()) if self.limit else math.inf
+        return min(self.aggregate_limit or math.inf, by_claims)
+
+    def tail_shares(self, ranks: int) -> Floats:
+        """Of the claim of each rank, the share that is paid as the claim grows without bound."""
+        weights = self.rank_weights * (self.cap == math.inf)
+        return np.append(weights, np.zeros(ranks))[:ranks]
+
+    def _by_rank(self, largest: Floats) -> Floats:
+        """The payment on each ranked claim of each row, before the aggregate limit."""
+        weights = self.rank_weights[: largest.shape[-1]]
+        return weights * np.minimum(largest, self.limit or math.inf)
+
+    @np.errstate(invalid="ignore", divide="ignore")
+    def recoveries(self, claims: Floats) -> Floats:
+        """The payment on each claim of each row. The aggregate limit cuts them all in
+        proportion."""
+        order = np.argsort(-claims, axis=-1, kind="stable")[..., : self._payouts.size]
+        paid = self._by_rank(np.take_along_axis(claims, order, axis=-1))
+        if self.aggregate_limit is not None:
+            paid *= np.minimum(self.aggregate_limit / np.abs(paid.sum(axis=-1, keepdims=True)), 1.0)
+        result = np.zeros_like(claims)
+        np.put_along_axis(result, order, paid, axis=-1)
+        return result
 
     @property
     @abstractmethod
@@ -116,6 +240,13 @@ class RankedTreaty(Treaty, ABC):
 
     def ceded(self, largest: Floats) -> Floats:
         """The payment for each column of claims, largest first. Missing ranks count as 0."""
+        if self.limit is None:
+            paid = self._weighted_sum(largest)
+        else:
+            paid = np.maximum(self._by_rank(largest[: self._payouts.size].T).sum(axis=-1), 0.0)
+        return paid if self.aggregate_limit is None else np.minimum(paid, self.aggregate_limit)
+
+    def _weighted_sum(self, largest: Floats) -> Floats:
         # Ranks that pay nothing are left out, because 0 times a claim that overflowed is NaN.
         ranks = slice(self.first_paying, min(self._payouts.size, len(largest)))
         largest, weights, payouts = largest[ranks], self.rank_weights[ranks], self._payouts[ranks]
@@ -134,6 +265,7 @@ class LCR(RankedTreaty):
     k: int
 
     def __post_init__(self) -> None:
+        super().__post_init__()
         checks.whole(1, MOST_RANKS, k=self.k)
 
     @property
@@ -152,11 +284,17 @@ class ECOMOR(RankedTreaty):
     k: int
 
     def __post_init__(self) -> None:
+        super().__post_init__()
         checks.whole(1, MOST_RANKS, k=self.k)
 
     @property
     def rank_weights(self) -> Floats:
         return np.append(np.ones(self.k - 1), 1.0 - self.k)
+
+    def _by_rank(self, largest: Floats) -> Floats:
+        """The limit applies to each excess."""
+        retention = largest[..., -1:] if largest.shape[-1] == self.k else 0.0
+        return floats(np.minimum(largest - retention, self.limit or math.inf))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -167,6 +305,7 @@ class WeightedLCR(RankedTreaty):
     weights: Sequence[float]
 
     def __post_init__(self) -> None:
+        super().__post_init__()
         weights = self.rank_weights
         rule = f"1 to {MOST_RANKS:,} long"
         checks.require(1 <= weights.size <= MOST_RANKS, "weights", rule, f"{weights.size} long")

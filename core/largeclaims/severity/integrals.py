@@ -37,7 +37,7 @@ def layer_moment(
     priority: float,
     limit: float,
     order: int,
-    rank: int = 1,
+    rank: float = 1,
     log_factor: float = 0.0,
 ) -> float:
     """exp(log_factor) times the integral of order y^(order-1) S(priority + y)^rank over the layer.

@@ -138,7 +138,7 @@ class MonteCarlo:
         self.drawn.append(runs)
         return summaries
 
-    def generator(self) -> np.random.Generator:
+    def generator(self, stream: int = 0) -> np.random.Generator:
         """Random numbers for one small job that needs no blocks."""
         self.drawn.append(1)
-        return np.random.Generator(np.random.SFC64(self.seed))
+        return np.random.Generator(np.random.SFC64([self.seed, stream]))

@@ -159,6 +159,11 @@ class Histogram:
         ranks = [1, 1 + below, below + repeats, count]
         return float(np.interp(rank - cumulative[at] + count, ranks, [low, atom, atom, high]))
 
+    def distorted(self, power: float, high: float) -> float:
+        """The integral of the survival function to this power, from 0 to high."""
+        steps = np.diff(np.minimum(self.sums / self.counts, high), prepend=0.0)
+        return float(dot(steps, (np.cumsum(self.counts[::-1])[::-1] / self.count) ** power))
+
     @np.errstate(all="ignore")
     def stop_loss(self, amount: float) -> float:
         """The mean of (value - amount)+."""

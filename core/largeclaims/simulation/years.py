@@ -82,6 +82,18 @@ class Exceedances:
         return totals
 
 
+def whole_years(above: Exceedances, rng: np.random.Generator, runs: int) -> Iterator[Floats]:
+    """Matrices with the claims of one year in each row, in order of occurrence, padded with 0."""
+    counts = np.sort(above.frequency.sample(rng, runs, above.share))[::-1]
+    while counts.size:
+        width = max(int(counts[0]), 1)
+        some, counts = np.split(counts, [max(CHUNK // width, 1)])
+        claims = np.zeros((some.size, width))
+        if some[0]:
+            claims[np.arange(width) < some[:, None]] = above.law.sample(rng, int(some.sum()))
+        yield claims
+
+
 def ragged_chunks(counts: Integers) -> Iterator[tuple[Integers, Integers, Integers]]:
     """Cut all years' claims into chunks: which years each holds, where they start, how many."""
     years = np.flatnonzero(counts)

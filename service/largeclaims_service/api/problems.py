@@ -13,7 +13,7 @@ from largeclaims_service.errors import FieldError, Problem, pointer, problem, pr
 
 MEDIA_TYPE = "application/problem+json"
 _MOST_ERRORS = 20
-_TAGS = ("family", "type", "name")
+_TAGS = ("family", "type", "name", "principle")
 _HTTP_CODES = {400: "malformed_request", 404: "not_found", 405: "method_not_allowed"}
 
 # FastAPI files a response model under the route's own media type, so the schema is named here.

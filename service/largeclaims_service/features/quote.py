@@ -1,49 +1,163 @@
 """Prices from observed claims."""
 
+import inspect
+from types import SimpleNamespace
+from typing import Any
+
+from largeclaims import __version__
+from largeclaims.estimation.counts import CountFamily
 from largeclaims.pricing import quote as quoting
 from largeclaims_service.features.fit import Fit
-from largeclaims_service.features.treaties import Prices
+from largeclaims_service.features.frequency import FrequencyFit
+from largeclaims_service.features.settlement import SettledYear
+from largeclaims_service.features.treaties import Prices, PricingOptions, TotalPrice, TreatyPrice
 from largeclaims_service.operation import Context, operation
-from largeclaims_service.vocabulary.base import Number
-from largeclaims_service.vocabulary.claims import ClaimsRequest
+from largeclaims_service.vocabulary.base import (
+    Figures,
+    Interval,
+    Number,
+    Schema,
+    Whole,
+)
+from largeclaims_service.vocabulary.claims import Claims, DatasetReference, Degrouping
 from largeclaims_service.vocabulary.estimator import Estimator, Family
+from largeclaims_service.vocabulary.experience import ExposureRequest
 from largeclaims_service.vocabulary.frequency import Frequency
-from largeclaims_service.vocabulary.loss import LossRequest
 from largeclaims_service.vocabulary.severity import Severity
-from largeclaims_service.vocabulary.treaty import Treaties
 
 
-class QuoteRequest(LossRequest, ClaimsRequest):
-    """Observed claims, and the treaties to price on them."""
+class QuoteChoices(ExposureRequest, PricingOptions):
+    """Everything in a request for a quote but the claims."""
 
-    treaties: Treaties
-    """The treaties to price for one year."""
+    degroup: Degrouping | None = None
+    """Undo the rounding of the amounts first."""
     period_years: Number | None = None
     """The years that the claims cover. The default counts every calendar year from the first
     claim's to the last's, empty ones too."""
+    frequency_family: CountFamily | None = None
+    """The default is `poisson`, with a warning if the counts vary too much for it."""
     threshold: Number | None = None
     """The tail is fitted to the claims strictly above this. By default it is chosen for you."""
     family: Family | None = None
     """The family of the tail. The default is `gpd`."""
     estimator: Estimator | None = None
     """How to fit it. The default is `mle`."""
+    confidence: Number | None = None
+    """The level of the premiums' intervals. The default is 0.9."""
+    resamples: Whole | None = None
+    """The plausible models behind those intervals. The default is 400; 0 leaves them out."""
+    what_if: bool | None = None
+    """Whether to price under other thresholds, families and estimators too. The default is true."""
+
+
+class QuoteRequest(QuoteChoices):
+    """Observed claims, and the treaties to price on them."""
+
+    claims: Claims
+    """The observed claims."""
+
+
+class BurningCost(Schema):
+    """What the treaty would have paid on the past claims, in the money of the quote."""
+
+    ceded: float
+    """The mean a year, scaled to the exposure priced."""
+    pure_premium: float
+    """The premium that would have covered it, with the reinstatement premiums."""
+    by_year: list[SettledYear]
+    """Each year, at its own exposure."""
+
+
+class QuotedTreaty(TreatyPrice):
+    """The price of one treaty, beside its experience."""
+
+    interval: Interval | None
+    """For the pure premium, from the uncertainty of the fitted severity and frequency."""
+    burning_cost: BurningCost | None
+    """Null if the treaty has yearly terms and the claims have no years."""
+
+
+class QuotedTotal(TotalPrice):
+    """A tower or a programme as a whole."""
+
+    interval: Interval | None
+    """For the pure premium."""
+
+
+class Uncertainty(Schema):
+    """How the intervals were made."""
+
+    confidence: float
+    """Their level."""
+    resamples: int
+    """The plausible models drawn."""
+    infinite_mean_share: float
+    """The share of those whose tail has no finite mean."""
+
+
+class Alternative(Schema):
+    """The quote with one choice made differently."""
+
+    change: str
+    """`threshold`, `family`, `estimator` or `without_largest_claim`."""
+    threshold: float
+    """The threshold used."""
+    family: str
+    """The family of the tail."""
+    estimator: Estimator
+    """Its estimator."""
+    parameters: dict[str, float] | None
+    """The estimates."""
+    pure_premiums: Figures | None
+    """One a treaty: to four digits, or roughly where the premium has to be simulated."""
+    reason: str | None
+    """Why there is no fit."""
+
+
+class Record(Schema):
+    """All that is needed to repeat the quote: send `choices` again with the same claims."""
+
+    version: str
+    """The version of largeclaims."""
+    dataset: str | None
+    """The id of the claims, if they were stored."""
+    claims_sha256: str
+    """A fingerprint of the claims, after any de-grouping and before indexing."""
+    choices: QuoteChoices
+    """The request, with the seed and the defaults filled in."""
 
 
 class Quote(Prices):
     """Prices, with the model behind them."""
 
+    treaties: list[QuotedTreaty]  # type: ignore[assignment]
+    """In the order of the request."""
+    total: QuotedTotal | None
+    """Of a tower or a programme."""
+    uncertainty: Uncertainty | None
+    """Null without intervals."""
+    what_if: list[Alternative]
+    """The premiums under other choices."""
     fit: Fit
     """The fit of the tail."""
+    frequency_fit: FrequencyFit
+    """The fit of the count."""
     threshold: float
     """Where the fitted tail takes over from the observed claims."""
     threshold_method: str
     """How the threshold was chosen."""
     period_years: float
     """The years that the claims were taken to cover."""
-    severity: Severity
-    """The law of one claim. With `frequency`, it gives these prices in `pricing/treaties`."""
+    price_year: int | None
+    """The year in whose money all amounts are, or null if they are as listed."""
+    reporting_threshold: float | None
+    """In that money, the amount from which the listing is complete, if it is known."""
     frequency: Frequency
     """The law of the number of claims a year."""
+    severity: Severity
+    """The law of one claim. With `frequency`, it gives these prices in `pricing/treaties`."""
+    record: Record
+    """What was asked, and of which version."""
 
 
 @operation(
@@ -59,17 +173,54 @@ class Quote(Prices):
                 {"type": "ecomor", "k": 3},
             ],
             "seed": 1,
-        }
+        },
+        "Inflation, exposure and a tower": {
+            "claims": {
+                "amounts": [130, 210, 480, 150, 920, 175, 260, 340, 1500, 190, 610, 145],
+                "years": [2021, 2021, 2021, 2022, 2022, 2023, 2023, 2023, 2024, 2024, 2024, 2024],
+            },
+            "inflation": 0.04,
+            "price_year": 2026,
+            "reporting_threshold": 100,
+            "exposures": {"2021": 80, "2022": 85, "2023": 95, "2024": 100},
+            "exposure": 110,
+            "threshold": 150,
+            "family": "pareto",
+            "treaties": [
+                {"type": "xl", "priority": 250, "limit": 750, "reinstatements": [1, 1]},
+                {"type": "xl", "priority": 1000, "limit": 1000, "reinstatements": [1]},
+            ],
+            "structure": "tower",
+            "premium": {"loadings": [{"principle": "standard_deviation", "factor": 0.15}]},
+            "seed": 1,
+        },
     },
 )
 def quote(request: QuoteRequest, context: Context) -> object:
     """Price treaties from observed claims.
 
     Fits the tail above a threshold, splices it onto the observed claims below, takes the yearly
-    frequency, and prices.
+    frequency, and prices. Each premium comes with an interval, its burning cost, and what it would
+    be under other choices.
     """
-    return quoting.quote(
-        context.claims(request),
-        **request.options(),
-        monte_carlo=context.monte_carlo,
+    claims, monte_carlo = context.claims(request), context.monte_carlo
+    found = quoting.quote(
+        request.experience_of(claims), **request.other_options(), monte_carlo=monte_carlo
     )
+    parameters = inspect.signature(quoting.quote).parameters.values()
+    defaults: dict[str, Any] = {
+        one.name: one.default for one in parameters if one.name in QuoteChoices.model_fields
+    }
+    made = {
+        "threshold": found.threshold,
+        "estimator": found.fit.estimator,
+        "price_year": found.price_year,
+    }
+    given = {name: value for name, value in request if value is not None and name != "claims"}
+    record = {
+        "version": __version__,
+        "dataset": request.claims.dataset if isinstance(request.claims, DatasetReference) else None,
+        "claims_sha256": claims.sha256,
+        "choices": defaults | given | made | {"seed": monte_carlo.seed},
+    }
+    return SimpleNamespace(**vars(found), record=record)

@@ -5,32 +5,72 @@ from largeclaims_service.operation import Context, operation
 from largeclaims_service.vocabulary.base import Figure, RandomResult, Result
 from largeclaims_service.vocabulary.frequency import Frequency
 from largeclaims_service.vocabulary.loss import Loss, LossRequest
+from largeclaims_service.vocabulary.premium import PremiumRule, TechnicalPremium
 from largeclaims_service.vocabulary.severity import Severity
-from largeclaims_service.vocabulary.treaty import Treaties, Treaty
+from largeclaims_service.vocabulary.treaty import TreatiesRequest, Treaty
 
 
-class PricingRequest(LossRequest):
+class PricingOptions(LossRequest, TreatiesRequest):
+    """Treaties, and what to compute for them."""
+
+    retained: bool | None = None
+    """Add the gross loss, the retained loss and the capital relief."""
+    premium: PremiumRule | None = None
+    """Add a technical premium."""
+
+
+class PricingRequest(PricingOptions):
     """A model of the claims, and the treaties to price on it."""
 
     severity: Severity
     """The law of one claim."""
     frequency: Frequency
     """The law of the number of claims a year."""
-    treaties: Treaties
-    """Each is priced on the gross claims. Simulated ones share their years."""
 
 
-class TreatyPrice(Result):
-    """The price of one treaty for one year."""
+class Cession(Result):
+    """What is ceded in a year. A figure that does not apply, or was not asked for, is null."""
+
+    pure_premium: Figure
+    """The premium that, with the expected reinstatement premiums, equals the mean ceded."""
+    ceded: Loss
+    """What the reinsurer pays."""
+    attachment_probability: Figure
+    """The probability that anything is paid."""
+    retained: Loss | None
+    """What the insurer keeps, before premiums. In a tower or a programme, see the total."""
+    var_relief: Figure
+    """The gross VaR less the retained VaR, at 99.5%."""
+    capital_relief: Figure
+    """The fall in capital, taken as the VaR at 99.5% less the mean."""
+
+
+class TreatyPrice(Cession):
+    """The price of one treaty for one year, at its placed share."""
 
     treaty: Treaty
     """The terms, as read."""
-    ceded: Loss
-    """What the reinsurer pays in a year."""
-    pure_premium: Figure
-    """The premium that, with the expected reinstatement premiums, equals the mean ceded."""
     pure_premium_standard_error: Figure
     """The standard error of a simulated pure premium."""
+    reinstatement_premium: Figure
+    """The expected reinstatement premiums, on the pure premium."""
+    exhaustion_probability: Figure
+    """The probability that the year's cap is used up, if there is one."""
+    expected_claims: Figure
+    """For an XL: the claims a year that exceed the priority."""
+    rate_on_line: Figure
+    """The pure premium over the limit: that of one claim for an XL, and else that of the year."""
+    equivalent_priority: Figure
+    """For a treaty on ranked claims: the priority of the unlimited XL with the same mean."""
+    technical_premium: TechnicalPremium | None
+    """If `premium` was given."""
+
+
+class TotalPrice(Cession):
+    """A tower or a programme as a whole."""
+
+    technical_premium: Figure
+    """The sum of the treaties' totals."""
 
 
 class Prices(RandomResult):
@@ -38,6 +78,10 @@ class Prices(RandomResult):
 
     treaties: list[TreatyPrice]
     """In the order of the request."""
+    total: TotalPrice | None
+    """Of a tower or a programme."""
+    gross: Loss | None
+    """The total of all claims, if `retained` was asked for."""
 
 
 @operation(
@@ -54,6 +98,22 @@ class Prices(RandomResult):
             ],
             "seed": 1,
         },
+        "A programme with a technical premium": {
+            "severity": {"family": "lomax", "alpha": 2.5, "scale": 50000},
+            "frequency": {"family": "poisson", "mean": 20},
+            "treaties": [
+                {"type": "quota_share", "share": 0.3},
+                {"type": "xl", "priority": 100000, "limit": 900000, "placed_share": 0.9},
+                {"type": "stop_loss", "priority": 700000, "limit": 500000},
+            ],
+            "structure": "programme",
+            "retained": True,
+            "premium": {
+                "loadings": [{"principle": "cost_of_capital", "rate": 0.06}],
+                "expense_share": 0.1,
+            },
+            "seed": 1,
+        },
         "A million simulated years": {
             "severity": {"family": "pareto", "alpha": 1.2, "threshold": 100},
             "frequency": {"family": "negative_binomial", "mean": 2, "variance": 3},
@@ -67,8 +127,8 @@ class Prices(RandomResult):
 def price_treaties(request: PricingRequest, context: Context) -> object:
     """Price treaties on a given severity and frequency.
 
-    XL figures are exact, as are the mean and standard deviation of LCR, ECOMOR and weighted LCR.
-    The VaR and TVaR of those three are simulated.
+    XL, stop loss and quota share are exact, as are the mean and standard deviation of LCR, ECOMOR
+    and weighted LCR. Each loss says which of its figures are simulated.
     """
     return prices.price_treaties(
         **request.options(),

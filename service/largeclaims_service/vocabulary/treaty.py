@@ -5,13 +5,23 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from largeclaims.pricing import treaties
-from largeclaims_service.vocabulary.base import Number, Term, Whole
+from largeclaims.pricing.programme import Structure
+from largeclaims_service.vocabulary.base import Number, Schema, Term, Whole
 
 
 class _Treaty(Term):
     tag = "type"
     name: Annotated[str, Field(max_length=200)] | None = None
     """Your own label. It comes back with the result."""
+    placed_share: Number | None = None
+    """The share of the treaty that is placed. Terms are for 100%, and so is the default."""
+
+
+class _RankedTreaty(_Treaty):
+    limit: Number | None = None
+    """The most that is paid on one claim; for `weighted_lcr`, before its weight."""
+    aggregate_limit: Number | None = None
+    """The most that is paid in a year."""
 
 
 class XL(_Treaty):
@@ -33,7 +43,7 @@ class XL(_Treaty):
     none. Leave it out for unlimited free ones."""
 
 
-class LCR(_Treaty):
+class LCR(_RankedTreaty):
     """Largest claims reinsurance: the year's k largest claims."""
 
     builds = treaties.LCR
@@ -43,7 +53,7 @@ class LCR(_Treaty):
     """How many claims are paid."""
 
 
-class ECOMOR(_Treaty):
+class ECOMOR(_RankedTreaty):
     """The excesses over the year's k-th largest claim, so k - 1 claims pay."""
 
     builds = treaties.ECOMOR
@@ -53,7 +63,7 @@ class ECOMOR(_Treaty):
     """The rank of the claim that sets the priority."""
 
 
-class WeightedLCR(_Treaty):
+class WeightedLCR(_RankedTreaty):
     """A weighted sum of the year's ranked claims."""
 
     builds = treaties.WeightedLCR
@@ -63,5 +73,40 @@ class WeightedLCR(_Treaty):
     """One weight a rank, the largest claim first."""
 
 
-Treaty = Annotated[XL | LCR | ECOMOR | WeightedLCR, Field(discriminator="type")]
+class StopLoss(_Treaty):
+    """The year's total in a layer."""
+
+    builds = treaties.StopLoss
+    type: Literal["stop_loss"]
+    """Selects this treaty."""
+    priority: Number
+    """The part of the year's total that the insurer keeps."""
+    limit: Number | None = None
+    """The most that is paid in a year. The default is no limit."""
+
+
+class QuotaShare(_Treaty):
+    """A share of every claim."""
+
+    builds = treaties.QuotaShare
+    type: Literal["quota_share"]
+    """Selects this treaty."""
+    share: Number
+    """The share ceded, up to 1."""
+
+
+Treaty = Annotated[
+    XL | LCR | ECOMOR | WeightedLCR | StopLoss | QuotaShare, Field(discriminator="type")
+]
 Treaties = Annotated[list[Treaty], Field(min_length=1, max_length=50)]
+
+
+class TreatiesRequest(Schema):
+    """Treaties, and how they relate."""
+
+    treaties: Treaties
+    """The treaties, each for one year."""
+    structure: Structure | None = None
+    """`separate`, the default: alternatives, each on the gross claims. `tower`: layers on the gross
+    claims, with their total. `programme`: each covers what the earlier ones leave, with
+    their total."""

@@ -1,0 +1,179 @@
+"""Past claims made comparable: one period, one year's money, and one reporting threshold."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from largeclaims import checks
+from largeclaims.arrays import Floats, floats
+from largeclaims.claims import Claims
+from largeclaims.errors import InputError, Notice, within
+from largeclaims.estimation.counts import CountFamily, FrequencyFit, fit_counts
+from largeclaims.estimation.sample import fully_reported
+
+Exposures = Mapping[int, float] | Sequence[float]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Experience:
+    """`years` is None for undated claims, and `price_year` if the amounts are as listed."""
+
+    claims: Claims
+    years: Sequence[int] | None
+    price_year: int | None
+    warnings: list[Notice]
+
+    @property
+    def reporting_threshold(self) -> float | None:
+        """The highest one, in the money of the claims."""
+        return None if self.claims.thresholds is None else float(self.claims.thresholds.max())
+
+    def complete(self) -> "Experience":
+        """Only the claims so large that they would have been reported in every year."""
+        claims, notices = fully_reported(self.claims)
+        return replace(self, claims=claims, warnings=self.warnings + notices)
+
+    def frequency(
+        self,
+        exposures: Exposures | None = None,
+        exposure: float | None = None,
+        family: CountFamily = "auto",
+    ) -> FrequencyFit:
+        """The fit of the yearly counts."""
+        years, claims = self.years, self.claims
+        if years is None or claims.years is None:
+            raise InputError(
+                "period_unknown", "Counts by year need claims with years or dates.", "claims"
+            )
+        notices = _partial_year_notices(claims, years)
+        if isinstance(exposures, Mapping):
+            if unused := sorted(exposures.keys() - set(years)):
+                message = (
+                    f"The exposures of {_listed(unused)} lie outside the period and are not used."
+                )
+                notices.append(
+                    Notice("unused_exposures", f"{message} See first_year, last_year and exposure.")
+                )
+            exposures = _by_year(exposures, years, "exposures").tolist()
+        counts = np.bincount(claims.years - years[0], minlength=len(years))
+        fit = fit_counts(counts, exposures, exposure=exposure, family=family, years=years)
+        known = {notice.code for notice in fit.warnings}
+        return replace(fit, warnings=fit.warnings + [n for n in notices if n.code not in known])
+
+
+def experience(
+    claims: Claims,
+    *,
+    first_year: int | None = None,
+    last_year: int | None = None,
+    inflation: float | None = None,
+    index: Mapping[int, float] | None = None,
+    price_year: int | None = None,
+    reporting_threshold: float | None = None,
+) -> Experience:
+    """The claims of the period, in the money of `price_year` if a rate or an index is given.
+
+    The period is every calendar year from the first claim's to the last's, unless it is given.
+    """
+    checks.whole(1, 9999, first_year=first_year, last_year=last_year, price_year=price_year)
+    checks.between(-0.5, 10, inflation=inflation)
+    checks.between(0, float(claims.amounts.min()), reporting_threshold=reporting_threshold)
+    if reporting_threshold is not None:
+        own = np.zeros(len(claims)) if claims.thresholds is None else claims.thresholds
+        claims = Claims(**claims.columns | {"thresholds": np.maximum(own, reporting_threshold)})
+    dated = {
+        "first_year": first_year,
+        "last_year": last_year,
+        "inflation": inflation,
+        "index": index,
+        "price_year": price_year,
+    }
+    if claims.years is None:
+        for name in (name for name, value in dated.items() if value is not None):
+            raise InputError("period_unknown", f"{name} needs claims with years or dates.", name)
+        return Experience(claims=claims, years=None, price_year=None, warnings=[])
+    years = range(first_year or claims.years.min(), (last_year or claims.years.max()) + 1)
+    inside = (claims.years >= years.start) & (claims.years < years.stop)
+    if not inside.any():
+        detail = f"No claim falls in the years {years.start} to {years.stop - 1}."
+        raise InputError("too_few_claims", detail, "first_year" if first_year else "last_year")
+    found = Experience(
+        claims=claims if inside.all() else claims.select(inside),
+        years=years,
+        price_year=None,
+        warnings=[],
+    )
+    if inflation is None and index is None:
+        checks.require(price_year is None, "price_year", "given with inflation or index", "alone")
+        return found
+    return _indexed(found, inflation, index, price_year)
+
+
+def _indexed(
+    past: Experience,
+    inflation: float | None,
+    index: Mapping[int, float] | None,
+    price_year: int | None,
+) -> Experience:
+    claims, notices = past.claims, []
+    assert claims.years is not None
+    years, position = np.unique(claims.years, return_inverse=True)
+    if index is not None and inflation is None:
+        price_year = price_year or max(index, default=1)
+        levels = _by_year(index, [*years.tolist(), price_year], "index")
+        factors = levels[-1] / levels[:-1]
+    elif index is None and inflation is not None and price_year is not None:
+        with np.errstate(over="ignore"):
+            factors = floats((1.0 + inflation) ** (price_year - years))
+    else:
+        detail = "Give either an index, or inflation with the price_year whose money is wanted."
+        raise InputError(
+            "contradictory_terms", detail, "price_year" if index is None else "inflation"
+        )
+    thresholds = claims.thresholds
+    if thresholds is None:
+        thresholds = np.full(len(claims), claims.amounts.min())
+        message = f"The smallest claim, {thresholds[0]:g}, is taken as the reporting threshold."
+        notices.append(
+            Notice("threshold_assumed", f"{message} Set reporting_threshold if it is not.")
+        )
+    moved = {
+        "amounts": claims.amounts * factors[position],
+        "thresholds": thresholds * factors[position],
+    }
+    with within("claims"):
+        return replace(
+            past, claims=Claims(**claims.columns | moved), price_year=price_year, warnings=notices
+        )
+
+
+def _by_year(values: Mapping[int, float], years: Sequence[int], name: str) -> Floats:
+    if missing := sorted(set(years) - values.keys()):
+        raise InputError("missing_year", f"{name} has no value for {_listed(missing)}.", name)
+    with within(name):
+        checks.positive(**{str(year): value for year, value in values.items()})
+    return floats([values[year] for year in years])
+
+
+def _listed(years: Sequence[int]) -> str:
+    return ", ".join(map(str, years[:12])) + " and more" * (len(years) > 12)
+
+
+def _partial_year_notices(claims: Claims, years: Sequence[int]) -> list[Notice]:
+    """Warn if the dates leave a gap at either end in which many claims were to be expected."""
+    if claims.dates is None:
+        return []
+    first, last = claims.dates.min(), claims.dates.max()
+    opens, closes = np.datetime64(f"{years[0]:04}-01-01"), np.datetime64(f"{years[-1]:04}-12-31")
+    span = max(int((last - first).astype(int)), 1)
+    ends = (("first", first - opens, f"before {first}"), ("last", closes - last, f"after {last}"))
+    return [
+        Notice(
+            f"incomplete_{end}_year",
+            f"There are no claims {where}, yet the {end} year counts in full. If it is incomplete,"
+            " the frequency is too low: lower its exposure, or give period_years.",
+        )
+        for end, gap, where in ends
+        if (days := int(gap.astype(int))) > 45 and (len(claims) - 1) * np.log1p(days / span) > 7
+    ]

@@ -1,0 +1,54 @@
+"""Warnings where a treaty reaches amounts of which the claims say nothing."""
+
+import numpy as np
+
+from largeclaims.claims import Claims
+from largeclaims.errors import Notice
+from largeclaims.frequency import Frequency
+from largeclaims.pricing.treaties import XL, RankedTreaty, Treaty
+from largeclaims.severity import Severity
+
+
+def coverage_notices(
+    treaty: Treaty, subject: str, claims: Claims, severity: Severity, frequency: Frequency
+) -> list[Notice]:
+    """The warnings of one treaty."""
+    lowest = claims.amounts if claims.thresholds is None else claims.thresholds
+    smallest, largest = float(lowest.min()), float(claims.amounts.max())
+    notices = []
+    if isinstance(treaty, XL):
+        if treaty.priority < smallest:
+            message = (
+                f"The priority of {subject} is below where the claims start, at {smallest:g}."
+                " If smaller claims went unreported, the price is too low."
+            )
+            notices.append(Notice("priority_below_data", message))
+        top = treaty.priority + (treaty.limit or 0.0)
+        if treaty.priority > largest or top > 5 * largest:
+            message = (
+                f"The layer of {subject} reaches {top / largest:.3g} times the largest claim,"
+                f" {largest:g}. The price there rests on the fitted tail alone."
+            )
+            notices.append(Notice("extrapolation", message))
+        if treaty.priority + (treaty.limit or np.inf) > severity.support[1]:
+            message = (
+                f"The fitted tail ends at {severity.support[1]:g}, so cover of {subject} above"
+                " that is priced at 0. Compare the family pareto, which has no end."
+            )
+            notices.append(Notice("bounded_tail", message))
+    elif isinstance(treaty, RankedTreaty):
+        k = treaty.rank_weights.size
+        short = 1 - float(frequency.sf(k - 1))
+        if short > 0.01:
+            message = (
+                f"{short:.0%} of years have fewer than the {k} claims that {subject} ranks. Missing"
+                " ranks count as 0, though unreported smaller claims may fill them."
+            )
+            notices.append(Notice("ranks_beyond_data", message))
+    elif smallest > 0.2 * float(np.median(claims.amounts)):
+        message = (
+            f"Every claim counts towards {subject}, but the listing starts at {smallest:g}. If"
+            " smaller claims went unreported, the price is too low."
+        )
+        notices.append(Notice("priority_below_data", message))
+    return notices

@@ -1,0 +1,82 @@
+"""What is left of a claim once a share of one layer of it is ceded."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from largeclaims.arrays import Floats, floats
+from largeclaims.severity.base import Severity, Tail
+
+
+@dataclass(frozen=True)
+class Net(Severity):
+    """X - share min((X - priority)+, limit). It never falls as X grows, so quantiles carry over.
+
+    With the whole of an unlimited layer ceded, this is min(X, priority).
+    """
+
+    family = "net"
+    gross: Severity
+    priority: float
+    limit: float = math.inf
+    share: float = 1.0
+
+    @np.errstate(invalid="ignore")
+    def of(self, x: Floats) -> Floats:
+        """The net of each gross claim."""
+        below, excess = np.minimum(x, self.priority), np.maximum(x - self.priority, 0.0)
+        kept = (1 - self.share) * np.minimum(excess, self.limit) if self.share < 1 else 0.0
+        above = np.maximum(excess - self.limit, 0.0) if self.limit < math.inf else 0.0
+        return floats(below + kept + above)
+
+    def _gross_of(self, y: Floats) -> tuple[Floats, Floats]:
+        """The largest gross claim with this net, and the slope of the net there."""
+        slope, excess = 1 - self.share, y - self.priority
+        inside = (excess >= 0) & (excess < (slope * self.limit if slope else 0.0))
+        beyond = np.where(excess < 0, y, y + self.share * self.limit)
+        x = np.where(inside, self.priority + excess / (slope or 1.0), beyond)
+        return x, np.where(inside, slope, 1.0)
+
+    @cached_property
+    def support(self) -> tuple[float, float]:
+        low, high = self.of(floats(self.gross.support)).tolist()
+        return low, high
+
+    @property
+    def decay(self) -> Tail:
+        return self.gross.decay if self.support[1] == math.inf else Tail()
+
+    @cached_property
+    def atoms(self) -> tuple[Floats, Floats]:
+        amounts, masses = self.gross.atoms
+        if self.share == 1:  # Every claim inside the layer leaves exactly the priority.
+            top = self.priority + self.limit
+            outside = (amounts <= self.priority) | (amounts > top)
+            amounts = np.append(amounts[outside], self.priority)
+            masses = np.append(masses[outside], self.gross.sf(self.priority) - self.gross.sf(top))
+        distinct, position = np.unique(self.of(amounts[masses > 0]), return_inverse=True)
+        return distinct, floats(np.bincount(position, masses[masses > 0]))
+
+    def _knots(self) -> Floats:
+        bends = np.append(self.gross.knots, [self.priority, self.priority + self.limit])
+        return floats(np.clip(self.of(bends), *self.support))
+
+    def _logsf(self, x: Floats) -> Floats:
+        # The way back to a gross atom must not end just below it through rounding.
+        nudge = 1 + 1e-15 / max(1 - self.share, 1e-3) if self.gross.atoms[0].size else 1.0
+        return self.gross.logsf(self._gross_of(x)[0] * np.where(x > self.priority, nudge, 1.0))
+
+    def _logpdf(self, x: Floats) -> Floats:
+        gross, slope = self._gross_of(x)
+        return self.gross.logpdf(gross) - np.log(slope)
+
+    def _inverse_logsf(self, log_p: Floats) -> Floats:
+        return self.of(self.gross.inverse_logsf(log_p))
+
+    def logsf_far(self, log_x: Floats, tilt: float) -> Floats:
+        if self.support[1] < math.inf:
+            return super().logsf_far(log_x, tilt)
+        log_slope = math.log1p(-self.share) if self.limit == math.inf else 0.0
+        return self.gross.logsf_far(log_x - log_slope, tilt) + tilt * log_slope
