@@ -17,8 +17,7 @@ Sizes = Sequence[float] | Literal["counts"]
 
 @dataclass(frozen=True)
 class Block:
-    """`values` are the ones fitted, largest first. They are none if the block has too few
-    claims."""
+    """`values` are the ones fitted, largest first: none if the block has too few claims."""
 
     label: str
     values: Floats
@@ -63,7 +62,14 @@ class Blocks:
             Block(str(label), claims.amounts[pick], positions.size)
             for label, pick, positions in zip(periods, picks, members, strict=True)
         ]
-        return cls(blocks, rank, _short_block_notices(blocks, rank - 1 + largest))
+        notices = _short_block_notices(blocks, rank, largest)
+        if claims.thresholds is not None and claims.amounts[ahead].min() < claims.thresholds.max():
+            message = (
+                f"Some fitted values lie below the reporting threshold {claims.thresholds.max():g}."
+                " If it applied in their block, a larger claim may have gone unreported."
+            )
+            notices.append(Notice("reporting_thresholds", message))
+        return cls(blocks, rank, notices)
 
     @classmethod
     def of_values(
@@ -74,14 +80,15 @@ class Blocks:
         blocks = []
         for index, entry in enumerate(maxima):
             values = -np.sort(-floats(entry).ravel())
-            if not np.all(np.abs(values) <= checks.LARGEST) or (
-                largest > 1 and np.ndim(entry) == 0
-            ):
-                detail = "Values must be at most 1e100 in size, and with largest, a list a block."
+            if not np.all(np.abs(values) <= checks.LARGEST):
+                detail = "Values must be from -1e100 to 1e100."
+                raise InputError("invalid_parameter", detail, "maxima", index)
+            if largest > 1 and np.ndim(entry) == 0:
+                detail = "With largest, each block must be a list of its largest values."
                 raise InputError("invalid_parameter", detail, "maxima", index)
             first = rank - 1 if np.ndim(entry) else 0
             blocks.append(Block(str(index + 1), values[first : first + largest]))
-        return cls(blocks, rank, _short_block_notices(blocks, rank - 1 + largest))
+        return cls(blocks, rank, _short_block_notices(blocks, rank, largest))
 
     def sized(self, sizes: Sizes) -> Self:
         """The same blocks with sizes n_j, such as exposures or their own claim counts."""
@@ -100,16 +107,15 @@ def _check_order(rank: int, largest: int) -> None:
     checks.require(rank == 1 or largest == 1, "largest", "left out when rank is given", largest)
 
 
-def _short_block_notices(blocks: list[Block], wanted: int) -> list[Notice]:
+def _short_block_notices(blocks: list[Block], rank: int, largest: int) -> list[Notice]:
     empty = [block.label for block in blocks if not block.values.size]
     notices = []
     if empty:
         listed = ", ".join(empty[:12]) + (f" and {len(empty) - 12} more" if len(empty) > 12 else "")
-        lacking = "no claims" if wanted == 1 else "too few claims"
+        lacking = "no claims" if rank == 1 else "too few claims"
         message = f"These blocks have {lacking} and are left out, which raises the fit: {listed}."
         notices.append(Notice("empty_blocks", message))
-    longest = max((block.values.size for block in blocks), default=0)
-    if any(0 < block.values.size < longest for block in blocks):
-        message = f"Some blocks have fewer than {longest} values. They count with what they have."
+    if any(0 < block.values.size < largest for block in blocks):
+        message = f"Some blocks have fewer than {largest} values. They count with what they have."
         notices.append(Notice("short_blocks", message))
     return notices

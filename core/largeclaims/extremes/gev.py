@@ -35,11 +35,11 @@ class GEV:
         y = floats(variate)
         return floats(self.location + self.scale * y * special.exprel(self.xi * y))
 
+    @np.errstate(all="ignore")
     def of_blocks(self, number: float) -> Self:
         """The law of the largest of so many blocks. For Gumbel, location + scale log(number)."""
-        return type(self)(
-            float(self.amount(math.log(number))), self.scale * number**self.xi, self.xi
-        )
+        scale = self.scale * float(np.power(float(number), self.xi))
+        return type(self)(float(self.amount(math.log(number))), scale, self.xi)
 
     @property
     def mean(self) -> float:
@@ -51,8 +51,7 @@ class GEV:
         return self.location + self.scale * excess
 
     def shortest_interval(self, confidence: float) -> tuple[float, float]:
-        """The interval of this probability that has equal density, t^(1 + xi) exp(-t), at
-        its ends."""
+        """The interval of this probability with equal density, t^(1 + xi) exp(-t), at its ends."""
         missed = 1 - confidence
 
         def ends(split: float) -> Floats:
@@ -63,6 +62,9 @@ class GEV:
             low, high = ends(split)
             return float((1 + self.xi) * math.log(low / high) - low + high)
 
-        split = optimize.brentq(imbalance, -600, 600, xtol=1e-12) if imbalance(600) > 0 else 600
+        # At an extreme xi the interval reaches an endpoint of the law.
+        split = 600.0 if imbalance(600) <= 0 else -600.0
+        if imbalance(-600) < 0 < imbalance(600):
+            split = optimize.brentq(imbalance, -600, 600, xtol=1e-12)
         low, high = self.amount(-np.log(ends(split)))
         return float(low), float(high)

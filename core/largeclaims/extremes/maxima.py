@@ -111,9 +111,9 @@ def fit_maxima(
         detail = f"A fit of {family} takes {fewest} blocks with claims, but there are {len(used)}."
         raise InputError("too_few_blocks", detail, "claims")
     likelihood = BlockLikelihood(blocks)
-    if np.ptp(likelihood.values) <= 1e-10 * np.abs(likelihood.values).max():
+    if np.ptp(likelihood.values) <= max(1e-10 * np.abs(likelihood.values).max(), 1e-110):
         raise InputError("identical_claims", "All blocks have the same value.", "claims")
-    gumbel, general = likelihood.maximum(gumbel=True), likelihood.maximum(gumbel=False)
+    gumbel, general = likelihood.gumbel(), likelihood.general()
     if estimator == "downton":
         plain = blocks.rank == 1 and all((b.values.size, b.size) == (1, used[0].size) for b in used)
         if family != "gumbel" or not plain:
@@ -128,7 +128,9 @@ def fit_maxima(
     )
     errors = np.sqrt(np.diag(fit.covariance)).tolist()
     predictions = [_prediction(fit.law, number, growth, confidence) for number in horizons]
+    levels = [_return_level(fit, period, growth) for period in return_periods]
     test = _gumbel_test(gumbel, general, confidence)
+    paper = _paper(blocks, fit.law, general.law.xi if general else 0.0)
     return MaximaFit(
         family=family,
         parameters=fit.law,
@@ -139,10 +141,12 @@ def fit_maxima(
         count=len(used),
         blocks=blocks.all,
         predictions=predictions,
-        return_levels=[_return_level(fit, period, growth) for period in return_periods],
+        return_levels=levels,
         gumbel_test=test,
-        probability_paper=_paper(blocks, fit.law, general.law.xi if general else 0.0),
-        warnings=blocks.warnings + _notices(family, fit.law, len(used), test),
+        probability_paper=paper,
+        warnings=blocks.warnings
+        + _notices(family, fit.law, len(used), test)
+        + _overflow_notices(predictions, levels, paper),
     )
 
 
@@ -165,20 +169,24 @@ def _prediction(law: GEV, number: float, growth: float, confidence: float) -> Pr
     return Prediction(number, future.mean, median, Interval(*future.shortest_interval(confidence)))
 
 
+@np.errstate(all="ignore")
 def _return_level(fit: BlockFit, period: float, growth: float) -> ReturnLevel:
     """With its standard error by the delta method."""
     y, (_, scale, xi) = math.log(growth / -math.log1p(-1 / period)), astuple(fit.law)
     behind, here, ahead = (float(GEV(0, 1, xi + step).amount(y)) for step in (-1e-5, 0, 1e-5))
     slopes = floats([1, here, scale * (ahead - behind) / 2e-5][: len(fit.covariance)])
-    error = math.sqrt(np.sum(np.outer(slopes, slopes) * fit.covariance))
+    error = float(np.sqrt(np.sum(np.outer(slopes, slopes) * fit.covariance)))
     return ReturnLevel(period, float(fit.law.amount(y)), error)
 
 
 def _region(fit: BlockFit, confidence: float) -> Region:
     angles, radius = np.linspace(0, 2 * np.pi, 61), math.sqrt(-2 * math.log1p(-confidence))
-    root = np.linalg.cholesky(fit.covariance[:2, :2] / fit.law.scale**2) * fit.law.scale
-    offsets = radius * (root[:, :1] * np.cos(angles) + root[:, 1:] * np.sin(angles))
-    return Region(fit.law.location + offsets[0], fit.law.scale + offsets[1])
+    across, up = np.sqrt(np.diag(fit.covariance)[:2])
+    lag = math.acos(np.clip(fit.covariance[0, 1] / across / up, -1, 1))
+    return Region(
+        fit.law.location + radius * across * np.cos(angles),
+        fit.law.scale + radius * up * np.cos(angles - lag),
+    )
 
 
 def _gumbel_test(
@@ -200,6 +208,16 @@ def _paper(blocks: Blocks, law: GEV, xi: float) -> ProbabilityPaper:
     y = -np.log(special.gammainccinv(blocks.rank, probability))
     amounts = np.sort(np.where(sizes == sizes[0], values, moved))
     return ProbabilityPaper(amounts, probability, y, GEV(0, 1, xi).amount(y), law.amount(y))
+
+
+def _overflow_notices(
+    predictions: list[Prediction], levels: list[ReturnLevel], paper: ProbabilityPaper
+) -> list[Notice]:
+    rows = [(one.median, *astuple(one.interval)) for one in predictions]
+    figures = np.concatenate([*rows, *map(astuple, levels), *astuple(paper)])
+    return notices_if(
+        overflow=not np.isfinite(figures).all() and "Figures too large to compute with are null."
+    )
 
 
 def _notices(family: Form, law: GEV, count: int, test: GumbelTest | None) -> list[Notice]:

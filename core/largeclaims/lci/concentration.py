@@ -9,8 +9,9 @@ import numpy as np
 from largeclaims import checks
 from largeclaims.arrays import Floats, floats
 from largeclaims.claims import Claims
-from largeclaims.errors import InputError, Notice
+from largeclaims.errors import AccuracyError, InputError, Notice
 from largeclaims.estimation.sample import fully_reported
+from largeclaims.extremes.cost import sampling_cost
 from largeclaims.inference.threshold import FEWEST_CLAIMS, choose_threshold
 from largeclaims.lci.empirical import mallows_distances, plug_in_index, t_n
 from largeclaims.lci.model import lomax_alpha, model_index, pareto_alpha
@@ -56,8 +57,7 @@ class ImpliedAlpha:
 
 @dataclass(kw_only=True)
 class Concentration:
-    """`index` is that of the claims if there are any, or else of the severity, or else the
-    target."""
+    """`index` is that of the claims, or else of the severity, or else the target."""
 
     top_shares: Floats
     index: Floats
@@ -91,9 +91,8 @@ def large_claim_index(
     )
     checks.confidence(confidence)
     if severity is None and claims is None and (target_index is None or sizes):
-        raise InputError(
-            "invalid_request", "Give a severity, claims, or a target_index alone.", "severity"
-        )
+        detail = "Give a severity or claims. Only target_index, without sizes, needs neither."
+        raise InputError("invalid_request", detail, "severity")
     result = Concentration(top_shares=p, index=np.full(p.size, target_index or math.nan))
     if target_index is not None:
         _add_implied_alpha(result, target_index)
@@ -169,17 +168,22 @@ def _band_notices(claims: Claims) -> list[Notice]:
 def _bands(
     samples: Sequence[tuple[Severity, int]], p: Floats, confidence: float, monte_carlo: MonteCarlo
 ) -> list[Band]:
-    runs = monte_carlo.runs or int(min(1000, max(1e8 // sum(size for _, size in samples), 100)))
-    checks.whole(20, 2e7 // (p.size * len(samples)), runs=runs)
+    costs = [size * (sampling_cost(law) + 5) + 5 * p.size for law, size in samples]
+    most = 2e7 // (p.size * len(samples))  # Every run's index is kept for the quantiles.
+    runs = monte_carlo.runs or int(min(1000, most, max(1e9 // sum(costs), 100)))
+    checks.whole(20, most, runs=runs)
 
     def block_of(law: Severity, size: int) -> Callable[[np.random.Generator, int], Floats]:
         def block(rng: np.random.Generator, runs: int) -> Floats:
-            claims = np.minimum(law.sample(rng, runs * size), 1e300).clip(1e-300)
-            return plug_in_index(np.sort(claims.reshape(runs, size)), p).T
+            claims = np.sort(law.sample(rng, runs * size).reshape(runs, size))
+            if not np.all((claims[:, -1] > 1e-290) & (claims[:, -1] < 1e300)):
+                detail = "Samples of this severity are too large or too small to compute with."
+                raise AccuracyError("overflow", detail, "severity")
+            return plug_in_index(claims, p).T
 
         return block
 
-    blocks = [(block_of(law, size), 3.0 * size + p.size) for law, size in samples]
+    blocks = [(block_of(*sample), cost) for sample, cost in zip(samples, costs, strict=True)]
     levels = [(1 - confidence) / 2, (1 + confidence) / 2]
     return [
         Band(size, found.mean(axis=1), *np.quantile(found, levels, axis=1))

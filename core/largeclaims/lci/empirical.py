@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from largeclaims.arrays import Floats, dot, floats
+from largeclaims.lci.model import stop_loss
 from largeclaims.numerics.quadrature import edges_within
 from largeclaims.severity import Severity
 from largeclaims.severity.integrals import cell_means
@@ -14,8 +15,8 @@ def plug_in_index(ascending: Floats, p: Floats) -> Floats:
     """D(p) of the empirical law of each row: the n p largest claims, the last of them in part."""
     descending, n = ascending[..., ::-1], ascending.shape[-1]
     totals, last = np.cumsum(descending, axis=-1), np.minimum(n * p, n - 1).astype(np.int64)
-    unused = (last + 1 - n * p) * descending[..., last]
-    return floats((totals[..., last] - unused) / totals[..., -1:])
+    whole = totals[..., last] - descending[..., last]
+    return floats((whole + (n * p - last) * descending[..., last]) / totals[..., -1:])
 
 
 def t_n(ascending: Floats, p: Floats) -> Floats:
@@ -35,15 +36,15 @@ def mallows_distances(ascending: Floats, severity: Severity) -> tuple[float, flo
     end = float(max(ascending[-1], quantiles.max(initial=0.0)))
     # Between these edges the empirical S is flat, and stays on one side of the model's.
     edges = edges_within(0.0, end, ascending, quantiles)
-    means, beyond = cell_means(severity, 0.0, edges), severity.layer_moment(end)
+    means, beyond = cell_means(severity, 0.0, edges), stop_loss(severity, end)
     observed = (n - np.searchsorted(ascending, edges[:-1], side="right")) / n
     first = float(np.abs(means - observed * np.diff(edges)).sum()) + beyond
     if not decay.has_moment(2):
         return first, math.inf
     # The quantile function's integral over the top j / n gives its mean on each claim's slice.
-    stop_loss = np.cumsum(np.append(beyond, means[::-1]))[::-1]
-    tops = tails * quantiles + stop_loss[np.searchsorted(edges, quantiles)]
-    slices = -n * np.diff(np.concatenate([stop_loss[:1], tops, [0.0]]))
+    above = np.cumsum(np.append(beyond, means[::-1]))[::-1]
+    tops = tails * quantiles + above[np.searchsorted(edges, quantiles)]
+    slices = -n * np.diff(np.concatenate([above[:1], tops, [0.0]]))
     within = severity.layer_variance() - float(slices.var())
     return first, math.sqrt(
         float(dot(ascending - slices, ascending - slices)) / n + max(within, 0.0)

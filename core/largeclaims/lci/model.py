@@ -9,10 +9,11 @@ import math
 import numpy as np
 from scipy import optimize, special
 
+from largeclaims import checks
 from largeclaims import severity as laws
 from largeclaims.arrays import Floats, floats
 from largeclaims.errors import AccuracyError
-from largeclaims.severity import Severity
+from largeclaims.severity import Severity, integrals
 
 
 def model_index(severity: Severity, p: Floats) -> Floats:
@@ -31,9 +32,9 @@ def model_index(severity: Severity, p: Floats) -> Floats:
         case laws.Gamma(shape=shape) if shape < 1e4:  # SciPy's gamma tail is rough beyond.
             return floats(special.gammaincc(shape + 1, special.gammainccinv(shape, p)))
         case laws.Loggamma(shape=shape, alpha=alpha) if shape < 1e4:
-            return floats(
-                special.gammaincc(shape, (1 - 1 / alpha) * special.gammainccinv(shape, p))
-            )
+            logs = (1 - 1 / alpha) * special.gammainccinv(shape, p)
+            if logs.min() > 1e-300:  # At a tiny shape they underflow.
+                return floats(special.gammaincc(shape, logs))
         case laws.Weibull(shape=shape):
             return floats(special.gammaincc(1 + 1 / shape, -np.log(p)))
         case laws.Frechet(alpha=alpha):
@@ -46,15 +47,21 @@ def model_index(severity: Severity, p: Floats) -> Floats:
 def general_index(severity: Severity, p: Floats) -> Floats:
     """(p q + E(X - q)+) / E X with q = S^-1(p), which also holds at an atom."""
     quantiles = severity.isf(p)
-    if quantiles.max() > 1e100:
-        raise AccuracyError("overflow", "A quantile at these shares is beyond 1e100.", "top_shares")
-    beyond = floats([severity.layer_moment(q if q > 1e-100 else 0.0) for q in quantiles.tolist()])
+    beyond = floats([stop_loss(severity, quantile) for quantile in quantiles.tolist()])
     return np.minimum((p * quantiles + beyond) / severity.mean, 1.0)
 
 
+def stop_loss(severity: Severity, amount: float) -> float:
+    """E(X - amount)+, also at a quantile that is outside the range of a treaty's priority."""
+    if amount > 1e150:
+        raise AccuracyError("overflow", "A quantile of the severity is beyond 1e150.", "severity")
+    if amount == 0 or checks.SMALLEST <= amount <= checks.LARGEST:
+        return severity.layer_moment(amount)
+    return integrals.layer_moment(severity, amount, math.inf, 1)
+
+
 def _lomax_index(xi: float, p: Floats) -> Floats:
-    """alpha p^(1 - 1/alpha) - (alpha - 1) p, in a form that reaches the exponential p (1 -
-    log p)."""
+    """alpha p^(1 - 1/alpha) - (alpha - 1) p. At xi = 0 it is the exponential's p (1 - log p)."""
     return floats(p * (1 - np.log(p) * special.exprel(-xi * np.log(p))))
 
 

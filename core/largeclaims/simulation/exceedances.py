@@ -13,12 +13,13 @@ import numpy as np
 from largeclaims import checks
 from largeclaims.arrays import Floats, floats
 from largeclaims.errors import InputError, Notice
+from largeclaims.extremes.cost import sampling_cost
 from largeclaims.frequency import Frequency
 from largeclaims.loss import DEFAULT_LEVELS, Loss, check_levels
 from largeclaims.severity import Severity
 from largeclaims.simulation.blocks import MonteCarlo
 from largeclaims.simulation.inversion_rejection import InversionRejection
-from largeclaims.simulation.largest import sampled_runs
+from largeclaims.simulation.largest import sample_notices, sampled_runs
 from largeclaims.simulation.losses import DEFAULT_RUNS, SimulatedLoss
 from largeclaims.simulation.summaries import Head, Moments
 from largeclaims.simulation.years import Exceedances, PerClaim
@@ -28,13 +29,16 @@ Sampler = Literal["inversion", "inversion_rejection"]
 
 @dataclass(frozen=True, kw_only=True)
 class SimulatedExceedances:
-    """`samples` holds the claims of the first runs, largest first."""
+    """`samples` holds the claims of the first runs, largest first.
+
+    `acceptance_rate` is None if no claim was drawn.
+    """
 
     tail_probability: float
     count: Loss
     total: Loss
     excess: Loss
-    acceptance_rate: float
+    acceptance_rate: float | None
     samples: list[Floats]
     warnings: list[Notice]
 
@@ -79,8 +83,9 @@ def simulate_exceedances(
         head = Head([-np.sort(-year) for year in shown], kept)
         return list(map(SimulatedLoss.of, sums)), Moments.of(*effort[:, None]), head
 
-    draws = (above.expected_count + 3) * (4 if rejection else 1)
-    runs = monte_carlo.runs or int(min(DEFAULT_RUNS, max(2e9 / draws, 1000)))
+    cost = rejection.cost if rejection else sampling_cost(above.law) + 1
+    draws = above.expected_count * cost + 20
+    runs = monte_carlo.runs or int(min(DEFAULT_RUNS, max(1e9 / draws, 200)))
     (count, total, excess), effort, head = monte_carlo.run(block, draws=draws, runs=runs)
     finite = severity.decay.finite_moments()
     total_loss = total.loss(levels, finite)
@@ -89,8 +94,9 @@ def simulate_exceedances(
         count=count.loss(levels, 2, whole=True),
         total=total_loss,
         excess=excess.loss(levels, finite),
-        acceptance_rate=float(effort.means[0] / effort.means[1]) if effort.means[1] else 1.0,
+        acceptance_rate=float(effort.means[0] / effort.means[1]) if effort.means[1] else None,
         samples=head.runs,
         warnings=total_loss.notices("the total and its excess")
-        + total.notices("the total", levels),
+        + total.notices("the total", levels)
+        + sample_notices(head.runs),
     )

@@ -1,5 +1,6 @@
 """Simulate the k largest claims without the rest (Pacáková and Linda 2009, section 3)."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -7,16 +8,18 @@ import numpy as np
 
 from largeclaims import checks
 from largeclaims.arrays import Floats, floats
-from largeclaims.errors import InputError, Notice
+from largeclaims.errors import InputError, Notice, notices_if
+from largeclaims.extremes.cost import inversion_cost
 from largeclaims.extremes.ranks import PROFILE_LEVELS, Rank, Ranks, check_ranks, rank_notices
 from largeclaims.frequency import Frequency
-from largeclaims.loss import Loss, Methods, Risk, check_levels
+from largeclaims.loss import Loss, Methods, Risk
 from largeclaims.severity import Severity
 from largeclaims.simulation.blocks import MonteCarlo
 from largeclaims.simulation.losses import DEFAULT_RUNS, SimulatedLoss
 from largeclaims.simulation.summaries import Head
 from largeclaims.simulation.years import LargestClaims, largest_tail_probabilities, ranked_claims
 
+MOST_SAMPLED_RUNS = 10_000
 MOST_SAMPLED_CLAIMS = 100_000
 
 
@@ -29,9 +32,22 @@ class SimulatedRanks(Ranks):
 
 def sampled_runs(samples: int | None, claims_a_run: float) -> int:
     """How many runs to return: as asked, or up to 100, within a cap on the claims in them."""
-    most = int(min(MOST_SAMPLED_CLAIMS // max(claims_a_run, 1), 10_000))
-    checks.whole(0, most, samples=samples)
+    most = int(min(MOST_SAMPLED_CLAIMS // max(claims_a_run, 1), MOST_SAMPLED_RUNS))
+    if samples is not None and not 0 <= samples <= most:
+        detail = (
+            f"samples must be from 0 to {most:,} here, but is {samples}. The cap is"
+            f" {MOST_SAMPLED_RUNS:,} runs and {MOST_SAMPLED_CLAIMS:,} claims."
+        )
+        raise InputError("invalid_parameter", detail, "samples")
     return min(most, 100) if samples is None else samples
+
+
+def sample_notices(samples: Sequence[Floats]) -> list[Notice]:
+    """Warn of returned claims that a double cannot hold."""
+    return notices_if(
+        overflow=any(np.isinf(run).any() for run in samples)
+        and "Some sampled claims are beyond 1e308, and are null."
+    )
 
 
 def simulate_largest_claims(
@@ -45,8 +61,7 @@ def simulate_largest_claims(
     monte_carlo: MonteCarlo | None = None,
 ) -> SimulatedRanks:
     """The figures of each rank. With `uniforms`, the one run that they give."""
-    check_ranks(frequency, k)
-    check_levels(levels)
+    check_ranks(frequency, k, levels)
     if uniforms is not None:
         return _replay(severity, frequency, k, floats(uniforms), levels)
     monte_carlo, kept = monte_carlo or MonteCarlo(), sampled_runs(samples, k)
@@ -56,16 +71,21 @@ def simulate_largest_claims(
         claims = np.concatenate([chunk[1] for chunk in sampler.chunks(rng, runs)], axis=1)
         return list(map(SimulatedLoss.of, claims)), Head(list(claims[:, :kept].T.copy()), kept)
 
-    runs = monte_carlo.runs or min(DEFAULT_RUNS, 10**7 // k)
-    losses, head = monte_carlo.run(block, draws=k, runs=runs)
+    # A block pays for k summaries however few its runs, so only a slow law shortens it.
+    draws = k * math.ceil(inversion_cost(severity) / 30)
+    runs = monte_carlo.runs or min(DEFAULT_RUNS, max(10**7 // draws, 200))
+    losses, head = monte_carlo.run(block, draws=draws, runs=runs)
     ranks = [
         Rank(rank, loss.loss(levels, severity.decay.finite_moments(rank)))
         for rank, loss in enumerate(losses, 1)
     ]
     warnings = rank_notices(ranks) + losses[-1].notices(f"rank {k}", levels)
-    return SimulatedRanks(ranks=ranks, samples=head.runs, warnings=warnings)
+    return SimulatedRanks(
+        ranks=ranks, samples=head.runs, warnings=warnings + sample_notices(head.runs)
+    )
 
 
+@np.errstate(all="ignore")
 def _replay(
     severity: Severity, frequency: Frequency, k: int, uniforms: Floats, levels: Sequence[float]
 ) -> SimulatedRanks:
@@ -84,4 +104,5 @@ def _replay(
         for rank, claim in enumerate(claims.tolist(), 1)
     ]
     message = "The uniforms give one run. Each rank's mean is its claim, and the rest is null."
-    return SimulatedRanks(ranks=ranks, samples=[claims], warnings=[Notice("single_run", message)])
+    warnings = [Notice("single_run", message), *sample_notices([claims])]
+    return SimulatedRanks(ranks=ranks, samples=[claims], warnings=warnings)

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from largeclaims.errors import Notice, notices_if
-from largeclaims.estimation.tail_estimators import TailEstimator
+from largeclaims.estimation.tail_estimators import AMLE, TailEstimator
 from largeclaims.severity import Severity
 from largeclaims.simulation.blocks import MonteCarlo
 from largeclaims.simulation.study_design import AnyEstimator, Design
@@ -75,9 +75,10 @@ def estimator_study(
     for (point, one), (estimates, treaties) in zip(
         designs, monte_carlo.run_each(blocks, runs=runs), strict=True
     ):
-        lcr, xlr, ecomor = (
-            _average(found, one.observed.decay.finite_moments()) for found in treaties
-        )
+        finite = one.observed.decay.finite_moments()
+        lcr, xlr, ecomor = (_average(found, finite) for found in treaties)
+        if one.k == 1:  # ECOMOR(1) pays nothing, however heavy the tail.
+            ecomor = Average(mean=0.0, variance=0.0, standard_error=0.0)
         rows = [
             _performance(one, *pair, runs) for pair in zip(one.estimators, estimates, strict=True)
         ]
@@ -129,7 +130,16 @@ def _notices(design: Design, cells: list[Cell]) -> list[Notice]:
         for cell in cells
         for row in cell.estimators
     )
+    in_units = any(
+        isinstance(row.estimator, AMLE) and (cell.k == 1 or not row.estimator.estimates_xi)
+        for cell in cells
+        for row in cell.estimators
+    )
     return notices_if(
+        unit_dependent=in_units
+        and "AMLE(1) and amle_weibull change with the currency, so their figures depend on unit.",
+        overflow=any(not math.isfinite(row.mse or row.variance or 0.0) for row in rows)
+        and "Some estimates are so large that their moments overflow, and are null.",
         failed_runs=any(row.failures for row in rows)
         and "Some runs gave an estimator no estimate. They are counted in failures and left out.",
         no_true_value=any(row.true_value is None for row in rows)
@@ -137,6 +147,11 @@ def _notices(design: Design, cells: list[Cell]) -> list[Notice]:
         unsteady_moments=unsteady
         and design.target == "alpha"
         and "An estimate of xi can be near 0 here, so alpha's moments need not settle. Target xi.",
-        infinite_variance=any(cell.per_claim.lcr.variance in (None, math.inf) for cell in cells)
-        and "A null in per_claim is infinite or was never drawn. A mean beside it tends to be low.",
+        infinite_variance=any(
+            figure.variance is None or not math.isfinite(figure.variance)
+            for cell in cells
+            for figure in (cell.per_claim.lcr, cell.per_claim.ecomor)
+        )
+        and "A null in per_claim is infinite, too large or never drawn. A mean beside it tends to"
+        " be low.",
     )

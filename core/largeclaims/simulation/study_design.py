@@ -1,9 +1,10 @@
 """One cell of an estimator study: what is drawn, and what is estimated from it."""
 
 import math
+from bisect import bisect_right
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, fields, replace
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import product
 from typing import Any, Literal
 
@@ -17,7 +18,8 @@ from largeclaims.estimation.estimators import Estimator
 from largeclaims.estimation.explicit import GeneralizedMedian
 from largeclaims.estimation.model import Model
 from largeclaims.estimation.sample import Sample
-from largeclaims.estimation.tail_estimators import TailEstimator, Top, estimates_at
+from largeclaims.estimation.tail_estimators import TailEstimator, Top, TruncatedHill, estimates_at
+from largeclaims.extremes.cost import inversion_cost, sampling_cost
 from largeclaims.frequency import MOST_CLAIMS, Fixed
 from largeclaims.severity import Component, Mixture, Severity
 from largeclaims.severity.base import log_uniforms
@@ -69,9 +71,15 @@ class Design:
             raise InputError(
                 "invalid_request", "Give one of k, threshold and tail_probability.", "k"
             )
-        if self.k is None and not (self.level > 0 and self._exceedances.share > 0):
-            detail = "Give k, or a threshold above 0 that some of the severity's claims exceed."
-            raise InputError("invalid_request", detail, "threshold")
+        if self.k is None and not (
+            checks.SMALLEST <= self.level <= checks.LARGEST and self._exceedances.share > 0
+        ):
+            detail = (
+                "Give k, or a threshold from 1e-100 to 1e100 that some of the severity's claims"
+                f" exceed. The threshold here is {self.level:g}."
+            )
+            field = "tail_probability" if self.tail_probability else "threshold"
+            raise InputError("invalid_request", detail, field)
         for index, estimator in enumerate(self.estimators):
             if fault := self._fault(estimator):
                 raise InputError(
@@ -132,7 +140,12 @@ class Design:
         fits = sum(
             one.cost(_UNIT_PARETO, like) for one in self.estimators if isinstance(one, Estimator)
         )
-        return fits + (self._claims_a_run + 1) * (4 + len(self.estimators))
+        if self.k is None:
+            claim = sampling_cost(self._exceedances.law)
+        else:
+            others = [self.contamination.severity] if self.contamination else []
+            claim = sum(map(inversion_cost, [self.severity, *others]))
+        return fits + (self._claims_a_run + 1) * (claim + 4 + 4 * len(self.estimators))
 
     def block(self, rng: np.random.Generator, runs: int) -> tuple[list[Moments], list[Moments]]:
         """Each estimator's usable estimates, and LCR', XLR' and ECOMOR'."""
@@ -175,8 +188,10 @@ class Design:
     def _estimates(
         self, estimator: AnyEstimator, top: Top, k: int, rng: np.random.Generator
     ) -> Floats:
-        while k and _claims_needed(estimator, k) > top.amounts.shape[1]:
-            k -= 1
+        # Above a threshold, an estimator that reads beyond claim k + 1 must stop at a lower k.
+        k = bisect_right(
+            range(1, k + 1), top.amounts.shape[1], key=partial(_claims_needed, estimator)
+        )
         if k < _least_k(estimator):
             return np.empty(0)
         if isinstance(estimator, TailEstimator):
@@ -188,7 +203,12 @@ class Design:
 
     def truth(self, estimator: AnyEstimator) -> float | None:
         """What the estimator aims at in the clean severity, if that has such an index."""
-        law, alpha = self.severity, self.severity.decay.alpha
+        law = self.severity
+        if isinstance(law, laws.Truncated) and (
+            law.upper is None or isinstance(estimator, TruncatedHill)
+        ):
+            law = law.severity
+        alpha = law.decay.alpha
         if isinstance(estimator, TailEstimator) and not estimator.estimates_xi:
             if isinstance(law, laws.Weibull | laws.ExtendedWeibull):
                 return law.shape if isinstance(law, laws.Weibull) else law.alpha
@@ -227,7 +247,8 @@ class Design:
             try:
                 design.check()
             except LargeClaimsError as error:
-                error.path = ("grid", *error.path) if error.path[0] in changes else error.path
+                if error.path and error.path[0] in changes:
+                    error.path = ("grid", *error.path)
                 raise
             cells.append((cell, design))
         return cells

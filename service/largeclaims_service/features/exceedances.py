@@ -43,8 +43,8 @@ class Exceedances(RandomResult):
     """Their sum."""
     excess: Loss
     """The sum of their excesses over the threshold."""
-    acceptance_rate: float
-    """The share of the sampler's proposals that it kept."""
+    acceptance_rate: float | None
+    """The share of the sampler's proposals that it kept. Null if no claim was drawn."""
     samples: list[Figures]
     """The claims of the first runs, largest first."""
 

@@ -34,7 +34,7 @@ class RanksRequest(Schema):
     frequency: Frequency
     """The law of the number of claims a year."""
     k: Whole
-    """The number of largest claims, up to 1,000."""
+    """The number of largest claims, up to 1,000. A slow severity allows fewer exact ranks."""
     levels: Levels | None = None
     """The levels of VaR and TVaR. The default, [0.005, 0.5, 0.995], is the median and a band."""
 

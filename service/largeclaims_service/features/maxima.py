@@ -59,8 +59,7 @@ class MaximaRequest(Schema):
 
 
 class LimitLaw(Schema):
-    """P(largest <= x) = exp(-(1 + xi (x - location) / scale)^(-1/xi)), for the first
-    block's size."""
+    """P(largest <= x) = exp(-(1 + xi (x - location) / scale)^(-1/xi)) in the first block used."""
 
     location: float
     """In money."""
