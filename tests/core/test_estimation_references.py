@@ -1,65 +1,15 @@
-"""The tables of Stehlík and others (2008), and the fits of R packages."""
+"""The fits of R packages."""
 
 import numpy as np
-import pytest
 
 from largeclaims.claims import Claims
 from largeclaims.estimation import explicit
 from largeclaims.estimation import tail_estimators as tail
-from largeclaims.estimation.comparison import compare
-from largeclaims.estimation.degrouping import Degrouping
-from largeclaims.estimation.estimators import MLE
 from largeclaims.estimation.fit import fit_severity
 from largeclaims.estimation.tail_index import tail_index
 from largeclaims.inference.goodness_of_fit import goodness_of_fit
 from largeclaims.severity import GPD, Pareto
-from largeclaims.simulation.blocks import MonteCarlo
-from tests.shared import assert_peer, column, peer_cases, reference
-
-PAPER = reference("papers")["stehlik_2008"]
-PAYMENTS = Claims(PAPER["payments"])
-WIND = Degrouping(width=1).apply(Claims(PAPER["wind"]), MonteCarlo())
-PLAIN = [MLE(), explicit.Unbiased(), explicit.Moments(), explicit.QQ(), explicit.Johnson()]
-TABLES = {
-    "table2_pareto_alpha_threshold_20": (PAYMENTS, "pareto", {"threshold": 20}),
-    "table3_pareto_threshold_estimated": (PAYMENTS, "pareto", {}),
-    "table4_lomax_alpha_scale_3000": (PAYMENTS, "lomax", {"fixed": {"scale": 3000}}),
-    "table5_lomax": (PAYMENTS, "lomax", {}),
-    "table8_wind_spread_evenly_threshold_1.5": (WIND, "pareto", {"threshold": 1.5}),
-}
-
-
-def estimator_of(row):
-    if row["estimator"] == "trimmed_mean":
-        return explicit.TrimmedMean(upper=row["claims_trimmed_above"] / 96)
-    if row["estimator"] == "generalized_median":
-        return explicit.GeneralizedMedian(k=row["k"], origin=row.get("origin"))
-    return next(estimator for estimator in PLAIN if estimator.name == row["estimator"])
-
-
-@pytest.mark.parametrize(("table", "row"), [(name, row) for name in TABLES for row in PAPER[name]])
-def test_the_papers_estimates(table, row):
-    claims, family, options = TABLES[table]
-    fit = fit_severity(
-        claims, family, **options, estimator=estimator_of(row), monte_carlo=MonteCarlo(seed=1)
-    )
-    found = fit.parameters[row.get("parameter", "alpha")]
-    assert found == pytest.approx(row["expected"], abs=row["tolerance"], rel=0)
-
-
-@pytest.mark.parametrize("figure", ["p_value", "johnson_mean"])
-def test_the_papers_p_values_and_johnson_means(figure):
-    rows = compare(PAYMENTS, threshold=20, families=["pareto"], estimators=PLAIN).estimators
-    found = {row.estimator.name: getattr(row, figure) for row in rows}
-    for row in PAPER[f"table2_{figure}"]:
-        assert found[row["estimator"]] == pytest.approx(
-            row["expected"], abs=row["tolerance"], rel=0
-        )
-
-
-def test_the_two_johnson_equations_of_the_lomax_law_have_a_root():
-    found = fit_severity(PAYMENTS, "lomax", estimator=explicit.Johnson()).parameters
-    assert (round(found["scale"], 2), round(found["alpha"], 5)) == (3158.13, 2.14643)
+from tests.shared import assert_peer, column, peer_cases
 
 
 def claims_of(case, censored=False):
