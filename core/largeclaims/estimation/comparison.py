@@ -147,8 +147,8 @@ def _row(sample: Sample, family: str, estimator: Estimator, monte_carlo: MonteCa
 
 def _p_value(fit: Fit, sample: Sample) -> float | None:
     """The exact test of this alpha, with the row's threshold taken as known."""
-    lows = fit.severity.support[0] if sample.lows is None else sample.lows
-    logs = np.log(sample.amounts / lows)
+    start = fit.severity.support[0]
+    logs = np.log(sample.amounts / (start if sample.lows is None else sample.lows.clip(start)))
     return index_statistic(logs, fit.parameters["alpha"])[1] if logs.min() >= 0 else None
 
 

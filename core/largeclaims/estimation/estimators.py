@@ -16,10 +16,9 @@ from largeclaims.estimation.gpd_likelihood import fit_gpd
 from largeclaims.estimation.likelihood import Estimate
 from largeclaims.estimation.model import Model
 from largeclaims.estimation.sample import Sample
+from largeclaims.estimation.search import highest_summit
 from largeclaims.numerics.maximise import Objective
 from largeclaims.simulation.blocks import MonteCarlo
-
-_OPTIMISER_COST = 400_000  # The fixed cost of one numerical fit, in claims drawn.
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -92,7 +91,9 @@ class _Optimised(Estimator):
         return found
 
     def cost(self, model: Model, sample: Sample) -> float:
-        return (_OPTIMISER_COST + 100.0 * len(sample)) * max(len(model.free) / 2, 1) ** 2
+        size = len(model.free)
+        steps = 40 if model.name.startswith("extended") else 4 + size**2 / 2
+        return steps * (size**2 + size + 1) * model.cost(sample)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -126,6 +127,8 @@ class MLE(_Optimised):
             return 25.0 * len(sample)
         if model.name == "pareto" and sample.upper is None:
             return 5000 + 2.0 * len(sample)
+        if likelihood.has_lognormal_shortcut(model, sample):
+            return 15_000 + 6.0 * len(sample)
         return super().cost(model, sample)
 
 
@@ -145,7 +148,7 @@ class MDPDE(_Optimised):
         checks.between(1e-4, 1, tuning=self.tuning)
 
     def search(self, model: Model, sample: Sample, near: Parameters | None) -> Estimate:
-        summit = likelihood.highest_summit(model, sample, self._objective, near)
+        summit = highest_summit(model, sample, self._objective, near)
         return Estimate(model.estimates(summit.point))
 
     def _objective(self, model: Model, sample: Sample) -> Objective:

@@ -104,6 +104,16 @@ def _lognormal(s: Sketch) -> tuple[float, float]:
     return math.log(s.centre), s.spread
 
 
+def _weibull(s: Sketch) -> list[tuple[float, ...]]:
+    """Given the shape, the best scale^shape is the mean of x^shape - origin^shape."""
+
+    def with_scale(shape: float) -> tuple[float, float]:
+        power = float(np.mean((s.x / s.x[-1]) ** shape - (s.origin / s.x[-1]) ** shape))
+        return shape, max(float(s.x[-1] * max(power, 0.0) ** (1 / shape)), 1e-100)
+
+    return [with_scale(1 / s.spread), with_scale(0.3)]
+
+
 def _gamma_with(other: Family) -> Family:
     """The mixtures of Hewitt and Lefkowitz (Stehlík and others 2008, section 5)."""
 
@@ -169,11 +179,7 @@ FAMILIES = {
         lambda s: [_loggamma(s)],
         {"threshold": 1.0},
     ),
-    "weibull": Family(
-        laws.Weibull,
-        {"shape": _SHAPE, "scale": _SCALE},
-        lambda s: [(1 / s.spread, s.centre * math.exp(s.spread / 2)), (0.3, s.centre / 10)],
-    ),
+    "weibull": Family(laws.Weibull, {"shape": _SHAPE, "scale": _SCALE}, _weibull),
     "frechet": Family(
         laws.Frechet,
         {"alpha": _SHAPE, "scale": _SCALE},

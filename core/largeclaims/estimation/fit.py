@@ -3,7 +3,6 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import partial
 
 import numpy as np
 
@@ -16,7 +15,7 @@ from largeclaims.estimation.families import Parameters
 from largeclaims.estimation.johnson import johnson_mean
 from largeclaims.estimation.likelihood import Estimate
 from largeclaims.estimation.model import Model
-from largeclaims.estimation.sample import Sample
+from largeclaims.estimation.sample import Sample, share_above
 from largeclaims.inference.intervals import (
     Fitted,
     Interval,
@@ -29,6 +28,7 @@ from largeclaims.severity import Severity
 from largeclaims.simulation.blocks import MonteCarlo
 
 FEW_EXCEEDANCES = 30
+_OVERFLOW = Notice("overflow", "The tail is so heavy that amounts pass 1e100, and may be null.")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -92,20 +92,28 @@ def fit_severity(
     # `runs` counts the resamples of a bootstrap, if there is one, and not the estimator's subsets.
     own = replace(monte_carlo, runs=None) if intervals else monte_carlo
     fit = fit_sample(sample, family, fixed or {}, estimator or MLE(), own)
-    share = len(sample) / len(claims)
-    p = floats(tail_probabilities)
-    rule = f"above 0 and below {share:.6g}, the share of the claims that were fitted"
+    share, p = share_above(claims, sample.threshold or 0.0), floats(tail_probabilities)
+    if p.size and share == 0:
+        detail = (
+            "The reporting thresholds leave a gap below the threshold, so the share of all claims"
+            " above it is unknown. Lower the threshold."
+        )
+        raise InputError("not_applicable", detail, "tail_probabilities")
+    rule = f"above 0 and below {share:.6g}, the share of the claims above the threshold"
     checks.each((p >= 1e-100) & (p < share), "tail_probabilities", rule, p)
     amounts = fit.severity.isf(p / share).tolist()
     quantiles = [
         Quantile(tail_probability=p, amount=x, tail_mean=_tail_mean(fit.severity, x, p / share))
         for p, x in zip(tail_probabilities, amounts, strict=True)
     ]
-    if any(math.isinf(row.tail_mean) for row in quantiles):
+    if quantiles and not fit.severity.decay.has_moment(1):
         notices.append(Notice("infinite_mean", "The fitted tail has no finite mean."))
     fit = replace(fit, quantiles=quantiles, warnings=notices + fit.warnings)
     if intervals:
         fit = _with_intervals(fit, share, intervals, confidence, monte_carlo)
+    reached = [(row.amount, row.interval and row.interval.upper) for row in fit.quantiles]
+    if any((amount or 0.0) > checks.LARGEST for pair in reached for amount in pair):
+        fit.warnings.append(_OVERFLOW)
     if None in fit.standard_errors.values() and fit.estimator.name != "mle":
         message = f"{fit.estimator.name} has standard errors only with intervals: bootstrap."
         fit.warnings.append(Notice("no_standard_errors", message))
@@ -115,7 +123,7 @@ def fit_severity(
 def _tail_mean(severity: Severity, amount: float, probability: float) -> float:
     if amount > checks.LARGEST:
         return math.inf
-    return amount + severity.layer_moment(amount) / probability
+    return amount + severity.layer_moment(amount * (amount >= checks.SMALLEST)) / probability
 
 
 def fit_sample(
@@ -151,6 +159,9 @@ def fit_sample(
     ):
         message = f"The tail is so heavy that the moments behind {estimator.name} barely exist."
         notices.append(Notice("heavy_for_moments", f"{message} It then understates the tail."))
+    typical = johnson_mean(family, model.known | estimate.parameters)
+    if typical == math.inf:
+        notices.append(_OVERFLOW)
     return Fit(
         family=family,
         estimator=estimator,
@@ -164,7 +175,7 @@ def fit_sample(
         censored_count=len(sample) - sample.exact.size,
         log_likelihood=log_likelihood,
         aic=2 * len(model.free) - 2 * log_likelihood,
-        johnson_mean=johnson_mean(family, model.known | estimate.parameters),
+        johnson_mean=typical,
         warnings=notices,
         fitted=Fitted(model, sample, estimator, estimate.parameters),
     )
@@ -187,9 +198,6 @@ def _with_intervals(
     fitted, notices, errors = fit.fitted, list(fit.warnings), dict(fit.standard_errors)
     model, tails = fitted.model, [row.tail_probability / share for row in fit.quantiles]
 
-    def quantile(tail: float, model: Model, estimates: Mapping[str, float]) -> float:
-        return float(model.observed(estimates, fitted.sample).isf(tail))
-
     regular = [name for name in model.free if name in model.family.kinds]
     checks.require(bool(regular), "intervals", "left out when no shape or scale is free", method)
     if method == "profile":
@@ -198,23 +206,24 @@ def _with_intervals(
             raise InputError("not_applicable", detail, "intervals")
         profile = Profile(fitted, confidence)
         intervals = profile.of_parameters()
-        bands = [profile.of_amount(partial(quantile, tail)) for tail in tails]
+        bands = [profile.of_quantile(tail) for tail in tails]
         if any(None in (band.lower, band.upper) for band in (*intervals.values(), *bands)):
-            message = "Where a bound is null, the likelihood does not fall far enough to give one."
+            message = (
+                "Where a bound is null, the likelihood stays high up to an edge of the family."
+                " A bootstrap may give one."
+            )
             notices.append(Notice("unbounded_interval", message))
     else:
         # No resample has a claim below the smallest, so an estimated threshold needs fresh draws.
         parametric = method == "parametric_bootstrap" or (
             regular != model.free and fitted.sample.censored is None
         )
-        rows, failures = bootstrap(fitted, parametric, monte_carlo)
-        notices += failures
-        columns = dict(zip(model.free, rows.T, strict=True))
+        rows, failures = bootstrap(fitted, parametric, monte_carlo, tails)
+        notices = [n for n in notices if n.code != "no_standard_errors"] + failures
+        columns = dict(zip(model.free, rows.T, strict=False))
         intervals = {name: percentile_interval(columns[name], confidence) for name in regular}
         errors = {name: errors[name] or float(columns[name].std(ddof=1)) for name in errors}
-        laws = [model.observed(fitted.named(row), fitted.sample) for row in rows if tails]
-        amounts = floats([law.isf(tails) for law in laws])
-        bands = [percentile_interval(column, confidence) for column in amounts.T]
+        bands = [percentile_interval(column, confidence) for column in rows.T[len(columns) :]]
     quantiles = [
         replace(row, interval=band) for row, band in zip(fit.quantiles, bands, strict=True)
     ]

@@ -10,8 +10,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import optimize, special
 
+from largeclaims import checks
 from largeclaims.arrays import Floats, floats
-from largeclaims.simulation.blocks import MonteCarlo
+from largeclaims.simulation.blocks import MOST_RUNS, MonteCarlo
 from largeclaims.simulation.summaries import Histogram
 
 MOST_ENUMERATED = 4_000_000
@@ -76,6 +77,7 @@ class Subsets:
             return float(np.median(1 / self.all_sums())), None
         size = min(self.k, self.logs.size - self.k)
         runs = monte_carlo.runs or max(min(10**6, 5 * 10**6 // size), 2000)
+        checks.whole(100, MOST_RUNS, runs=runs)  # Fewer would not show the error.
         found = monte_carlo.run(
             lambda rng, runs: Histogram.of(self.random_sums(rng, runs)),
             draws=4 * size,

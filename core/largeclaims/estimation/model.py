@@ -6,13 +6,14 @@ from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
+from scipy import special
 
 from largeclaims import checks
 from largeclaims.arrays import Floats, floats
 from largeclaims.errors import InputError, Notice, within
 from largeclaims.estimation.families import FAMILIES, Family, Kind, Parameters, Sketch
 from largeclaims.estimation.sample import Sample
-from largeclaims.severity import Severity
+from largeclaims.severity import Mixture, Severity
 from largeclaims.severity.truncated import log_mass
 
 
@@ -48,8 +49,8 @@ class Model:
                 if self.family.kinds.get(name) is Kind.SHARE:
                     checks.fraction(**{name: value})
             try:
-                scales = ("scale", "threshold")
-                self.severity({name: self.unit if name in scales else 0.5 for name in self.free})
+                harmless = {"scale": self.unit, "threshold": self.unit, "beta": 0.0, "alpha": 2.0}
+                self.severity({name: harmless.get(name, 0.5) for name in self.free})
             except InputError as error:
                 if error.path[0] not in fixed:  # A mixture renames the gamma's parameters.
                     error.path = ()
@@ -66,6 +67,10 @@ class Model:
     @property
     def family(self) -> Family:
         return FAMILIES[self.name]
+
+    @property
+    def is_mixture(self) -> bool:
+        return "gamma_weight" in self.family.kinds
 
     @property
     def free(self) -> list[str]:
@@ -111,6 +116,29 @@ class Model:
         elif sample.threshold or sample.upper:
             total -= len(sample) * log_mass(law, sample.threshold or 0.0, upper)
         return float(total) if np.isfinite(total) else -math.inf
+
+    def cost(self, sample: Sample) -> float:
+        """The work of one log-likelihood, in claims drawn."""
+        slowness = 3 if self.is_mixture else 2 if self.name in ("gamma", "loggamma", "burr") else 1
+        passes = 1 if sample.lows is None and sample.censored is None else 3
+        return slowness * (40_000 + 8.0 * slowness * passes * len(sample))
+
+    @np.errstate(all="ignore")
+    def quantile(self, estimates: Mapping[str, float], sample: Sample, tail: float) -> float:
+        """The amount that this share of the observed claims exceeds, without building their law."""
+        law, upper = self.severity(estimates), sample.upper or math.inf
+        log_p = math.log(tail) + log_mass(law, sample.threshold or 0.0, upper)
+        return float(law.inverse_logsf(np.logaddexp(log_p, law.logsf(upper))))
+
+    @np.errstate(all="ignore")
+    def claims_in_lighter_part(self, estimates: Mapping[str, float], sample: Sample) -> float:
+        """How many claims a mixture expects from its lesser part. Infinite for other laws."""
+        if not self.is_mixture:
+            return math.inf
+        law, bounds = self.severity(estimates), (sample.threshold or 0.0, sample.upper or math.inf)
+        assert isinstance(law, Mixture)
+        first, second = (math.log(p.weight) + log_mass(p.severity, *bounds) for p in law.parts)
+        return len(sample) * float(special.expit(-abs(first - second)))
 
     def unit_notices(self, sample: Sample, fixed: Mapping[str, float]) -> list[Notice]:
         """Warn if a preset of 1 ties the fit to the currency."""

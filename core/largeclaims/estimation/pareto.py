@@ -74,7 +74,8 @@ def trimmed_mean(
     """
     origin, count = _origin(x, threshold), x.shape[1]
     # A share such as 5/96, typed to six digits, must still drop five claims.
-    below, above = (math.floor(share * count * (1 + 1e-5)) for share in (lower, upper))
+    cuts = (lower * count, upper * count)
+    below, above = (math.floor(cut + min(1e-5 * cut, 0.01)) for cut in cuts)
     logs = np.log(x / origin[:, None])[:, 1 if threshold is None else 0 :]
     expected = np.cumsum(1 / np.arange(logs.shape[1], 0, -1))
     kept = slice(max(below - (threshold is None), 0), logs.shape[1] - above)

@@ -104,6 +104,22 @@ class Sample:
         return [Notice("ties", f"{message} If the claims are rounded, use degroup.")]
 
 
+def share_above(claims: Claims, threshold: float) -> float:
+    """The share of all claims above the threshold, by the product-limit estimate.
+
+    Counting would miss the censored claims below it that really lie above, and the claims that a
+    higher reporting threshold hid.
+    """
+    x = claims.amounts
+    if claims.censored is None and claims.thresholds is None:
+        return np.count_nonzero(x > threshold) / x.size
+    exact = x if claims.censored is None else x[~claims.censored]
+    at, ended = np.unique(exact[exact <= threshold], return_counts=True)
+    lows = np.zeros(x.size) if claims.thresholds is None else np.sort(claims.thresholds)
+    at_risk = np.searchsorted(lows, at, side="right") - np.searchsorted(np.sort(x), at)
+    return float(np.prod(1 - ended / at_risk))
+
+
 def fully_reported(claims: Claims) -> tuple[Claims, list[Notice]]:
     """The claims from the highest reporting threshold up, where none is missing."""
     if claims.thresholds is None or np.ptp(claims.thresholds) == 0:

@@ -142,7 +142,7 @@ def tail_index(
         estimates=estimates,
         top=top,
         confidence=confidence,
-        warnings=notices + _path_notices(estimator, ks, estimates, asked=k is not None),
+        warnings=notices + _path_notices(estimator, top, ks, estimates, asked=k is not None),
     )
     _extrapolate(path, tail_probabilities, amounts, intervals, monte_carlo or MonteCarlo())
     return path
@@ -171,12 +171,14 @@ def _largest_k(estimator: TailEstimator, count: int) -> int:
 
 
 def _path_notices(
-    estimator: TailEstimator, k: Integers, estimates: Floats, asked: bool
+    estimator: TailEstimator, top: Top, k: Integers, estimates: Floats, asked: bool
 ) -> list[Notice]:
     notices, failed = [], np.flatnonzero(np.isnan(estimates))
     if failed.size:
         cause = "the largest claims are tied, or do not fall like its model"
-        if isinstance(estimator, AMLE):
+        if top.censored is not None:
+            cause = "the largest claims are tied, or all censored"
+        elif isinstance(estimator, AMLE):
             cause = (
                 "a logarithm makes it negative or infinite: claims are tied, or unit is too large"
             )
@@ -190,7 +192,11 @@ def _path_notices(
         message = "alpha and its bounds are null wherever xi or its bound is 0 or less."
         notices.append(Notice("no_alpha", message))
     if not estimator.estimates_xi:
-        notices.append(Notice("no_xi", "alpha is the power in a Weibull tail, so xi is null."))
+        message = (
+            "alpha is the power in a Weibull tail, so xi is null. So is alpha_upper, wherever a"
+            " logarithm makes it infinite."
+        )
+        notices.append(Notice("no_xi", message))
     if isinstance(estimator, AMLE) and (not estimator.estimates_xi or k.min() == 1):
         subject = "AMLE(1)" if estimator.estimates_xi else estimator.name
         message = f"{subject} changes with the currency. It took {estimator.unit:g} as the unit."
@@ -218,7 +224,7 @@ def _extrapolate(
     if intervals != "asymptotic" and path.k.size > _MOST_RESAMPLED_K:
         detail = f"{intervals} intervals take a list k of at most {_MOST_RESAMPLED_K} numbers."
         raise InputError("too_much_work", detail, "k")
-    share = (path.k + 1) / (path.count + 1)
+    share = _share_above_threshold(path.top, path.k)
     reach = np.log(share / p[:, None])
     reach[reach < 0] = np.nan
     if intervals == "bootstrap":
@@ -240,6 +246,15 @@ def _extrapolate(
     if not np.isfinite(scaled).all() or any(amount < path.threshold.max() for amount in amounts):
         message = "Weissman's figures are null where they fall below the threshold, or overflow."
         path.warnings.append(Notice("below_threshold", message))
+
+
+def _share_above_threshold(top: Top, k: Integers) -> Floats:
+    """(k + 1) / (n + 1), raised by the mass that Kaplan and Meier move up from censored claims."""
+    share = floats((k + 1) / (top.count + 1))
+    if top.censored is None:
+        return share
+    factors = np.where(top.censored[1:], top.k[1:] / top.k[:-1], 1.0)
+    return floats(share * np.cumprod(factors[::-1])[::-1][k - 1])
 
 
 def _profile_bounds(path: TailPath, reach: Floats) -> tuple[Bounds, Bounds]:

@@ -25,13 +25,13 @@ def p_values(log_survival: Floats) -> list[float]:
     """For the three distances, when no parameter was fitted."""
     from scipy import stats  # Slow to import, and needed only here.
 
-    n, (ks, _, ad) = log_survival.size, distances(log_survival)
-    cvm = stats.cramervonmises(-np.expm1(log_survival), "uniform").pvalue
-    return [
-        float(stats.kstwo.sf(ks, n)),
-        float(np.clip(np.nan_to_num(cvm), 0, 1)),
-        _ad_p_value(n, float(ad)),
-    ]
+    n, (ks, cvm, ad) = log_survival.size, distances(log_survival).tolist()
+    if cvm > 2:  # SciPy's series ends in noise there, and the limit law's largest eigenvalue rules.
+        x = math.pi**2 * cvm / 2
+        cvm_p_value = math.sqrt(2) * math.erfc(math.sqrt(x)) * (1 + 3 / (16 * x))
+    else:
+        cvm_p_value = float(stats.cramervonmises(-np.expm1(log_survival), "uniform").pvalue)
+    return [float(stats.kstwo.sf(ks, n)), min(max(cvm_p_value, 0.0), 1.0), _ad_p_value(n, ad)]
 
 
 def _ad_p_value(n: int, z: float) -> float:

@@ -145,8 +145,9 @@ def homogeneity_p_value(n: int, statistic: float) -> float:
     The shares y / sum(y) are Dirichlet(1, ..., 1), which gives that transform. The path of
     integration leaves the saddle point and leans to the right, where exp(-s statistic) dies out.
     """
-    if statistic < 1e-9 * n:  # The transform is lost in rounding. T is then nearly gamma.
-        return float(special.gammaincc((n - 1) / 2, statistic))
+    if statistic < 1e-9 * n:  # The transform is lost in rounding. The shares then lie in a ball.
+        log_factor = math.lgamma(n) + (n - 1) / 2 * math.log(2 * math.pi) - (n - 0.5) * math.log(n)
+        return 1 - math.exp(log_factor) * float(special.gammainc((n - 1) / 2, statistic))
 
     def log_integrand(s: Floats) -> Floats:
         z = np.asarray(s, dtype=complex)

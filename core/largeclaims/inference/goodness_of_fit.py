@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -10,7 +11,7 @@ from scipy import special
 from largeclaims import checks
 from largeclaims.arrays import Floats, Integers, floats
 from largeclaims.claims import Claims
-from largeclaims.errors import InputError, Notice
+from largeclaims.errors import InputError, LargeClaimsError, Notice
 from largeclaims.estimation.estimators import Estimator
 from largeclaims.estimation.fit import Fit, fit_severity
 from largeclaims.estimation.sample import Sample
@@ -153,13 +154,13 @@ def _refitted_p_values(
     def block(rng: np.random.Generator, runs: int) -> Floats:
         rows, found = fitted.simulate(rng, runs), np.full((3, runs), np.nan)
         for run, (row, estimates) in enumerate(zip(rows, fitted.refit(rows, rng), strict=True)):
-            if not np.isnan(estimates[0]):
+            with suppress(LargeClaimsError):  # The estimates are NaN, or give no law.
                 sample = replace(fitted.sample, amounts=row)
                 again = replace(fitted, sample=sample, estimates=fitted.named(estimates))
                 found[:, run] = distances(fitted_log_survival(again))
         return found
 
-    draws = fitted.cost + 15_000 + 5 * len(fitted.sample)
+    draws = fitted.cost + 60_000 + 15 * len(fitted.sample)
     simulated = monte_carlo.run(block, draws=draws, runs=runs, stream=3)
     usable = int(np.count_nonzero(~np.isnan(simulated[0])))
     notices = failure_notices(runs - usable, runs)
@@ -181,7 +182,7 @@ def _chi_square(
         boundaries = checks.amounts(classes, "classes")
         expected = n * np.diff(-law.sf(boundaries), prepend=-1.0, append=0.0)
         rule = "ascending inner boundaries, with some probability on each side"
-        checks.each((expected[:-1] > 1e-300) & (expected[1:] > 1e-300), "classes", rule, boundaries)
+        checks.each(np.minimum(expected[:-1], expected[1:]) > 1e-250, "classes", rule, boundaries)
         places = np.searchsorted(boundaries, sample.amounts)
     observed = np.bincount(places, minlength=expected.size)
     statistic, freedom = (

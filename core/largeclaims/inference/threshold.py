@@ -86,6 +86,9 @@ def choose_threshold(claims: Claims) -> ThresholdChoice:
         if not warnings
         else f"The {k} largest claims, as Guillou and Hall's (2001) test found no stable tail."
     )
+    if k < fewest or k > max(calm, fewest):
+        message = f"Equal claims force the threshold to keep {k}. If they are rounded, use degroup."
+        warnings.append(Notice("ties", message))
     if claims.censored is not None and claims.censored.any():
         message = "The threshold was chosen as if the censored claims were exact."
         warnings.append(Notice("censored_claims", message))
