@@ -17,12 +17,16 @@ Exposures = Mapping[int, float] | Sequence[float]
 
 @dataclass(frozen=True, kw_only=True)
 class Experience:
-    """`years` is None for undated claims, and `price_year` if the amounts are as listed."""
+    """`years` is None for undated claims, and `price_year` if the amounts are as listed.
+
+    `quiet_threshold` is the highest reporting threshold of a year without claims.
+    """
 
     claims: Claims
     years: Sequence[int] | None
     price_year: int | None
     warnings: list[Notice]
+    quiet_threshold: float = 0.0
 
     @property
     def reporting_threshold(self) -> float | None:
@@ -31,7 +35,17 @@ class Experience:
 
     def complete(self) -> "Experience":
         """Only the claims so large that they would have been reported in every year."""
-        claims, notices = fully_reported(self.claims)
+        claims, lowest = self.claims, self.quiet_threshold
+        if lowest > (self.reporting_threshold or 0.0):
+            kept = claims.amounts >= lowest
+            message = f"A year without claims lists them only from {lowest:g} up, in today's money."
+            if not kept.any():
+                raise InputError("too_few_claims", f"{message} No claim is so large.", "claims")
+            columns = claims.select(kept).columns | {"thresholds": np.full(kept.sum(), lowest)}
+            message += f" The {np.count_nonzero(~kept)} smaller claims are left out."
+            claims, notices = Claims(**columns), [Notice("reporting_thresholds", message)]
+        else:
+            claims, notices = fully_reported(claims)
         return replace(self, claims=claims, warnings=self.warnings + notices)
 
     def frequency(
@@ -118,11 +132,12 @@ def _indexed(
 ) -> Experience:
     claims, notices = past.claims, []
     assert claims.years is not None
-    years, position = np.unique(claims.years, return_inverse=True)
+    assert past.years is not None
+    years, position = np.array(past.years), claims.years - past.years[0]
     if index is not None and inflation is None:
         price_year = price_year or max(index, default=1)
-        levels = _by_year(index, [*years.tolist(), price_year], "index")
-        factors = levels[-1] / levels[:-1]
+        today = _by_year(index, [*np.unique(claims.years).tolist(), price_year], "index")[-1]
+        factors = today / floats([index.get(year, np.nan) for year in past.years])
     elif index is None and inflation is not None and price_year is not None:
         with np.errstate(over="ignore"):
             factors = floats((1.0 + inflation) ** (price_year - years))
@@ -138,13 +153,20 @@ def _indexed(
         notices.append(
             Notice("threshold_assumed", f"{message} Set reporting_threshold if it is not.")
         )
-    moved = {
-        "amounts": claims.amounts * factors[position],
-        "thresholds": thresholds * factors[position],
-    }
-    with within("claims"):
+    # A year without claims had a threshold too, which is known if all the others share one.
+    is_shared = thresholds[0] > 0 and np.ptp(thresholds) == 0
+    with np.errstate(over="ignore"), within("claims"):
+        quiet = np.delete(factors, position) * thresholds[0] if is_shared else np.empty(0)
+        moved = {
+            "amounts": claims.amounts * factors[position],
+            "thresholds": thresholds * factors[position],
+        }
         return replace(
-            past, claims=Claims(**claims.columns | moved), price_year=price_year, warnings=notices
+            past,
+            claims=Claims(**claims.columns | moved),
+            price_year=price_year,
+            warnings=notices,
+            quiet_threshold=float(np.nanmax(quiet, initial=0.0)),
         )
 
 
@@ -172,7 +194,7 @@ def _partial_year_notices(claims: Claims, years: Sequence[int]) -> list[Notice]:
         Notice(
             f"incomplete_{end}_year",
             f"There are no claims {where}, yet the {end} year counts in full. If it is incomplete,"
-            " the frequency is too low: lower its exposure, or give period_years.",
+            " the frequency is too low: lower its entry in exposures, or give period_years.",
         )
         for end, gap, where in ends
         if (days := int(gap.astype(int))) > 45 and (len(claims) - 1) * np.log1p(days / span) > 7

@@ -74,6 +74,7 @@ def fit_counts(
         f"one for each of the {n.size} years",
         f"{sizes.size} long",
     )
+    is_small = exposure is None and sizes.size > 1 and bool(sizes[-1] < 0.9 * sizes[-2])
     exposure = exposure or float(sizes[-1])
     weights = sizes / exposure
     checks.each((weights > 1e-9) & (weights < 1e9), "exposures", "within 1e9 times exposure", sizes)
@@ -90,8 +91,9 @@ def fit_counts(
             frequency = NegativeBinomial(mean=mean, variance=mean + contagion * mean**2)
             error = math.sqrt(mean / np.sum(weights / (1 + contagion * mean * weights)))
         elif family != "auto":
-            detail = "The counts vary no more than Poisson ones, so no negative binomial fits best."
-            raise InputError("no_maximum", f"{detail} Use poisson.", "family")
+            cause = "vary no more than Poisson ones" if test else "are those of a single period"
+            detail = f"The counts {cause}, so no negative binomial fits best. Use poisson."
+            raise InputError("no_maximum", detail, "family")
     notices = notices_if(
         no_dispersion_test=test is None
         and "One year says nothing of dispersion. Poisson is assumed.",
@@ -99,6 +101,9 @@ def fit_counts(
         and isinstance(frequency, Poisson)
         and "The yearly counts vary more than Poisson ones, by trend or by chance. A Poisson count"
         " then understates the risk: give exposures, or choose negative_binomial.",
+        exposure_assumed=is_small
+        and f"The frequency is for the last year's exposure, {exposure:g}, which is well below the"
+        " year's before. If that year is only a part of one, set exposure.",
         incomplete_last_year=_shortfall(n, weights, years),
     )
     return FrequencyFit(
@@ -164,5 +169,5 @@ def _shortfall(n: Floats, weights: Floats, years: Sequence[int] | None) -> str:
     return (
         f"The last year{f', {years[-1]},' if years else ''} has {n[-1]:.0f} claims where the years"
         f" before suggest {expected:.0f}. If it is incomplete, the frequency is too low: leave it"
-        " out with last_year, or lower its exposure."
+        " out with last_year, or lower its entry in exposures."
     )

@@ -2,19 +2,27 @@
 
 import numpy as np
 
+from largeclaims import checks
 from largeclaims.claims import Claims
 from largeclaims.errors import Notice
 from largeclaims.frequency import Frequency
-from largeclaims.pricing.treaties import XL, RankedTreaty, Treaty
-from largeclaims.severity import Severity
+from largeclaims.pricing.programme import Programme
+from largeclaims.pricing.treaties import XL, RankedTreaty
+from largeclaims.severity import Empirical, Severity
 
 
 def coverage_notices(
-    treaty: Treaty, subject: str, claims: Claims, severity: Severity, frequency: Frequency
+    programme: Programme, index: int, claims: Claims, severity: Severity, frequency: Frequency
 ) -> list[Notice]:
-    """The warnings of one treaty."""
+    """The warnings of one treaty. Claims are net of earlier treaties on single claims."""
+    treaty, subject = programme.treaties[index], programme.treaties[index].subject(index)
     lowest = claims.amounts if claims.thresholds is None else claims.thresholds
-    smallest, largest = float(lowest.min()), float(claims.amounts.max())
+    start = float(lowest.min())
+    smallest, largest = start, float(claims.amounts.max())
+    extremes = Empirical(amounts=np.array([max(start, checks.SMALLEST), largest]))
+    ends = programme.covered(index, extremes)
+    if ends and ends.support[1] > 0:
+        smallest, largest = ends.support[0] * (start > 0), ends.support[1]
     notices = []
     if isinstance(treaty, XL):
         if treaty.priority < smallest:
@@ -30,9 +38,10 @@ def coverage_notices(
                 f" {largest:g}. The price there rests on the fitted tail alone."
             )
             notices.append(Notice("extrapolation", message))
-        if treaty.priority + (treaty.limit or np.inf) > severity.support[1]:
+        end = (programme.covered(index, severity) or severity).support[1]
+        if severity.support[1] < np.inf and treaty.priority + (treaty.limit or np.inf) > end:
             message = (
-                f"The fitted tail ends at {severity.support[1]:g}, so cover of {subject} above"
+                f"The fitted tail ends at {end:g}, so cover of {subject} above"
                 " that is priced at 0. Compare the family pareto, which has no end."
             )
             notices.append(Notice("bounded_tail", message))
@@ -45,9 +54,9 @@ def coverage_notices(
                 " ranks count as 0, though unreported smaller claims may fill them."
             )
             notices.append(Notice("ranks_beyond_data", message))
-    elif smallest > 0.2 * float(np.median(claims.amounts)):
+    elif start > 0.2 * float(np.median(claims.amounts)):
         message = (
-            f"Every claim counts towards {subject}, but the listing starts at {smallest:g}. If"
+            f"Every claim counts towards {subject}, but the listing starts at {start:g}. If"
             " smaller claims went unreported, the price is too low."
         )
         notices.append(Notice("priority_below_data", message))

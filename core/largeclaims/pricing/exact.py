@@ -62,8 +62,8 @@ def _layer_outcome(total: Compound, cover: XL, levels: Sequence[float]) -> Outco
     return Outcome(
         loss=replace(loss, grid_error=(loss.grid_error or 0.0) + error / (1 + share)),
         reinstatement_share=share,
-        attachment_probability=total.survival(deductible).value,
-        exhaustion_probability=total.survival(deductible + cap, inclusive=True).value
+        attachment_probability=min(total.survival(deductible).value, 1.0),
+        exhaustion_probability=min(total.survival(deductible + cap, inclusive=True).value, 1.0)
         if cap < math.inf
         else None,
         law=Law(
@@ -104,4 +104,9 @@ def _ranked_outcome(
     # With negative weights, equal claims can cancel each other.
     if mean > 0 and cover.rank_weights.min() < 0 and (cover.limit or severity.atoms[0].size):
         attachment = None
-    return Outcome(loss=loss, attachment_probability=attachment)
+    exhaustion = None
+    if cover.limit and cover.cap and cover.rank_weights.min() >= 0:
+        # Every claim that has a weight must reach the limit.
+        last = cover.rank_weights.nonzero()[0][-1]
+        exhaustion = float(frequency.sf(last, severity.sf(math.nextafter(cover.limit, 0))))
+    return Outcome(loss=loss, attachment_probability=attachment, exhaustion_probability=exhaustion)

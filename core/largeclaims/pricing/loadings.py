@@ -4,27 +4,14 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import pairwise
 from typing import ClassVar, Literal
 
 from largeclaims import checks
-from largeclaims.errors import Notice
-from largeclaims.extremes.ranks import rank_quantiles
-from largeclaims.frequency import Frequency
-from largeclaims.pricing.outcome import Giants, Law, Outcome
-from largeclaims.pricing.treaties import Treaty
-from largeclaims.severity import integrals
+from largeclaims.errors import AccuracyError, Notice, notices_if
+from largeclaims.pricing.hazard import HazardIntegral
+from largeclaims.pricing.outcome import Exposure
 
-
-@dataclass(frozen=True)
-class Exposure:
-    """What a loading may look at: the ceded amount R of one treaty."""
-
-    treaty: Treaty
-    outcome: Outcome
-    mean: float
-    giants: Giants
-    frequency: Frequency
+Loaded = tuple[float | None, list[Notice]]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -34,8 +21,13 @@ class Loading(ABC):
     principle: ClassVar[str]
     needs: ClassVar[str] = "mean"
 
+    @property
+    def levels(self) -> list[float]:
+        """The levels of risk that must be computed for it."""
+        return []
+
     @abstractmethod
-    def amount(self, exposure: Exposure) -> float | None:
+    def amount(self, mean: float, exposure: Exposure) -> Loaded:
         """Infinite if a moment that it needs is, and None if a figure was not computed."""
 
 
@@ -46,8 +38,8 @@ class _ByFactor(Loading):
     def __post_init__(self) -> None:
         checks.non_negative(factor=self.factor)
 
-    def _times(self, figure: float | None) -> float | None:
-        return None if figure is None else self.factor and self.factor * figure
+    def _times(self, figure: float | None) -> Loaded:
+        return None if figure is None else self.factor and self.factor * figure, []
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -56,8 +48,8 @@ class ExpectedValue(_ByFactor):
 
     principle = "expected_value"
 
-    def amount(self, exposure: Exposure) -> float | None:
-        return self._times(exposure.mean)
+    def amount(self, mean: float, exposure: Exposure) -> Loaded:
+        return self._times(mean)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -67,7 +59,7 @@ class StandardDeviation(_ByFactor):
     principle = "standard_deviation"
     needs = "variance"
 
-    def amount(self, exposure: Exposure) -> float | None:
+    def amount(self, mean: float, exposure: Exposure) -> Loaded:
         return self._times(exposure.outcome.loss.std)
 
 
@@ -78,7 +70,7 @@ class Variance(_ByFactor):
     principle = "variance"
     needs = "variance"
 
-    def amount(self, exposure: Exposure) -> float | None:
+    def amount(self, mean: float, exposure: Exposure) -> Loaded:
         std = exposure.outcome.loss.std
         return self._times(std and std * std)
 
@@ -96,10 +88,14 @@ class CostOfCapital(Loading):
         checks.between(0, 1, rate=self.rate)
         checks.between(0.5, 1 - 1e-7, level=self.level)
 
-    def amount(self, exposure: Exposure) -> float | None:
+    @property
+    def levels(self) -> list[float]:
+        return [self.level]
+
+    def amount(self, mean: float, exposure: Exposure) -> Loaded:
         row = next(row for row in exposure.outcome.loss.risk if row.level == self.level)
         needed = row.var if self.measure == "var" else row.tvar
-        return None if needed is None else self.rate * max(needed - exposure.mean, 0.0)
+        return None if needed is None else self.rate * max(needed - mean, 0.0), []
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -113,36 +109,29 @@ class ProportionalHazard(Loading):
     def __post_init__(self) -> None:
         checks.between(1, 5, rho=self.rho)
 
-    def amount(self, exposure: Exposure) -> float | None:
+    @property
+    def levels(self) -> list[float]:
+        return [0.5]  # Any level makes a ranked treaty's law be simulated.
+
+    def amount(self, mean: float, exposure: Exposure) -> Loaded:
         giants, law = exposure.giants, exposure.outcome.law
         if giants.rank and not giants.severity.decay.has_moment(1, giants.rank / self.rho):
-            return math.inf
-        if self.rho == 1 or exposure.mean == 0:
-            return 0.0
+            return math.inf, []
+        if self.rho == 1 or mean == 0:
+            return 0.0, []
         if law is None:
-            return None
-        # Taking the plain integral off the distorted one cancels most of their common error.
-        distorted, plain = (self._integral(exposure, law, power) for power in (1 / self.rho, 1.0))
-        return exposure.treaty.paid_share * max(distorted - plain, 0.0)
-
-    @staticmethod
-    def _integral(exposure: Exposure, law: Law, power: float) -> float:
-        """Up to the rarest quantile that the law resolves, and an extrapolated tail beyond it."""
-        tails = [law.rarest * 10**j for j in range(13, -1, -1) if law.rarest * 10**j < 0.9]
-        edges = [0.0, *(law.quantile(1 - tail) for tail in tails)]
-        body = sum(law.distorted(power, low, high) for low, high in pairwise(edges) if high > low)
-        # The tail falls at least as slowly as over its last decade, and as the largest claim's.
-        length, giants = (edges[-1] - edges[-2]) / (power * math.log(10)), exposure.giants
-        if giants.rank:
-            levels, severity = [1 - law.rarest], giants.severity
-            claim = float(rank_quantiles(severity, exposure.frequency, giants.rank, levels)[-1, 0])
-            rank = giants.rank * power
-            jump = integrals.layer_moment(
-                severity, claim, math.inf, 1, rank, -rank * float(severity.logsf(claim))
-            )
-            length = max(length, giants.share / exposure.treaty.paid_share * jump)
-        return body + math.pow(law.rarest, power) * min(
-            length, exposure.treaty.cover.cap - edges[-1]
+            return None, []
+        name = f"The proportional_hazard loading of {exposure.subject}"
+        is_simulated = exposure.outcome.loss.methods.risk == "simulated"
+        try:
+            amount, doubt = HazardIntegral(exposure, law, self.rho).loading()
+        except AccuracyError as error:
+            cure = "Raise runs, or change principle." if is_simulated else "Change principle."
+            return None, [Notice("no_loading", f"{name} is null. {error} {cure}")]
+        source = "comes from simulated years" if is_simulated else "has an extrapolated tail"
+        return exposure.treaty.paid_share * amount, notices_if(
+            rough_loading=(is_simulated or doubt > 0.01 * amount)
+            and f"{name} {source}. It may be off by {max(doubt / (amount or 1), 0.05):.0%} or so."
         )
 
 
@@ -179,34 +168,23 @@ class PremiumRule:
 
     @property
     def levels(self) -> list[float]:
-        """The levels of VaR that the loadings read."""
-        return [loading.level for loading in self.loadings if isinstance(loading, CostOfCapital)]
+        """The levels of risk that the loadings need."""
+        return [level for loading in self.loadings for level in loading.levels]
 
-    def apply(
-        self, treaty: Treaty, outcome: Outcome, giants: Giants, frequency: Frequency, subject: str
-    ) -> tuple[TechnicalPremium, list[Notice]]:
+    def apply(self, exposure: Exposure) -> tuple[TechnicalPremium, list[Notice]]:
         """The breakdown, and why any part of it is missing."""
+        outcome, amounts, notices = exposure.outcome, list[float | None](), list[Notice]()
         mean = outcome.loss.mean
-        amounts = [
-            mean
-            if mean in (None, math.inf)
-            else loading.amount(Exposure(treaty, outcome, mean, giants, frequency))
-            for loading in self.loadings
-        ]
-        notices = [
-            Notice(
-                "infinite_loading",
-                f"The {loading.principle} principle needs the {loading.needs} of {subject},"
-                " which is"
-                " infinite, so there is no technical premium. Add a limit, or change principle.",
+        for loading in self.loadings:
+            is_finite = mean is not None and mean < math.inf
+            amount, more = loading.amount(mean or 0.0, exposure) if is_finite else (mean, [])
+            amounts.append(amount)
+            notices += more + notices_if(
+                infinite_loading=amount == math.inf
+                and f"The {loading.principle} principle needs the {loading.needs} of"
+                f" {exposure.subject}, which is infinite, so there is no technical premium."
+                " Add a limit, or change principle."
             )
-            for loading, amount in zip(self.loadings, amounts, strict=True)
-            if amount == math.inf
-        ]
-        is_rough = outcome.law and outcome.law.rarest > 1e-6 and treaty.cover.cap == math.inf
-        if is_rough and any(isinstance(loading, ProportionalHazard) for loading in self.loadings):
-            message = f"The proportional_hazard loading of {subject} extrapolates simulated years."
-            notices.append(Notice("rough_loading", f"{message} Expect an error of a few percent."))
         net = None if mean is None or None in amounts else mean + sum(filter(None, amounts))
         total = None if net is None else (net + self.fixed_expense) / (1 - self.expense_share)
         premium = TechnicalPremium(

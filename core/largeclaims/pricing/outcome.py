@@ -1,15 +1,12 @@
 """What is known of one yearly amount, from either method."""
 
-import math
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
-import numpy as np
-
-from largeclaims.arrays import Floats
 from largeclaims.errors import Notice
 from largeclaims.frequency import Frequency
 from largeclaims.loss import Loss, Methods
+from largeclaims.pricing.treaties import Treaty
 from largeclaims.severity import Severity
 
 
@@ -45,7 +42,8 @@ class Outcome:
     @property
     def is_complete(self) -> bool:
         methods = self.loss.methods
-        return None not in (methods.mean, methods.std) and bool(methods.risk or not self.loss.risk)
+        known = None not in (methods.mean, methods.std, self.attachment_probability)
+        return known and bool(methods.risk or not self.loss.risk)
 
     def completed(self, simulated: "Outcome") -> "Outcome":
         """These exact figures, with simulated ones in their gaps."""
@@ -79,14 +77,18 @@ class Giants:
     rank: int
     share: float
 
-    @classmethod
-    def of(cls, tail_shares: Floats, severity: Severity, frequency: Frequency) -> "Giants":
-        """From the share of each rank, the largest claim first."""
-        ranks = np.flatnonzero(np.abs(tail_shares[: int(min(frequency.most, 1e9))]) > 1e-9)
-        if not ranks.size or severity.support[1] < math.inf:
-            return cls(severity, 0, 0.0)
-        return cls(severity, int(ranks[0]) + 1, float(tail_shares[ranks[0]]))
-
     @property
     def finite_moments(self) -> int:
         return self.severity.decay.finite_moments(self.rank) if self.rank else 2
+
+
+@dataclass(frozen=True)
+class Exposure:
+    """What a loading may look at. `covered` is the law of the claims that the treaty sees."""
+
+    treaty: Treaty
+    subject: str
+    outcome: Outcome
+    giants: Giants
+    covered: Severity | None
+    frequency: Frequency

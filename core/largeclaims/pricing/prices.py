@@ -1,17 +1,18 @@
 """The prices of several treaties, with the figures that go with them."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from largeclaims.errors import InputError, Notice
+from largeclaims.errors import InputError, Notice, notices_if
 from largeclaims.frequency import Frequency
 from largeclaims.loss import DEFAULT_LEVELS, Loss, Method, check_levels, check_method
 from largeclaims.pricing import figures
 from largeclaims.pricing.loadings import PremiumRule, TechnicalPremium
-from largeclaims.pricing.outcome import Outcome
+from largeclaims.pricing.outcome import Exposure, Outcome
 from largeclaims.pricing.programme import Programme, Structure
 from largeclaims.pricing.simulated import Amount
-from largeclaims.pricing.treaties import Treaty, WeightedLCR
+from largeclaims.pricing.treaties import XL, RankedTreaty, Treaty, WeightedLCR
 from largeclaims.pricing.valuation import Valuation
 from largeclaims.severity.base import Severity
 from largeclaims.simulation.blocks import MonteCarlo
@@ -146,8 +147,31 @@ class _Report:
         cession.warnings.extend(figures.term_notices(treaty, amount.subject))
         if rule:
             giants = amount.giants(programme, severity, frequency)
-            technical, notices = rule.apply(treaty, outcome, giants, frequency, amount.subject)
+            technical, notices = rule.apply(
+                Exposure(treaty, amount.subject, outcome, giants, covered, frequency)
+            )
             cession.warnings.extend(notices)
+        claims = priority = None
+        if covered:
+            claims = figures.expected_claims(covered, frequency, treaty)
+            priority = figures.equivalent_priority(covered, frequency, treaty, outcome.loss.mean)
+        cession.warnings.extend(
+            notices_if(
+                no_expected_claims=isinstance(treaty, XL)
+                and claims is None
+                and f"An earlier treaty ties the claims of {amount.subject} together, so their"
+                " expected number is not computed.",
+                no_equivalent_priority=isinstance(treaty, RankedTreaty)
+                and priority is None
+                and 0 < (outcome.loss.mean or 0.0) < math.inf
+                and f"No unlimited XL costs what {amount.subject} does"
+                + (
+                    "."
+                    if covered
+                    else " on its own, as an earlier treaty ties the claims together."
+                ),
+            )
+        )
         share = outcome.reinstatement_share
         return TreatyPrice(
             **vars(cession),
@@ -155,15 +179,9 @@ class _Report:
             pure_premium_standard_error=outcome.pure_premium_standard_error,
             reinstatement_premium=share and premium and share * premium,
             exhaustion_probability=outcome.exhaustion_probability,
-            expected_claims=figures.expected_claims(covered, frequency, treaty)
-            if covered
-            else None,
+            expected_claims=claims,
             rate_on_line=figures.rate_on_line(treaty, premium),
-            equivalent_priority=figures.equivalent_priority(
-                covered, frequency, treaty, outcome.loss.mean
-            )
-            if covered
-            else None,
+            equivalent_priority=priority,
             technical_premium=technical,
         )
 

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from itertools import pairwise
 from typing import Literal, get_args
 
@@ -17,6 +16,7 @@ from largeclaims.severity import Severity
 from largeclaims.severity.net import Net
 
 Structure = Literal["separate", "tower", "programme"]
+ROUNDING = 1e-13  # What is left of an amount, as a share of it, when its parts are taken away.
 
 
 @dataclass(frozen=True)
@@ -70,16 +70,23 @@ class Programme:
     def has_total(self) -> bool:
         return self.structure != "separate"
 
+    @property
+    def lowest_priority(self) -> float:
+        """No claim up to this matters, since a net claim is never above the gross one."""
+        return min(t.priority if isinstance(t, XL) else 0.0 for t in self.treaties)
+
     def settle(self, claims: Floats) -> list[Floats]:
         """What each treaty's cover pays at 100% for each row of claims, in order of occurrence."""
-        paid = []
+        paid, residue = [], np.zeros(claims.shape[:-1])
         for treaty in self.treaties:
             cover = treaty.cover
             recoveries = cover.recoveries(claims)
-            # The parts of a used-up cap need not add up to it to the last digit.
-            total = np.maximum(recoveries.sum(axis=-1), 0.0)
+            # Rounding must neither make a treaty attach nor keep it from using up its cap.
+            total = recoveries.sum(axis=-1)
+            total = np.where(total < residue, 0.0, total)
             paid.append(np.where(total >= cover.cap * (1 - 1e-12), cover.cap, total))
             if self.inures:
+                residue = np.maximum(residue, ROUNDING * total * (treaty.paid_share == 1))
                 claims = np.maximum(claims - treaty.paid_share * recoveries, 0.0)
         return paid
 
@@ -100,21 +107,25 @@ class Programme:
         )
         return net_of(layers, gross) if apart and len(layers) == len(self.treaties) else None
 
-    @cached_property
-    def tail_shares(self) -> list[Floats]:
-        """For each treaty, the share that it pays of the gross claim of each rank, as that claim
-        grows without bound. These decide which moments are finite."""
-        ranks = 1 + sum(t.rank_weights.size for t in self.treaties if isinstance(t, RankedTreaty))
-        left, shares = np.ones(ranks), list[Floats]()
+    @property
+    def ranks(self) -> int:
+        """A number of claims beyond which one more meets no treaty in a new way."""
+        return 1 + sum(t.rank_weights.size for t in self.treaties if isinstance(t, RankedTreaty))
+
+    def on_giants(self, claims: Floats) -> list[float]:
+        """What each treaty pays on claims so large that all finite terms vanish beside them.
+
+        This decides which moments are finite.
+        """
+        paid, residue = [], 0.0
         for treaty in self.treaties:
-            present = np.flatnonzero(np.abs(left) > 1e-12)
-            paid = np.zeros(ranks)
-            paid[present] = (
-                left[present] * treaty.paid_share * treaty.cover.tail_shares(present.size)
-            )
-            shares.append(paid)
-            left = left - paid * self.inures
-        return shares
+            recoveries = treaty.cover.on_giants(claims)
+            total = float(recoveries.sum())
+            paid.append(treaty.paid_share * total * (total > residue))
+            if self.inures:
+                residue = max(residue, ROUNDING * total)
+                claims = claims - treaty.paid_share * recoveries
+        return paid
 
 
 def net_of(treaties: Sequence[Treaty], severity: Severity) -> Severity | None:

@@ -13,31 +13,26 @@ from largeclaims.frequency import Frequency, NegativeBinomial, Poisson
 from largeclaims.inference.intervals import Interval
 from largeclaims.inference.threshold import choose_threshold
 from largeclaims.loss import DEFAULT_LEVELS, Method
+from largeclaims.pricing.burning_cost import BurningCost, burning_costs
 from largeclaims.pricing.coverage import coverage_notices
 from largeclaims.pricing.loadings import PremiumRule
+from largeclaims.pricing.plausible_models import PlausibleModels
 from largeclaims.pricing.prices import Prices, Total, TreatyPrice, price_treaties
 from largeclaims.pricing.programme import Programme, Structure
-from largeclaims.pricing.settlement import SettledYear, settle
-from largeclaims.pricing.treaties import XL, Treaty
+from largeclaims.pricing.treaties import Treaty
 from largeclaims.pricing.uncertainty import (
     DEFAULT_RESAMPLES,
-    PlausibleModels,
     Uncertainty,
+    fewest_models,
     premium_intervals,
 )
+from largeclaims.pricing.valuation import Valuation
 from largeclaims.pricing.what_if import Alternative, alternatives, sensitivity_notices
 from largeclaims.severity import Severity
 from largeclaims.severity.spliced import with_observed_body
 from largeclaims.simulation.blocks import MonteCarlo
 
-
-@dataclass(frozen=True, kw_only=True)
-class BurningCost:
-    """What the treaty would have paid a year in the past, at the exposure priced."""
-
-    ceded: float
-    pure_premium: float
-    by_year: list[SettledYear]
+_RESAMPLING_WORK = 1e9  # In claims drawn.
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -70,6 +65,7 @@ class Quote(Prices):
     reporting_threshold: float | None
     severity: Severity
     frequency: Frequency
+    resamples: int
     uncertainty: Uncertainty | None
     what_if: list[Alternative]
     experience: Experience
@@ -92,16 +88,20 @@ def quote(
     method: Method = "auto",
     levels: Sequence[float] = DEFAULT_LEVELS,
     confidence: float = 0.9,
-    resamples: int = DEFAULT_RESAMPLES,
+    resamples: int | None = None,
     what_if: bool = True,
     monte_carlo: MonteCarlo | None = None,
 ) -> Quote:
     """Price treaties on the observed claims up to the threshold and a fitted tail above it.
 
-    With 0 `resamples` there are no intervals.
+    The default `resamples` is 400, or as few as 100 if refits are slow. With 0 there are no
+    intervals.
     """
     checks.confidence(confidence)
     checks.whole(100, 20_000, resamples=resamples or None)
+    needed = fewest_models(confidence)
+    rule = f"{needed:,} or more for a confidence of {confidence:g}"
+    checks.require(not resamples or resamples >= needed, "resamples", rule, resamples)
     monte_carlo, programme = monte_carlo or MonteCarlo(), Programme(treaties, structure)
     past = experience.complete()
     claims = past.claims
@@ -109,12 +109,13 @@ def quote(
     fit, threshold_method = _tail(past, threshold, family, estimator, monte_carlo)
     threshold, frequency = fit.threshold or 0.0, counts.frequency
     severity, notices = with_observed_body(claims.amounts, fit.severity, threshold), list[Notice]()
+    if resamples is None:
+        affordable = int(_RESAMPLING_WORK / fit.fitted.cost) // 100 * 100
+        resamples = max(min(affordable, DEFAULT_RESAMPLES), 100, needed)
     models = None
     if resamples:
-        body, resampling = (
-            claims.amounts[claims.amounts <= threshold],
-            replace(monte_carlo, runs=resamples),
-        )
+        body = claims.amounts[claims.amounts <= threshold]
+        resampling = replace(monte_carlo, runs=resamples, drawn=[])  # `drawn` counts years.
         try:
             models, notices = PlausibleModels.draw(fit.fitted, body, counts, resampling)
         except InputError as error:
@@ -136,22 +137,27 @@ def quote(
     uncertainty = None
     if models:
         premiums = [row.pure_premium for row in prices.treaties]
-        intervals, uncertainty, more = premium_intervals(
-            models, programme, premiums, confidence, monte_carlo.seed
-        )
+        try:
+            intervals, uncertainty, more = premium_intervals(
+                models,
+                Valuation(severity, frequency, programme),
+                premiums,
+                confidence,
+                monte_carlo.seed,
+            )
+        except LargeClaimsError as error:
+            more = [Notice("no_intervals", f"A resampled model has no price. {error}")]
         notices += more
-    costs = _burning_costs(past, programme, counts, period)
+    costs, more = burning_costs(past, programme, counts, period)
+    notices += more
     rows = []
     for index, row in enumerate(prices.treaties):
-        reach = coverage_notices(row.treaty, row.treaty.subject(index), claims, severity, frequency)
+        reach = coverage_notices(programme, index, claims, severity, frequency)
         row.warnings.extend(reach)
         notices += reach
         rows.append(QuotedTreaty(**vars(row), interval=intervals[index], burning_cost=costs[index]))
     others = alternatives(claims, fit, frequency, programme, monte_carlo.seed) if what_if else []
-    notices += sensitivity_notices(others, intervals) + notices_if(
-        no_burning_cost=None in costs
-        and "Yearly terms need claims with years, so some treaties have no burning cost.",
-    )
+    notices += sensitivity_notices(others, intervals)
     return Quote(
         treaties=rows,
         total=QuotedTotal(**vars(prices.total), interval=intervals[-1]) if prices.total else None,
@@ -165,6 +171,7 @@ def quote(
         reporting_threshold=past.reporting_threshold,
         severity=severity,
         frequency=frequency,
+        resamples=resamples,
         uncertainty=uncertainty,
         what_if=others,
         experience=past,
@@ -189,10 +196,9 @@ def _counts(
         raise InputError("period_unknown", detail, "period_years")
     try:
         if past.years is None:
-            return replace(
-                fit_counts([len(past.claims)], [period or 1], exposure=1, family=family),
-                warnings=[],
-            ), period or 1
+            observed = period or 1.0
+            fit = fit_counts([len(past.claims)], [observed], exposure=1, family=family)
+            return replace(fit, warnings=[]), observed
         fit = past.frequency(exposures, exposure, family)
     except LargeClaimsError as error:
         error.path = ("frequency_family",) if error.path == ("family",) else error.path
@@ -202,7 +208,8 @@ def _counts(
         return fit, float(calendar)
     factor, law = calendar / period, fit.frequency
     mean, extra = law.mean * factor, (law.variance - law.mean) * factor**2
-    notices = [one for one in fit.warnings if not one.code.startswith("incomplete")]
+    # A shorter period already allows for incomplete years.
+    notices = [n for n in fit.warnings if period > calendar or not n.code.startswith("incomplete")]
     notices += notices_if(
         period_too_short=period <= calendar - 2
         and f"period_years is {period:g}, but the claims touch {calendar} calendar years."
@@ -227,7 +234,7 @@ def _tail(
         threshold, method, notices = choice.threshold, choice.method, choice.warnings
     if family == "pareto" and past.reporting_threshold is None:
         checks.positive(threshold=threshold)
-    subsets = replace(monte_carlo, runs=None)  # `runs` counts years.
+    subsets = replace(monte_carlo, runs=None, drawn=[])  # `runs` counts years.
     fit = fit_severity(
         claims, family, threshold=threshold, estimator=estimator, monte_carlo=subsets
     )
@@ -240,26 +247,3 @@ def _tail(
         and "Censored claims up to the threshold count at their amounts, which is too low.",
     )
     return replace(fit, warnings=notices + fit.warnings), method
-
-
-def _burning_costs(
-    past: Experience, programme: Programme, counts: FrequencyFit, period: float
-) -> list[BurningCost | None]:
-    """The settled total over the years observed, each weighted by its exposure."""
-    settled = settle(
-        past.claims, programme.treaties, structure=programme.structure, years=past.years
-    )
-    years = (
-        period if past.years is None else period * float(counts.exposures.mean()) / counts.exposure
-    )
-    costs: list[BurningCost | None] = []
-    for index, row in enumerate(settled.treaties):
-        covers = [
-            one.cover
-            for one in (programme.treaties[: index + 1] if programme.inures else [row.treaty])
-        ]
-        additive = all(isinstance(cover, XL) and cover.is_per_claim for cover in covers)
-        ceded, share = row.ceded / years, row.reinstatement_premium_share / period
-        cost = BurningCost(ceded=ceded, pure_premium=ceded / (1 + share), by_year=row.by_year)
-        costs.append(cost if additive or past.years is not None or period == 1 else None)
-    return costs

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from largeclaims import checks
 from largeclaims.arrays import floats
 from largeclaims.claims import Claims
 from largeclaims.errors import Notice, notices_if
@@ -58,6 +59,8 @@ def settle(
     amounts = [claims.amounts]
     if claims.years is not None:
         labels = years = years or range(claims.years.min(), claims.years.max() + 1)
+        inside = (claims.years >= years[0]) & (claims.years <= years[-1])
+        checks.each(inside, "years", f"from {years[0]} to {years[-1]}", claims.years)
         order = np.argsort(claims.years if claims.dates is None else claims.dates, kind="stable")
         amounts = np.split(claims.amounts[order], np.searchsorted(claims.years[order], years[1:]))
     paid = floats([programme.settle(np.append(year, 0.0)) for year in amounts]).T
@@ -69,10 +72,19 @@ def settle(
         by_year = list(map(SettledYear, labels, totals, ceded.tolist(), shares.tolist()))
         rows.append(SettledTreaty(treaty, math.fsum(ceded), math.fsum(shares), by_year))
     gross, together = math.fsum(totals), math.fsum(row.ceded for row in rows)
+    start = 0.0 if claims.thresholds is None else float(claims.thresholds.max())
+    low = [
+        t.subject(index)
+        for index, t in enumerate(treaties)
+        if isinstance(t.cover, XL) and t.cover.priority < start
+    ]
     notices = notices_if(
+        priority_below_data=bool(low)
+        and f"The listing is complete only from {start:g} up, so {', '.join(low)} may have had"
+        " smaller claims to pay.",
         censored_claims=claims.censored is not None
         and bool(claims.censored.any())
-        and "Censored claims are settled at their listed amounts."
+        and "Censored claims are settled at their listed amounts.",
     )
     return Settlement(
         treaties=rows,

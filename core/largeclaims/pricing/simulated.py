@@ -1,18 +1,19 @@
 """Figures by simulation. The treaties of one call share their simulated years."""
 
 import math
+from bisect import bisect_left
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from largeclaims.arrays import Floats, floats
-from largeclaims.errors import InputError, Notice
+from largeclaims.errors import InputError, Notice, notices_if
 from largeclaims.extremes.ranked_sum import RankedSum, ranks_that_matter
 from largeclaims.frequency import Frequency
 from largeclaims.loss import Risk
 from largeclaims.pricing.outcome import Giants, Law, Outcome
-from largeclaims.pricing.programme import Programme
+from largeclaims.pricing.programme import ROUNDING, Programme
 from largeclaims.pricing.treaties import XL, RankedTreaty, Treaty
 from largeclaims.severity.base import Severity
 from largeclaims.simulation.blocks import MonteCarlo
@@ -60,8 +61,10 @@ class TreatyYears:
                 if parts:
                     rest = self._largest.sums_of_the_rest(rng, tail, counts, threshold, parts)
                     in_layers[:, years] = rest + [part(claims).sum(axis=0) for part in parts]
-        else:
+        elif self._exceedances.share:
             in_layers = self._exceedances.sums(rng, runs, parts)
+        else:
+            in_layers = np.zeros((len(parts), runs))
         layers, ranks = iter(in_layers), iter(by_rank)
         paid = [t.ceded(next(layers)) if isinstance(t, XL) else next(ranks) for t in self._covers]
         return paid, leading
@@ -76,17 +79,13 @@ class ProgrammeYears:
         self, severity: Severity, frequency: Frequency, programme: Programme, gross: bool
     ) -> None:
         self._programme, self._gross = programme, gross
-        # A net claim is never above the gross one, so the lowest priority still bounds what
-        # matters.
-        covers = [treaty.cover for treaty in programme.treaties] + [GROSS] * gross
-        lowest = min(cover.priority if isinstance(cover, XL) else 0.0 for cover in covers)
-        self._above = Exceedances(severity, frequency, lowest)
+        self._above = Exceedances(severity, frequency, 0.0 if gross else programme.lowest_priority)
         if frequency.sf(_LONGEST_YEAR, self._above.share) > 1e-12:
             detail = (
                 f"A programme can settle {_LONGEST_YEAR:,.0f} claims a year, but there are more."
             )
             raise InputError("too_much_work", detail, "frequency")
-        self.draws = (self._above.expected_count + 2) * (1 + 3 * len(covers))
+        self.draws = (self._above.expected_count + 2) * (1 + 3 * (len(programme.treaties) + gross))
 
     def ceded(self, rng: np.random.Generator, runs: int) -> tuple[list[Floats], Floats]:
         """What each cover pays in each year, and then the gross total if it is wanted."""
@@ -107,10 +106,18 @@ class Amount:
     gross: bool = False
 
     def giants(self, programme: Programme, severity: Severity, frequency: Frequency) -> Giants:
-        """How it grows with the largest claims."""
-        shares = programme.tail_shares
-        paid = sum((shares[index] for index in self.treaties), 0 * shares[0])
-        return Giants.of(self.gross + self.sign * paid, severity, frequency)
+        """The fewest giant claims in a year that make it giant too."""
+
+        def share(count: int) -> float:
+            # No round share of one of these sizes equals another, so no claims cancel by chance.
+            claims = np.arange(count, 0, -1) ** (1 / math.pi)
+            paid, gross = programme.on_giants(claims), self.gross * float(claims.sum())
+            amount = gross + self.sign * sum(paid[index] for index in self.treaties)
+            return amount if amount > ROUNDING * gross else 0.0
+
+        most = int(min(programme.ranks, frequency.most)) if severity.support[1] == math.inf else 0
+        rank = 1 + bisect_left(range(1, most + 1), True, key=lambda count: share(count) > 0)
+        return Giants(severity, rank, share(rank)) if rank <= most else Giants(severity, 0, 0.0)
 
 
 @dataclass(frozen=True)
@@ -122,24 +129,23 @@ class Simulator:
     programme: Programme
     corrected: bool = False
 
-    def outcomes(
-        self,
-        amounts: Sequence[Amount],
-        levels: Sequence[float],
-        monte_carlo: MonteCarlo,
-        share_of_runs: float = 1.0,
-    ) -> list[Outcome]:
-        """Each amount's figures, from the same years."""
+    def years(
+        self, amounts: Sequence[Amount]
+    ) -> tuple[TreatyYears | ProgrammeYears, Sequence[int]]:
+        """The cheapest sampler of these amounts, and the treaties that it settles."""
         treaties, gross = self.programme.treaties, any(amount.gross for amount in amounts)
         needed = sorted({index for amount in amounts for index in amount.treaties})
-        years: TreatyYears | ProgrammeYears
         if self.programme.inures:
-            needed = list(range(len(treaties)))
             years = ProgrammeYears(self.severity, self.frequency, self.programme, gross)
-        else:
-            years = TreatyYears(
-                self.severity, self.frequency, [treaties[i] for i in needed] + [GROSS] * gross
-            )
+            return years, range(len(treaties))
+        covers = [treaties[index] for index in needed] + [GROSS] * gross
+        return TreatyYears(self.severity, self.frequency, covers), needed
+
+    def outcomes(
+        self, amounts: Sequence[Amount], levels: Sequence[float], monte_carlo: MonteCarlo
+    ) -> list[Outcome]:
+        """Each amount's figures, from the same years."""
+        years, needed = self.years(amounts)
 
         def block(
             rng: np.random.Generator, runs: int
@@ -149,7 +155,7 @@ class Simulator:
             summaries = [self._summary(amount, by_treaty, paid[-1]) for amount in amounts]
             return summaries, [Histogram.of(claims) for claims in leading if self.corrected]
 
-        runs = monte_carlo.runs or max(int(default_runs(years.draws) * share_of_runs), 100)
+        runs = monte_carlo.runs or default_runs(years.draws)
         summaries, histograms = monte_carlo.run(block, draws=years.draws, runs=runs)
         leading = dict(zip(years.leading_ranks, histograms, strict=False))
         return [
@@ -177,7 +183,22 @@ class Simulator:
             self.programme.treaties[index].paid_share * paid[index] for index in amount.treaties
         )
         total = sum(parts, np.zeros(gross.size))
-        return SimulatedLoss.of(np.maximum(gross - total, 0.0) if amount.gross else total), None
+        if amount.gross:
+            total = np.where(gross - total < ROUNDING * gross, 0.0, gross - total)
+        return SimulatedLoss.of(total), None
+
+    def _rounding_notices(self, amount: Amount) -> list[Notice]:
+        """Warn if the amount is what is left of claims so large that it is lost beside them."""
+        is_net = bool(amount.treaties) and (
+            amount.gross or (self.programme.inures and amount.treaties[-1] > 0)
+        )
+        giant = 1e12 * float(self.severity.isf(0.5))
+        return notices_if(
+            rounding=is_net
+            and self.frequency.mean * float(self.severity.sf(giant)) > 1e-4
+            and f"Some simulated claims are so large that {amount.subject} is lost in rounding"
+            " beside them. Its simulated figures may be too low."
+        )
 
     def _outcome(
         self,
@@ -197,6 +218,7 @@ class Simulator:
             years.histogram,
         )
         notices, share, error = years.notices(amount.subject, levels), 0.0, loss.standard_error
+        notices += self._rounding_notices(amount)
         if moments.means.size == 2:
             # The delta method for a ratio of means: the error is that of ceded - P share.
             share = float(moments.means[1])
@@ -219,7 +241,7 @@ class Simulator:
             )
             notices.append(Notice("low_tvar", message))
         paid_share = treaty.paid_share if treaty else 1.0
-        is_capped = treaty and exhausted and treaty.cover.cap < math.inf
+        is_capped = treaty and 0 < treaty.cover.cap < math.inf
         return Outcome(
             loss=loss.scaled(paid_share),
             reinstatement_share=share,

@@ -128,9 +128,9 @@ class XL(Treaty):
         paid = np.diff(self.ceded(np.cumsum(in_layer, axis=-1)), prepend=0.0)
         return floats(np.minimum(paid, in_layer))
 
-    def tail_shares(self, ranks: int) -> Floats:
-        """Of the claim of each rank, the share that is paid as the claim grows without bound."""
-        return np.full(ranks, float(self.limit is None and self.cap == math.inf))
+    def on_giants(self, claims: Floats) -> Floats:
+        """The payment on each of some claims so large that all finite terms vanish beside them."""
+        return claims * (self.limit is None and self.cap == math.inf)
 
     def reinstatement_share(self, ceded: Floats) -> Floats:
         """Each year's reinstatement premium, as a share of the premium."""
@@ -202,10 +202,9 @@ class RankedTreaty(Treaty):
         by_claims = self.limit * float(self._payouts.max()) if self.limit else math.inf
         return min(self.aggregate_limit or math.inf, by_claims)
 
-    def tail_shares(self, ranks: int) -> Floats:
-        """Of the claim of each rank, the share that is paid as the claim grows without bound."""
-        weights = self.rank_weights * (self.cap == math.inf)
-        return np.append(weights, np.zeros(ranks))[:ranks]
+    def on_giants(self, claims: Floats) -> Floats:
+        """The payment on each of some claims so large that all finite terms vanish beside them."""
+        return self.recoveries(claims) if self.cap == math.inf else 0 * claims
 
     def _by_rank(self, largest: Floats) -> Floats:
         """The payment on each ranked claim of each row, before the aggregate limit."""
@@ -214,8 +213,7 @@ class RankedTreaty(Treaty):
 
     @np.errstate(invalid="ignore", divide="ignore")
     def recoveries(self, claims: Floats) -> Floats:
-        """The payment on each claim of each row. The aggregate limit cuts them all in
-        proportion."""
+        """The payment on each claim of each row. The aggregate limit cuts all in proportion."""
         order = np.argsort(-claims, axis=-1, kind="stable")[..., : self._payouts.size]
         paid = self._by_rank(np.take_along_axis(claims, order, axis=-1))
         if self.aggregate_limit is not None:

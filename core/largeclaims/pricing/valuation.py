@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 
 from largeclaims.errors import AccuracyError, Notice, within
 from largeclaims.frequency import Frequency
-from largeclaims.loss import Method
+from largeclaims.loss import Loss, Method
 from largeclaims.pricing.exact import exact_outcome, exact_premium, only_mean
 from largeclaims.pricing.outcome import Outcome
 from largeclaims.pricing.programme import Programme, net_of
@@ -15,6 +15,8 @@ from largeclaims.pricing.simulated import GROSS, Amount, Simulator
 from largeclaims.pricing.treaties import Treaty
 from largeclaims.severity import Severity
 from largeclaims.simulation.blocks import MonteCarlo
+
+_SHORT_WORK = 2e6  # In claims drawn.
 
 
 @dataclass(frozen=True)
@@ -67,6 +69,8 @@ class Valuation:
                 unfinished, simulator.outcomes(unfinished, levels, monte_carlo), strict=True
             ):
                 found[amount] = found[amount].completed(simulated)
+        if method == "auto":
+            found |= {amount: self._from_parts(amount, found) for amount in unfinished}
         for amount, outcome in found.items():
             outcome.warnings[:0] = outcome.loss.notices(amount.subject)
             if not outcome.is_complete:
@@ -92,6 +96,24 @@ class Valuation:
         mean = whole + amount.sign * sum(filter(None, parts))
         return None if math.isnan(mean) else only_mean(max(mean, 0.0), levels)
 
+    def _from_parts(self, amount: Amount, found: dict[Amount, Outcome]) -> Outcome:
+        """Take a simulated mean from the parts, some of which are exact, unless that is rougher.
+
+        Their standard errors are added, which bounds that of the sum.
+        """
+        own = found[amount].loss
+        if own.methods.mean == "exact" or len(amount.treaties) + amount.gross < 2:
+            return found[amount]
+        parts = [found[self.ceded(index)].loss for index in amount.treaties]
+        whole = [found[self.gross].loss] if amount.gross else []
+        mean = sum(one.mean or 0.0 for one in whole)
+        mean += amount.sign * sum(one.mean or 0.0 for one in parts)
+        error = sum(map(_mean_error, parts + whole))
+        if not 0 <= mean < math.inf or (amount.gross and error >= _mean_error(own)):
+            return found[amount]
+        stated = error if error < math.inf else None
+        return replace(found[amount], loss=replace(own, mean=mean, standard_error=stated))
+
     def _as_one_treaty(self, amount: Amount) -> tuple[Severity, Treaty] | None:
         """A severity, and a treaty on it that pays the amount."""
         programme, severity = self.programme, self.severity
@@ -107,22 +129,36 @@ class Valuation:
             else None
         )
 
-    def premiums(self, indices: Sequence[int], seed: int) -> list[float]:
-        """The pure premiums alone, quickly: exact to four digits, or else from a short
-        simulation."""
-        found: dict[int, float | None] = {}
-        for index in indices:
-            covered = self.programme.covered(index, self.severity)
-            found[index] = None
-            if covered:
-                with suppress(AccuracyError):
-                    found[index] = exact_premium(
-                        covered, self.frequency, self.programme.treaties[index]
-                    )
-        if missing := [index for index in indices if found[index] is None]:
-            simulator = Simulator(self.severity, self.frequency, self.programme)
-            outcomes = simulator.outcomes(
-                list(map(self.ceded, missing)), (), MonteCarlo(seed=seed), 0.03
-            )
-            found |= {index: one.pure_premium for index, one in zip(missing, outcomes, strict=True)}
-        return [found[index] or 0.0 for index in indices]
+    def exact_premium(self, index: int) -> float | None:
+        """One pure premium to about four digits, or None if it has to be simulated."""
+        if covered := self.programme.covered(index, self.severity):
+            with suppress(AccuracyError):
+                return exact_premium(covered, self.frequency, self.programme.treaties[index])
+        return None
+
+    def short_simulation(self, indices: Sequence[int]) -> tuple[int, float]:
+        """The years that `simulated_premiums` draws, and their cost in claims drawn."""
+        simulator = Simulator(self.severity, self.frequency, self.programme)
+        draws = simulator.years(list(map(self.ceded, indices)))[0].draws
+        runs = int(min(max(_SHORT_WORK / draws, 200), 20_000))
+        return runs, runs * draws
+
+    def simulated_premiums(self, indices: Sequence[int], seed: int) -> dict[int, float]:
+        """Rough pure premiums, from a short simulation."""
+        short = MonteCarlo(runs=self.short_simulation(indices)[0], seed=seed)
+        simulator = Simulator(self.severity, self.frequency, self.programme)
+        outcomes = simulator.outcomes(list(map(self.ceded, indices)), (), short)
+        return {i: one.pure_premium or 0.0 for i, one in zip(indices, outcomes, strict=True)}
+
+    def premiums(self, seed: int) -> list[float]:
+        """All the pure premiums, quickly."""
+        found = list(map(self.exact_premium, range(len(self.programme.treaties))))
+        missing = [index for index, premium in enumerate(found) if premium is None]
+        rough = self.simulated_premiums(missing, seed) if missing else {}
+        return [rough[index] if exact is None else exact for index, exact in enumerate(found)]
+
+
+def _mean_error(loss: Loss) -> float:
+    if loss.methods.mean == "exact":
+        return 0.0
+    return math.inf if loss.standard_error is None else loss.standard_error

@@ -55,7 +55,7 @@ def alternatives(
             )
             severity = with_observed_body(used.amounts, refit.severity, row.threshold)
             valuation = Valuation(severity, frequency.thinned(len(used) / len(claims)), programme)
-            premiums = valuation.premiums(range(len(programme.treaties)), seed)
+            premiums = valuation.premiums(seed)
         except LargeClaimsError as error:
             rows.append(replace(row, reason=error.detail))
         else:
@@ -71,7 +71,7 @@ def sensitivity_notices(
         row.change.replace("_", " "): None
         for row in rows
         for premium, interval in zip(row.pure_premiums or (), intervals, strict=False)
-        if interval and not (interval.lower or 0.0) <= premium <= (interval.upper or math.inf)
+        if interval and _lies_outside(premium, interval)
     }
     return notices_if(
         choice_matters=bool(changes)
@@ -80,6 +80,11 @@ def sensitivity_notices(
         infinite_alternative=any(math.inf in (row.pure_premiums or ()) for row in rows)
         and "A null premium in what_if is infinite: that fit has no finite mean.",
     )
+
+
+def _lies_outside(premium: float, interval: Interval) -> bool:
+    upper = math.inf if interval.upper is None else interval.upper
+    return not (interval.lower or 0.0) <= premium <= upper
 
 
 def _changes(claims: Claims, fit: Fit) -> Iterator[tuple[Alternative, Claims]]:

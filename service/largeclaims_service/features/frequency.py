@@ -88,6 +88,6 @@ def fit_frequency(request: FrequencyRequest, context: Context) -> object:
             detail = "Give either claims with their period and index, or counts."
             raise InputError("invalid_request", detail, name)
     years = sorted(request.exposures) if isinstance(request.exposures, dict) else None
-    if years:
+    if years is not None:
         options["exposures"] = [options["exposures"][year] for year in years]
     return fit_counts(request.core("counts"), **options, years=years)

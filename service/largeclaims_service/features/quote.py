@@ -45,7 +45,8 @@ class QuoteChoices(ExposureRequest, PricingOptions):
     confidence: Number | None = None
     """The level of the premiums' intervals. The default is 0.9."""
     resamples: Whole | None = None
-    """The plausible models behind those intervals. The default is 400; 0 leaves them out."""
+    """The plausible models behind those intervals. The default is 400, or as few as 100 if
+    refits are slow; 0 leaves the intervals out."""
     what_if: bool | None = None
     """Whether to price under other thresholds, families and estimators too. The default is true."""
 
@@ -215,6 +216,7 @@ def quote(request: QuoteRequest, context: Context) -> object:
         "threshold": found.threshold,
         "estimator": found.fit.estimator,
         "price_year": found.price_year,
+        "resamples": found.resamples,
     }
     given = {name: value for name, value in request if value is not None and name != "claims"}
     record = {
@@ -223,4 +225,4 @@ def quote(request: QuoteRequest, context: Context) -> object:
         "claims_sha256": claims.sha256,
         "choices": defaults | given | made | {"seed": monte_carlo.seed},
     }
-    return SimpleNamespace(**vars(found), record=record)
+    return SimpleNamespace(**vars(found), record=record, seed=monte_carlo.seed)
