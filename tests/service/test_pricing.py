@@ -70,3 +70,50 @@ def test_evaluate_gives_the_closed_forms(api):
     assert result["survival"] + result["density"] == pytest.approx([1, 0.25, 0, 0.00025], rel=1e-13)
     assert result["quantiles"] == pytest.approx([1e10], rel=1e-13)
     assert [layer["mean"] for layer in result["layers"]] == pytest.approx([400, 500], rel=1e-13)
+
+
+@pytest.mark.parametrize("deductible", [0, 5])
+def test_settlement_of_two_layers(api, deductible):
+    layers = [
+        {"type": "xl", "priority": size, "limit": size, "reinstatements": [1]} for size in (10, 20)
+    ]
+    layers[0]["aggregate_deductible"] = deductible
+    found = api.post(
+        "pricing/settlement", claims=[25, 18, 16, 27], treaties=layers, structure="tower"
+    )
+    assert [row["ceded"] for row in found["treaties"]] == [20, 12]
+    shares = [row["reinstatement_premium_share"] for row in found["treaties"]]
+    assert shares == pytest.approx([1, 0.6])
+    assert (found["gross"], found["ceded"], found["retained"]) == (86, 32, 54)
+
+
+@pytest.mark.parametrize(
+    ("terms", "field"),
+    [
+        ({"reinstatements": [1]}, "reinstatements"),
+        ({"limit": 5, "reinstatements": [1], "aggregate_limit": 11}, "aggregate_limit"),
+    ],
+)
+def test_contradictory_terms_are_named(api, terms, field):
+    treaties = [{"type": "xl", "priority": 1} | terms]
+    problem = api.refusal("pricing/treaties", severity=LEVY, frequency=POISSON, treaties=treaties)
+    assert (problem["code"], problem["pointer"]) == ("contradictory_terms", f"/treaties/0/{field}")
+
+
+def test_a_fitted_frequency_is_valid_in_a_request(api):
+    fit = api.post("estimation/frequency", counts=[2, 30, 7, 21])
+    assert fit["frequency"]["family"] == "negative_binomial"
+    prices = api.post(
+        "pricing/treaties",
+        severity={"family": "exponential", "rate": 1},
+        frequency=fit["frequency"],
+        treaties=[{"type": "quota_share", "share": 0.5}],
+        premium={"loadings": [{"principle": "expected_value", "factor": 0.2}]},
+    )
+    assert prices["treaties"][0]["technical_premium"]["total"] == pytest.approx(15 * 0.5 * 1.2)
+
+
+@pytest.mark.parametrize("exposures", [{}, [], {"2020": 1}])
+def test_every_count_needs_an_exposure(api, exposures):
+    problem = api.refusal("estimation/frequency", counts=[5, 6], exposures=exposures)
+    assert problem["pointer"] == "/exposures"
