@@ -5,7 +5,7 @@ import sys
 
 from benchmarks import measure
 
-NAMES = ("pricing", "estimation", "study", "aggregate", "coverage")
+NAMES = ("pricing", "estimation", "study", "aggregate", "coverage", "jobs", "load")
 
 for name in sys.argv[1:] or NAMES:
     if name not in NAMES:

@@ -47,7 +47,7 @@ def serving(data_dir, *flags, **settings):
     with (data_dir / "server.log").open("a") as log:
         process = subprocess.Popen(
             [*COMMAND, "serve", "--port", str(port), "--data-dir", str(data_dir), *flags],
-            env=environment(**settings),
+            env=environment(**{"workers": 0} | settings),
             stdout=log,
             stderr=log,
         )

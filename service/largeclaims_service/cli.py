@@ -1,12 +1,17 @@
-"""The `largeclaims` command."""
+"""The `largeclaims` command. Its imports are late, to keep --help quick."""
 
 import argparse
+import ipaddress
+import os
 import sys
-from collections.abc import Sequence
+import uuid
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 
 from pydantic import ValidationError
 
 from largeclaims import __version__
+from largeclaims_service import logs
 from largeclaims_service.settings import Settings
 
 
@@ -18,26 +23,81 @@ def main(arguments: Sequence[str] | None = None) -> None:
     serve = commands.add_parser("serve", help="serve the HTTP API, with Swagger UI at /docs")
     serve.add_argument("--host", help="the address to listen on (default 127.0.0.1)")
     serve.add_argument("--port", help="the port to listen on (default 8000)")
-    serve.add_argument("--data-dir", help="where data is kept (default ./largeclaims-data)")
+    serve.add_argument("--workers", help="the job workers to start (default one a core)")
+    worker = commands.add_parser("worker", help="run jobs on one core")
+    worker.add_argument("--supervised", help=argparse.SUPPRESS)
+    for command in serve, worker:
+        command.add_argument("--data-dir", help="where data is kept (default ./largeclaims-data)")
     flags = vars(parser.parse_args(arguments))
-    del flags["command"]
+    name, supervised_id = flags.pop("command"), flags.pop("supervised", None)
     try:
-        settings = Settings(**{name: value for name, value in flags.items() if value is not None})
+        settings = Settings(**{flag: value for flag, value in flags.items() if value is not None})
     except ValidationError as error:
         parser.error("; ".join(f"{fault['loc'][0]}: {fault['msg']}" for fault in error.errors()))
-    _serve(settings)
+    if name == "serve" and not (
+        settings.keys or settings.allow_no_keys or _is_loopback(settings.host)
+    ):
+        parser.error(
+            f"anyone who can reach {settings.host} could read and delete every dataset. Set"
+            " LARGECLAIMS_API_KEYS, or LARGECLAIMS_ALLOW_NO_KEYS=true if something else guards it."
+        )
+    logs.configure()
+    if name == "serve":
+        _serve(settings)
+    else:
+        _work(settings, supervised_id)
+
+
+def _is_loopback(host: str) -> bool:
+    try:
+        return ipaddress.ip_address(host).is_loopback
+    except ValueError:
+        return host == "localhost"
+
+
+@contextmanager
+def _opening_the_database(settings: Settings) -> Iterator[None]:
+    from alembic.util import CommandError
+    from sqlalchemy.exc import SQLAlchemyError
+
+    place = "LARGECLAIMS_DATABASE_URL" if settings.database_url else settings.data_dir
+    try:
+        yield
+    except CommandError:
+        sys.exit(f"largeclaims: the database at {place} was written by a later version.")
+    except (OSError, SQLAlchemyError) as error:
+        sys.exit(
+            f"largeclaims: cannot open the database at {place}: {getattr(error, 'orig', error)}"
+        )
 
 
 def _serve(settings: Settings) -> None:
-    # Late imports keep --help quick.
     import uvicorn
-    from sqlalchemy.exc import DatabaseError
 
+    from largeclaims.simulation.blocks import available_cores
     from largeclaims_service.api.app import create_app
 
-    try:
-        app = create_app(settings)
-    except (OSError, DatabaseError) as error:
-        sys.exit(f"largeclaims: cannot keep data in {settings.data_dir}: {error}")
-    print(f"Swagger UI: http://{settings.host}:{settings.port}/docs", flush=True)
-    uvicorn.run(app, host=settings.host, port=settings.port)
+    with _opening_the_database(settings):
+        app = create_app(
+            settings, available_cores() if settings.workers is None else settings.workers
+        )
+    logs.event("serving", docs=f"http://{settings.host}:{settings.port}/docs")
+    uvicorn.run(
+        app,
+        host=settings.host,
+        port=settings.port,
+        log_config=None,
+        access_log=False,
+        timeout_graceful_shutdown=5,
+    )
+
+
+def _work(settings: Settings, supervised_id: str | None) -> None:
+    if supervised_id:
+        os.nice(5)  # The API's own process comes first.
+    from largeclaims_service.jobs.worker import work
+    from largeclaims_service.storage.database import open_database
+
+    with _opening_the_database(settings):
+        engine = open_database(settings, migrate=not supervised_id)
+    work(engine, settings, supervised_id or uuid.uuid4().hex, supervised=bool(supervised_id))

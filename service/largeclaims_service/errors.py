@@ -18,7 +18,26 @@ class UnavailableError(LargeClaimsError):
     """The service cannot work now, but may later."""
 
 
-_STATUSES = {NotFoundError: 404, ConflictError: 409, UnavailableError: 503}
+class BusyError(LargeClaimsError):
+    """The caller should wait, and try again."""
+
+
+class UnauthorizedError(LargeClaimsError):
+    """The request has no valid API key."""
+
+
+class TooLargeError(LargeClaimsError):
+    """The body is over a limit."""
+
+
+_STATUSES = {
+    UnauthorizedError: 401,
+    TooLargeError: 413,
+    BusyError: 429,
+    NotFoundError: 404,
+    ConflictError: 409,
+    UnavailableError: 503,
+}
 
 
 class FieldError(Schema):
@@ -51,6 +70,9 @@ def problem(status: int, code: str, detail: str, errors: list[FieldError] | None
     """A problem with the status's standard title."""
     title = HTTPStatus(status).phrase
     return Problem(title=title, status=status, code=code, detail=detail, errors=errors or [])
+
+
+INTERNAL_ERROR = problem(500, "internal_error", "The service failed. Its log has the cause.")
 
 
 def problem_of(error: LargeClaimsError) -> Problem:

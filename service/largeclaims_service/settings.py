@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from pydantic import Field
+from pydantic import Field, SecretStr
 from pydantic_settings import BaseSettings, SettingsConfigDict
 
 
@@ -14,5 +14,30 @@ class Settings(BaseSettings):
     host: str = "127.0.0.1"
     port: int = Field(default=8000, ge=0, le=65535)
     data_dir: Path = Path("largeclaims-data")
+    database_url: SecretStr | None = None
+    api_keys: SecretStr = SecretStr("")
+    allow_no_keys: bool = False
+    workers: int | None = Field(default=None, ge=0)
     threads: int | None = Field(default=None, ge=1)
     max_draws: float = Field(default=5e9, gt=0)
+    max_job_draws: float = Field(default=1e13, gt=0)
+    max_open_jobs: int = Field(default=100, ge=1, le=1000)
+    job_retention_days: float = Field(default=30, gt=0)
+    worker_timeout: float = Field(default=10, ge=2)
+
+    @property
+    def keys(self) -> list[str]:
+        """The API keys, which are given with commas between them."""
+        return [
+            key for part in self.api_keys.get_secret_value().split(",") if (key := part.strip())
+        ]
+
+    def as_environment(self) -> dict[str, str]:
+        """The variables that give a child process the same settings."""
+        return {
+            f"LARGECLAIMS_{name.upper()}": value.get_secret_value()
+            if isinstance(value, SecretStr)
+            else str(value)
+            for name, value in self
+            if value is not None
+        }

@@ -261,3 +261,11 @@ def test_compare_with_reporting_thresholds_below_the_estimated_one():
     claims = Claims(X, thresholds=np.where(X > 10, 5, 0))
     (row,) = compare(claims, families=["pareto"], estimators=[MLE()]).estimators
     assert row.p_value == pytest.approx(1)
+
+
+@pytest.mark.parametrize("family", ["gamma", "loggamma"])
+def test_gamma_refits_agree_with_the_searched_fit(family):
+    rows = 1 + np.random.default_rng(1).gamma(3, 2, (4, 50))
+    fits = [fit_severity(Claims(row), family) for row in rows]
+    expected = [list(fit.parameters.values()) for fit in fits]
+    np.testing.assert_allclose(fits[0].fitted.refit(rows, None), expected, rtol=1e-6)

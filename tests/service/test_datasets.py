@@ -9,6 +9,8 @@ from largeclaims_service.storage.tables import metadata
 from tests.servers import serving
 from tests.shared import column, reference, shared_file
 
+# DBOS migrates its own tables.
+OURS = {"include_name": lambda name, kind, _: kind != "table" or name in metadata.tables}
 CSV = "year,loss\n2020,10.5\n2022,20\n2022,30\n"
 
 
@@ -74,7 +76,7 @@ def test_an_unclear_file_is_refused_with_its_cause(api, content, named):
 def test_the_migrations_build_the_tables_in_use(tmp_path):
     engine = open_database(Settings(data_dir=tmp_path))
     with engine.connect() as connection:
-        assert compare_metadata(MigrationContext.configure(connection), metadata) == []
+        assert compare_metadata(MigrationContext.configure(connection, opts=OURS), metadata) == []
     engine.dispose()
 
 

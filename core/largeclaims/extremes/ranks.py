@@ -13,12 +13,12 @@ import numpy as np
 from largeclaims import checks
 from largeclaims.arrays import Floats, floats
 from largeclaims.errors import InputError, Notice
-from largeclaims.extremes.cost import inversion_cost
 from largeclaims.extremes.ranked_sum import RankedSum
 from largeclaims.frequency import Frequency
 from largeclaims.loss import Loss, Methods, Risk, check_levels
 from largeclaims.numerics.bisection import bisect
 from largeclaims.severity import Mixture, Severity, Spliced, Truncated
+from largeclaims.severity.cost import inversion_cost
 
 MOST_LISTED_RANKS = 1000
 PROFILE_LEVELS = (0.005, 0.5, 0.995)

@@ -11,11 +11,11 @@ from largeclaims.arrays import Floats, floats
 from largeclaims.claims import Claims
 from largeclaims.errors import AccuracyError, InputError, Notice
 from largeclaims.estimation.sample import fully_reported
-from largeclaims.extremes.cost import sampling_cost
 from largeclaims.inference.threshold import FEWEST_CLAIMS, choose_threshold
 from largeclaims.lci.empirical import mallows_distances, plug_in_index, t_n
 from largeclaims.lci.model import lomax_alpha, model_index, pareto_alpha
 from largeclaims.severity import Empirical, Severity
+from largeclaims.severity.cost import sampling_cost
 from largeclaims.simulation.blocks import MonteCarlo
 
 PAPERS_SHARES = (0.5, 0.4, 0.3, 0.2, 0.1, 0.05, 0.01, 0.005, 0.001)

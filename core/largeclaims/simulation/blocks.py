@@ -21,7 +21,9 @@ from largeclaims.simulation.summaries import merge
 
 Summary = TypeVar("Summary")
 
-BLOCKS_PER_BATCH = 32
+BLOCKS_PER_BATCH = 64  # A batch is what a worker of a job takes at a time.
+MOST_BATCHES = 2000
+_MERGED_AT_ONCE = 32
 DRAWS_PER_BLOCK = 2**21
 MOST_RUNS = 10**12
 
@@ -46,15 +48,25 @@ class Plan(Generic[Summary]):
         return int(min(max(DRAWS_PER_BLOCK // max(self.draws, 1), 1), 2**17))
 
     @property
+    def _blocks(self) -> range:
+        return range(math.ceil(self.runs / self.runs_per_block))
+
+    @property
+    def _blocks_per_batch(self) -> int:
+        return max(BLOCKS_PER_BATCH, math.ceil(len(self._blocks) / MOST_BATCHES))
+
+    @property
     def batches(self) -> int:
-        return math.ceil(self.runs / (self.runs_per_block * BLOCKS_PER_BATCH))
+        return math.ceil(len(self._blocks) / self._blocks_per_batch)
 
     def run_batch(self, batch: int, threads: int = 1) -> Summary:
         """The merged summary of one batch of blocks."""
-        first, end = batch * BLOCKS_PER_BATCH, math.ceil(self.runs / self.runs_per_block)
-        blocks = range(first, min(first + BLOCKS_PER_BATCH, end))
+        blocks = self._blocks[batch * self._blocks_per_batch :][: self._blocks_per_batch]
         spread = map if threads == 1 or len(blocks) == 1 else _pool(threads).map
-        return merge(list(spread(self._run_block, blocks)))
+        groups = (
+            blocks[at : at + _MERGED_AT_ONCE] for at in range(0, len(blocks), _MERGED_AT_ONCE)
+        )
+        return merge_batches(merge(list(spread(self._run_block, group))) for group in groups)
 
     def _run_block(self, index: int) -> Summary:
         seeds = np.random.SeedSequence(self.seed, spawn_key=(self.stream, index))

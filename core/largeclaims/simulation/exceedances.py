@@ -13,10 +13,10 @@ import numpy as np
 from largeclaims import checks
 from largeclaims.arrays import Floats, floats
 from largeclaims.errors import InputError, Notice
-from largeclaims.extremes.cost import sampling_cost
 from largeclaims.frequency import Frequency
 from largeclaims.loss import DEFAULT_LEVELS, Loss, check_levels
 from largeclaims.severity import Severity
+from largeclaims.severity.cost import sampling_cost
 from largeclaims.simulation.blocks import MonteCarlo
 from largeclaims.simulation.inversion_rejection import InversionRejection
 from largeclaims.simulation.largest import sample_notices, sampled_runs

@@ -9,11 +9,11 @@ import numpy as np
 from largeclaims import checks
 from largeclaims.arrays import Floats, floats
 from largeclaims.errors import InputError, Notice, notices_if
-from largeclaims.extremes.cost import inversion_cost
 from largeclaims.extremes.ranks import PROFILE_LEVELS, Rank, Ranks, check_ranks, rank_notices
 from largeclaims.frequency import Frequency
 from largeclaims.loss import Loss, Methods, Risk
 from largeclaims.severity import Severity
+from largeclaims.severity.cost import inversion_cost
 from largeclaims.simulation.blocks import MonteCarlo
 from largeclaims.simulation.losses import DEFAULT_RUNS, SimulatedLoss
 from largeclaims.simulation.summaries import Head

@@ -19,10 +19,10 @@ from largeclaims.estimation.explicit import GeneralizedMedian
 from largeclaims.estimation.model import Model
 from largeclaims.estimation.sample import Sample
 from largeclaims.estimation.tail_estimators import TailEstimator, Top, TruncatedHill, estimates_at
-from largeclaims.extremes.cost import inversion_cost, sampling_cost
 from largeclaims.frequency import MOST_CLAIMS, Fixed
 from largeclaims.severity import Component, Mixture, Severity
 from largeclaims.severity.base import log_uniforms
+from largeclaims.severity.cost import inversion_cost, sampling_cost
 from largeclaims.simulation.summaries import Moments
 from largeclaims.simulation.years import Exceedances, largest_tail_probabilities, ranked_claims
 

@@ -22,14 +22,13 @@ def merge(parts: Sequence[Summary]) -> Summary:
     """
     parts = [part for part in parts if part is not None] or parts[:1]
     first: Any = parts[0]
-    if len(parts) == 1:
-        return parts[0]
     if isinstance(first, list | tuple):
         columns = zip(*cast(Any, parts), strict=True)
         return cast(Summary, type(first)(merge(column) for column in columns))
     if isinstance(first, np.ndarray):
-        return cast(Summary, np.concatenate(cast(Any, parts), axis=-1))
-    return cast(Summary, first.merge(parts))
+        # One layout, however the parts were stored, so that later sums round alike.
+        return cast(Summary, np.ascontiguousarray(np.concatenate(cast(Any, parts), axis=-1)))
+    return cast(Summary, first.merge(parts) if len(parts) > 1 else first)
 
 
 @dataclass(frozen=True)

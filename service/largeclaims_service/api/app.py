@@ -1,6 +1,6 @@
 """The application."""
 
-from collections.abc import AsyncIterator, Sequence
+from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 from typing import Any
 
@@ -9,14 +9,13 @@ from fastapi.responses import RedirectResponse
 from fastapi_offline import FastAPIOffline
 
 from largeclaims import __version__
-from largeclaims.errors import InputError
-from largeclaims.simulation.blocks import Plan, run_plans
-from largeclaims_service.api import computations, datasets, probes, problems
+from largeclaims_service.api import computations, datasets, jobs, probes, problems
 from largeclaims_service.errors import Problem
 from largeclaims_service.features import OPERATIONS
+from largeclaims_service.jobs.queue import JobQueue
+from largeclaims_service.jobs.supervisor import supervised_workers
 from largeclaims_service.settings import Settings
 from largeclaims_service.storage.database import open_database
-from largeclaims_service.storage.datasets import DatasetStore
 
 _DESCRIPTION = """
 Fit the tail of a claims portfolio, and price XL, LCR and ECOMOR reinsurance.
@@ -27,25 +26,17 @@ them. An infinite or undefined figure is `null`. A threshold keeps the claims st
 """
 
 
-def create_app(settings: Settings) -> FastAPI:
-    """Open the database, migrating it if need be, and build the application."""
+def create_app(settings: Settings, workers: int = 0) -> FastAPI:
+    """Open the database, migrating it if need be, and build the application with its workers."""
     engine = open_database(settings)
-    store = DatasetStore(engine)
+    queue = JobQueue(engine, settings)
 
     @asynccontextmanager
     async def lifespan(app: FastAPI) -> AsyncIterator[None]:
-        yield
+        with supervised_workers(workers, engine, settings):
+            yield
+        queue.close()
         engine.dispose()
-
-    def run_within_budget(plans: Sequence[Plan[Any]]) -> list[Any]:
-        work = sum(plan.work for plan in plans)
-        if work > settings.max_draws:
-            detail = (
-                f"The simulation would draw about {work:.2g} claims, over the budget of"
-                f" {settings.max_draws:.2g}. Lower runs, or use the exact method."
-            )
-            raise InputError("too_much_work", detail, "runs")
-        return run_plans(plans, settings.threads)
 
     app = FastAPIOffline(
         title="largeclaims",
@@ -63,11 +54,13 @@ def create_app(settings: Settings) -> FastAPI:
         generate_unique_id_function=lambda route: route.name,
         responses=problems.DOCUMENTED,
     )
+    app.state.api_keys = settings.keys
     problems.install(app)
     version_1 = APIRouter(prefix="/v1")
     for operation in OPERATIONS:
-        computations.add_route(version_1, operation, store, run_within_budget)
-    version_1.include_router(datasets.routes(store))
+        computations.add_route(version_1, operation, engine, settings)
+    version_1.include_router(datasets.routes(engine))
+    version_1.include_router(jobs.routes(queue))
     app.include_router(version_1)
     app.include_router(probes.routes(engine))
     app.add_api_route("/", lambda: RedirectResponse("docs"), include_in_schema=False)

@@ -4,9 +4,11 @@ from typing import Annotated, Any
 
 from fastapi import APIRouter, Path, Query, Request, Response
 from fastapi.concurrency import run_in_threadpool
+from sqlalchemy import Engine
 from starlette.datastructures import UploadFile
 
 from largeclaims.errors import InputError
+from largeclaims_service.api.keys import Owner
 from largeclaims_service.features.datasets import Dataset, DatasetList, UploadOptions
 from largeclaims_service.ingest.listing import read_listing
 from largeclaims_service.storage.datasets import DatasetStore
@@ -32,7 +34,7 @@ _UPLOAD_BODY: dict[str, Any] = {
 _ID = Path(description="The id from an upload, or of a built-in dataset.", examples=["payments-96"])
 
 
-def routes(store: DatasetStore) -> APIRouter:
+def routes(engine: Engine) -> APIRouter:
     """The routes under /datasets."""
     router = APIRouter(prefix="/datasets", tags=["datasets"])
 
@@ -40,7 +42,10 @@ def routes(store: DatasetStore) -> APIRouter:
         "", status_code=201, summary="Upload claims", openapi_extra={"requestBody": _UPLOAD_BODY}
     )
     async def upload_dataset(
-        request: Request, response: Response, options: Annotated[UploadOptions, Query()]
+        request: Request,
+        response: Response,
+        owner: Owner,
+        options: Annotated[UploadOptions, Query()],
     ) -> Dataset:
         """Send a CSV file as the body, or as the multipart field `file`.
 
@@ -48,24 +53,28 @@ def routes(store: DatasetStore) -> APIRouter:
         """
         content, name = await _uploaded(request)
         listing = await run_in_threadpool(read_listing, content, options)
-        dataset = await run_in_threadpool(store.add, listing, options.name or name)
+        dataset = await run_in_threadpool(
+            DatasetStore(engine, owner).add, listing, options.name or name
+        )
         response.headers["Location"] = f"{request.url.path}/{dataset.id}"
         return dataset
 
     @router.get("", summary="List datasets")
-    def list_datasets() -> DatasetList:
+    def list_datasets(owner: Owner) -> DatasetList:
         """The built-in datasets, then the uploads, newest first."""
-        return DatasetList(datasets=store.all(), warnings=[])
+        return DatasetList(datasets=DatasetStore(engine, owner).all(), warnings=[])
 
     @router.get("/{id}", summary="Describe a dataset")
-    def get_dataset(id: Annotated[str, _ID]) -> Dataset:
+    def get_dataset(id: Annotated[str, _ID], owner: Owner) -> Dataset:
         """What the upload returned."""
-        return store.describe(id)
+        return DatasetStore(engine, owner).describe(id)
 
     @router.delete("/{id}", status_code=204, summary="Delete a dataset")
-    def delete_dataset(id: Annotated[str, Path(description="The id from an upload.")]) -> None:
+    def delete_dataset(
+        id: Annotated[str, Path(description="The id from an upload.")], owner: Owner
+    ) -> None:
         """Run the upload example first, and paste its id. Built-in datasets stay."""
-        store.delete(id)
+        DatasetStore(engine, owner).delete(id)
 
     return router
 

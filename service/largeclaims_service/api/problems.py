@@ -5,15 +5,28 @@ from typing import Any
 
 from fastapi import FastAPI, Request, Response
 from fastapi.exceptions import RequestValidationError
-from sqlalchemy.exc import OperationalError
+from sqlalchemy.exc import InterfaceError, OperationalError
+from sqlalchemy.exc import TimeoutError as PoolTimeoutError
 from starlette.exceptions import HTTPException
 
 from largeclaims.errors import LargeClaimsError
-from largeclaims_service.errors import FieldError, Problem, pointer, problem, problem_of
+from largeclaims_service.errors import (
+    INTERNAL_ERROR,
+    FieldError,
+    Problem,
+    pointer,
+    problem,
+    problem_of,
+)
 
 MEDIA_TYPE = "application/problem+json"
 _MOST_ERRORS = 20
 _TAGS = ("family", "type", "name", "principle")
+_HEADERS = {
+    401: {"WWW-Authenticate": "Bearer"},
+    429: {"Retry-After": "5"},
+    503: {"Retry-After": "5"},
+}
 _HTTP_CODES = {400: "malformed_request", 404: "not_found", 405: "method_not_allowed"}
 
 # FastAPI files a response model under the route's own media type, so the schema is named here.
@@ -26,6 +39,7 @@ DOCUMENTED: dict[int | str, dict[str, Any]] = {
 
 def respond(found: Problem, headers: Mapping[str, str] | None = None) -> Response:
     """The HTTP response of a problem."""
+    headers = {**_HEADERS.get(found.status, {}), **(headers or {})}
     return Response(found.model_dump_json(), found.status, headers, MEDIA_TYPE)
 
 
@@ -93,10 +107,12 @@ def install(app: FastAPI) -> None:
         return respond(problem(error.status_code, code, detail), error.headers)
 
     @app.exception_handler(OperationalError)
-    async def database_down(request: Request, error: OperationalError) -> Response:
+    @app.exception_handler(InterfaceError)
+    @app.exception_handler(PoolTimeoutError)
+    async def database_down(request: Request, error: Exception) -> Response:
         detail = "The database does not answer. Try again shortly."
-        return respond(problem(503, "database_unavailable", detail), {"Retry-After": "5"})
+        return respond(problem(503, "database_unavailable", detail))
 
     @app.exception_handler(Exception)
     async def failed(request: Request, error: Exception) -> Response:
-        return respond(problem(500, "internal_error", "The service failed. Its log has the cause."))
+        return respond(INTERNAL_ERROR)

@@ -1,26 +1,103 @@
 """Open the database and bring it to the newest format."""
 
+import sqlite3
+import time
 from pathlib import Path
+from typing import Any
 
 from alembic import command
 from alembic.config import Config
-from sqlalchemy import URL, Engine, create_engine
+from dbos import run_dbos_database_migrations
+from sqlalchemy import (
+    URL,
+    ColumnElement,
+    Double,
+    Engine,
+    create_engine,
+    event,
+    literal_column,
+    make_url,
+)
 
 from largeclaims_service.settings import Settings
 
+_MIGRATION_LOCK = 0x4C435F4D  # Any number that all processes agree on.
 
-def open_database(settings: Settings) -> Engine:
-    """An engine on the SQLite file in the data folder."""
-    settings.data_dir.mkdir(parents=True, exist_ok=True)
-    url = URL.create("sqlite", database=str(settings.data_dir.resolve() / "largeclaims.sqlite"))
-    engine = create_engine(url, connect_args={"timeout": 30})
+
+def database_url(settings: Settings) -> URL:
+    """The URL that is set, or else that of the SQLite file in the data folder."""
+    if settings.database_url is None:
+        return URL.create(
+            "sqlite", database=str(settings.data_dir.resolve() / "largeclaims.sqlite")
+        )
+    url = make_url(settings.database_url.get_secret_value())
+    return (
+        url.set(drivername="postgresql+psycopg") if url.drivername.startswith("postgres") else url
+    )
+
+
+def open_database(settings: Settings, migrate: bool = True) -> Engine:
+    """An engine. Any number of processes may open one database at the same time."""
+    url = database_url(settings)
+    # Parameters stay out of error messages, because they hold claims.
+    if url.drivername == "sqlite":
+        Path(url.database or "").parent.mkdir(parents=True, exist_ok=True)
+        engine = create_engine(
+            url, connect_args={"timeout": 30}, max_overflow=50, hide_parameters=True
+        )
+        event.listen(engine, "connect", _prepare_sqlite)
+    else:
+        arguments = {"connect_timeout": 3, "tcp_user_timeout": 10_000}
+        engine = create_engine(
+            url, connect_args=arguments, pool_pre_ping=True, hide_parameters=True
+        )
+    if migrate:
+        _migrate(engine)
+    return engine
+
+
+def _prepare_sqlite(connection: sqlite3.Connection, _: Any) -> None:
+    connection.execute("PRAGMA foreign_keys=ON")
+    for attempts_left in range(100, -1, -1):  # The first switch to WAL does not wait for a lock.
+        try:
+            connection.execute("PRAGMA journal_mode=WAL")
+            return
+        except sqlite3.OperationalError as error:
+            if "locked" not in str(error) or not attempts_left:
+                raise
+            time.sleep(0.05)
+
+
+def _migrate(engine: Engine) -> None:
     with engine.connect() as connection:
-        connection.exec_driver_sql("PRAGMA journal_mode=WAL")
-        # Take the write lock first: a migration is then whole or absent, and runs only once.
-        connection.exec_driver_sql("BEGIN IMMEDIATE")
+        # Take a lock first: a migration is then whole or absent, and runs only once.
+        is_sqlite = engine.dialect.name == "sqlite"
+        lock = (
+            "BEGIN IMMEDIATE" if is_sqlite else f"SELECT pg_advisory_xact_lock({_MIGRATION_LOCK})"
+        )
+        connection.exec_driver_sql(lock)
         config = Config(attributes={"connection": connection})
         scripts = str(Path(__file__).parent / "migrations")
         config.set_main_option("script_location", scripts.replace("%", "%%"))
         command.upgrade(config, "head")
         connection.commit()
-    return engine
+    run_dbos_database_migrations(dbos_url(engine))
+
+
+def dbos_url(engine: Engine) -> str:
+    """The same database, as DBOS wants it named."""
+    if engine.dialect.name == "sqlite":
+        return f"sqlite:///{engine.url.database}"
+    return engine.url.set(drivername="postgresql").render_as_string(hide_password=False)
+
+
+def clock(engine: Engine) -> ColumnElement[float]:
+    """Seconds since 1970 by the database's clock, which all processes share."""
+    if engine.dialect.name == "sqlite":
+        return literal_column("((julianday('now') - 2440587.5) * 86400.0)", Double())
+    return literal_column("date_part('epoch', clock_timestamp())", Double())
+
+
+def is_id(text: str) -> bool:
+    """Whether the text could be an id. A database driver refuses some other characters."""
+    return text.isascii() and text.isalnum()

@@ -14,14 +14,15 @@ from largeclaims_service.errors import ConflictError, NotFoundError
 from largeclaims_service.features.datasets import Dataset, ReadAs
 from largeclaims_service.ingest.listing import Listing
 from largeclaims_service.storage.built_in import BUILT_IN
+from largeclaims_service.storage.database import is_id
 from largeclaims_service.storage.tables import datasets
 
 
 class DatasetStore:
-    """A dataset never changes once it is stored."""
+    """A dataset never changes once it is stored. Only its owner sees it."""
 
-    def __init__(self, engine: Engine) -> None:
-        self._engine = engine
+    def __init__(self, engine: Engine, owner: str) -> None:
+        self._engine, self._owner = engine, owner
 
     def add(self, listing: Listing, name: str | None) -> Dataset:
         """Store a listing under a new id."""
@@ -29,6 +30,7 @@ class DatasetStore:
         dataset = _describe(uuid.uuid4().hex, name, now, listing)
         row = datasets.insert().values(
             id=dataset.id,
+            owner=self._owner,
             created_at=now.timestamp(),
             description=dataset.model_dump(mode="json"),
             claims=pack(listing.claims),
@@ -39,7 +41,11 @@ class DatasetStore:
 
     def all(self) -> list[Dataset]:
         """The built-in datasets, then the uploads, newest first."""
-        query = select(datasets.c.description).order_by(datasets.c.created_at.desc())
+        query = (
+            select(datasets.c.description)
+            .where(datasets.c.owner == self._owner)
+            .order_by(datasets.c.created_at.desc())
+        )
         with self._engine.connect() as connection:
             uploads = [Dataset.model_validate(found) for found in connection.scalars(query)]
         return [self.describe(id) for id in BUILT_IN] + uploads
@@ -65,9 +71,9 @@ class DatasetStore:
 
     def _read(self, id: str, column: Column[Any]) -> Any:
         found = None
-        if id.isascii() and id.isalnum():  # A database driver refuses some other characters.
+        if is_id(id):
             with self._engine.connect() as connection:
-                found = connection.scalar(select(column).where(datasets.c.id == id))
+                found = connection.scalar(select(column).filter_by(id=id, owner=self._owner))
         if found is None:
             detail = f"There is no dataset {id[:64]!a}. GET /v1/datasets lists those there are."
             raise NotFoundError("dataset_not_found", detail)

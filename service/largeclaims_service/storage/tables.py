@@ -1,6 +1,18 @@
 """The tables as the newest migration leaves them."""
 
-from sqlalchemy import JSON, Column, Double, LargeBinary, MetaData, String, Table
+from sqlalchemy import (
+    JSON,
+    Column,
+    Double,
+    ForeignKey,
+    Integer,
+    LargeBinary,
+    MetaData,
+    String,
+    Table,
+    Text,
+    UniqueConstraint,
+)
 
 metadata = MetaData()
 
@@ -8,7 +20,54 @@ datasets = Table(
     "datasets",
     metadata,
     Column("id", String(64), primary_key=True),
+    Column("owner", String(64), nullable=False),  # A hash of the API key.
     Column("created_at", Double, nullable=False),  # Seconds since 1970.
     Column("description", JSON, nullable=False),  # The response to the upload.
     Column("claims", LargeBinary, nullable=False),  # NumPy's .npz, one array a column.
+)
+
+jobs = Table(
+    "jobs",
+    metadata,
+    Column("id", String(64), primary_key=True),
+    Column("owner", String(64), nullable=False),
+    Column("idempotency_key", String(200)),
+    Column("request_hash", String(64), nullable=False),  # Of the request as sent.
+    Column("operation", String(64), nullable=False),
+    Column("status", String(16), nullable=False, index=True),
+    Column("created_at", Double, nullable=False),
+    Column("started_at", Double),
+    Column("finished_at", Double),
+    Column("progress", Double, nullable=False),
+    Column("pace_since", Double),  # When the parts now awaited were planned.
+    Column("parts_awaited", Integer, nullable=False),
+    Column("parts_left", Integer, nullable=False),
+    Column("problem", JSON(none_as_null=True)),
+    UniqueConstraint("owner", "idempotency_key", name="one_job_a_key"),
+)
+
+# Apart from `jobs`, whose rows are rewritten at every step.
+job_contents = Table(
+    "job_contents",
+    metadata,
+    Column("job_id", String(64), ForeignKey("jobs.id", ondelete="CASCADE"), primary_key=True),
+    Column("request", Text, nullable=False),  # JSON, with its seed.
+    Column("claims", LargeBinary),  # A copy of its dataset, until the job ends.
+    Column("result", Text),  # The route's own response.
+)
+
+job_parts = Table(
+    "job_parts",
+    metadata,
+    Column("job_id", String(64), ForeignKey("jobs.id", ondelete="CASCADE"), primary_key=True),
+    Column("name", String(100), primary_key=True),
+    Column("attempts", Integer, nullable=False),
+    Column("summary", LargeBinary),
+)
+
+workers = Table(
+    "workers",
+    metadata,
+    Column("id", String(64), primary_key=True),
+    Column("seen_at", Double, nullable=False),
 )

@@ -1,0 +1,95 @@
+"""The routes of jobs."""
+
+from typing import Annotated, Any
+
+from fastapi import APIRouter, Body, Header, Path, Query, Request, Response
+from fastapi.exceptions import RequestValidationError
+from pydantic import ValidationError
+
+from largeclaims_service.api.keys import Owner
+from largeclaims_service.api.problems import respond
+from largeclaims_service.features.jobs import BY_PATH, Job, JobList, JobRequest, Status
+from largeclaims_service.jobs.queue import JobQueue
+
+_EXAMPLE_7 = {
+    "severity": {"family": "pareto", "alpha": 1.5, "threshold": 1},
+    "frequency": {"family": "poisson", "mean": 10000},
+    "method": "simulation",
+    "runs": 1000000,
+    "seed": 1,
+}
+_EXAMPLES: Any = {
+    name: {"summary": name, "value": {"operation": path, "request": request}}
+    for name, path, request in (
+        ("A quote", "pricing/quote", next(iter(BY_PATH["pricing/quote"].examples.values()))),
+        ("Example 7: a million years of 10,000 claims", "aggregate", _EXAMPLE_7),
+    )
+}
+_Id = Annotated[str, Path(description="The id from submitting the job.")]
+_Key = Header(
+    alias="Idempotency-Key",
+    max_length=200,
+    description="Your own name for this request. Sending it again returns the same job.",
+)
+_ANY_RESULT: Any = {200: {"content": {"application/json": {"schema": {"type": "object"}}}}}
+
+
+def routes(queue: JobQueue) -> APIRouter:
+    """The routes under /jobs."""
+    router = APIRouter(prefix="/jobs", tags=["jobs"])
+
+    @router.post("", status_code=202, summary="Run a computation in the background")
+    def submit_job(
+        body: Annotated[JobRequest, Body(openapi_examples=_EXAMPLES)],
+        request: Request,
+        response: Response,
+        owner: Owner,
+        key: Annotated[str | None, _Key] = None,
+    ) -> Job:
+        """The job survives restarts, and its result equals the route's own for the same seed."""
+        operation = BY_PATH[body.operation]
+        try:
+            inner = operation.request.model_validate(body.request)
+        except ValidationError as error:
+            errors = [
+                fault | {"loc": ("body", "request", *fault["loc"])} for fault in error.errors()
+            ]
+            raise RequestValidationError(errors, body={"request": body.request}) from error
+        job = queue.submit(owner, operation, inner, key or None)
+        response.headers["Location"] = f"{request.url.path}/{job.id}"
+        return job
+
+    @router.get("", summary="List jobs")
+    def list_jobs(
+        owner: Owner,
+        status: Annotated[Status | None, Query(description="Only jobs with this status.")] = None,
+        limit: Annotated[int, Query(ge=1, le=1000, description="The most on a page.")] = 50,
+        offset: Annotated[int, Query(ge=0, le=10**9, description="How many to skip.")] = 0,
+    ) -> JobList:
+        """Newest first, a page at a time."""
+        return queue.page(owner, status, limit, offset)
+
+    @router.get("/{id}", summary="Follow a job")
+    def get_job(id: _Id, owner: Owner) -> Job:
+        """Its status, its progress and the time left."""
+        return queue.get(owner, id)
+
+    @router.get("/{id}/result", summary="Get a job's result", responses=_ANY_RESULT)
+    def get_job_result(id: _Id, owner: Owner) -> Response:
+        """What the route itself answers, be it a result or a problem. Until then, 409."""
+        job = queue.get(owner, id)
+        if job.problem:
+            return respond(job.problem)
+        return Response(queue.result(job), media_type="application/json")
+
+    @router.post("/{id}/cancel", summary="Cancel a job")
+    def cancel_job(id: _Id, owner: Owner) -> Job:
+        """Stops its computing within two seconds. A job that has ended stays as it is."""
+        return queue.cancel(owner, id)
+
+    @router.delete("/{id}", status_code=204, summary="Delete a job")
+    def delete_job(id: _Id, owner: Owner) -> None:
+        """Cancels it if need be, and removes it with its result."""
+        queue.delete(owner, id)
+
+    return router

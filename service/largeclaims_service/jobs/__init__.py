@@ -1,0 +1,1 @@
+"""Durable jobs on DBOS. docs/architecture.md says how the parts fit."""

@@ -1,0 +1,90 @@
+"""A worker's one core: it does one task at a time on the main thread, where it can be stopped.
+
+DBOS runs workflows on threads, and nothing can interrupt those. So they only hand their work over
+and wait, which also lets the next task be fetched while this one runs.
+"""
+
+import _thread
+import itertools
+import signal
+from collections.abc import Callable
+from concurrent.futures import Future
+from dataclasses import dataclass, field
+from queue import Empty, PriorityQueue
+from typing import Any, TypeVar
+
+from largeclaims_service.storage.jobs import JobRecord
+
+Value = TypeVar("Value")
+_ABANDON = signal.SIGUSR1
+
+
+class Interrupt(BaseException):
+    """The running task's job is over, or the worker is stopping."""
+
+
+@dataclass(order=True)
+class _Task:
+    order: tuple[int, int]
+    record: JobRecord = field(compare=False)
+    work: Callable[[], Any] = field(compare=False)
+    result: Future[Any] = field(compare=False, default_factory=Future)
+    abandoned: bool = field(compare=False, default=False)
+
+
+class Bench:
+    """Runs the waiting task with the lowest priority number."""
+
+    def __init__(self) -> None:
+        self._waiting: PriorityQueue[_Task] = PriorityQueue()
+        self._arrivals = itertools.count()
+        self._running: _Task | None = None
+        self.stopping = False
+
+    def do(self, priority: int, record: JobRecord, work: Callable[[], Value]) -> Value | None:
+        """From any other thread: the work's result, or None if its job ended meanwhile."""
+        task = _Task((priority, next(self._arrivals)), record, work)
+        self._waiting.put(task)
+        value: Value | None = task.result.result()
+        return value
+
+    def abandon_if_over(self) -> None:
+        """From any other thread: interrupt the running task if its job is no longer open."""
+        task = self._running
+        if task and not task.record.is_open():
+            task.abandoned = True
+            _thread.interrupt_main(_ABANDON)
+
+    def serve(self) -> None:
+        """On the main thread: work until SIGTERM or SIGINT. An unfinished task is left
+        unanswered."""
+        for number in signal.SIGTERM, signal.SIGINT, _ABANDON:
+            signal.signal(number, self._on_signal)
+        while not self.stopping:
+            try:
+                task = self._waiting.get(timeout=0.2)
+            except Empty:
+                continue
+            try:
+                value = self._run(task)
+            except Interrupt:
+                value = None
+            except Exception as error:
+                task.result.set_exception(error)
+                continue
+            if not self.stopping:
+                task.result.set_result(value)
+
+    def _run(self, task: _Task) -> Any:
+        self._running = task
+        try:
+            return task.work()
+        finally:
+            self._running = None
+
+    def _on_signal(self, number: int, _: object) -> None:
+        self.stopping |= number != _ABANDON
+        task = self._running
+        if task and (self.stopping or task.abandoned):
+            self._running = None  # Interrupt it once only, so that it can clean up.
+            raise Interrupt

@@ -1,0 +1,179 @@
+"""The routes of jobs, on a real server with one worker."""
+
+import httpx
+import psutil
+import pytest
+
+from largeclaims_service.features import OPERATIONS
+from tests.servers import serving, wait_for
+from tests.service.conftest import Api
+
+PARETO = {"family": "pareto", "alpha": 1.5, "threshold": 1}
+LONG = {
+    "severity": PARETO,
+    "frequency": {"family": "poisson", "mean": 1e4},
+    "method": "simulation",
+    "runs": 10**7,
+}
+SMALL = {"severity": PARETO}
+SPLIT = {
+    "pricing/treaties": {
+        "severity": PARETO,
+        "frequency": {"family": "poisson", "mean": 20},
+        "treaties": [
+            {"type": "lcr", "k": 5},
+            {"type": "xl", "priority": 5, "limit": 5, "reinstatements": [1]},
+        ],
+        "runs": 6_000_000,
+    },
+    "simulation/estimator-study": {
+        "severity": PARETO,
+        "count": 1000,
+        "k": 50,
+        "estimators": [{"name": "hill"}],
+        "grid": {"alpha": [1, 2, 3, 4]},
+        "runs": 60_000,
+    },
+    "estimation/fit": {
+        "claims": {"dataset": "payments-96"},
+        "family": "gpd",
+        "intervals": "bootstrap",
+        "runs": 60_000,
+    },
+}
+
+pytestmark = pytest.mark.xdist_group("jobs")
+
+
+class Jobs(Api):
+    def submit(self, operation, request):
+        return self.post("jobs", operation=operation, request=request)["id"]
+
+    def job(self, id):
+        return self.http.get(f"/v1/jobs/{id}").json()
+
+    def outcome(self, id):
+        wait_for(lambda: self.job(id)["finished_at"])
+        return self.http.get(f"/v1/jobs/{id}/result")
+
+
+@pytest.fixture(scope="module")
+def server(tmp_path_factory):
+    with serving(tmp_path_factory.mktemp("jobs"), workers=1, max_open_jobs=3) as running:
+        yield running
+
+
+@pytest.fixture
+def jobs(server):
+    with httpx.Client(base_url=server.url, timeout=60) as http:
+        yield Jobs(http)
+        for job in http.get("/v1/jobs").json()["jobs"]:
+            http.delete(f"/v1/jobs/{job['id']}")
+
+
+@pytest.mark.parametrize(
+    ("path", "body"),
+    [*((op.path, next(iter(op.examples.values()))) for op in OPERATIONS), *SPLIT.items()],
+    ids=[*(op.path for op in OPERATIONS), *(f"{path} in parts" for path in SPLIT)],
+)
+def test_a_job_gives_the_routes_own_bytes(jobs, path, body):
+    takes_seed = "seed" in next(op for op in OPERATIONS if op.path == path).request.model_fields
+    body = body | {"seed": 7} if takes_seed else body
+    id, direct = jobs.submit(path, body), jobs.http.post(f"/v1/{path}", json=body)
+    assert direct.status_code == 200
+    assert jobs.outcome(id).content == direct.content
+    assert (jobs.job(id)["status"], jobs.job(id)["progress"]) == ("succeeded", 1)
+
+
+def test_a_small_job_overtakes_a_long_one_and_a_cancel_stops_the_work(jobs, server):
+    long = jobs.submit("aggregate", LONG)
+    assert wait_for(lambda: jobs.job(long)["seconds_left"]) > 10
+    assert jobs.outcome(jobs.submit("aggregate", LONG | {"runs": 30_000})).is_success
+    assert 0 < jobs.job(long)["progress"] < 0.5
+    jobs.problem(jobs.http.get(f"/v1/jobs/{long}/result"), 409)
+    # One year of this takes minutes, so only an interrupt lets the small job run.
+    endless = jobs.submit(
+        "aggregate", LONG | {"frequency": {"family": "poisson", "mean": 1e11}, "runs": 2}
+    )
+    assert jobs.post(f"jobs/{long}/cancel")["status"] == "cancelled"
+    (worker,) = psutil.Process(server.process.pid).children()
+    busy = worker.cpu_times().user
+    wait_for(
+        lambda: jobs.job(endless)["status"] == "running" and worker.cpu_times().user > busy + 1.5
+    )
+    jobs.post(f"jobs/{endless}/cancel")
+    assert jobs.outcome(jobs.submit("distributions/evaluate", SMALL)).json()[
+        "mean"
+    ] == pytest.approx(3)
+    assert worker.is_running()
+
+
+def test_a_faulty_request_is_refused_on_submit(jobs):
+    for change, pointer in [
+        ({"sevrity": 1}, "/request/sevrity"),
+        ({"severity": PARETO | {"alpha": -1}}, "/request/severity/alpha"),
+        ({"levels": [99]}, "/request/levels/0"),
+        ({"runs": 10**12}, "/request/runs"),
+    ]:
+        assert (
+            jobs.refusal("jobs", operation="aggregate", request=LONG | change)["pointer"] == pointer
+        )
+    assert jobs.refusal("jobs", operation="nothing", request={})["pointer"] == "/operation"
+    assert "/v1/jobs" in jobs.refusal("aggregate", **LONG)["detail"]
+
+
+def test_a_failed_job_carries_the_routes_problem(jobs):
+    body = {"claims": [1, 2, 3, 4], "family": "gpd", "threshold": 9}
+    id, direct = (
+        jobs.submit("estimation/fit", body),
+        jobs.http.post("/v1/estimation/fit", json=body),
+    )
+    assert jobs.problem(jobs.outcome(id)) == jobs.problem(direct)
+    assert (jobs.job(id)["status"], jobs.job(id)["problem"]) == ("failed", direct.json())
+
+
+def test_an_idempotency_key_names_one_request(jobs):
+    def submit(request):
+        body = {"operation": "aggregate", "request": request}
+        return jobs.http.post("/v1/jobs", json=body, headers={"Idempotency-Key": "renewal"})
+
+    first = submit(LONG)
+    assert (first.status_code, first.headers["location"]) == (202, f"/v1/jobs/{first.json()['id']}")
+    assert submit(LONG).json()["id"] == first.json()["id"]
+    assert jobs.problem(submit(LONG | {"seed": 1}))["code"] == "idempotency_key_reused"
+
+
+def test_the_list_pages_and_a_full_queue_says_wait(jobs):
+    ids = [jobs.submit("aggregate", LONG) for _ in range(3)]
+    full = jobs.http.post("/v1/jobs", json={"operation": "aggregate", "request": LONG})
+    assert (jobs.problem(full, 429)["code"], full.headers["retry-after"]) == ("queue_full", "5")
+    page = jobs.http.get("/v1/jobs", params={"limit": 2}).json()
+    assert ([job["id"] for job in page["jobs"]], page["total"], page["next_offset"]) == (
+        ids[:0:-1],
+        3,
+        2,
+    )
+    jobs.post(f"jobs/{ids[0]}/cancel")
+    assert [job["id"] for job in jobs.http.get("/v1/jobs?status=cancelled").json()["jobs"]] == ids[
+        :1
+    ]
+    assert jobs.http.delete(f"/v1/jobs/{ids[1]}").status_code == 204
+    jobs.problem(jobs.http.get(f"/v1/jobs/{ids[1]}"), 404)
+
+
+def test_a_job_outlives_its_dataset(jobs):
+    dataset = jobs.upload("loss\n2\n3\n5\n9\n30\n")["id"]
+    body = {
+        "claims": {"dataset": dataset},
+        "top_shares": [0.2],
+        "sizes": [3000],
+        "runs": 9000,
+        "seed": 1,
+    }
+    id = jobs.submit("lci", body)
+    assert jobs.http.delete(f"/v1/datasets/{dataset}").status_code == 204
+    assert jobs.outcome(id).json()["index"] == pytest.approx([30 / 49])
+    assert (
+        jobs.refusal("jobs", 404, operation="lci", request=body)["pointer"]
+        == "/request/claims/dataset"
+    )
