@@ -19,6 +19,8 @@ class Settings(BaseSettings):
     allow_no_keys: bool = False
     workers: int | None = Field(default=None, ge=0)
     threads: int | None = Field(default=None, ge=1)
+    max_body_mib: int = Field(default=256, ge=1)
+    max_calls: int = Field(default=16, ge=1, le=32)
     max_draws: float = Field(default=5e9, gt=0)
     max_job_draws: float = Field(default=1e13, gt=0)
     max_open_jobs: int = Field(default=100, ge=1, le=1000)

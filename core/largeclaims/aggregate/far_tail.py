@@ -14,7 +14,9 @@ from largeclaims.arrays import Flags, Floats, floats
 from largeclaims.errors import AccuracyError, Notice, notices_if
 from largeclaims.frequency import Frequency
 from largeclaims.severity import Severity
+from largeclaims.severity.cost import slowness
 from largeclaims.simulation.blocks import MonteCarlo
+from largeclaims.simulation.losses import default_runs
 
 _POOR = 0.1
 
@@ -48,8 +50,9 @@ def far_tail(
     first_order = frequency.mean * single
     scales = np.clip(first_order, 1e-150, 1.0)
     estimator = ConditionalTail(severity, frequency, x, scales)
-    runs = monte_carlo.runs or int(min(100_000, max(2e8 // estimator.draws, 1000)))
-    moments = monte_carlo.run(estimator.block, draws=estimator.draws, runs=runs)
+    draws, slow = estimator.draws, slowness(severity)
+    runs = monte_carlo.runs or default_runs(draws * slow)
+    moments = monte_carlo.run(estimator.block, draws=draws, runs=runs, slowness=slow)
     means = floats([one.means[0] for one in moments])
     relative_error = np.sqrt(floats([one.covariance[0, 0] for one in moments]) / runs) / means
     probability = np.minimum(means * scales, 1.0)

@@ -13,6 +13,7 @@ from largeclaims.errors import AccuracyError, InputError, Notice
 from largeclaims.frequency import Frequency
 from largeclaims.loss import DEFAULT_LEVELS, Loss, Method, check_levels, check_method
 from largeclaims.severity import Severity
+from largeclaims.severity.cost import slowness
 from largeclaims.simulation.blocks import MonteCarlo
 from largeclaims.simulation.losses import SimulatedLoss, default_runs
 from largeclaims.simulation.years import Exceedances
@@ -81,7 +82,8 @@ def total_claims(
     years = monte_carlo.run(
         lambda rng, runs: SimulatedLoss.of(above.sums(rng, runs, [np.asarray])[0]),
         draws=draws,
-        runs=monte_carlo.runs or default_runs(draws),
+        runs=monte_carlo.runs or default_runs(draws * slowness(above.law)),
+        slowness=slowness(above.law),
     )
     found = simulated_total(years, severity.decay.finite_moments(), levels, curve, subject)
     return Total(found.loss, found.curve, notices + found.warnings)

@@ -16,6 +16,7 @@ from largeclaims.pricing.outcome import Giants, Law, Outcome
 from largeclaims.pricing.programme import ROUNDING, Programme
 from largeclaims.pricing.treaties import XL, RankedTreaty, Treaty
 from largeclaims.severity.base import Severity
+from largeclaims.severity.cost import slowness
 from largeclaims.simulation.blocks import MonteCarlo
 from largeclaims.simulation.losses import SimulatedLoss, default_runs
 from largeclaims.simulation.summaries import Histogram, Moments
@@ -155,8 +156,9 @@ class Simulator:
             summaries = [self._summary(amount, by_treaty, paid[-1]) for amount in amounts]
             return summaries, [Histogram.of(claims) for claims in leading if self.corrected]
 
-        runs = monte_carlo.runs or default_runs(years.draws)
-        summaries, histograms = monte_carlo.run(block, draws=years.draws, runs=runs)
+        slow = slowness(self.severity, by_inversion=bool(years.leading_ranks))
+        runs = monte_carlo.runs or default_runs(years.draws * slow)
+        summaries, histograms = monte_carlo.run(block, draws=years.draws, runs=runs, slowness=slow)
         leading = dict(zip(years.leading_ranks, histograms, strict=False))
         return [
             self._outcome(amount, *summary, leading, levels)

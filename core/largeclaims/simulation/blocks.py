@@ -30,18 +30,22 @@ MOST_RUNS = 10**12
 
 @dataclass(frozen=True)
 class Plan(Generic[Summary]):
-    """`block(rng, runs)` simulates some runs. One run costs about as much as `draws` claims."""
+    """`block(rng, runs)` simulates some runs. One run costs about as much as `draws` claims.
+
+    `slowness` multiplies that for a law that is slow to draw, and leaves the blocks as they are.
+    """
 
     block: Callable[[np.random.Generator, int], Summary]
     draws: float
     runs: int
     seed: int
     stream: int
+    slowness: float = 1.0
 
     @property
     def work(self) -> float:
         """The cost of the whole plan, in claims drawn."""
-        return self.runs * self.draws
+        return self.runs * self.draws * self.slowness
 
     @property
     def runs_per_block(self) -> int:
@@ -133,9 +137,10 @@ class MonteCarlo:
         draws: float,
         runs: int,
         stream: int = 0,
+        slowness: float = 1.0,
     ) -> Summary:
         """Simulate `runs` runs. Plans of one seed are independent if their streams differ."""
-        return self.run_each([(block, draws)], runs=runs, stream=stream)[0]
+        return self.run_each([(block, draws)], runs=runs, stream=stream, slowness=slowness)[0]
 
     def run_each(
         self,
@@ -143,9 +148,12 @@ class MonteCarlo:
         *,
         runs: int,
         stream: int = 0,
+        slowness: float = 1.0,
     ) -> list[Summary]:
         """The same for several pairs of a block and its draws, on consecutive streams."""
-        plans = [Plan(*pair, runs, self.seed, stream + at) for at, pair in enumerate(blocks)]
+        plans = [
+            Plan(*pair, runs, self.seed, stream + at, slowness) for at, pair in enumerate(blocks)
+        ]
         summaries = self.runner(plans)
         self.drawn.append(runs)
         return summaries

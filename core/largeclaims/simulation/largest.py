@@ -13,7 +13,7 @@ from largeclaims.extremes.ranks import PROFILE_LEVELS, Rank, Ranks, check_ranks,
 from largeclaims.frequency import Frequency
 from largeclaims.loss import Loss, Methods, Risk
 from largeclaims.severity import Severity
-from largeclaims.severity.cost import inversion_cost
+from largeclaims.severity.cost import inversion_cost, slowness
 from largeclaims.simulation.blocks import MonteCarlo
 from largeclaims.simulation.losses import DEFAULT_RUNS, SimulatedLoss
 from largeclaims.simulation.summaries import Head
@@ -74,7 +74,9 @@ def simulate_largest_claims(
     # A block pays for k summaries however few its runs, so only a slow law shortens it.
     draws = k * math.ceil(inversion_cost(severity) / 30)
     runs = monte_carlo.runs or min(DEFAULT_RUNS, max(10**7 // draws, 200))
-    losses, head = monte_carlo.run(block, draws=draws, runs=runs)
+    losses, head = monte_carlo.run(
+        block, draws=draws, runs=runs, slowness=slowness(severity, by_inversion=True) * k / draws
+    )
     ranks = [
         Rank(rank, loss.loss(levels, severity.decay.finite_moments(rank)))
         for rank, loss in enumerate(losses, 1)

@@ -10,6 +10,8 @@ from fastapi_offline import FastAPIOffline
 
 from largeclaims import __version__
 from largeclaims_service.api import computations, datasets, jobs, probes, problems
+from largeclaims_service.api.guard import Guard
+from largeclaims_service.api.metrics import Metrics
 from largeclaims_service.errors import Problem
 from largeclaims_service.features import OPERATIONS
 from largeclaims_service.jobs.queue import JobQueue
@@ -54,7 +56,8 @@ def create_app(settings: Settings, workers: int = 0) -> FastAPI:
         generate_unique_id_function=lambda route: route.name,
         responses=problems.DOCUMENTED,
     )
-    app.state.api_keys = settings.keys
+    metrics = Metrics(queue)
+    app.add_middleware(Guard, settings=settings, metrics=metrics)
     problems.install(app)
     version_1 = APIRouter(prefix="/v1")
     for operation in OPERATIONS:
@@ -62,7 +65,7 @@ def create_app(settings: Settings, workers: int = 0) -> FastAPI:
     version_1.include_router(datasets.routes(engine))
     version_1.include_router(jobs.routes(queue))
     app.include_router(version_1)
-    app.include_router(probes.routes(engine))
+    app.include_router(probes.routes(engine, metrics))
     app.add_api_route("/", lambda: RedirectResponse("docs"), include_in_schema=False)
     _document_problems(app)
     return app

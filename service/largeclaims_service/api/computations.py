@@ -1,13 +1,14 @@
 """A route for each operation."""
 
 from functools import partial
-from typing import Annotated, Any
+from typing import Any
 
-from fastapi import APIRouter, Body, Response
+from fastapi import APIRouter, Request, Response
 from sqlalchemy import Engine
 
+from largeclaims.errors import InputError
 from largeclaims.simulation.blocks import run_plans
-from largeclaims_service.api.keys import Owner
+from largeclaims_service.api.json_route import add_json_route
 from largeclaims_service.budget import Budget
 from largeclaims_service.operation import Operation
 from largeclaims_service.settings import Settings
@@ -15,26 +16,24 @@ from largeclaims_service.storage.datasets import DatasetStore
 
 
 def add_route(router: APIRouter, operation: Operation, engine: Engine, settings: Settings) -> None:
-    """POST the request, and get the response. The work runs in a thread, off the event loop."""
+    """POST the request, and get the response."""
 
-    def endpoint(request: Any, owner: Owner) -> Response:
+    def answer(body: Any, request: Request) -> Response:
+        for name in request.query_params:
+            raise InputError("invalid_request", "This route has no such query parameter.", name)
         budget = Budget(
             settings.max_draws, "a direct call", "Submit it to /v1/jobs, or lower runs."
         )
         runner = budget.guarding(partial(run_plans, threads=settings.threads))
-        result = operation.run(request, DatasetStore(engine, owner).claims, runner)
+        result = operation.run(body, DatasetStore(engine, request.scope["owner"]).claims, runner)
         return Response(result.model_dump_json(), media_type="application/json")
 
-    examples: Any = {
-        name: {"summary": name, "value": body} for name, body in operation.examples.items()
-    }
-    endpoint.__annotations__["request"] = Annotated[
-        operation.request, Body(openapi_examples=examples)
-    ]
-    router.add_api_route(
+    add_json_route(
+        router,
         f"/{operation.path}",
-        endpoint,
-        methods=["POST"],
+        operation.request,
+        operation.examples,
+        answer,
         response_model=operation.response,
         summary=operation.summary,
         description=operation.description,

@@ -47,7 +47,10 @@ def routes(engine: Engine) -> APIRouter:
         owner: Owner,
         options: Annotated[UploadOptions, Query()],
     ) -> Dataset:
-        """Send a CSV file as the body, or as the multipart field `file`.
+        """Send CSV, TSV, JSON, xlsx, xls or ods, as the body or as the multipart field `file`.
+
+        Check `read_as`, `left_out` and `total`. An unclear file is refused, and the error names the
+        parameter that settles it.
 
         Then give `{"dataset": id}` as the `claims` of any request.
         """
@@ -82,9 +85,11 @@ def routes(engine: Engine) -> APIRouter:
 async def _uploaded(request: Request) -> tuple[bytes, str | None]:
     if not request.headers.get("content-type", "").lower().startswith("multipart/form-data"):
         return await request.body(), None
-    async with request.form(max_files=1) as form:
+    async with request.form(max_files=1, max_fields=5) as form:
         file = form.get("file")
         if not isinstance(file, UploadFile) or len(form) > 1:
             detail = "Send one multipart field, a file named `file`. Options go in the query."
             raise InputError("invalid_upload", detail, "file")
-        return await file.read(), file.filename
+        return await file.read(), (file.filename or "")[:200].encode(
+            errors="replace"
+        ).decode() or None

@@ -2,10 +2,10 @@
 
 from typing import Annotated, Any
 
-from fastapi import APIRouter, Body, Header, Path, Query, Request, Response
-from fastapi.exceptions import RequestValidationError
-from pydantic import ValidationError
+from fastapi import APIRouter, Path, Query, Request, Response
 
+from largeclaims.errors import InputError
+from largeclaims_service.api.json_route import add_json_route, validated
 from largeclaims_service.api.keys import Owner
 from largeclaims_service.api.problems import respond
 from largeclaims_service.features.jobs import BY_PATH, Job, JobList, JobRequest, Status
@@ -18,19 +18,20 @@ _EXAMPLE_7 = {
     "runs": 1000000,
     "seed": 1,
 }
-_EXAMPLES: Any = {
-    name: {"summary": name, "value": {"operation": path, "request": request}}
+_EXAMPLES = {
+    name: {"operation": path, "request": request}
     for name, path, request in (
         ("A quote", "pricing/quote", next(iter(BY_PATH["pricing/quote"].examples.values()))),
         ("Example 7: a million years of 10,000 claims", "aggregate", _EXAMPLE_7),
     )
 }
 _Id = Annotated[str, Path(description="The id from submitting the job.")]
-_Key = Header(
-    alias="Idempotency-Key",
-    max_length=200,
-    description="Your own name for this request. Sending it again returns the same job.",
-)
+_KEY = {
+    "name": "Idempotency-Key",
+    "in": "header",
+    "schema": {"type": "string", "maxLength": 200},
+    "description": "Your own name for this request. Sending it again returns the same job.",
+}
 _ANY_RESULT: Any = {200: {"content": {"application/json": {"schema": {"type": "object"}}}}}
 
 
@@ -38,26 +39,30 @@ def routes(queue: JobQueue) -> APIRouter:
     """The routes under /jobs."""
     router = APIRouter(prefix="/jobs", tags=["jobs"])
 
-    @router.post("", status_code=202, summary="Run a computation in the background")
-    def submit_job(
-        body: Annotated[JobRequest, Body(openapi_examples=_EXAMPLES)],
-        request: Request,
-        response: Response,
-        owner: Owner,
-        key: Annotated[str | None, _Key] = None,
-    ) -> Job:
-        """The job survives restarts, and its result equals the route's own for the same seed."""
-        operation = BY_PATH[body.operation]
-        try:
-            inner = operation.request.model_validate(body.request)
-        except ValidationError as error:
-            errors = [
-                fault | {"loc": ("body", "request", *fault["loc"])} for fault in error.errors()
-            ]
-            raise RequestValidationError(errors, body={"request": body.request}) from error
-        job = queue.submit(owner, operation, inner, key or None)
-        response.headers["Location"] = f"{request.url.path}/{job.id}"
-        return job
+    def submit_job(body: JobRequest, request: Request) -> Response:
+        operation, key = BY_PATH[body.operation], request.headers.get("idempotency-key")
+        if key and len(key) > 200:
+            raise InputError(
+                "invalid_parameter", "A key has at most 200 characters.", "Idempotency-Key"
+            )
+        inner = validated(operation.request, body.request, "request")
+        job = queue.submit(request.scope["owner"], operation, inner, key or None)
+        location = {"Location": f"{request.url.path}/{job.id}"}
+        return Response(job.model_dump_json(), 202, location, "application/json")
+
+    add_json_route(
+        router,
+        "",
+        JobRequest,
+        _EXAMPLES,
+        submit_job,
+        status_code=202,
+        response_model=Job,
+        summary="Run a computation in the background",
+        description="It survives restarts, and gives the route's own result for the same seed.",
+        operation_id="submit_job",
+        openapi_extra={"parameters": [_KEY]},
+    )
 
     @router.get("", summary="List jobs")
     def list_jobs(

@@ -5,7 +5,7 @@ import hmac
 from typing import Annotated
 
 from fastapi import Depends, Request
-from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer
+from fastapi.security import HTTPBearer
 
 from largeclaims_service.errors import UnauthorizedError
 
@@ -25,10 +25,9 @@ def owner_of(key: str | None, keys: list[str]) -> str:
     return given
 
 
-async def _owner(
-    request: Request, bearer: Annotated[HTTPAuthorizationCredentials | None, Depends(_BEARER)]
-) -> str:
-    return owner_of(bearer.credentials if bearer else None, request.app.state.api_keys)
+async def _owner(request: Request, _: Annotated[object, Depends(_BEARER)]) -> str:
+    """The guard has checked the key. Depending on the scheme gives Swagger UI its button."""
+    return str(request.scope["owner"])
 
 
 Owner = Annotated[str, Depends(_owner)]

@@ -3,9 +3,11 @@
 from typing import Literal
 
 from fastapi import APIRouter
+from fastapi.responses import PlainTextResponse
 from sqlalchemy import Engine, text
 
 from largeclaims import __version__
+from largeclaims_service.api.metrics import Metrics
 from largeclaims_service.vocabulary.base import Schema
 
 
@@ -18,8 +20,8 @@ class Status(Schema):
     """The version of largeclaims."""
 
 
-def routes(engine: Engine) -> APIRouter:
-    """/health and /ready."""
+def routes(engine: Engine, metrics: Metrics) -> APIRouter:
+    """/health, /ready and /metrics."""
     router = APIRouter(tags=["service"])
 
     @router.get("/health", summary="Is the process alive?")
@@ -33,5 +35,10 @@ def routes(engine: Engine) -> APIRouter:
         with engine.connect() as connection:
             connection.execute(text("SELECT 1 FROM datasets LIMIT 1"))
         return Status()
+
+    @router.get("/metrics", summary="Figures for Prometheus", response_class=PlainTextResponse)
+    def prometheus_metrics() -> PlainTextResponse:
+        """Requests by route and status, their times, jobs by status, and workers."""
+        return PlainTextResponse(metrics.text(), media_type="text/plain; version=0.0.4")
 
     return router

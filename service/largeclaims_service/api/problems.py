@@ -11,7 +11,6 @@ from starlette.exceptions import HTTPException
 
 from largeclaims.errors import LargeClaimsError
 from largeclaims_service.errors import (
-    INTERNAL_ERROR,
     FieldError,
     Problem,
     pointer,
@@ -45,15 +44,6 @@ def respond(found: Problem, headers: Mapping[str, str] | None = None) -> Respons
 
 def invalid_request(errors: Sequence[Any], body: Any) -> Problem:
     """The problem of pydantic's errors, whose locations start with "body", "query" or "path"."""
-    first = errors[0]
-    if first["type"] == "json_invalid":
-        detail = (
-            f"The body is not valid JSON: {first['ctx']['error']} at character {first['loc'][1]}."
-        )
-        return problem(422, "malformed_json", detail, [FieldError(pointer="", detail=detail)])
-    if isinstance(body, bytes):
-        detail = "The body must be JSON, sent with the header Content-Type: application/json."
-        return problem(415, "unsupported_media_type", detail)
     fields = [_field_error(error, body) for error in errors[:_MOST_ERRORS]]
     detail = " ".join(f"{field.pointer or 'The body'}: {field.detail}" for field in fields[:3])
     return problem(422, "invalid_request", detail, fields)
@@ -90,7 +80,7 @@ def _without_union_tags(location: Sequence[str | int], body: Any) -> list[str | 
 
 
 def install(app: FastAPI) -> None:
-    """Answer every exception with a problem."""
+    """Answer each expected exception with a problem. The guard answers the others."""
 
     @app.exception_handler(LargeClaimsError)
     async def refused(request: Request, error: LargeClaimsError) -> Response:
@@ -112,7 +102,3 @@ def install(app: FastAPI) -> None:
     async def database_down(request: Request, error: Exception) -> Response:
         detail = "The database does not answer. Try again shortly."
         return respond(problem(503, "database_unavailable", detail))
-
-    @app.exception_handler(Exception)
-    async def failed(request: Request, error: Exception) -> Response:
-        return respond(INTERNAL_ERROR)

@@ -44,7 +44,11 @@ class MaximaRequest(Schema):
     """Fit each block's claim of this rank. The default is 1."""
     largest: Whole | None = None
     """Or fit this many largest claims of each block jointly."""
-    sizes: list[Number] | Literal["counts"] | None = None
+    sizes: (
+        Annotated[list[Number], Field(max_length=100_000, fail_fast=True)]
+        | Literal["counts"]
+        | None
+    ) = None
     """Each block's exposure, or `counts` for its number of claims. By default blocks are equal."""
     future_size: Number | None = None
     """The size of a predicted block. The default is that of the first block used."""

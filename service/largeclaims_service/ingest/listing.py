@@ -1,19 +1,64 @@
-"""Read a clean CSV file: UTF-8, commas between cells, decimal points and ISO dates."""
+"""The claims of a file, however it was saved. What is unclear is refused, never guessed."""
 
-import csv
-import io
-import re
-from collections.abc import Callable
 from dataclasses import dataclass, field
-from datetime import date
 from typing import Any
 
-from largeclaims.claims import Claims
-from largeclaims.errors import InputError, Notice
-from largeclaims_service.features.datasets import ReadAs, UploadOptions
+import numpy as np
 
-_NUMBER = re.compile(r"\d*\.?\d+([eE][+-]?\d+)?")
-_AMOUNT_HEADERS = ("loss", "losses", "amount", "amounts", "claim_amount")
+from largeclaims import checks
+from largeclaims.arrays import Flags, Floats, floats
+from largeclaims.claims import Claims
+from largeclaims.errors import InputError, Notice, notices_if
+from largeclaims_service.features.datasets import LeftOut, ReadAs, UploadOptions
+from largeclaims_service.ingest.dates import read_dates, read_years
+from largeclaims_service.ingest.headers import Role, plain
+from largeclaims_service.ingest.layout import Layout, find_layout
+from largeclaims_service.ingest.numbers import read_numbers
+from largeclaims_service.ingest.records import collect, totals
+from largeclaims_service.ingest.refusals import ambiguous, shown, unreadable
+from largeclaims_service.ingest.tables import Cell, Table, read_tables
+
+_FLAGS = dict.fromkeys(
+    [
+        "1",
+        "1.0",
+        "true",
+        "t",
+        "yes",
+        "y",
+        "x",
+        "wahr",
+        "ja",
+        "vrai",
+        "oui",
+        "pravda",
+        "ano",
+        "verdadero",
+        "si",
+    ],
+    True,
+) | dict.fromkeys(
+    [
+        "",
+        *[
+            "0",
+            "0.0",
+            "false",
+            "f",
+            "no",
+            "n",
+            "falsch",
+            "nein",
+            "faux",
+            "non",
+            "nepravda",
+            "ne",
+            "falso",
+        ],
+    ],
+    False,
+)
+_NO_LIMIT = {"na", "n/a", "nan", "none", "null", "-", "inf", "unlimited", "unbegrenzt", "illimite"}
 
 
 @dataclass(frozen=True)
@@ -22,64 +67,171 @@ class Listing:
 
     claims: Claims
     read_as: ReadAs
+    left_out: list[LeftOut] = field(default_factory=list)
+    left_out_count: int = 0
     warnings: list[Notice] = field(default_factory=list)
 
 
 def read_listing(content: bytes, options: UploadOptions) -> Listing:
-    """The claims of a file. Anything that is not plain is refused, with its row."""
-    try:
-        rows = list(csv.reader(io.StringIO(content.decode("utf-8-sig"), newline="")))
-    except (UnicodeDecodeError, csv.Error) as error:
-        raise _refusal("The file is not CSV text in UTF-8.") from error
-    numbered = [(n, [cell.strip() for cell in row]) for n, row in enumerate(rows, 1) if any(row)]
-    bare = bool(numbered and len(numbered[0][1]) == 1 and _NUMBER.fullmatch(numbered[0][1][0]))
-    if len(numbered) < (1 if bare else 2):
-        raise _refusal("The file holds no claims.")
-    headers = [""] if bare else [cell.lower() for cell in numbered.pop(0)[1]]
-    for number, row in numbered:
-        if len(row) != len(headers) or {"total", "sum"} & {cell.lower() for cell in row}:
-            raise _refusal(f"Row {number} is not a claim with {len(headers)} cells: {row}.")
+    """The claims of a text file, or of the one sheet of a workbook that holds any."""
+    tables, refusals = read_tables(content, options), []
+    found: list[tuple[Table, Layout | None]] = []
+    for table in tables:
+        try:
+            found.append((table, find_layout(table, options)))
+        except InputError as error:
+            refusals.append(error)
+            found += [(table, None)] * (error.code == "ambiguous_file" and options.column is None)
+    # A cover sheet may hold a figure or two, but no column headed like amounts.
+    headed = [
+        (table, layout)
+        for table, layout in found
+        if layout is None or (layout.header_row and not layout.warnings)
+    ]
+    found = headed or found
+    if len(found) > 1:
+        raise ambiguous(
+            f"The sheets {[table.sheet for table, _ in found]} may each hold the claims.", "sheet"
+        )
+    if not found:
+        raise refusals[0] if refusals else unreadable("The workbook has no sheets.")
+    table, layout = found[0]
+    listing = _read(table, layout or find_layout(table, options), options)
+    if len(tables) > 1:
+        message = f"Of {len(tables)} sheets, only {table.sheet!r} was read. Set sheet for another."
+        listing.warnings.append(Notice("sheet_assumed", message))
+    return listing
 
-    def column(header: str, parse: Callable[[str], Any]) -> list[Any] | None:
-        if header not in headers:
-            return None
-        values, place = [], headers.index(header)
-        for number, row in numbered:
-            try:
-                values.append(parse(row[place]))
-            except (ValueError, KeyError) as error:
-                raise _refusal(
-                    f"Row {number}: {row[place]!r} is no valid {header or 'amount'}."
-                ) from error
-        return values
 
-    amount = _amount_header(headers, options.column)
-    claims = Claims(
-        column(amount, _amount) or [],
-        years=column("year", int),
-        dates=column("date", date.fromisoformat),
-        censored=column("censored", {"0": False, "1": True}.__getitem__),
-        thresholds=column("threshold", float),
+def _read(table: Table, layout: Layout, options: UploadOptions) -> Listing:
+    records = collect(table, layout)
+    written = records.cells["amount"]
+    # Where commas separate the cells, a point in a number is a decimal one.
+    has_points = table.separator == "," and not any("," in str(cell) for cell in written)
+    numbers = read_numbers(
+        written, records.rows, "an amount", options.decimal, "." if has_points else None
     )
-    found = {f"{h}_column": h for h in ("year", "date", "censored", "threshold") if h in headers}
-    return Listing(claims, ReadAs(format="csv", column=amount or None, **found))
+    amounts = floats(numbers.values)
+    if not (amounts > 0).any():
+        raise unreadable("The file holds no claims above 0.")
+    for at in np.flatnonzero(
+        ~(np.abs(amounts) <= checks.LARGEST) | ((amounts > 0) & (amounts < checks.SMALLEST))
+    )[:1]:
+        raise unreadable(
+            f"Row {records.rows[at]}: {shown(written[at])} is no amount from 1e-100 to 1e100."
+        )
+    is_total = totals(records, amounts)
+    for at in np.flatnonzero(is_total | (amounts <= 0)):
+        reason = (
+            "a total"
+            if is_total[at]
+            else "a zero amount"
+            if amounts[at] == 0
+            else "a negative amount"
+        )
+        records.leave_out(records.rows[at], reason, [written[at]])
+    kept = np.flatnonzero(~is_total & (amounts > 0)).tolist()
+    if not kept:
+        raise unreadable("The file holds totals only.")
+    rows = [records.rows[at] for at in kept]
+    cells: dict[Role, list[Cell]] = {
+        role: [column[at] for at in kept]
+        for role, column in records.cells.items()
+        if role != "amount"
+    }
+    extras = _Extras(amounts[kept], rows, cells, options, numbers.decimal)
+    claims, order = extras.claims()
+    read_as = ReadAs(
+        format=table.format,
+        sheet=table.sheet,
+        encoding=table.encoding,
+        separator=table.separator,
+        header_row=layout.header_row or None,
+        decimal=numbers.decimal,
+        date_order=order,
+        **{
+            "column" if role == "amount" else f"{role}_column": layout.name(role)
+            for role in layout.columns
+        },
+    )
+    below = records.left_out_count - sum(row.row < layout.header_row for row in records.left_out)
+    notices = notices_if(
+        rows_left_out=below > 0 and f"Rows left out below the header: {below}. left_out says why.",
+        decimal_assumed=numbers.was_assumed
+        and "Points are read as decimal ones. If they mark thousands, set decimal=,.",
+    )
+    left_out = sorted(records.left_out, key=lambda row: row.row)
+    warnings = layout.warnings + records.warnings + extras.warnings + notices
+    return Listing(claims, read_as, left_out, records.left_out_count, warnings)
 
 
-def _amount_header(headers: list[str], chosen: str | None) -> str:
-    likely = [h for h in headers if h in ((chosen.lower(),) if chosen else _AMOUNT_HEADERS)]
-    if not likely and not chosen:
-        likely = [h for h in headers if h not in ("year", "date", "censored", "threshold")]
-    if len(likely) != 1:
-        detail = f"Name the column of amounts with the parameter column. The file has {headers}."
-        raise InputError("ambiguous_file", detail, "column")
-    return likely[0]
+@dataclass
+class _Extras:
+    """The columns beside the amounts."""
 
+    amounts: Floats
+    rows: list[int]
+    cells: dict[Role, list[Cell]]
+    options: UploadOptions
+    decimal: str | None
+    warnings: list[Notice] = field(default_factory=list)
 
-def _amount(text: str) -> float:
-    if not _NUMBER.fullmatch(text) or float(text) == 0:
-        raise ValueError(text)
-    return float(text)
+    def claims(self) -> tuple[Claims, str | None]:
+        """The claims, and the order of day and month."""
+        columns: dict[str, Any] = {"censored": self._censored(), "thresholds": self._thresholds()}
+        order = None
+        if "year" in self.cells:
+            columns["years"] = read_years(self.cells["year"], self.rows)
+        if "date" in self.cells:
+            dates, order = read_dates(self.cells["date"], self.rows, self.options.date_order)
+            for row, day, year in zip(self.rows, dates, columns.get("years", ()), strict=False):
+                if day.year != year:
+                    raise ambiguous(
+                        f"Row {row} has the year {year} but the date {day}. Set one to none.",
+                        "year_column",
+                    )
+            days = np.fromiter((day.toordinal() for day in dates), np.int64, len(dates))
+            columns["dates"] = np.datetime64("0001-01-01") + (days - 1)
+        return Claims(self.amounts, **columns), order
 
+    def _money(self, role: Role) -> Floats:
+        cells = [
+            "" if isinstance(cell, str) and plain(cell.strip()) in _NO_LIMIT else cell
+            for cell in self.cells[role]
+        ]
+        return floats(
+            read_numbers(cells, self.rows, f"a {role}", self.options.decimal, self.decimal).values
+        )
 
-def _refusal(detail: str) -> InputError:
-    return InputError("unreadable_file", detail, "file")
+    def _thresholds(self) -> Floats | None:
+        if "threshold" not in self.cells:
+            return None
+        thresholds = np.nan_to_num(self._money("threshold"))
+        for at in np.flatnonzero((thresholds < 0) | (thresholds > self.amounts))[:1]:
+            raise unreadable(
+                f"Row {self.rows[at]}: the amount {self.amounts[at]:g} does not reach its reporting"
+                f" threshold {thresholds[at]:g}. Mend it, or set threshold_column=none."
+            )
+        return thresholds
+
+    def _censored(self) -> Flags | None:
+        if "censored" in self.cells:
+            flags = {
+                cell: _FLAGS.get(plain(str(cell).strip())) for cell in set(self.cells["censored"])
+            }
+            for row, cell in zip(self.rows, self.cells["censored"], strict=True):
+                if flags[cell] is None:
+                    raise unreadable(
+                        f"Row {row}: {shown(cell)} is neither yes nor no for censored."
+                    )
+            return np.array([flags[cell] for cell in self.cells["censored"]], dtype=bool)
+        if "limit" not in self.cells:
+            return None
+        limits = self._money("limit")
+        if above := int(np.count_nonzero((self.amounts > limits) & (limits > 0))):
+            message = (
+                f"{above} amounts exceed their limits and count as exact. Those at it count as"
+                " censored."
+            )
+            self.warnings.append(Notice("above_limit", message))
+        return np.asarray(self.amounts == limits)

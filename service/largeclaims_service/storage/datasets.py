@@ -107,6 +107,8 @@ def _describe(id: str, name: str | None, created_at: datetime | None, listing: L
         "last_year": None if years is None else years.max(),
         "censored_count": 0 if claims.censored is None else claims.censored.sum(),
         "read_as": listing.read_as,
+        "left_out": listing.left_out,
+        "left_out_count": listing.left_out_count,
         "warnings": listing.warnings,
     }
     return Dataset.model_validate(described, from_attributes=True)

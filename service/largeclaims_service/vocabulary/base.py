@@ -7,6 +7,7 @@ from typing import Annotated, Any, ClassVar
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
 
 from largeclaims.errors import within
+from largeclaims_service.limits import MOST_CLAIMS
 
 
 def _whole_float_to_int(value: Any) -> Any:
@@ -29,6 +30,7 @@ Figure = Annotated[float | None, AfterValidator(_null_unless_finite)]
 # In a long list, pydantic's own writer turns NaN and infinity into null, at no cost per entry.
 Figures = Annotated[list[float | None], BeforeValidator(_array_to_list)]
 Counts = Annotated[list[int], BeforeValidator(_array_to_list)]
+Long = Field(max_length=MOST_CLAIMS, fail_fast=True)
 Short = Field(max_length=100)
 
 

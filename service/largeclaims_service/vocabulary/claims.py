@@ -7,7 +7,7 @@ from pydantic import BeforeValidator, Discriminator, Tag
 
 from largeclaims import claims
 from largeclaims.estimation import degrouping
-from largeclaims_service.vocabulary.base import Number, RandomRequest, Schema, Term, Whole
+from largeclaims_service.vocabulary.base import Long, Number, RandomRequest, Schema, Term, Whole
 
 
 def _text_only(value: Any) -> Any:
@@ -28,15 +28,15 @@ class ClaimColumns(Term):
     """Claims with what else is known of each. All lists are equally long."""
 
     builds = claims.Claims
-    amounts: list[Number]
+    amounts: Annotated[list[Number], Long]
     """Amounts above 0."""
-    years: list[Whole] | None = None
+    years: Annotated[list[Whole], Long] | None = None
     """Each claim's calendar year."""
-    dates: list[Annotated[date, BeforeValidator(_text_only)]] | None = None
+    dates: Annotated[list[Annotated[date, BeforeValidator(_text_only)]], Long] | None = None
     """Each claim's date, as YYYY-MM-DD."""
-    censored: list[bool] | None = None
+    censored: Annotated[list[bool], Long] | None = None
     """True where the claim cost at least its amount, as when it was paid at the policy limit."""
-    thresholds: list[Number] | None = None
+    thresholds: Annotated[list[Number], Long] | None = None
     """For each claim, the amount below which it would not have been reported."""
 
 
@@ -49,7 +49,7 @@ def _form(value: Any) -> str | None:
 
 
 Claims = Annotated[
-    Annotated[list[Number], Tag("<list>")]
+    Annotated[list[Number], Long, Tag("<list>")]
     | Annotated[DatasetReference, Tag("<dataset>")]
     | Annotated[ClaimColumns, Tag("<columns>")],
     Discriminator(

@@ -1,11 +1,12 @@
 """The law of one claim, as JSON."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Literal, Self
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from largeclaims import severity as laws
-from largeclaims_service.vocabulary.base import Number, Term
+from largeclaims_service.limits import SEVERITY_DEPTH, SEVERITY_PARTS
+from largeclaims_service.vocabulary.base import Long, Number, Term
 
 
 class Pareto(Term):
@@ -176,8 +177,31 @@ class Empirical(Term):
     builds = laws.Empirical
     family: Literal["empirical"]
     """Selects this law."""
-    amounts: list[Number]
+    amounts: Annotated[list[Number], Long]
     """Amounts above 0."""
+
+
+class _Composite(Term):
+    """A law made of others, whose cost multiplies with its depth."""
+
+    @model_validator(mode="after")
+    def _is_of_a_workable_size(self) -> Self:
+        level: list[object] = [self]
+        count = 0
+        for _ in range(SEVERITY_DEPTH):
+            level = [inner for law in level for inner in _inner_laws(law)]
+            count += len(level)
+        if level or count > SEVERITY_PARTS:
+            raise ValueError(
+                f"a severity may nest {SEVERITY_DEPTH} deep and hold {SEVERITY_PARTS} others"
+            )
+        return self
+
+
+def _inner_laws(law: object) -> list[object]:
+    if isinstance(law, Mixture):
+        return [component.severity for component in law.components]
+    return [value for value in vars(law).values() if isinstance(value, Term)]
 
 
 class Component(Term):
@@ -190,17 +214,17 @@ class Component(Term):
     """The law of such a claim."""
 
 
-class Mixture(Term):
+class Mixture(_Composite):
     """A claim comes from one of several severities."""
 
     builds = laws.Mixture
     family: Literal["mixture"]
     """Selects this law."""
-    components: list[Component]
+    components: Annotated[list[Component], Field(max_length=SEVERITY_PARTS)]
     """The parts. Their weights add up to 1."""
 
 
-class Spliced(Term):
+class Spliced(_Composite):
     """One severity up to a threshold and another above it."""
 
     builds = laws.Spliced
@@ -216,7 +240,7 @@ class Spliced(Term):
     """P(X > threshold), between 0 and 1."""
 
 
-class Truncated(Term):
+class Truncated(_Composite):
     """A severity given lower < X <= upper."""
 
     builds = laws.Truncated

@@ -69,7 +69,7 @@ class WeightedLCR(_RankedTreaty):
     builds = treaties.WeightedLCR
     type: Literal["weighted_lcr"]
     """Selects this treaty."""
-    weights: list[Number]
+    weights: Annotated[list[Number], Field(max_length=treaties.MOST_RANKS)]
     """One weight a rank, the largest claim first."""
 
 

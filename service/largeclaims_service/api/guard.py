@@ -1,0 +1,120 @@
+"""What stands before every route: keys, limits on bodies and calls, logs and metrics."""
+
+import asyncio
+import re
+import time
+import uuid
+
+from starlette.datastructures import Headers, MutableHeaders
+from starlette.types import ASGIApp, Message, Receive, Scope, Send
+
+from largeclaims.errors import InputError, LargeClaimsError
+from largeclaims_service import logs
+from largeclaims_service.api.keys import owner_of
+from largeclaims_service.api.metrics import Metrics
+from largeclaims_service.api.problems import respond
+from largeclaims_service.errors import INTERNAL_ERROR, BusyError, TooLargeError, problem_of
+from largeclaims_service.settings import Settings
+
+_IDLE_SECONDS = 60
+
+
+class Guard:
+    """ASGI middleware. It runs on the event loop alone, so its counters need no lock."""
+
+    def __init__(self, app: ASGIApp, settings: Settings, metrics: Metrics) -> None:
+        self._app, self._metrics, self._keys = app, metrics, settings.keys
+        self._most_calls, self._most_bytes = settings.max_calls, settings.max_body_mib * 2**20
+        self._calls = self._bytes = 0
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        if scope["type"] != "http":
+            return await self._app(scope, receive, send)
+        headers, start, status = Headers(scope=scope), time.perf_counter(), 0
+        given = headers.get("x-request-id", "")
+        request_id = given if re.fullmatch(r"[\w.-]{1,64}", given, re.ASCII) else uuid.uuid4().hex
+        token = logs.request_id.set(request_id)
+
+        async def answer(message: Message) -> None:
+            nonlocal status
+            if message["type"] == "http.response.start":
+                status = message["status"]
+                MutableHeaders(scope=message).update(
+                    {"X-Request-ID": request_id, "X-Content-Type-Options": "nosniff"}
+                )
+            await send(message)
+
+        try:
+            await self._admit(scope, headers, receive, answer)
+        except LargeClaimsError as error:
+            await respond(problem_of(error))(scope, receive, answer)
+        except Exception:
+            logs.failure("request crashed")
+            if not status:
+                await respond(INTERNAL_ERROR)(scope, receive, answer)
+        finally:
+            # The route's pattern, since a path or a query is the caller's own text.
+            route, seconds = _pattern(scope), time.perf_counter() - start
+            self._metrics.observe(scope["method"], route, status, seconds)
+            if route not in ("/health", "/ready", "/metrics") or status != 200:
+                logs.event(
+                    "request",
+                    method=scope["method"],
+                    route=route,
+                    status=status,
+                    ms=round(1000 * seconds, 1),
+                )
+            logs.request_id.reset(token)
+
+    async def _admit(self, scope: Scope, headers: Headers, receive: Receive, send: Send) -> None:
+        if not scope["path"].removeprefix(scope.get("root_path", "")).startswith("/v1/"):
+            return await self._app(scope, receive, send)
+        scheme, _, key = headers.get("authorization", "").partition(" ")
+        scope["owner"] = owner_of(key.strip() if scheme.lower() == "bearer" else None, self._keys)
+        if scope["method"] != "POST" or scope["path"].endswith("/cancel"):
+            return await self._app(scope, receive, send)
+        declared = headers.get("content-length", "")
+        self._check_size(int(declared[:20]) if declared.isdigit() else 0)
+        if self._calls >= self._most_calls:
+            raise BusyError(
+                "too_many_calls", f"{self._most_calls} calls are running. Try again shortly."
+            )
+        received = 0
+
+        async def counted() -> Message:
+            nonlocal received
+            try:
+                async with asyncio.timeout(_IDLE_SECONDS):
+                    message = await receive()
+            except TimeoutError as error:
+                raise InputError("body_incomplete", "The body stopped arriving.") from error
+            if message["type"] == "http.disconnect":
+                raise InputError("body_incomplete", "The connection closed before the body ended.")
+            received += len(message.get("body", b""))
+            self._bytes += len(message.get("body", b""))
+            self._check_size(received)
+            if self._bytes > 2 * self._most_bytes and received > 2**20:
+                raise BusyError(
+                    "too_many_calls", "Other large bodies are being read. Try again shortly."
+                )
+            return message
+
+        self._calls += 1
+        try:
+            await self._app(scope, counted, send)
+        finally:
+            self._calls -= 1
+            self._bytes -= received
+
+    def _check_size(self, size: int) -> None:
+        if size > self._most_bytes:
+            raise TooLargeError(
+                "body_too_large", f"A body may have at most {self._most_bytes // 2**20} MiB."
+            )
+
+
+def _pattern(scope: Scope) -> str:
+    if "route" not in scope:
+        return "other"
+    ids = scope.get("path_params", {}).values()
+    return "/".join("{id}" if part in ids else part for part in scope["path"].split("/"))

@@ -1,0 +1,122 @@
+"""Dates and years as people write them."""
+
+import re
+from collections.abc import Sequence
+from datetime import date, timedelta
+
+from largeclaims_service.ingest.headers import plain
+from largeclaims_service.ingest.refusals import ambiguous, shown, unreadable
+
+_TIME = r"(?:(?:T|,? +)\d{1,2}:\d\d(?::\d\d(?:[.,]\d+)?)? ?(?:[AP]M|Z|UTC|[+-]\d\d:?\d\d)?)?"
+_PARTS = re.compile(
+    rf"(\d{{1,4}}|[a-z]{{3,10}})([-/., ]+)(\d{{1,2}}|[a-z]{{3,10}})[-/., ]+(\d{{1,4}}){_TIME}",
+    re.I | re.A,
+)
+# How the months start in English, German, French and Spanish.
+_MONTHS = (
+    "jan ene|feb fev|mar mrz mae|apr avr abr|may mai|jun juin|jul juil|aug aou ago|sep|oct"
+    " okt|nov|dec dez dic"
+)
+_MONTH_NUMBERS = {
+    start: number for number, month in enumerate(_MONTHS.split("|"), 1) for start in month.split()
+}
+_SERIAL_ZERO = date(1899, 12, 30)
+_ORDERS = ("dmy", "mdy")
+
+
+def _date(cell: str | float, order: str) -> date | None:
+    text = cell.strip().removeprefix("'") if isinstance(cell, str) else f"{cell:.10g}"
+    try:
+        if re.fullmatch(r"\d{8}", text, re.ASCII):
+            return date.fromisoformat(text)
+        if re.fullmatch(r"\d{5}(?:[.,]\d+)?", text, re.ASCII):  # A spreadsheet's count of days.
+            return _SERIAL_ZERO + timedelta(int(text[:5])) if int(text[:5]) < 80_000 else None
+        parts = _PARTS.fullmatch(text if text.isascii() else plain(text))
+        return _from_parts(*parts.groups(), order=order) if parts else None
+    except (ValueError, KeyError):
+        return None
+
+
+def _from_parts(first: str, mark: str, second: str, third: str, *, order: str) -> date | None:
+    if (len(first) == 4 and first.isdigit()) or order == "ymd":
+        year, month, day = first, second, third
+    elif first.isalpha() or (order == "mdy" and second.isdigit()):
+        month, day, year = first, second, third
+    else:
+        day, month, year = first, second, third
+    if len(year) not in (2, 4):
+        return None
+    name = month.lower()
+    number = (
+        int(month) if month.isdigit() else _MONTH_NUMBERS.get(name[:4]) or _MONTH_NUMBERS[name[:3]]
+    )
+    # Claims lie in the past, so a short year is the latest one that does not lie far ahead.
+    latest = date.today().year + 1
+    full = int(year) if len(year) == 4 else latest - (latest - int(year)) % 100
+    return date(full, number, int(day))
+
+
+def is_date(cell: str | float) -> bool:
+    """Whether it is written as a date. A bare number is not, though a date column may hold one."""
+    return (
+        isinstance(cell, str)
+        and not cell.strip().replace(".", "", 1).isdigit()
+        and any(_date(cell, o) for o in _ORDERS)
+    )
+
+
+def year_of(cell: str | float) -> int | None:
+    """The calendar year that the cell holds alone."""
+    text = cell.strip().removeprefix("'") if isinstance(cell, str) else f"{cell:.10g}"
+    found = re.fullmatch(r"([12])[ ,.'\u00a0\u202f]?(\d{3})(?:[.,]0+)?", text, re.ASCII)
+    return int(found[1] + found[2]) if found and 1800 <= int(found[1] + found[2]) <= 2200 else None
+
+
+def read_years(cells: Sequence[str | float], rows: Sequence[int]) -> list[int]:
+    """Calendar years, or years counted from 1."""
+    years = {cell: year_of(cell) for cell in set(cells)}
+    if not any(years.values()):
+        texts = {cell: cell.strip() if isinstance(cell, str) else f"{cell:g}" for cell in years}
+        years = {
+            cell: int(text) if re.fullmatch("[1-9][0-9]?", text) else None
+            for cell, text in texts.items()
+        }
+        if (
+            any(years.values())
+            and max(filter(None, years.values())) - min(filter(None, years.values())) > 60
+        ):
+            raise unreadable("The years have two digits and cross a century. Write them in full.")
+    for cell, row in zip(cells, rows, strict=True):
+        if years[cell] is None:
+            raise unreadable(
+                f"Row {row}: {shown(cell)} is no year. Mend it, or set year_column=none."
+            )
+    return [years[cell] or 0 for cell in cells]
+
+
+def read_dates(
+    cells: Sequence[str | float], rows: Sequence[int], order: str | None
+) -> tuple[list[date], str | None]:
+    """The dates, and the order of day and month if that mattered. One must fit the whole column."""
+    distinct = list(dict.fromkeys(cells))
+    found = {
+        one: {cell: _date(cell, one) for cell in distinct}
+        for one in ([order] if order else _ORDERS)
+    }
+    fitting = {one: dates for one, dates in found.items() if all(dates.values())}
+    if not fitting:
+        odd = min(
+            ([cell for cell in distinct if not dates[cell]] for dates in found.values()), key=len
+        )[0]
+        raise unreadable(
+            f"Row {rows[cells.index(odd)]}: {shown(odd)} is no date like the others. Mend it,"
+            " or set date_column=none."
+        )
+    (order, dates), *others = fitting.items()
+    differing = [cell for _, other in others for cell in distinct if other[cell] != dates[cell]]
+    # Nobody writes the month first with points.
+    if any("." not in str(cell)[:3] for cell in differing):
+        raise ambiguous(
+            f"{shown(differing[0])} may have the day first (dmy) or the month (mdy).", "date_order"
+        )
+    return [dates[cell] or date.min for cell in cells], None if others and not differing else order

@@ -1,0 +1,20 @@
+"""The two ways in which a file is refused."""
+
+from largeclaims.errors import InputError
+
+
+def unreadable(detail: str) -> InputError:
+    """The file must be mended."""
+    return InputError("unreadable_file", detail, "file")
+
+
+def ambiguous(detail: str, parameter: str) -> InputError:
+    """The file can be read in more than one way, and this query parameter settles it."""
+    return InputError(
+        "ambiguous_file", f"{detail} Say which with the parameter {parameter}.", parameter
+    )
+
+
+def shown(cell: object) -> str:
+    """A cell as a message quotes it."""
+    return repr(str(cell)[:60])

@@ -1,0 +1,34 @@
+"""Parse JSON, once its size is known to be harmless."""
+
+import re
+from typing import Any
+
+import numpy as np
+from pydantic_core import from_json
+
+from largeclaims.errors import InputError
+from largeclaims_service import limits
+from largeclaims_service.errors import TooLargeError
+
+_STRING = re.compile(rb'"(?:[^"\\]++|\\.)*+"?', re.DOTALL)
+_NOT_BRACKETS = bytes(set(range(256)) - set(b"[]{}"))
+
+
+def parse_json(content: bytes, most_containers: int = limits.JSON_CONTAINERS) -> Any:
+    """A byte of JSON can become thirty in memory, so its values are counted first."""
+    containers = sum(map(content.count, (b"[", b"{", b":")))
+    if containers > most_containers or content.count(b",") > limits.JSON_VALUES:
+        detail = "The JSON has too many values. Upload large listings as a CSV dataset."
+        raise TooLargeError("body_too_large", detail)
+    if containers > limits.JSON_DEPTH and _depth(content) > limits.JSON_DEPTH:
+        raise InputError("too_deep", f"JSON may be nested at most {limits.JSON_DEPTH} deep.")
+    try:
+        return from_json(content.removeprefix(b"\xef\xbb\xbf"), cache_strings="keys")
+    except ValueError as error:
+        raise InputError("malformed_json", f"This is not valid JSON: {error}.") from error
+
+
+def _depth(content: bytes) -> int:
+    brackets = np.frombuffer(_STRING.sub(b"", content).translate(None, _NOT_BRACKETS), np.uint8)
+    opens = (brackets == ord("[")) | (brackets == ord("{"))
+    return int(np.cumsum(2 * opens.astype(np.int8) - 1, dtype=np.int32).max(initial=0))

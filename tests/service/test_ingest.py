@@ -1,0 +1,354 @@
+"""One listing, saved in every way, gives one dataset."""
+
+import csv
+import io
+import json
+import zipfile
+from contextlib import suppress
+from datetime import date
+
+import numpy as np
+import openpyxl
+import pytest
+import xlwt
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from odf import opendocument
+from odf import table as ods
+
+from largeclaims.errors import LargeClaimsError
+from largeclaims_service import limits
+from largeclaims_service.features.datasets import UploadOptions
+from largeclaims_service.ingest.listing import read_listing
+
+DATES = [
+    date(2019, 3, 4),
+    date(2020, 12, 25),
+    date(2020, 1, 2),
+    date(2022, 7, 31),
+    date(2022, 5, 6),
+]
+AMOUNTS = [1234567.5, 980.25, 45000.0, 2020.0, 12.75]
+HEADER = ("Claim no", "Date", "Place", "Loss")
+PLACES = ["Köln, Süd", "Brno; střed", "Total loss of a van", "Nîmes", "Cádiz"]
+NUMBERS = {
+    "plain": "{}".format,
+    "comma": lambda x: f"{x}".replace(".", ","),
+    "english": "{:,.2f}".format,
+    "german": lambda x: f"{x:,.2f}".translate(str.maketrans(",.", ".,")),
+    "french": lambda x: f"{x:,.2f} €".translate(str.maketrans(",.", "\u202f,")),
+    "czech": lambda x: f"{x:,.2f} Kč".translate(str.maketrans(",.", " ,")).replace(",00", ",-"),
+    "swiss": lambda x: f"CHF {x:,.2f}".replace(",", "'"),
+    "dollar": "${:,.2f}".format,
+    "scientific": "{:.8E}".format,
+}
+
+
+def rows_of(number=str, day=str, header=HEADER):
+    return [
+        header,
+        *(
+            (f"{700 + i}", day(d), place, number(x))
+            for i, (d, place, x) in enumerate(zip(DATES, PLACES, AMOUNTS, strict=True))
+        ),
+    ]
+
+
+def text_of(rows, separator=",", end="\n"):
+    buffer = io.StringIO()
+    csv.writer(buffer, delimiter=separator, lineterminator=end).writerows(rows)
+    return buffer.getvalue()
+
+
+def read(content, **options):
+    return read_listing(
+        content.encode() if isinstance(content, str) else content, UploadOptions(**options)
+    )
+
+
+def refusal(content, **options):
+    with pytest.raises(LargeClaimsError) as caught:
+        read(content, **options)
+    return caught.value
+
+
+def assert_the_listing(content, **options):
+    listing = read(content, **options)
+    assert listing.claims.amounts.tolist() == AMOUNTS
+    assert listing.claims.dates.tolist() == DATES
+    return listing
+
+
+@pytest.mark.parametrize("separator", ",;\t|")
+@pytest.mark.parametrize("style", NUMBERS)
+def test_numbers_and_separators(style, separator):
+    assert (
+        assert_the_listing(text_of(rows_of(NUMBERS[style]), separator)).read_as.separator
+        == separator
+    )
+
+
+@pytest.mark.parametrize(
+    "header", ["", "Amount\n", "Large losses, 2019 to 2022\n\nSchadenhöhe in EUR\n"]
+)
+@pytest.mark.parametrize("style", NUMBERS)
+def test_a_bare_column(style, header):
+    assert read(header + "\n".join(map(NUMBERS[style], AMOUNTS))).claims.amounts.tolist() == AMOUNTS
+
+
+@pytest.mark.parametrize(
+    "form",
+    [
+        "%Y-%m-%d",
+        "%Y-%m-%dT00:00:00",
+        "%d/%m/%Y",
+        "%m/%d/%Y",
+        "%d.%m.%y",
+        "%d. %m. %Y",
+        "%d-%b-%Y",
+        "%B %d, %Y",
+        "%Y%m%d",
+        None,
+    ],
+)
+def test_dates(form):
+    assert_the_listing(
+        text_of(rows_of(day=lambda d: d.strftime(form) if form else str(d.toordinal() - 693594)))
+    )
+
+
+@pytest.mark.parametrize("end", ["\n", "\r\n", "\r"])
+@pytest.mark.parametrize(
+    ("encoding", "header"),
+    [
+        ("utf-8-sig", ("ID", "DATE", "PLACE", "AMOUNT")),
+        ("utf-16", ("N° sinistre", "Date de survenance", "Lieu", "Coût")),
+        ("utf-16-be", ("Número", "Fecha", "Lugar", "Importe (€)")),
+        ("cp1252", ("Schadennummer", "Schadendatum", "Ort", "Schadenhöhe")),
+        ("cp1250", ("Číslo škody", "Datum", "Místo", "Výše škody")),
+    ],
+)
+def test_encodings_line_ends_and_languages(encoding, header, end):
+    content = (f"sep=;{end}" + text_of(rows_of(header=header), ";", end)).encode(
+        encoding, "replace"
+    )
+    assert assert_the_listing(content).read_as.column == header[3]
+
+
+def test_titles_gaps_totals_and_non_claims_are_listed():
+    header, *claims = rows_of()
+    rows = [
+        ["Large loss report"],
+        ["As of", "2023-01-31"],
+        [],
+        header,
+        *claims[:2],
+        ["", "", "", ""],
+    ]
+    rows += [["Subtotal", "", "", sum(AMOUNTS[:2])], *claims[2:], ["1", "2022-01-01", "", "0"]]
+    rows += [
+        ["2", "2022-01-01", "", "(50.00)"],
+        ["3", "2022-01-01", "open", ""],
+        ["TOTAL", "", "", "1.5"],
+    ]
+    listing = assert_the_listing(text_of(rows))
+    assert [(row.row, row.reason) for row in listing.left_out] == [
+        (1, "above the header"),
+        (2, "above the header"),
+        (8, "a total"),
+        (12, "a zero amount"),
+        (13, "a negative amount"),
+        (14, "no amount"),
+        (15, "a total"),
+    ]
+    assert [notice.code for notice in listing.warnings] == ["rows_left_out"]
+
+
+def test_a_total_without_a_label_is_found_by_its_sum():
+    assert (
+        assert_the_listing(text_of([*rows_of(), ["", "", "", sum(AMOUNTS)]])).left_out[0].reason
+        == "a total"
+    )
+    assert read("\n".join(map(str, [*AMOUNTS, sum(AMOUNTS)]))).warnings[0].code == "total_assumed"
+
+
+def test_numbers_and_years_are_not_taken_for_amounts():
+    listing = read(
+        "".join(f"{i},{d.year},{x}\n" for i, (d, x) in enumerate(zip(DATES, AMOUNTS, strict=True)))
+    )
+    assert (listing.claims.amounts.tolist(), listing.claims.years.tolist()) == (
+        AMOUNTS,
+        [d.year for d in DATES],
+    )
+    assert refusal("claim number,year\n5731,2019\n6420,2020\n").path == ("column",)
+
+
+def xlsx(sheets):
+    book, buffer = openpyxl.Workbook(), io.BytesIO()
+    for name, rows in sheets.items():
+        sheet = book.create_sheet(name)
+        for row in rows:
+            sheet.append(list(row))
+    book.save(buffer)
+    return buffer.getvalue()
+
+
+def xls(sheets):
+    book, buffer, as_date = xlwt.Workbook(), io.BytesIO(), xlwt.easyxf(num_format_str="DD/MM/YYYY")
+    for name, rows in sheets.items():
+        sheet = book.add_sheet(name)
+        for r, row in enumerate(rows):
+            for c, cell in enumerate(row):
+                sheet.write(r, c, cell, *[as_date] * isinstance(cell, date))
+    book.save(buffer)
+    return buffer.getvalue()
+
+
+def ods_file(sheets):
+    book, buffer = opendocument.OpenDocumentSpreadsheet(), io.BytesIO()
+    kinds = {str: ("string", "stringvalue"), float: ("float", "value"), date: ("date", "datevalue")}
+    for name, rows in sheets.items():
+        book.spreadsheet.addElement(sheet := ods.Table(name=name))
+        for row in rows:
+            sheet.addElement(line := ods.TableRow())
+            for cell in row:
+                kind, attribute = kinds[type(cell)]
+                line.addElement(ods.TableCell(valuetype=kind, **{attribute: str(cell)}))
+    book.write(buffer)
+    return buffer.getvalue()
+
+
+@pytest.mark.parametrize(("save", "kind"), [(xlsx, "xlsx"), (xls, "xls"), (ods_file, "ods")])
+def test_workbooks(save, kind):
+    rows = [["Large losses"], *rows_of(float, lambda day: day)]
+    read_as = assert_the_listing(
+        save({"Notes": [["From the claims system"]], "Fire": rows})
+    ).read_as
+    assert (read_as.format, read_as.sheet, read_as.header_row) == (kind, "Fire", 2)
+    both = save({"Motor": rows[:4], "Fire": rows})
+    assert refusal(both).path == ("sheet",)
+    assert_the_listing(both, sheet="fire")
+
+
+def test_json():
+    records = [
+        {"date": str(day), "loss": x, "note": None} for day, x in zip(DATES, AMOUNTS, strict=True)
+    ]
+    for data in (
+        records,
+        {"claims": records},
+        {"amounts": AMOUNTS, "dates": list(map(str, DATES))},
+        rows_of(float),
+    ):
+        assert_the_listing(json.dumps(data))
+    assert read(json.dumps(AMOUNTS)).claims.amounts.tolist() == AMOUNTS
+
+
+@pytest.mark.parametrize(
+    ("content", "parameter", "value", "amounts"),
+    [
+        ("loss\n1,234\n56,789\n", "decimal", ",", [1.234, 56.789]),
+        ("year;loss\n2020;1.234\n2021;567\n", "decimal", ",", [1234, 567]),
+        ("date,loss\n03/04/2020,5\n11/12/2020,7\n", "date_order", "mdy", [5, 7]),
+        ("paid,incurred\n5,6\n7,9\n", "column", "Incurred", [6, 9]),
+        ("5.5,6.5\n7.5,9.5\n", "column", "2", [6.5, 9.5]),
+        ("2019,150\n2020,75\n", "separator", ",", [150, 75]),
+        (
+            "paid date,report date,loss\n2020-01-01,2020-01-02,5\n",
+            "date_column",
+            "report date",
+            [5],
+        ),
+        ("uw year,date,loss\n2019,2020-01-02,5\n", "year_column", "none", [5]),
+    ],
+)
+def test_an_ambiguous_file_names_the_parameter_that_settles_it(content, parameter, value, amounts):
+    error = refusal(content)
+    assert (error.code, error.path, parameter in error.detail) == (
+        "ambiguous_file",
+        (parameter,),
+        True,
+    )
+    assert read(content, **{parameter: value}).claims.amounts.tolist() == amounts
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        ("loss\n10\n1O0\n", "Row 3: '1O0'"),
+        ("loss\n1.5\n2.5\n3,5\n", "Row 4: '3,5'"),
+        ("year,loss\n2020,10\n2020,1,234.50\n", "Row 3 has 3 cells"),
+        ("loss\n$10\n€20\n", "one currency"),
+        ("loss\n10\n1e999\n", "Row 3"),
+        ("date,loss\n2020-02-30,10\n", "Row 2: '2020-02-30'"),
+        ('place,loss\n"Brno,10\nPraha,20\n', "quotation mark"),
+    ],
+)
+def test_an_unreadable_row_is_named(content, cause):
+    assert cause in refusal(content).detail
+
+
+def test_censoring_and_thresholds():
+    claims = read("loss,Policy limit,Reporting threshold\n50,100,10\n100,100,\n70,,20\n").claims
+    assert (claims.censored.tolist(), claims.thresholds.tolist()) == (
+        [False, True, False],
+        [10, 0, 20],
+    )
+    claims = read(
+        "x;offen;ab\n50;nein;10\n90;JA;5\n",
+        column="x",
+        censored_column="offen",
+        threshold_column="ab",
+    ).claims
+    assert (claims.censored.tolist(), claims.thresholds.tolist()) == ([False, True], [10, 5])
+
+
+def test_workbooks_that_would_fill_the_memory_are_refused(monkeypatch):
+    book, buffer = openpyxl.Workbook(), io.BytesIO()
+    book.active["A1"] = book.active["XFD1048576"] = 5
+    book.save(buffer)
+    assert "memory" in refusal(buffer.getvalue()).detail
+    monkeypatch.setattr(limits, "MOST_UNPACKED_BYTES", 2**20)
+    with zipfile.ZipFile(buffer := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
+        archive.writestr("xl/sharedStrings.xml", bytes(2**21))
+    assert refusal(buffer.getvalue()).code == "workbook_too_large"
+
+
+PIECES = [
+    *"0123456789,;.\t \"'-/€[]{}:",
+    "\n",
+    "\r",
+    "\n",
+    "loss",
+    "date",
+    "year",
+    "total",
+    "limit",
+    "2020",
+    "sep=",
+    "e9",
+    "²",
+    "\ufeff",
+]
+
+
+@settings(max_examples=1500)
+@given(
+    st.one_of(
+        st.binary(),
+        st.lists(st.sampled_from(PIECES), max_size=40).map(lambda pieces: "".join(pieces).encode()),
+        st.tuples(st.integers(0, 200), st.integers(0, 5), st.binary(max_size=3)).map(
+            lambda cut: (
+                (good := text_of(rows_of()).encode())[: cut[0]] + cut[2] + good[cut[0] + cut[1] :]
+            )
+        ),
+        st.recursive(
+            st.none() | st.floats() | st.integers() | st.sampled_from(PIECES),
+            lambda inner: st.lists(inner) | st.dictionaries(st.sampled_from(PIECES), inner),
+            max_leaves=8,
+        ).map(lambda data: json.dumps(data).encode()),
+    )
+)
+def test_any_bytes_give_a_dataset_or_a_refusal(content):
+    with suppress(LargeClaimsError):
+        assert np.all(read(content).claims.amounts > 0)
