@@ -12,7 +12,7 @@ from largeclaims.simulation.blocks import MonteCarlo, run_plans
 from largeclaims.simulation.years import CHUNK
 
 COUNT = Poisson(mean=10_000)
-RUNS = 26_752  # Two full batches.
+RUNS = 26_752  # 128 full blocks.
 
 
 def simulate(severity, threads, runs=RUNS):

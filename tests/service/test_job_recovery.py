@@ -26,7 +26,7 @@ from largeclaims_service.storage.tables import job_contents
 from tests.servers import COMMAND, environment, serving, wait_for
 from tests.service.test_jobs import LONG, Jobs
 
-REQUEST = LONG | {"runs": 105_000, "seed": 3}  # Eight parts.
+REQUEST = LONG | {"runs": 140_000, "seed": 3}  # Seven parts.
 AGGREGATE = BY_PATH["aggregate"]
 
 

@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from largeclaims.severity.base import Severity
 
 _LOG_FAR = 400.0  # Beyond exp(400) every priority is negligible, and amounts soon overflow.
+_SHARES_OF_SPACING, _ORDERS = (1 / 100, 1 / 16, 1 / 4), (2, 3, 6, 14)
 _DOUBLINGS = 2.0 ** np.arange(66)
 
 
@@ -94,13 +95,15 @@ def cell_means(severity: "Severity", priority: float, edges: Floats) -> Floats:
     panels = np.union1d(edges, marks)
     low, high = panels[:-1], panels[1:]
     # A short rule is exact enough on a panel that spans little of the way between two marks.
-    short = 8 * (high - low) < np.diff(marks)[np.searchsorted(marks, low, side="right") - 1]
+    spacing = np.repeat(np.diff(marks), np.diff(np.searchsorted(panels, marks)))
+    tiers = np.searchsorted(_SHARES_OF_SPACING, (high - low) / spacing)
 
     def survival(y: Floats) -> Floats:
         return np.exp(_logsf_above(severity, priority, y))
 
     means = np.empty(low.size)
-    for chosen, order in ((np.flatnonzero(short), 5), (np.flatnonzero(~short), 14)):
+    for tier, order in enumerate(_ORDERS):
+        chosen = np.flatnonzero(tiers == tier)
         for start in range(0, chosen.size, 8192):
             part = chosen[start : start + 8192]
             means[part] = gauss(survival, low[part], high[part], order)

@@ -21,11 +21,15 @@ from largeclaims.simulation.summaries import merge
 
 Summary = TypeVar("Summary")
 
-BLOCKS_PER_BATCH = 64  # A batch is what a worker of a job takes at a time.
+BLOCKS_PER_BATCH = 96  # A batch is what a worker of a job takes at a time.
 MOST_BATCHES = 2000
 _MERGED_AT_ONCE = 32
 DRAWS_PER_BLOCK = 2**21
 MOST_RUNS = 10**12
+
+# Freeing one large array tells glibc to keep blocks up to that size. Otherwise it returns each
+# temporary to the system, and fetching its pages again takes a third of a simulation's time.
+np.empty(2**21)
 
 
 @dataclass(frozen=True)
@@ -57,7 +61,11 @@ class Plan(Generic[Summary]):
 
     @property
     def _blocks_per_batch(self) -> int:
-        return max(BLOCKS_PER_BATCH, math.ceil(len(self._blocks) / MOST_BATCHES))
+        return max(
+            BLOCKS_PER_BATCH // math.ceil(self.slowness),
+            8,
+            math.ceil(len(self._blocks) / MOST_BATCHES),
+        )
 
     @property
     def batches(self) -> int:

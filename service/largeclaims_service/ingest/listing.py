@@ -107,7 +107,7 @@ def _read(table: Table, layout: Layout, options: UploadOptions) -> Listing:
     records = collect(table, layout)
     written = records.cells["amount"]
     # Where commas separate the cells, a point in a number is a decimal one.
-    has_points = table.separator == "," and not any("," in str(cell) for cell in written)
+    has_points = table.separator == "," and "," not in "".join(map(str, written))
     numbers = read_numbers(
         written, records.rows, "an amount", options.decimal, "." if has_points else None
     )

@@ -16,6 +16,10 @@ _MINUS = str.maketrans("\u2212\u2013", "--")
 _MARKS = str.maketrans("", "", _SPACES)
 
 
+_NOT_PLAIN = re.compile(r"[^0-9.\n]")
+_NOT_THOUSANDS = re.compile(r"\.(?!\d{3}\b)")
+
+
 def _grammar(decimal: str) -> re.Pattern[str]:
     point, other = re.escape(decimal), re.escape("," if decimal == "." else ".")
     grouped = rf"[1-9]\d{{0,2}}(?:([{_SPACES}]|{other})\d{{3}})(?:\1\d{{3}})*"
@@ -83,6 +87,8 @@ def read_numbers(
     assumed: str | None = None,
 ) -> Numbers:
     """One convention must fit the whole column. If both do and they differ, take `assumed`."""
+    if decimal != "," and (plain := _plain_numbers(cells)):
+        return plain
     signs: dict[str, int] = {}
     texts: list[str | float] = []
     for cell, row in zip(cells, rows, strict=True):
@@ -113,6 +119,17 @@ def read_numbers(
         return Numbers(fitting[assumed], assumed, was_assumed=True)
     point, comma = (f"{values[at]:.12g} (decimal={mark})" for mark, values in fitting.items())
     raise ambiguous(f"Row {rows[at]}: {shown(cells[at])} may be {point} or {comma}.", "decimal")
+
+
+def _plain_numbers(cells: Sequence[str | float]) -> Numbers | None:
+    """The quick way for a column of digits and points, if no point can mark thousands."""
+    try:
+        joined = "\n".join(cells)  # type: ignore[arg-type]
+        if _NOT_PLAIN.search(joined) or ("." in joined and not _NOT_THOUSANDS.search(joined)):
+            return None
+        return Numbers(list(map(float, cells)), "." if "." in joined else None)
+    except (TypeError, ValueError):
+        return None
 
 
 def _read_all(texts: Sequence[str | float], decimal: str) -> list[float]:

@@ -3,6 +3,7 @@
 import math
 import re
 from dataclasses import dataclass, field
+from functools import lru_cache
 
 import numpy as np
 
@@ -24,6 +25,7 @@ _SUMMARY_WORDS = (
     r"|average|mean|median|count|mittelwert|durchschnitt|moyenne|prumer|promedio"
 )
 _HINT = re.compile(rf"\b(?:{_SUMMARY_WORDS})\b|sou.et|pr.m.r", re.IGNORECASE)
+_LETTER = re.compile("[A-Za-z]{3}")
 _LABEL = re.compile(rf"\b(?:{_SUMMARY_WORDS})\b")
 _BARE_LABEL = re.compile(rf"\W*(?:\d+ )?(?:{_SUMMARY_WORDS})(?: general| all)?[\W\d]*")
 
@@ -100,14 +102,15 @@ def collect(table: Table, layout: Layout) -> Records:
 
 def _label(cells: Row) -> str:
     for cell in cells:
-        if (
-            isinstance(cell, str)
-            and len(cell) < 80
-            and _HINT.search(cell)
-            and _LABEL.search(text := plain(cell.strip()))
-        ):
-            return text
+        if isinstance(cell, str) and _LETTER.search(cell) and (label := _label_in(cell)):
+            return label
     return ""
+
+
+@lru_cache(maxsize=4096)
+def _label_in(text: str) -> str:
+    label = plain(text.strip()) if len(text) < 80 and _HINT.search(text) else ""
+    return label if _LABEL.search(label) else ""
 
 
 def totals(records: Records, amounts: Floats) -> Flags:

@@ -2,6 +2,7 @@
 
 import codecs
 import csv
+import io
 import re
 from collections.abc import Iterator
 from itertools import islice
@@ -19,7 +20,6 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
 }
 _CODE_PAGES = ("cp1252", "cp1250", "cp850", "mac_roman")
-_LINE = re.compile(r"[^\r\n]*(?:\r\r\n|\r\n|\r|\n)|[^\r\n]+")
 _SEP_LINE = re.compile(r'\s*"?sep=(.)"?[ ,;\t]*(?:[\r\n]|$)', re.IGNORECASE)
 
 
@@ -50,9 +50,18 @@ def _sense(text: str) -> int:
     return sum(bool(role_of(cell)) or is_number(cell) for cell in cells if not cell.isascii())
 
 
+def _lines(text: str) -> Iterator[str]:
+    """With their ends, whichever those are, and a megabyte at a time."""
+    start = 0
+    while start < len(text):
+        end = text.find("\n", start + 2**20) + 1 or len(text)
+        yield from io.StringIO(text[start:end].replace("\r\r\n", "\n"), newline="")
+        start = end
+
+
 def rows(text: str, separator: str | None) -> Iterator[list[str]]:
     """One row a record. Excel's `sep=` line counts as an empty one."""
-    lines = (match.group().replace("\r\r\n", "\n") for match in _LINE.finditer(text))
+    lines = _lines(text)
     if _SEP_LINE.match(text):
         next(lines)
         yield []

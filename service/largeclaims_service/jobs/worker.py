@@ -21,7 +21,7 @@ from largeclaims_service.settings import Settings
 from largeclaims_service.storage import jobs
 from largeclaims_service.storage.database import dbos_url
 
-_POLL_SECONDS = 0.1
+_POLL_SECONDS = 0.2
 _BEAT_SECONDS = 0.5
 
 

@@ -143,7 +143,7 @@ def register(steps: Steps) -> None:
                 handles.append(
                     DBOS.enqueue_workflow(names.PART_QUEUE, part, job_id, name, priority)
                 )
-        return all(handle.get_result(polling_interval_sec=0.1) for handle in handles)
+        return all(handle.get_result(polling_interval_sec=0.2) for handle in handles)
 
     @DBOS.workflow(name=names.JOB_WORKFLOW, max_recovery_attempts=None)
     def job(job_id: str) -> None:
