@@ -161,7 +161,7 @@ def test_titles_gaps_totals_and_non_claims_are_listed():
         (14, "no amount"),
         (15, "a total"),
     ]
-    assert [notice.code for notice in listing.warnings] == ["rows_left_out"]
+    assert [notice.code for notice in listing.warnings] == ["total_assumed", "rows_left_out"]
 
 
 def test_a_total_without_a_label_is_found_by_its_sum():
@@ -170,6 +170,79 @@ def test_a_total_without_a_label_is_found_by_its_sum():
         == "a total"
     )
     assert read("\n".join(map(str, [*AMOUNTS, sum(AMOUNTS)]))).warnings[0].code == "total_assumed"
+
+
+@pytest.mark.parametrize(
+    "foot",
+    [
+        *(
+            f"{label};680,5"
+            for label in ("Gesamtergebnis", "Total général", "Úhrn", "Totales", "Σ", "3 claims")
+        ),
+        "Total of all claims;9000",
+        "Summe;680,5\nMax;310\nAnzahl;3",
+    ],
+)
+def test_totals_in_any_words(foot):
+    listing = read(f"Ort;Betrag\nA;100,5\nB;270\nC;310\n{foot}\n")
+    assert listing.claims.amounts.tolist() == [100.5, 270, 310]
+    assert {row.reason for row in listing.left_out} == {"a total"}
+
+
+@pytest.mark.parametrize(
+    ("content", "amounts"),
+    [
+        ("place,loss\na,10\nb,27\n,37\nc,31\nd,2\n,33\n,70\n", [10, 27, 31, 2]),
+        ("note,loss\na,10\nb,10\n,20\nc,31\nd,2\n", [10, 10, 20, 31, 2]),
+        ("loss\n100\n270\n310\nTotal\n680\n", [100, 270, 310]),
+        ("cause,loss\nfire,50\ntotal loss,50\nflood,9\nTotal loss,900\n", [50, 50, 9, 900]),
+        ("name,loss\nEva,5\nJan,7\nMax,90\n", [5, 7, 90]),
+        ("place;loss\na;5\nb; - \nc;7\n", [5, 7]),
+        ('{"2019": [5, 7], "errors": []}', [5, 7]),
+    ],
+)
+def test_claims_are_told_from_what_is_not(content, amounts):
+    assert read(content).claims.amounts.tolist() == amounts
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        "Schaden;Jahr;Gesamt",
+        "Schadennr;Jahr;Schaden",
+        "Sinistre;Année;Indemnité",
+        "Siniestro;Año;Indemnización",
+        "Škoda;Rok;Pojistné plnění",
+        "Policy;Year;Insured loss",
+        "Claim;Year;Paid to date",
+    ],
+)
+def test_a_claim_number_is_not_the_amount(header):
+    claims = read(f"{header}\n4711;2019;1200\n4790;2020;800\n").claims
+    assert (claims.amounts.tolist(), claims.years.tolist()) == ([1200, 800], [2019, 2020])
+
+
+@pytest.mark.parametrize(
+    "days",
+    [
+        ("1er juin 2019", "4 juil. 2020"),
+        ("1 de junio de 2019", "4 de julio de 2020"),
+        ("1. června 2019", "4. července 2020"),
+        ("Saturday, June 1, 2019", "4th July 2020"),
+    ],
+)
+def test_dates_in_words(days):
+    dates = read("date;loss\n{};5\n{};7\n".format(*days)).claims.dates
+    assert dates.tolist() == [date(2019, 6, 1), date(2020, 7, 4)]
+
+
+def test_headers_that_only_sound_alike():
+    for header, flags in ("Not censored", [False, True]), ("At limit", [True, False]):
+        assert read(f"loss,{header}\n9,1\n5,0\n").claims.censored.tolist() == flags
+    claims = read("loss,Reporting limit,Baujahr\n9,5,1950\n5,5,1971\n").claims
+    assert (claims.thresholds.tolist(), claims.censored, claims.years) == ([5, 5], None, None)
+    assert [one.code for one in read("loss,x\n9,1950\n5,2010\n").warnings] == ["year_assumed"]
+    assert len(read("currency,loss\nEUR,9\nUSD,5\n", currency_column="none").claims) == 2
 
 
 def test_numbers_and_years_are_not_taken_for_amounts():
@@ -260,6 +333,13 @@ def test_json():
             [5],
         ),
         ("uw year,date,loss\n2019,2020-01-02,5\n", "year_column", "none", [5]),
+        ("paid,outstanding,total\n5,1,6\n7,2,9\n", "column", "total", [6, 9]),
+        ("incurred to date,paid\n6,5\n9,7\n", "column", "1", [6, 9]),
+        ("loss,EUR\n1,50\n2,75\n3,20\n4,90\n", "column", "EUR", [50, 75, 20, 90]),
+        ("date,loss\n19-03-14,5\n20-11-25,7\n", "date_order", "ymd", [5, 7]),
+        ("1 150\n2 750\n3 200\n", "separator", "space", [150, 750, 200]),
+        ("Betrag, EUR\n1200,50\n800,25\n", "separator", ";", [1200.5, 800.25]),
+        ("12k\n800\n900\n", "column", "1", [800, 900]),
     ],
 )
 def test_an_ambiguous_file_names_the_parameter_that_settles_it(content, parameter, value, amounts):
@@ -282,6 +362,12 @@ def test_an_ambiguous_file_names_the_parameter_that_settles_it(content, paramete
         ("loss\n10\n1e999\n", "Row 3"),
         ("date,loss\n2020-02-30,10\n", "Row 2: '2020-02-30'"),
         ('place,loss\n"Brno,10\nPraha,20\n', "quotation mark"),
+        ("year loss\n2019 1 200\n2020 800\n", "Row 2 has 3 cells"),
+        ("loss\tplace\n1\t500\ta\n2\t700\tb\n", "Row 2 has 3 cells"),
+        ("loss,note\n1,234,\n500,\n", "Row 2 has 3 cells"),
+        ("year,loss\n2019,500\n2020,700\n\nloss,year\n300,2019\n", "Row 5: 'year'"),
+        ("currency,loss\nEUR,10\n€,15\nUSD,20\n", "'EUR' and in 'USD'"),
+        pytest.param("a;loss\nb;5\n" + ";" * 2**22, "line is over", id="an endless line"),
     ],
 )
 def test_an_unreadable_row_is_named(content, cause):
@@ -312,6 +398,13 @@ def test_workbooks_that_would_fill_the_memory_are_refused(monkeypatch):
     with zipfile.ZipFile(buffer := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("xl/sharedStrings.xml", bytes(2**21))
     assert refusal(buffer.getvalue()).code == "workbook_too_large"
+
+
+@pytest.mark.parametrize("save", [json.dumps, lambda amounts: "\n".join(map(str, amounts))])
+def test_the_number_of_claims_is_limited(save, monkeypatch):
+    monkeypatch.setattr(limits, "MOST_CLAIMS", 3)
+    assert len(read(save(AMOUNTS[:3])).claims) == 3
+    assert {refusal(save(AMOUNTS[:count])).code for count in (4, 5)} == {"too_many_claims"}
 
 
 PIECES = [

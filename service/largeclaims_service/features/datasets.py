@@ -58,6 +58,8 @@ class UploadOptions(Schema):
     """The column of the policy limits, or `none`. A claim equal to its limit is censored."""
     threshold_column: _Text | None = None
     """The column of the reporting thresholds, or `none`."""
+    currency_column: _Text | None = None
+    """The column of the amounts' currency, or `none`. It must be the same for all claims."""
     separator: Annotated[Literal[",", ";", "|", "\t", " "], _OR_IN_WORDS] | None = None
     """What separates the cells of a text file. `tab` and `space` may be spelled out."""
     encoding: Encoding | None = None
@@ -93,6 +95,8 @@ class ReadAs(Schema):
     """That of the policy limits."""
     threshold_column: str | None = None
     """That of the reporting thresholds."""
+    currency_column: str | None = None
+    """That of the currency."""
 
 
 class LeftOut(Schema):

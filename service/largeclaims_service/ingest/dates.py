@@ -12,11 +12,14 @@ _PARTS = re.compile(
     rf"(\d{{1,4}}|[a-z]{{3,10}})([-/., ]+)(\d{{1,2}}|[a-z]{{3,10}})[-/., ]+(\d{{1,4}}){_TIME}",
     re.I | re.A,
 )
-# How the months start in English, German, French and Spanish.
+# How the months start in English, German, French, Spanish and Czech.
 _MONTHS = (
-    "jan ene|feb fev|mar mrz mae|apr avr abr|may mai|jun juin|jul juil|aug aou ago|sep|oct"
-    " okt|nov|dec dez dic"
+    "jan ene led|feb fev uno|mar mrz mae bre|apr avr abr dub|may mai kve|jun juin cervna cerven"
+    "|jul juil cervence cervenec|aug aou ago srp|sep zar|oct okt rij|nov lis|dec dez dic pro"
 )
+# A weekday, the ending of "4th" or "1er", and the Spanish "de".
+_ORNAMENTS = re.compile(r"^[a-z]+day,? |(?<=\d)(?:st|nd|rd|th|er)\b| del?(?= )")
+_SHORT_ISO = re.compile(r"\d\d-\d\d-\d\d")
 _MONTH_NUMBERS = {
     start: number for number, month in enumerate(_MONTHS.split("|"), 1) for start in month.split()
 }
@@ -31,9 +34,9 @@ def _date(cell: str | float, order: str) -> date | None:
             return date.fromisoformat(text)
         if re.fullmatch(r"\d{5}(?:[.,]\d+)?", text, re.ASCII):  # A spreadsheet's count of days.
             return _SERIAL_ZERO + timedelta(int(text[:5])) if int(text[:5]) < 80_000 else None
-        parts = _PARTS.fullmatch(text if text.isascii() else plain(text))
+        parts = _PARTS.fullmatch(text) or _PARTS.fullmatch(_ORNAMENTS.sub("", plain(text[:60])))
         return _from_parts(*parts.groups(), order=order) if parts else None
-    except (ValueError, KeyError):
+    except ValueError:
         return None
 
 
@@ -46,10 +49,8 @@ def _from_parts(first: str, mark: str, second: str, third: str, *, order: str) -
         day, month, year = first, second, third
     if len(year) not in (2, 4):
         return None
-    name = month.lower()
-    number = (
-        int(month) if month.isdigit() else _MONTH_NUMBERS.get(name[:4]) or _MONTH_NUMBERS[name[:3]]
-    )
+    starts = (month.lower()[:length] for length in (10, 4, 3))
+    number = next(filter(None, map(_MONTH_NUMBERS.get, starts)), None) or int(month)
     # Claims lie in the past, so a short year is the latest one that does not lie far ahead.
     latest = date.today().year + 1
     full = int(year) if len(year) == 4 else latest - (latest - int(year)) % 100
@@ -99,10 +100,9 @@ def read_dates(
 ) -> tuple[list[date], str | None]:
     """The dates, and the order of day and month if that mattered. One must fit the whole column."""
     distinct = list(dict.fromkeys(cells))
-    found = {
-        one: {cell: _date(cell, one) for cell in distinct}
-        for one in ([order] if order else _ORDERS)
-    }
+    is_short = all(_SHORT_ISO.fullmatch(str(cell).strip()) for cell in distinct)
+    orders = [order] if order else [*_ORDERS, "ymd"] if is_short else _ORDERS
+    found = {one: {cell: _date(cell, one) for cell in distinct} for one in orders}
     fitting = {one: dates for one, dates in found.items() if all(dates.values())}
     if not fitting:
         odd = min(
@@ -116,7 +116,6 @@ def read_dates(
     differing = [cell for _, other in others for cell in distinct if other[cell] != dates[cell]]
     # Nobody writes the month first with points.
     if any("." not in str(cell)[:3] for cell in differing):
-        raise ambiguous(
-            f"{shown(differing[0])} may have the day first (dmy) or the month (mdy).", "date_order"
-        )
+        detail = f"{shown(differing[0])} may be in the order {' or '.join(fitting)}."
+        raise ambiguous(detail, "date_order")
     return [dates[cell] or date.min for cell in cells], None if others and not differing else order

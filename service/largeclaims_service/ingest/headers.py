@@ -7,28 +7,56 @@ from typing import Literal
 
 from largeclaims_service.ingest.numbers import CURRENCY_CODES
 
-# "claim" may head the amounts or the claims' numbers. "other" is known not to be the amount.
-Role = Literal["amount", "claim", "date", "year", "censored", "threshold", "limit", "other"]
+# "value" is a vaguer word for the amount. "claim" may head the amounts or the claims' numbers.
+# "other" is known not to be the amount, and "unrelated" not to be the claim's date or year either.
+Role = Literal[
+    "amount",
+    "value",
+    "claim",
+    "date",
+    "year",
+    "censored",
+    "threshold",
+    "limit",
+    "currency",
+    "other",
+    "unrelated",
+]
 
 # The first role that has one of the header's words is its role. A word after "-" may end a
 # compound.
 _WORDS: dict[Role, str] = {
+    "unrelated": "age birth built construction baujahr geburtsdatum geburtsjahr naissance narozeni"
+    " nacimiento",
     "date": "date dates -datum -schadentag fecha dol",
     "year": "year years yr ay uy uwy -jahr annee an exercice rok ano anio ejercicio",
-    "censored": "censored censor capped zensiert censure censuree cenzurovano censurado",
+    "censored": "-censored censor censoring -capped -zensiert censure censuree -cenzurovano"
+    " censurado",
     "threshold": "threshold thresholds -schwelle -meldegrenze seuil prah umbral",
     "limit": "limit limits -deckungssumme plafond limite",
-    "other": "id no nr num number numero -nummer cislo ref reference code kod codigo index row"
-    " count anzahl pocet nombre zip plz postcode age month monat mois mesic mes quarter"
-    " premium pramie"
+    "other": "id no -nr num number numero -nummer cislo ref reference code kod codigo index row"
+    " count anzahl pocet nombre zip plz postcode month monat mois mesic mes quarter premium pramie"
     " prime prima pojistne insured -versicherungssumme assuree pojistna asegurada deductible"
-    " selbstbehalt franchise retention exposure ratio rate type cause description status currency",
+    " selbstbehalt franchise retention exposure ratio rate type cause description status"
+    " policy police poliza vertrag smlouva dossier expediente",
     "amount": "loss losses amount amounts amt paid incurred cost costs severity payment payments"
-    " ultimate size -betrag -hohe -hoehe -aufwand -zahlung schadensumme schadenssumme montant"
-    " montants cout charge perte castka vyse plneni importe monto coste costo cuantia perdida",
-    "claim": "claim claims value values total gross schaden schaeden summe wert sinistre sinistres"
-    " valeur skoda skody hodnota siniestro siniestros valor",
+    " ultimate size indemnity -betrag -hohe -hoehe -aufwand -zahlung schadensumme schadenssumme"
+    " -entschadigung montant montants cout charge perte indemnite castka vyse plneni nahrada"
+    " importe monto coste costo cuantia perdida indemnizacion",
+    "currency": "currency ccy -wahrung waehrung devise mena moneda divisa",
+    "value": "value values total gross summe gesamt gesamtschaden brutto wert valeur brut hodnota"
+    " celkem valor bruto",
+    "claim": "claim claims schaden schaeden sinistre sinistres skoda skody siniestro siniestros",
 }
+# Phrases that do not mean what their words do.
+_PHRASES = {
+    r"(?<=\w) (to date|as at|as of|at year end|per policy)\b.*": "",
+    r"insured loss|pojistne plneni": "loss",
+    r"(reporting|lower) limit": "threshold",
+    r"\bat (policy )?limit|limit (reached|hit)": "censored",
+    r"^(loss|payment) currency$|currency code": "currency",
+}
+_NEGATION = re.compile(r"\b(not|non?|nicht|un(censored|capped|zensiert)|necenzurovano)\b")
 _FILLERS = {
     "in",
     "of",
@@ -68,7 +96,10 @@ def words(header: str) -> list[str]:
     """Its words, without currencies and fillers."""
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z][a-zA-Z])", " ", header[:200])
     spaced = re.sub(r"#|[nN][°º]", " no ", spaced)
-    return [word for word in re.findall(r"[^\W\d_]+", plain(spaced)) if word not in _FILLERS]
+    text = " ".join(re.findall(r"[^\W\d_]+", plain(spaced)))
+    for phrase, meaning in _PHRASES.items():
+        text = re.sub(phrase, meaning, text)
+    return [word for word in text.split() if word not in _FILLERS]
 
 
 @lru_cache(maxsize=4096)
@@ -83,6 +114,11 @@ def role_of(header: str) -> Role | None:
                 ):
                     return role
     return None
+
+
+def is_negated(header: str) -> bool:
+    """Whether a yes in this column says that the claim is not censored."""
+    return bool(_NEGATION.search(" ".join(words(header))))
 
 
 def is_of_the_loss(header: str) -> bool:

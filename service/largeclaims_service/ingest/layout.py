@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from itertools import islice, pairwise
+from statistics import multimode
 
 from largeclaims.errors import Notice
 from largeclaims_service import limits
@@ -11,11 +12,12 @@ from largeclaims_service.features.datasets import UploadOptions
 from largeclaims_service.ingest.dates import is_date, year_of
 from largeclaims_service.ingest.headers import Role, is_of_the_loss, plain, role_of, words
 from largeclaims_service.ingest.numbers import is_number, readings
-from largeclaims_service.ingest.refusals import ambiguous, unreadable
+from largeclaims_service.ingest.refusals import ambiguous, shown, unreadable
 from largeclaims_service.ingest.tables import Cell, Row, Table
 
 _SAMPLE = 300
-_OPTIONAL: tuple[Role, ...] = ("date", "year", "censored", "threshold", "limit")
+_OPTIONAL: tuple[Role, ...] = ("date", "year", "censored", "threshold", "limit", "currency")
+_FAILED_AMOUNT = re.compile(r"\W*(\d\S*|n/?a|nan|null)", re.IGNORECASE)
 
 
 @dataclass
@@ -24,6 +26,7 @@ class Layout:
 
     header_row: int
     headers: list[str]
+    usual_width: int
     columns: dict[Role, int] = field(default_factory=dict)
     warnings: list[Notice] = field(default_factory=list)
 
@@ -51,11 +54,16 @@ def find_layout(table: Table, options: UploadOptions) -> Layout:
     body = [row for at, row in sample if at > number]
     headers = [" ".join(str(cell).split()) for cell in header] + [""] * (width - len(header))
     columns = [filled([row[place] for row in body if place < len(row)]) for place in range(width)]
-    layout = Layout(number, headers)
+    layout = Layout(number, headers, min(multimode(map(len, body)), default=0))
     for role in _OPTIONAL:
         _choose_optional(layout, role, columns, options)
     if options.column is None:
         layout.columns["amount"] = _amount_column(layout, columns)
+        header_cell = headers[layout.columns["amount"]]
+        if not any(map(role_of, headers)) and _FAILED_AMOUNT.fullmatch(header_cell):
+            raise ambiguous(
+                f"Row {number}: {shown(header_cell)} is a header, or an amount to mend.", "column"
+            )
     else:
         layout.columns["amount"] = _named(layout, options.column, "column")
     amount = layout.columns["amount"]
@@ -68,12 +76,15 @@ def find_layout(table: Table, options: UploadOptions) -> Layout:
 def _header(sample: Sequence[tuple[int, Row]], wanted: str | None) -> tuple[int, Row]:
     """The row of text that says most about columns, among those above the claims."""
     candidates: list[tuple[tuple[int, int, int], Row]] = []
-    data_rows, widest = 0, 0
+    data_rows, widest, headed_rows = 0, 0, 0
     for position, (number, row) in enumerate(sample[:60]):
         cells = filled(row)
         figures = sum(is_number(cell) or is_date(cell) for cell in cells)
         if figures > len(cells) / 3 or any(map(is_date, cells)):
             data_rows, widest = data_rows + 1, max(widest, len(cells))
+            headed_rows += any(rank[0] > 1 and rank[1] == len(cells) for rank, _ in candidates[-1:])
+            if headed_rows > 1:  # The table has begun, so later text heads a total or another one.
+                break
             continue
         texts = [cell.strip() for cell in cells if isinstance(cell, str) and not is_number(cell)]
         known = sum(_weight(text, wanted) for text in texts)
@@ -151,6 +162,12 @@ def _choose_optional(
         ]
     if not places and role in ("date", "year") and not layout.columns.keys() & {"date", "year"}:
         places = _by_content(layout, role, columns)
+        if len(places) == 1 and layout.headers[places[0]]:
+            message = (
+                f"Column {_listed(layout, places)} is taken as the {role}, by its cells. If it is"
+                f" not, set {parameter}=none."
+            )
+            layout.warnings.append(Notice(f"{role}_assumed", message))
     if len(places) > 1:
         places = [at for at in places if is_of_the_loss(layout.headers[at])] or places
     if len(places) > 1:
@@ -185,35 +202,40 @@ def _are_serial(cells: Sequence[Cell], fewest: int = 3) -> bool:
     return len(numbers) >= fewest and 0 not in steps and steps.count(1) > len(steps) * 0.7
 
 
-def _amount_column(layout: Layout, columns: list[list[Cell]]) -> int:
+def _likely_amounts(layout: Layout, columns: list[list[Cell]]) -> list[int]:
+    """The columns with the best claim to be the amounts: by header if possible, else by cells."""
     headers, taken = layout.headers, layout.columns.values()
-    free = [at for at in range(len(headers)) if at not in taken and columns[at]]
-    named = [at for at in free if role_of(headers[at]) == "amount"]
-    likely = [at for at in named if _mostly(columns[at], is_number)] or [
-        at for at in named if len(words(headers[at])) == 1
+    roles = {at: role_of(headers[at]) for at, cells in enumerate(columns) if cells}
+    roles = {at: role for at, role in roles.items() if at not in taken}
+    numeric = [at for at in roles if _mostly(columns[at], is_number)]
+    is_alone = sum(map(bool, columns)) == 1
+    unnamed = [
+        at
+        for at in numeric
+        if roles[at] in (None, "claim", "value")
+        and (is_alone or not (_are_serial(columns[at]) or _are_years(columns[at])))
     ]
-    if not likely:
-        likely = [
-            at
-            for at in free
-            if role_of(headers[at]) in (None, "claim") and _mostly(columns[at], is_number)
-        ]
-        if sum(map(bool, columns)) > 1:
-            likely = [
-                at for at in likely if not _are_serial(columns[at]) and not _are_years(columns[at])
-            ]
-            worded = [
-                at
-                for at in likely
-                if role_of(headers[at]) and words(headers[at]) not in (["claim"], ["claims"])
-            ]
-            likely = worded if len(worded) == 1 else likely
-            if len(likely) == 1 and not worded:
-                message = (
-                    f"Column {_listed(layout, likely)} is taken as the amount, as no other could"
-                    " be."
-                )
-                layout.warnings.append(Notice("column_assumed", message))
+    values = [at for at in unnamed if roles[at] == "value"]
+    named = [at for at in numeric if roles[at] == "amount"] or [
+        at for at in roles if roles[at] == "amount" and len(words(headers[at])) == 1
+    ]
+    if not named:
+        return values or unnamed
+    if all(_are_serial(columns[at], 4) for at in named):  # "Loss" may number the losses.
+        return sorted(named + unnamed)
+    # "Total" or "Gross claim" is a rival to "Paid", but "Building value" is not.
+    return sorted(named + [at for at in values if all(map(role_of, words(headers[at])))])
+
+
+def _amount_column(layout: Layout, columns: list[list[Cell]]) -> int:
+    headers, likely = layout.headers, _likely_amounts(layout, columns)
+    if len(likely) == 1:
+        role, is_alone = role_of(headers[likely[0]]), sum(map(bool, columns)) == 1
+        if role in (None, "claim") and (not is_alone or (role is None and layout.header_row)):
+            message = (
+                f"Column {_listed(layout, likely)} is taken as the amount, as no other could be."
+            )
+            layout.warnings.append(Notice("column_assumed", message))
     plainest = [at for at in likely if plain(headers[at]) == "loss"]
     if (
         len(likely) > 1

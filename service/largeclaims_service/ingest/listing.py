@@ -11,53 +11,17 @@ from largeclaims.claims import Claims
 from largeclaims.errors import InputError, Notice, notices_if
 from largeclaims_service.features.datasets import LeftOut, ReadAs, UploadOptions
 from largeclaims_service.ingest.dates import read_dates, read_years
-from largeclaims_service.ingest.headers import Role, plain
+from largeclaims_service.ingest.headers import Role, is_negated, plain, role_of
 from largeclaims_service.ingest.layout import Layout, find_layout
-from largeclaims_service.ingest.numbers import read_numbers
-from largeclaims_service.ingest.records import collect, totals
+from largeclaims_service.ingest.numbers import currency_of, read_numbers
+from largeclaims_service.ingest.records import collect
 from largeclaims_service.ingest.refusals import ambiguous, shown, unreadable
 from largeclaims_service.ingest.tables import Cell, Table, read_tables
+from largeclaims_service.ingest.totals import totals
 
-_FLAGS = dict.fromkeys(
-    [
-        "1",
-        "1.0",
-        "true",
-        "t",
-        "yes",
-        "y",
-        "x",
-        "wahr",
-        "ja",
-        "vrai",
-        "oui",
-        "pravda",
-        "ano",
-        "verdadero",
-        "si",
-    ],
-    True,
-) | dict.fromkeys(
-    [
-        "",
-        *[
-            "0",
-            "0.0",
-            "false",
-            "f",
-            "no",
-            "n",
-            "falsch",
-            "nein",
-            "faux",
-            "non",
-            "nepravda",
-            "ne",
-            "falso",
-        ],
-    ],
-    False,
-)
+_YES = "1 1.0 true t yes y x wahr ja vrai oui pravda ano verdadero si"
+_NO = "0 0.0 false f no n falsch nein faux non nepravda ne falso"
+_FLAGS = dict.fromkeys(_YES.split(), True) | dict.fromkeys(["", *_NO.split()], False)
 _NO_LIMIT = {"na", "n/a", "nan", "none", "null", "-", "inf", "unlimited", "unbegrenzt", "illimite"}
 
 
@@ -86,7 +50,7 @@ def read_listing(content: bytes, options: UploadOptions) -> Listing:
     headed = [
         (table, layout)
         for table, layout in found
-        if layout is None or (layout.header_row and not layout.warnings)
+        if layout is None or role_of(layout.headers[layout.columns["amount"]])
     ]
     found = headed or found
     if len(found) > 1:
@@ -139,7 +103,7 @@ def _read(table: Table, layout: Layout, options: UploadOptions) -> Listing:
         for role, column in records.cells.items()
         if role != "amount"
     }
-    extras = _Extras(amounts[kept], rows, cells, options, numbers.decimal)
+    extras = _Extras(amounts[kept], rows, cells, layout, options, numbers.decimal)
     claims, order = extras.claims()
     read_as = ReadAs(
         format=table.format,
@@ -172,12 +136,14 @@ class _Extras:
     amounts: Floats
     rows: list[int]
     cells: dict[Role, list[Cell]]
+    layout: Layout
     options: UploadOptions
     decimal: str | None
     warnings: list[Notice] = field(default_factory=list)
 
     def claims(self) -> tuple[Claims, str | None]:
         """The claims, and the order of day and month."""
+        self._check_currency()
         columns: dict[str, Any] = {"censored": self._censored(), "thresholds": self._thresholds()}
         order = None
         if "year" in self.cells:
@@ -193,6 +159,15 @@ class _Extras:
             days = np.fromiter((day.toordinal() for day in dates), np.int64, len(dates))
             columns["dates"] = np.datetime64("0001-01-01") + (days - 1)
         return Claims(self.amounts, **columns), order
+
+    def _check_currency(self) -> None:
+        cells = dict.fromkeys(self.cells.get("currency", ()))
+        found = list(filter(None, dict.fromkeys(currency_of(str(cell)) for cell in cells)))
+        if len(found) > 1:
+            raise unreadable(
+                f"The claims are in {shown(found[0])} and in {shown(found[1])}. Use one currency,"
+                " or set currency_column=none if the amounts are already converted."
+            )
 
     def _money(self, role: Role) -> Floats:
         cells = [
@@ -224,7 +199,8 @@ class _Extras:
                     raise unreadable(
                         f"Row {row}: {shown(cell)} is neither yes nor no for censored."
                     )
-            return np.array([flags[cell] for cell in self.cells["censored"]], dtype=bool)
+            marked = np.array([flags[cell] for cell in self.cells["censored"]], dtype=bool)
+            return ~marked if is_negated(self.layout.name("censored") or "") else marked
         if "limit" not in self.cells:
             return None
         limits = self._money("limit")

@@ -11,6 +11,7 @@ _CURRENCY = re.compile(
     rf"(?:US|[CAR])?[$]|[€£¥₹]|(?:{CURRENCY_CODES}|Kč|Kc|zł|kr|S?Fr|Sk|DM|Euros?)\.?",
     re.IGNORECASE,
 )
+_CODES = {"€": "EUR", "$": "USD", "US$": "USD", "£": "GBP", "KČ": "CZK", "KC": "CZK"}
 _SPACES = " \u00a0\u202f\u2009'\u2019"
 _MINUS = str.maketrans("\u2212\u2013", "--")
 _MARKS = str.maketrans("", "", _SPACES)
@@ -70,6 +71,12 @@ def is_currency(cell: str | float) -> bool:
     return isinstance(cell, str) and bool(_CURRENCY.fullmatch(cell.strip(" ()[]")))
 
 
+def currency_of(sign: str) -> str:
+    """One name for the ways of writing a currency."""
+    name = sign.strip().upper()
+    return _CODES.get(name, name)
+
+
 @dataclass(frozen=True)
 class Numbers:
     """`decimal` is None if no cell had a mark that mattered. An empty cell is NaN."""
@@ -94,7 +101,7 @@ def read_numbers(
     for cell, row in zip(cells, rows, strict=True):
         if isinstance(cell, str) and not _GRAMMARS["."].fullmatch(cell):
             bare, sign = _bare(cell) if len(cell) < 100 else (cell, "")
-            signs.setdefault({"€": "EUR", "$": "USD", "£": "GBP", "KČ": "CZK"}.get(sign, sign), row)
+            signs.setdefault(currency_of(sign), row)
             texts.append(bare or ("?" if cell.strip() else float("nan")))
         else:
             texts.append(cell)

@@ -1,6 +1,8 @@
-"""The two ways in which a file is refused."""
+"""The ways in which a file is refused."""
 
 from largeclaims.errors import InputError
+from largeclaims_service import limits
+from largeclaims_service.errors import TooLargeError
 
 
 def unreadable(detail: str) -> InputError:
@@ -13,6 +15,12 @@ def ambiguous(detail: str, parameter: str) -> InputError:
     return InputError(
         "ambiguous_file", f"{detail} Say which with the parameter {parameter}.", parameter
     )
+
+
+def too_many() -> TooLargeError:
+    """The file has more claims than a dataset holds."""
+    detail = f"A dataset holds at most {limits.MOST_CLAIMS:,} claims."
+    return TooLargeError("too_many_claims", detail, "file")
 
 
 def shown(cell: object) -> str:

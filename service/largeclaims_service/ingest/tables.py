@@ -7,13 +7,15 @@ import sys
 import zipfile
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
+from itertools import chain
 from typing import Any
 
 from largeclaims_service import limits
 from largeclaims_service.errors import TooLargeError
 from largeclaims_service.features.datasets import UploadOptions
 from largeclaims_service.ingest import text
-from largeclaims_service.ingest.refusals import ambiguous, unreadable
+from largeclaims_service.ingest.numbers import is_number
+from largeclaims_service.ingest.refusals import ambiguous, too_many, unreadable
 from largeclaims_service.strict_json import parse_json
 
 Cell = str | float  # Only a workbook or JSON gives numbers. An empty cell is "".
@@ -41,8 +43,8 @@ def read_tables(content: bytes, options: UploadOptions) -> list[Table]:
     if start.startswith("<"):
         raise unreadable("The file is HTML or XML. Save it as CSV or xlsx.")
     if start.startswith(("[", "{")):
-        rows = _json_rows(parse_json(decoded.encode(errors="replace"), 3 * limits.MOST_CLAIMS))
-        return [Table(lambda: rows, "json", encoding=encoding)]
+        data = parse_json(decoded.encode(errors="replace"), 3 * limits.MOST_CLAIMS)
+        return [Table(lambda: _json_rows(data), "json", encoding=encoding)]
     separator = text.separator_of(decoded, options.separator, options.decimal)
     return [Table(lambda: text.rows(decoded, separator), "csv", None, encoding, separator)]
 
@@ -100,22 +102,32 @@ def _cell(value: Any) -> Cell:
     return "" if value is None else str(value)
 
 
-def _json_rows(data: Any) -> list[Row]:
+def _headed(keys: Iterable[str], records: Iterable[Iterable[Any]]) -> Iterable[Row]:
+    """A key is a header even if it looks like an amount."""
+    header = [f"key {key}" if is_number(key) else key for key in keys]
+    return chain([header], map(_cells, records))
+
+
+def _json_rows(data: Any) -> Iterable[Row]:
     """A list of amounts, records or rows; lists by column; or one of those inside an object."""
     if isinstance(data, dict):
-        nested = {key: value for key, value in data.items() if isinstance(value, list | dict)}
+        nested = {
+            key: value for key, value in data.items() if value and isinstance(value, list | dict)
+        }
         if {"columns", "data"} <= nested.keys() and isinstance(data["data"], list):
             return _json_rows([data["columns"], *data["data"]])
         columns = [list(one.values()) if isinstance(one, dict) else one for one in nested.values()]
-        is_deeper = [bool(one) and isinstance(one[0], list | dict) for one in columns]
+        is_deeper = [isinstance(one[0], list | dict) for one in columns]
         if sum(is_deeper) == 1:
             return _json_rows(list(nested.values())[is_deeper.index(True)])
         if any(is_deeper) or len(set(map(len, columns))) != 1:
             raise unreadable("A JSON object must hold one list of claims, or equally long columns.")
-        return [list(nested), *map(_cells, zip(*columns, strict=True))]
+        return _headed(nested, zip(*columns, strict=True))
+    if len(data) > limits.MOST_CLAIMS + 1:  # The first may be a header.
+        raise too_many()
     if data and all(isinstance(entry, dict) for entry in data):
         keys = list({key: None for entry in data for key in entry})
-        if len(keys) > limits.MOST_COLUMNS:
-            raise unreadable(f"The records have over {limits.MOST_COLUMNS} different fields.")
-        return [keys, *(_cells(map(entry.get, keys)) for entry in data)]
-    return [_cells(entry if isinstance(entry, list) else [entry]) for entry in data]
+        if len(keys) > limits.MOST_COLUMNS or len(keys) * len(data) > limits.JSON_VALUES:
+            raise unreadable(f"The records have too many different fields: {len(keys)}.")
+        return _headed(keys, (map(entry.get, keys) for entry in data))
+    return (_cells(entry if isinstance(entry, list) else [entry]) for entry in data)

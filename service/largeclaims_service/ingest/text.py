@@ -7,6 +7,7 @@ import re
 from collections.abc import Iterator
 from itertools import islice
 
+from largeclaims_service import limits
 from largeclaims_service.ingest.dates import is_date
 from largeclaims_service.ingest.headers import role_of
 from largeclaims_service.ingest.numbers import is_number
@@ -20,6 +21,7 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
 }
 _CODE_PAGES = ("cp1252", "cp1250", "cp850", "mac_roman")
+_LINE_END = re.compile(r"\r{0,2}\n|\r|\Z")
 _SEP_LINE = re.compile(r'\s*"?sep=(.)"?[ ,;\t]*(?:[\r\n]|$)', re.IGNORECASE)
 
 
@@ -54,7 +56,10 @@ def _lines(text: str) -> Iterator[str]:
     """With their ends, whichever those are, and a megabyte at a time."""
     start = 0
     while start < len(text):
-        end = text.find("\n", start + 2**20) + 1 or len(text)
+        reach = start + 2**20 + limits.LONGEST_LINE
+        end = _LINE_END.search(text, min(start + 2**20, len(text)), reach).end()  # type: ignore[union-attr]
+        if end == reach:
+            raise unreadable("A line is over a million characters long. Put one claim in each row.")
         yield from io.StringIO(text[start:end].replace("\r\r\n", "\n"), newline="")
         start = end
 
@@ -94,36 +99,42 @@ def separator_of(text: str, given: str | None, decimal: str | None) -> str | Non
     whole = [is_number(line.strip('"')) for line in lines]
     if sum(whole) <= len(numeric) / 2:
         return "," if "," in head or not _splits(head, " ") else " "
-    # Each line is one number, or else its commas separate cells. A header tells which.
     above = lines[: whole.index(True)]
-    roles = {
-        mark: sum(bool(role_of(cell)) for cell in "".join(above[-1:]).split(mark)) for mark in ", "
-    }
-    if roles[","] > 1:
+    if above:
+        return _by_header(above[-1], numeric[-5:], decimal)
+    if decimal is None and (mark := next((m for m in ", " if _may_be_cells(lines, m)), None)):
+        detail = f"{mark!r} may separate cells, or be part of a number (then set decimal)."
+        raise ambiguous(detail, "separator")
+    return None
+
+
+def _by_header(header: str, lines: list[str], decimal: str | None) -> str | None:
+    """Each line is one number, or else its commas or spaces separate cells. A header tells."""
+    roles = {mark: list(filter(None, map(role_of, header.split(mark)))) for mark in ", "}
+    is_even = "," in header and all(line.count(",") == header.count(",") for line in lines)
+    # "Betrag, brutto" is one header, and "year, loss" is two.
+    if ", " in header and {"amount", "value", "claim"}.issuperset(roles[","]):
+        if is_even and decimal is None:
+            detail = "The comma may separate cells, or be part of a number (then set decimal)."
+            raise ambiguous(detail, "separator")
+        return None
+    if len(roles[","]) > 1:
         return ","
     # "Loss year" over "2020 150" is two columns, and "Claim amount" over "1 500" is one.
-    if (
-        roles[" "] > 1
-        and all(" " in line for line in numeric[-5:])
-        and "year" in map(role_of, above[-1].split())
-    ):
+    if len(roles[" "]) > 1 and "year" in roles[" "] and all(" " in line for line in lines):
         return " "
-    if (
-        above
-        and "," in above[-1]
-        and all(line.count(",") == above[-1].count(",") for line in numeric[-5:])
-    ):
-        return ","
-    if not above and decimal is None and all(re.fullmatch(r"\d+,\d+", line) for line in lines):
-        firsts = [int(line.partition(",")[0][:9]) for line in lines]
-        if all(1900 <= one <= 2100 for one in firsts) or firsts == list(
-            range(firsts[0], firsts[0] + max(len(firsts), 4))
-        ):
-            raise ambiguous(
-                "The comma may separate two columns, or be a decimal comma (decimal=,).",
-                "separator",
-            )
-    return None
+    return "," if is_even else None
+
+
+def _may_be_cells(lines: list[str], mark: str) -> bool:
+    """Whether the numbers could be one row of amounts, or amounts after years or row numbers."""
+    if len(lines) == 1 and re.fullmatch(rf"\d+({mark}\d+){{2,}}", lines[0]):
+        return True
+    if not all(re.fullmatch(rf"\d+{mark}\d+", line) for line in lines):
+        return False
+    firsts = [int(line.partition(mark)[0][:9]) for line in lines]
+    counted = list(range(firsts[0], firsts[0] + max(len(firsts), 3)))
+    return firsts == counted or all(1900 <= first <= 2100 for first in firsts)
 
 
 def _splits(head: str, separator: str) -> bool:
