@@ -42,6 +42,8 @@ def equivalent_priority(
         return 0.0 if cost <= whole * (1 + 1e-9) else None
     # E(X - d)+ is at least E X - d, so the root lies above this.
     low, stride = math.log(max((whole - cost) / 2, 1e-99)), 1.0
+    if excess(low) < 0:  # It lies below the amounts that can be priced.
+        return None
     while excess(high := min(low + stride, 230.0)) > 0:
         if high == 230:
             return None
