@@ -5,7 +5,17 @@ import sys
 
 from benchmarks import measure
 
-NAMES = ("pricing", "estimation", "study", "aggregate", "coverage", "jobs", "load")
+NAMES = (
+    "pricing",
+    "estimation",
+    "study",
+    "aggregate",
+    "coverage",
+    "jobs",
+    "load",
+    "calls",
+    "peers",
+)
 
 for name in sys.argv[1:] or NAMES:
     if name not in NAMES:

@@ -30,8 +30,7 @@ class Budget:
             if self.spent > self.draws:
                 detail = (
                     f"This is about as much work as drawing {self.spent:.2g} claims, over the"
-                    " budget"
-                    f" of {self.draws:.2g} for {self.holder}. {self.cure}"
+                    f" budget of {self.draws:.2g} for {self.holder}. {self.cure}"
                 )
                 raise InputError("too_much_work", detail, "runs")
             return runner(plans)

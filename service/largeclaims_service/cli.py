@@ -7,10 +7,10 @@ import sys
 import uuid
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from importlib.metadata import version
 
 from pydantic import ValidationError
 
-from largeclaims import __version__
 from largeclaims_service import logs
 from largeclaims_service.settings import Settings
 
@@ -18,7 +18,7 @@ from largeclaims_service.settings import Settings
 def main(arguments: Sequence[str] | None = None) -> None:
     """Run the command. A flag overrides the environment variable of the same name."""
     parser = argparse.ArgumentParser(prog="largeclaims", description="Price the largest claims.")
-    parser.add_argument("--version", action="version", version=__version__)
+    parser.add_argument("--version", action="version", version=version("largeclaims"))
     commands = parser.add_subparsers(dest="command", required=True)
     serve = commands.add_parser("serve", help="serve the HTTP API, with Swagger UI at /docs")
     serve.add_argument("--host", help="the address to listen on (default 127.0.0.1)")

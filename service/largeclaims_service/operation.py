@@ -3,13 +3,15 @@
 import inspect
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Any, get_type_hints
+from typing import Any, Generic, TypeVar, get_type_hints
 
 from largeclaims.claims import Claims
 from largeclaims.errors import LargeClaimsError, within
 from largeclaims.simulation.blocks import MonteCarlo, Runner
 from largeclaims_service.vocabulary.base import RandomRequest, RandomResult, Result, Schema
 from largeclaims_service.vocabulary.claims import ClaimColumns, DatasetReference
+
+Response = TypeVar("Response", bound=Result, covariant=True)
 
 
 @dataclass(frozen=True)
@@ -44,12 +46,12 @@ class Context:
 
 
 @dataclass(frozen=True)
-class Operation:
+class Operation(Generic[Response]):
     """`compute(request, context)` returns a core result with the response's field names."""
 
     path: str
     request: type[Schema]
-    response: type[Result]
+    response: type[Response]
     compute: Callable[[Any, Context], object]
     examples: Mapping[str, Mapping[str, Any]]
 
@@ -61,23 +63,31 @@ class Operation:
     def description(self) -> str:
         return inspect.cleandoc(self.compute.__doc__ or "").partition("\n")[2].strip()
 
-    def run(self, request: Schema, load_dataset: Callable[[str], Claims], runner: Runner) -> Result:
-        """The response to a request. It names the seed only if something was drawn."""
+    def run(
+        self, request: Schema, load_dataset: Callable[[str], Claims], runner: Runner
+    ) -> Response:
+        """The response to a request."""
+        return self.run_in_full(request, load_dataset, runner)[0]
+
+    def run_in_full(
+        self, request: Schema, load_dataset: Callable[[str], Claims], runner: Runner
+    ) -> tuple[Response, Any]:
+        """The response, which names the seed only if something was drawn, and the core's result."""
         chosen = request.arguments("runs", "seed") if isinstance(request, RandomRequest) else {}
         monte_carlo = MonteCarlo(**chosen, runner=runner)
         found = self.compute(request, Context(load_dataset, monte_carlo))
         result = self.response.model_validate(found, from_attributes=True)
         if isinstance(result, RandomResult) and monte_carlo.drawn:
             result.runs, result.seed = monte_carlo.drawn[-1], monte_carlo.seed
-        return result
+        return result, found
 
 
 def operation(
-    path: str, response: type[Result], examples: Mapping[str, Mapping[str, Any]]
-) -> Callable[[Callable[[Any, Context], object]], Operation]:
+    path: str, response: type[Response], examples: Mapping[str, Mapping[str, Any]]
+) -> Callable[[Callable[[Any, Context], object]], Operation[Response]]:
     """Declare a function as an operation. Its docstring is the route's summary and description."""
 
-    def declare(compute: Callable[[Any, Context], object]) -> Operation:
+    def declare(compute: Callable[[Any, Context], object]) -> Operation[Response]:
         return Operation(path, get_type_hints(compute)["request"], response, compute, examples)
 
     return declare

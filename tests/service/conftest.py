@@ -54,14 +54,15 @@ def api(tmp_path_factory):
 
 
 @pytest.fixture
-def page(tmp_path):
+def page(tmp_path, request):
     """Chromium on a real server. A request to any other address is stopped and fails the test."""
     from playwright.sync_api import sync_playwright
 
     chromium = shutil.which("chromium") or shutil.which("chromium-browser")
     if chromium is None:
         unavailable("chromium is not on PATH")
-    with serving(tmp_path) as server, sync_playwright() as playwright:
+    settings = getattr(request, "param", {})
+    with serving(tmp_path, **settings) as server, sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=chromium, env=dict(os.environ))
         page = browser.new_page(base_url=server.url, viewport={"width": 1200, "height": 1000})
         strays = []

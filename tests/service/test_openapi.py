@@ -44,12 +44,3 @@ def test_the_dataset_examples_succeed(api, document):
     example = document["paths"]["/v1/datasets/{id}"]["get"]["parameters"][0]["schema"]["examples"]
     assert api.http.get(f"/v1/datasets/{example[0]}").json()["count"] == 96
     assert api.http.delete(f"/v1/datasets/{created['id']}").status_code == 204
-
-
-def test_swagger_ui_executes_a_quote_without_the_internet(page):
-    page.goto("/docs")
-    page.click("#operations-pricing-quote .opblock-summary-control")
-    page.click("#operations-pricing-quote button.execute")
-    answer = page.locator(".live-responses-table tbody")
-    assert answer.locator(".response-col_status").inner_text() == "200"
-    assert "pure_premium" in answer.inner_text()

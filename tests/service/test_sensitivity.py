@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from largeclaims_service.features.sensitivity import total_sensitivity
+from largeclaims_service.features.sensitivity import sensitivity
 from tests.shared import reference
 
 POISSON = {"family": "poisson", "mean": 96}
@@ -10,7 +10,7 @@ PAYMENTS = {"claims": {"dataset": "payments-96"}, "frequency": POISSON, "curve_p
 
 def example(api, number, **changes):
     request = next(
-        body for name, body in total_sensitivity.examples.items() if f"Example {number}" in name
+        body for name, body in sensitivity.examples.items() if f"Example {number}" in name
     )
     return api.post("aggregate/sensitivity", **request | {"curve_points": 3} | changes)
 

@@ -122,7 +122,7 @@ class Grids:
         if (width, points) not in self._lattices:
             step, start = width / points, self._start(width)
             # A claim that alone carries the total past the grid can be capped there.
-            cap = min(self.limit, 2 * width if start else width)
+            cap = min(self.limit, 1.125 * width if start else width)
             edges = step * np.arange(math.ceil(cap / step), dtype=np.float64)
             edges = np.append(edges[edges < cap], cap)
             amounts, masses = self.atoms

@@ -57,7 +57,7 @@ def total_claims(
     monte_carlo: MonteCarlo | None = None,
     subject: str = "the total",
 ) -> Total:
-    """The sum of the claims strictly above the threshold."""
+    """The sum of the claims strictly above the threshold. Warnings call it `subject`."""
     checks.non_negative(threshold=threshold)
     check_levels(levels)
     check_method(method)

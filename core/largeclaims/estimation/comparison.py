@@ -51,6 +51,7 @@ class Row:
 class Comparison:
     """`families` holds the ML fits, lowest AIC first."""
 
+    sample: Sample
     count: int
     on_threshold: int
     estimators: list[Row]
@@ -109,6 +110,7 @@ def compare(
             Notice("see_rows", "Some rows have warnings, or a reason in place of a fit.")
         )
     return Comparison(
+        sample=sample,
         count=len(sample),
         on_threshold=sample.on_threshold,
         estimators=rows,

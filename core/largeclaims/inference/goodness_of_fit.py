@@ -56,6 +56,7 @@ class GoodnessOfFit:
     tests: Outcomes
     severity: Severity
     fit: Fit | None
+    sample: Sample
     count: int
     on_threshold: int
     warnings: list[Notice]
@@ -125,6 +126,7 @@ def goodness_of_fit(
         tests=Outcomes(ks, cvm, ad, chi_square),
         severity=law,
         fit=fit,
+        sample=sample,
         count=len(sample),
         on_threshold=sample.on_threshold,
         warnings=notices + thin + sample.tie_notices(),

@@ -4,11 +4,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from largeclaims import checks
+from largeclaims.claims import Claims
 from largeclaims.errors import InputError, LargeClaimsError, Notice, notices_if
 from largeclaims.estimation.counts import CountFamily, FrequencyFit, fit_counts
 from largeclaims.estimation.estimators import Estimator
 from largeclaims.estimation.fit import Fit, fit_severity
-from largeclaims.experience import Experience, Exposures
+from largeclaims.experience import Experience, Exposures, experience
 from largeclaims.frequency import Frequency, NegativeBinomial, Poisson
 from largeclaims.inference.intervals import Interval
 from largeclaims.inference.threshold import choose_threshold
@@ -72,7 +73,7 @@ class Quote(Prices):
 
 
 def quote(
-    experience: Experience,
+    claims: Claims | Experience,
     treaties: Sequence[Treaty],
     *,
     period_years: float | None = None,
@@ -103,18 +104,19 @@ def quote(
     rule = f"{needed:,} or more for a confidence of {confidence:g}"
     checks.require(not resamples or resamples >= needed, "resamples", rule, resamples)
     monte_carlo, programme = monte_carlo or MonteCarlo(), Programme(treaties, structure)
-    past = experience.complete()
-    claims = past.claims
+    listed = experience(claims) if isinstance(claims, Claims) else claims
+    past = listed.complete()
+    complete, amounts = past.claims, past.claims.amounts
     counts, period = _counts(past, period_years, exposures, exposure, frequency_family)
     fit, threshold_method = _tail(past, threshold, family, estimator, monte_carlo)
     threshold, frequency = fit.threshold or 0.0, counts.frequency
-    severity, notices = with_observed_body(claims.amounts, fit.severity, threshold), list[Notice]()
+    severity, notices = with_observed_body(amounts, fit.severity, threshold), list[Notice]()
     if resamples is None:
         affordable = int(_RESAMPLING_WORK / fit.fitted.cost) // 100 * 100
         resamples = max(min(affordable, DEFAULT_RESAMPLES), 100, needed)
     models = None
     if resamples:
-        body = claims.amounts[claims.amounts <= threshold]
+        body = amounts[amounts <= threshold]
         resampling = replace(monte_carlo, runs=resamples, drawn=[])  # `drawn` counts years.
         try:
             models, notices = PlausibleModels.draw(fit.fitted, body, counts, resampling)
@@ -152,11 +154,11 @@ def quote(
     notices += more
     rows = []
     for index, row in enumerate(prices.treaties):
-        reach = coverage_notices(programme, index, claims, severity, frequency)
+        reach = coverage_notices(programme, index, complete, severity, frequency)
         row.warnings.extend(reach)
         notices += reach
         rows.append(QuotedTreaty(**vars(row), interval=intervals[index], burning_cost=costs[index]))
-    others = alternatives(claims, fit, frequency, programme, monte_carlo.seed) if what_if else []
+    others = alternatives(complete, fit, frequency, programme, monte_carlo.seed) if what_if else []
     notices += sensitivity_notices(others, intervals)
     return Quote(
         treaties=rows,

@@ -5,11 +5,10 @@ from contextlib import asynccontextmanager
 from typing import Any
 
 from fastapi import APIRouter, FastAPI
-from fastapi.responses import RedirectResponse
 from fastapi_offline import FastAPIOffline
 
 from largeclaims import __version__
-from largeclaims_service.api import computations, datasets, jobs, probes, problems
+from largeclaims_service.api import computations, datasets, jobs, pages, probes, problems
 from largeclaims_service.api.guard import Guard
 from largeclaims_service.api.metrics import Metrics
 from largeclaims_service.errors import Problem
@@ -45,13 +44,9 @@ def create_app(settings: Settings, workers: int = 0) -> FastAPI:
         version=__version__,
         description=_DESCRIPTION,
         lifespan=lifespan,
+        docs_url=None,
         redoc_url=None,
-        swagger_ui_parameters={
-            "validatorUrl": None,
-            "tryItOutEnabled": True,
-            "displayRequestDuration": True,
-            "defaultModelsExpandDepth": 0,
-        },
+        static_url="/static",
         separate_input_output_schemas=False,
         generate_unique_id_function=lambda route: route.name,
         responses=problems.DOCUMENTED,
@@ -66,7 +61,7 @@ def create_app(settings: Settings, workers: int = 0) -> FastAPI:
     version_1.include_router(jobs.routes(queue))
     app.include_router(version_1)
     app.include_router(probes.routes(engine, metrics))
-    app.add_api_route("/", lambda: RedirectResponse("docs"), include_in_schema=False)
+    app.include_router(pages.routes())
     _document_problems(app)
     return app
 

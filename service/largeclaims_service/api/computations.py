@@ -8,26 +8,63 @@ from sqlalchemy import Engine
 
 from largeclaims.errors import InputError
 from largeclaims.simulation.blocks import run_plans
+from largeclaims_service import views
 from largeclaims_service.api.json_route import add_json_route
 from largeclaims_service.budget import Budget
 from largeclaims_service.operation import Operation
 from largeclaims_service.settings import Settings
 from largeclaims_service.storage.datasets import DatasetStore
+from largeclaims_service.vocabulary.base import Result
+
+_NO_SCRIPTS = "default-src 'none'; style-src 'unsafe-inline'"
 
 
-def add_route(router: APIRouter, operation: Operation, engine: Engine, settings: Settings) -> None:
-    """POST the request, and get the response."""
+def _format_asked(request: Request, formats: list[str]) -> str:
+    for name in request.query_params.keys() - {"format"}:
+        raise InputError("invalid_request", "This route has no such query parameter.", name)
+    format = request.query_params.get("format", "json")
+    if format not in formats:
+        raise InputError(
+            "invalid_request", f"This route has the formats {', '.join(formats)}.", "format"
+        )
+    return format
+
+
+def add_route(
+    router: APIRouter, operation: Operation[Result], engine: Engine, settings: Settings
+) -> None:
+    """POST the request, and get the response or another view of it."""
+    formats = views.formats(operation.path)
 
     def answer(body: Any, request: Request) -> Response:
-        for name in request.query_params:
-            raise InputError("invalid_request", "This route has no such query parameter.", name)
+        format = _format_asked(request, formats)
+        views.prepare(operation.path, body, format)
         budget = Budget(
             settings.max_draws, "a direct call", "Submit it to /v1/jobs, or lower runs."
         )
         runner = budget.guarding(partial(run_plans, threads=settings.threads))
-        result = operation.run(body, DatasetStore(engine, request.scope["owner"]).claims, runner)
-        return Response(result.model_dump_json(), media_type="application/json")
+        store = DatasetStore(engine, request.scope["owner"])
+        result, found = operation.run_in_full(body, store.claims, runner)
+        if format == "json":
+            return Response(result.model_dump_json(), media_type="application/json")
+        headers = {
+            "X-Warnings": ", ".join(views.warning_codes(result)),
+            "Content-Security-Policy": _NO_SCRIPTS,
+        }
+        return Response(
+            views.render(operation.path, format, result, found),
+            200,
+            headers,
+            views.MEDIA_TYPES[format],
+        )
 
+    parameter = {
+        "name": "format",
+        "in": "query",
+        "schema": {"type": "string", "enum": formats, "default": "json"},
+        "description": "Another view of the result: its chart, its table or its report.",
+    }
+    other_views = {views.MEDIA_TYPES[name]: {"schema": {"type": "string"}} for name in formats[1:]}
     add_json_route(
         router,
         f"/{operation.path}",
@@ -38,5 +75,7 @@ def add_route(router: APIRouter, operation: Operation, engine: Engine, settings:
         summary=operation.summary,
         description=operation.description,
         operation_id=operation.compute.__name__,
+        openapi_extra={"parameters": [parameter]},
+        responses={200: {"content": other_views}},
         tags=[operation.path.partition("/")[0]],
     )

@@ -20,15 +20,17 @@ from largeclaims_service.features import (
     threshold,
     treaties,
 )
+from largeclaims_service.operation import Operation
+from largeclaims_service.vocabulary.base import Result
 
-OPERATIONS = (
+OPERATIONS: tuple[Operation[Result], ...] = (
     quote.quote,
     treaties.price_treaties,
     settlement.settle,
-    fit.fit,
+    fit.fit_severity,
     compare.compare,
     tail_index.tail_index,
-    threshold.choose_threshold,
+    threshold.study_thresholds,
     maxima.fit_maxima,
     frequency.fit_frequency,
     exact_tests.pareto_index_test,
@@ -41,6 +43,6 @@ OPERATIONS = (
     estimator_study.estimator_study,
     lci.large_claim_index,
     aggregate.total_claims,
-    aggregate.total_tail,
-    sensitivity.total_sensitivity,
+    aggregate.far_tail,
+    sensitivity.sensitivity,
 )

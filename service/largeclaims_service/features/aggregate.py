@@ -2,7 +2,8 @@
 
 from typing import Annotated
 
-from largeclaims.aggregate import far_tail, total
+from largeclaims.aggregate import far_tail as approximations
+from largeclaims.aggregate import total
 from largeclaims_service.operation import Context, operation
 from largeclaims_service.vocabulary.base import (
     Figure,
@@ -131,9 +132,9 @@ def total_claims(request: TotalRequest, context: Context) -> object:
         },
     },
 )
-def total_tail(request: FarTailRequest, context: Context) -> object:
+def far_tail(request: FarTailRequest, context: Context) -> object:
     """Estimate the probability of a very large total.
 
     Sets the first- and second-order approximations beside it, and warns where they are poor.
     """
-    return far_tail.far_tail(**request.options(), monte_carlo=context.monte_carlo)
+    return approximations.far_tail(**request.options(), monte_carlo=context.monte_carlo)

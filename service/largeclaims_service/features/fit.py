@@ -4,7 +4,7 @@ from typing import Annotated
 
 from pydantic import Field
 
-from largeclaims.estimation.fit import fit_severity
+from largeclaims.estimation import fit
 from largeclaims.inference.intervals import IntervalMethod
 from largeclaims_service.operation import Context, operation
 from largeclaims_service.vocabulary.base import (
@@ -124,12 +124,12 @@ class FitResult(Fit, RandomResult):
         },
     },
 )
-def fit(request: FitRequest, context: Context) -> object:
+def fit_severity(request: FitRequest, context: Context) -> object:
     """Fit a severity to claims.
 
     Maximum likelihood allows for censoring and truncation. If the likelihood has no regular
     maximum, the answer is a 422 that says so.
     """
-    return fit_severity(
+    return fit.fit_severity(
         context.claims(request), **request.options(), monte_carlo=context.monte_carlo
     )

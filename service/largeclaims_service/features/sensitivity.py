@@ -5,7 +5,7 @@ from typing import Annotated
 from pydantic import Field
 
 from largeclaims.aggregate import candidates as models
-from largeclaims.aggregate.sensitivity import sensitivity
+from largeclaims.aggregate import sensitivity as comparing
 from largeclaims_service.features.aggregate import LOGGAMMA, Curve
 from largeclaims_service.operation import Context, operation
 from largeclaims_service.vocabulary.base import (
@@ -145,10 +145,12 @@ def _both_ways(family: str) -> list[dict[str, object]]:
         | {"severity": LOGGAMMA, "candidates": _both_ways("loggamma")},
     },
 )
-def total_sensitivity(request: SensitivityRequest, context: Context) -> object:
+def sensitivity(request: SensitivityRequest, context: Context) -> object:
     """Compare the total under several models.
 
     Fits each candidate to claims or to a true severity, and gives quantile ratios and QQ points.
     """
     claims = None if request.claims is None else context.claims(request)
-    return sensitivity(**request.options(), claims=claims, monte_carlo=context.monte_carlo)
+    return comparing.sensitivity(
+        **request.options(), claims=claims, monte_carlo=context.monte_carlo
+    )

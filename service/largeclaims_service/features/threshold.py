@@ -1,6 +1,6 @@
 """The choice of a threshold."""
 
-from largeclaims.inference.diagnostics import study_thresholds
+from largeclaims.inference import diagnostics
 from largeclaims_service.operation import Context, operation
 from largeclaims_service.vocabulary.base import (
     Counts,
@@ -66,10 +66,10 @@ class ThresholdChoice(RandomResult):
 @operation(
     "estimation/threshold", ThresholdChoice, {"Payments": {"claims": {"dataset": "payments-96"}}}
 )
-def choose_threshold(request: ThresholdRequest, context: Context) -> object:
+def study_thresholds(request: ThresholdRequest, context: Context) -> object:
     """Choose a threshold.
 
     Uses the method of Guillou and Hall, as a quote does, and adds mean-excess and stability
     diagnostics.
     """
-    return study_thresholds(context.claims(request), **request.options())
+    return diagnostics.study_thresholds(context.claims(request), **request.options())

@@ -25,7 +25,7 @@ from largeclaims_service.storage.database import clock, is_id
 from largeclaims_service.storage.datasets import DatasetStore, pack
 from largeclaims_service.storage.jobs import OPEN, JobRecord
 from largeclaims_service.storage.tables import job_contents, jobs, workers
-from largeclaims_service.vocabulary.base import RandomRequest, Schema
+from largeclaims_service.vocabulary.base import RandomRequest, Result, Schema
 from largeclaims_service.vocabulary.claims import DatasetReference
 
 _FAULTS_OF_THE_REQUEST = (
@@ -58,7 +58,9 @@ class JobQueue:
         self._trials.shutdown(wait=False, cancel_futures=True)
         self._client.destroy()
 
-    def submit(self, owner: str, operation: Operation, request: Schema, key: str | None) -> Job:
+    def submit(
+        self, owner: str, operation: Operation[Result], request: Schema, key: str | None
+    ) -> Job:
         """Store the job and enqueue it in one transaction, so that an accepted job is never
         lost."""
         sent = json.dumps([operation.path, request.model_dump(mode="json")], sort_keys=True)
@@ -118,7 +120,9 @@ class JobQueue:
             connection.execute(job_contents.insert().values(contents))
             self._client.enqueue_in_transaction(connection, options, job["id"])
 
-    def _try_out(self, operation: Operation, request: Schema, claims: Claims | None) -> None:
+    def _try_out(
+        self, operation: Operation[Result], request: Schema, claims: Claims | None
+    ) -> None:
         """Run the operation up to its first simulation, briefly, to refuse a faulty request now.
 
         What depends on the claims or on the outcome is left for the job to report.

@@ -1,0 +1,92 @@
+"""One request: its JSON, its retries, and its problem as an exception."""
+
+import json
+import random
+import time
+from datetime import date
+from typing import Any, TypeVar
+
+import httpx
+import numpy as np
+from pydantic import BaseModel, ValidationError
+
+from largeclaims_service.errors import Problem
+
+Model = TypeVar("Model", bound=BaseModel)
+
+
+class ProblemError(Exception):
+    """The service refused. `problem.errors` points to the fields at fault."""
+
+    def __init__(self, problem: Problem) -> None:
+        super().__init__(problem)
+        self.problem, self.status, self.code = problem, problem.status, problem.code
+
+    def __str__(self) -> str:
+        fields = ", ".join(error.pointer for error in self.problem.errors[:3])
+        return (
+            f"{self.status} {self.code}{f' at {fields}' if fields else ''}: {self.problem.detail}"
+        )
+
+
+def parsed(model: type[Model], response: httpx.Response) -> Model:
+    """The response as a model. Fields that a later server adds are ignored."""
+    return model.model_validate_json(response.content, extra="ignore")
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, BaseModel):
+        return value.model_dump(mode="json")
+    if isinstance(value, date):
+        return value.isoformat()[:10]
+    array = np.asarray(value)  # Also takes a pandas series, a range or a NumPy scalar.
+    if array.dtype == object and array.ndim == 0:
+        raise TypeError(f"A {type(value).__name__} cannot be sent as JSON.")
+    return (
+        array.astype("datetime64[D]").astype(str) if array.dtype.kind == "M" else array
+    ).tolist()
+
+
+class Connection:
+    """Retries what was not done, and what does no harm when done twice."""
+
+    def __init__(self, http: httpx.Client, retries: int) -> None:
+        self.http, self._retries = http, retries
+
+    def send(
+        self, method: str, route: str, *, body: Any = None, repeatable: bool = True, **options: Any
+    ) -> httpx.Response:
+        """The successful response. A timed-out computation is not sent again: it may still run."""
+        if body is not None:
+            options["content"] = json.dumps(body, default=_plain)
+            options["headers"] = {"Content-Type": "application/json", **options.get("headers", {})}
+        not_sent = (httpx.ConnectError, httpx.ConnectTimeout)
+        retried = (
+            (*not_sent, httpx.NetworkError, httpx.RemoteProtocolError) if repeatable else not_sent
+        )
+        busy = (429, 502, 503) if repeatable else (429,)
+        for attempt in range(self._retries):
+            try:
+                response = self.http.request(method, f"v1/{route}", **options)
+            except retried:
+                pause = 0.25 * 2**attempt
+            else:
+                if response.status_code not in busy:
+                    return _successful(response)
+                asked = response.headers.get("retry-after", "")
+                pause = int(asked) if asked.isdecimal() else 0.25 * 2**attempt
+            time.sleep(min(pause, 60) * random.uniform(1, 1.25))
+        return _successful(self.http.request(method, f"v1/{route}", **options))
+
+
+def _successful(response: httpx.Response) -> httpx.Response:
+    if response.is_success:
+        return response
+    try:
+        problem = parsed(Problem, response)
+    except ValidationError:  # From a proxy, say.
+        title, detail = response.reason_phrase, response.text[:200]
+        problem = Problem(
+            title=title, status=response.status_code, code="http_error", detail=detail, errors=[]
+        )
+    raise ProblemError(problem)

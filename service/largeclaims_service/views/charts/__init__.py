@@ -1,0 +1,1 @@
+"""Charts. matplotlib is imported only when the first one is drawn."""

@@ -1,0 +1,91 @@
+"""Charts of the largest values."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from largeclaims.extremes.maxima import MaximaFit
+from largeclaims.extremes.ranks import Ranks
+from largeclaims.lci.concentration import Concentration
+from largeclaims.simulation.largest import SimulatedRanks
+from largeclaims_service.views.charts import style
+from largeclaims_service.views.charts.style import BLUE, GREY, INK
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+def maxima(figure: "Figure", found: MaximaFit) -> None:
+    """Gumbel probability paper, and return levels."""
+    on_paper, returns = style.panels(figure, 2)
+    paper = found.probability_paper
+    shown = np.unique(np.linspace(0, paper.amount.size - 1, 300).round().astype(int))
+    on_paper.plot(
+        paper.gumbel_variate[shown], paper.fitted[shown], color=BLUE, label=f"fitted {found.family}"
+    )
+    style.dots(on_paper, paper.gumbel_variate[shown], paper.amount[shown], "blocks")
+    style.scale(on_paper, "x", "Gumbel variate: Gumbel's law is a straight line")
+    style.scale(on_paper, "y", "Amount")
+    on_paper.set_title("Probability paper")
+    style.legend(on_paper, loc="upper left")
+    rows = sorted(found.return_levels, key=lambda row: row.period)
+    periods, amounts, errors = (
+        np.array([[r.period, r.amount, r.standard_error] for r in rows]).reshape(-1, 3).T
+    )
+    lower = np.maximum(amounts - errors, np.minimum(amounts, 0))
+    style.band(returns, periods, lower, amounts + errors, "± one standard error")
+    returns.plot(
+        periods, amounts, color=BLUE, marker="o" if periods.size < 8 else "", label="return level"
+    )
+    style.scale(returns, "x", "Return period, in blocks", log=True)
+    style.scale(returns, "y", "Amount")
+    returns.set_title("Return levels")
+    style.legend(returns, loc="upper left")
+
+
+def ranks(figure: "Figure", found: Ranks) -> None:
+    """Each rank's middle level, inside the band from the lowest level to the highest."""
+    (axes,) = style.panels(figure, 1)
+    rank = [row.rank for row in found.ranks]
+    levels = [row.level for row in found.ranks[0].loss.risk]
+    quantiles = np.array([[at.var for at in row.loss.risk] for row in found.ranks], dtype=float)
+    if levels and not np.isnan(quantiles).all():
+        low, middle, high = np.argsort(levels)[[0, len(levels) // 2, -1]]
+        span = f"{style.percent(levels[low])} to {style.percent(levels[high])}"
+        style.band(axes, rank, quantiles[:, low], quantiles[:, high], span)
+        name = "median" if levels[middle] == 0.5 else style.percent(levels[middle])
+        axes.plot(
+            rank, quantiles[:, middle], color=BLUE, marker="." if len(rank) < 3 else "", label=name
+        )
+    if isinstance(found, SimulatedRanks) and found.samples:
+        style.dots(axes, rank, found.samples[0], "the first run")
+    style.scale(axes, "x", "Rank: 1 is the largest claim")
+    axes.locator_params(axis="x", integer=True)
+    style.scale(axes, "y", "Amount", log=not (quantiles <= 0).any())
+    axes.set_title("The largest claims of a year")
+    style.legend(axes, loc="upper right")
+
+
+def index_curves(figure: "Figure", found: Concentration) -> None:
+    """The index of the claims, of the model, and of samples of each size."""
+    (axes,) = style.panels(figure, 1)
+    order = np.argsort(found.top_shares)
+    shares, marker = found.top_shares[order], "o" if order.size < 15 else ""
+    if found.band:
+        style.band(axes, shares, found.band.lower[order], found.band.upper[order], "bootstrap band")
+    series = [("claims", found.index)] * bool(found.band) + [("model", found.model_index)]
+    series += [(f"mean of samples of {one.size:,}", one.mean) for one in found.convergence]
+    for at, (name, index) in enumerate(
+        (name, index) for name, index in series if index is not None
+    ):
+        axes.plot(shares, index[order], marker=marker, markersize=4, label=name, **style.line(at))
+    if found.implied_alpha and not found.band and found.model_index is None:
+        axes.plot(shares, found.index, "o", color=INK, label="target")
+    axes.plot(shares, shares, color=GREY, linewidth=1, linestyle=":", label="equal claims")
+    axes.set_ylim(0, 1.03)
+    style.scale(
+        axes, "x", "The largest share of the claims", style.percent, log=shares[-1] > 60 * shares[0]
+    )
+    style.scale(axes, "y", "Their share of the total", style.percent)
+    axes.set_title("The large claim index")
+    style.legend(axes, loc="upper left", bbox_to_anchor=(1, 1))

@@ -1,0 +1,165 @@
+"""Charts of yearly amounts and of premiums."""
+
+import math
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from largeclaims.aggregate.far_tail import FarTail
+from largeclaims.aggregate.sensitivity import Sensitivity
+from largeclaims.aggregate.total import Total
+from largeclaims.loss import Loss
+from largeclaims.pricing.prices import Prices
+from largeclaims.pricing.quote import Quote
+from largeclaims.simulation.exceedances import SimulatedExceedances
+from largeclaims_service.views.charts import style, tails
+from largeclaims_service.views.charts.style import BLUE, GREY, INK, ORANGE
+from largeclaims_service.views.wording import treaty_label
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+_MOST_SERIES = 12
+
+
+def _exceedance(axes: "Axes", curves: Sequence[tuple[str, Any, Any]], title: str) -> None:
+    """Each curve is a name, levels, and the amounts at those levels."""
+    reach = []
+    for index, (name, levels, amounts) in enumerate(curves[:_MOST_SERIES]):
+        order, x = np.argsort(levels), np.array(amounts, dtype=float)
+        axes.plot(
+            x[order], 1 - np.array(levels)[order], label=style.printable(name), **style.line(index)
+        )
+        reach += x[np.isfinite(x) & (x > 0)].tolist()
+    is_wide = bool(reach) and max(reach) > 15 * float(np.median(reach))
+    style.scale(axes, "x", "Amount in a year", log=is_wide)
+    style.scale(axes, "y", "Probability of exceeding it", style.percent, log=True)
+    axes.set_title(title + f" (the first {_MOST_SERIES})" * (len(curves) > _MOST_SERIES))
+
+
+def _of_risk(name: str, loss: Loss) -> tuple[str, Any, Any]:
+    return name, [row.level for row in loss.risk], [row.var for row in loss.risk]
+
+
+def total(figure: "Figure", found: Total) -> None:
+    """The loss exceedance curve, with the VaR at the levels asked for."""
+    (axes,) = style.panels(figure, 1)
+    for row in found.loss.risk[:6]:
+        if row.var is not None and math.isfinite(row.var):
+            style.dots(axes, row.var, 1 - row.level)
+            text = f"VaR {style.percent(row.level)}: {style.money(row.var)}"
+            axes.annotate(
+                text, (row.var, 1 - row.level), (6, 3), textcoords="offset points", fontsize=8.5
+            )
+    _exceedance(axes, [("total", found.curve.level, found.curve.amount)], "The yearly total")
+
+
+def exceedances(figure: "Figure", found: SimulatedExceedances) -> None:
+    """The exceedance curves of the total and of the excess."""
+    (axes,) = style.panels(figure, 1)
+    _exceedance(
+        axes,
+        [_of_risk("total", found.total), _of_risk("excess", found.excess)],
+        "Claims over the threshold",
+    )
+    style.legend(axes)
+
+
+def treaties(figure: "Figure", found: Prices) -> None:
+    """The exceedance curve of what each treaty pays."""
+    (axes,) = style.panels(figure, 1)
+    curves = [_of_risk(treaty_label(row.treaty), row.ceded) for row in found.treaties]
+    curves += [_of_risk("total ceded", found.total.ceded)] if found.total else []
+    curves += [_of_risk("gross", found.gross)] if found.gross else []
+    _exceedance(axes, curves, "What the reinsurer pays")
+    style.legend(axes, loc="upper left", bbox_to_anchor=(1, 1))
+
+
+def far_tail(figure: "Figure", found: FarTail) -> None:
+    """The probability beside its approximations."""
+    (axes,) = style.panels(figure, 1)
+    order = np.argsort(found.amounts)
+    series = {
+        "simulated": found.probability,
+        "first order": found.first_order,
+        "second order": found.second_order,
+    }
+    for index, (name, values) in enumerate(series.items()):
+        axes.plot(
+            found.amounts[order],
+            values[order],
+            marker="o",
+            markersize=4,
+            label=name,
+            **style.line(index),
+        )
+    style.scale(axes, "x", "Amount in a year", log=True)
+    style.scale(axes, "y", "Probability of exceeding it", style.percent, log=True)
+    axes.set_title("The far tail of the yearly total")
+    style.legend(axes)
+
+
+def sensitivity(figure: "Figure", found: Sensitivity) -> None:
+    """The models' exceedance curves, and their quantiles over the reference's."""
+    curves, ratios = style.panels(figure, 2)
+    others = [row for row in found.candidates if row.curve is not found.reference.curve]
+    rows = [(row.name, row.curve) for row in (found.reference, *others) if row.curve]
+    _exceedance(
+        curves,
+        [(name, curve.level, curve.amount) for name, curve in rows],
+        "The total under each model",
+    )
+    for index, (_, curve) in enumerate(rows[:_MOST_SERIES]):
+        ratios.plot(1 - curve.level, curve.amount / rows[0][1].amount, **style.line(index))
+    style.scale(ratios, "x", "Probability of exceeding the quantile", style.percent, log=True)
+    style.scale(ratios, "y", "Ratio")
+    ratios.invert_xaxis()
+    ratios.set_title(f"Quantiles over those of {style.printable(rows[0][0], 20)}")
+    figure.legend(
+        *curves.get_legend_handles_labels(), ncols=4, loc="outside upper center", fontsize=8.5
+    )
+
+
+def premiums_height(found: Quote) -> float:
+    """In inches."""
+    return 0.95 + 0.28 * min(len(found.treaties), _MOST_SERIES)
+
+
+def premiums(figure: "Figure", found: Quote) -> None:
+    """Each premium in its interval, with its burning cost and its values under other choices."""
+    rows = found.treaties[:_MOST_SERIES]
+    (axes,) = style.panels(figure, 1)
+    places = np.arange(len(rows))
+
+    def column(values: Sequence[float | None]) -> Any:
+        return np.array(values, dtype=float)
+
+    lower = column([row.interval.lower if row.interval else None for row in rows])
+    upper = column([row.interval.upper if row.interval else None for row in rows])
+    if found.uncertainty:
+        level = f"{100 * found.uncertainty.confidence:g}% interval"
+        axes.hlines(places, lower, upper, color=BLUE, alpha=0.25, linewidth=9, label=level)
+    for index, other in enumerate(one.pure_premiums for one in found.what_if if one.pure_premiums):
+        label = None if index else "other choices"
+        axes.plot(other[: len(rows)], places, "|", color=GREY, markersize=14, label=label)
+    costs = column([row.burning_cost.pure_premium if row.burning_cost else None for row in rows])
+    axes.plot(costs, places, "D", color=ORANGE, markersize=5.5, label="burning cost")
+    axes.plot(
+        column([row.pure_premium for row in rows]), places, "o", color=INK, label="pure premium"
+    )
+    axes.set_yticks(places, [style.printable(treaty_label(row.treaty)) for row in rows])
+    axes.set(ylim=(len(rows) - 0.5, -0.5), xlim=(0, None))
+    axes.grid(visible=False, axis="y")
+    style.scale(axes, "x", "Amount a year")
+    figure.legend(ncols=4, loc="outside upper right", fontsize=8.5)
+
+
+def quote(figure: "Figure", found: Quote) -> None:
+    """The premiums above the fit."""
+    height = premiums_height(found)
+    above, below = figure.subfigures(2, 1, squeeze=False, height_ratios=[height, 3.6])[:, 0]
+    figure.set_figheight(height + 3.6)
+    premiums(above, found)
+    tails.fit(below, found.fit)

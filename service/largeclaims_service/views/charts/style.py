@@ -1,0 +1,143 @@
+"""One look for every chart."""
+
+import io
+import math
+import textwrap
+import threading
+import warnings
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING, Any, Literal
+
+import numpy as np
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.axis import Axis
+    from matplotlib.figure import Figure
+
+# Okabe and Ito's colours, which stay apart for colour-blind readers. Lines differ in dashes too.
+BLUE, ORANGE, INK, GREY = "#0072B2", "#D55E00", "#222222", "#777777"
+_COLOURS = (BLUE, ORANGE, "#009E73", "#CC79A7", "#E69F00", "#56B4E9")
+_DASHES = ("-", "--", "-.", ":")
+_SETTINGS: Any = {
+    "font.size": 9.5,
+    "font.sans-serif": ["DejaVu Sans", "Verdana", "Arial"],
+    "text.parse_math": False,  # A name with dollar signs is no formula.
+    "svg.fonttype": "none",
+    "svg.hashsalt": "largeclaims",
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.titlelocation": "left",
+    "axes.titleweight": "bold",
+    "axes.titlesize": 10.5,
+    "axes.grid": True,
+    "axes.axisbelow": True,
+    "grid.color": "#e6e6e6",
+    "legend.frameon": False,
+    "lines.linewidth": 1.6,
+}
+_DRAWING = threading.Lock()  # matplotlib's settings and fonts are shared by all threads.
+
+
+def render(
+    draw: Callable[["Figure"], None], format: str, codes: Sequence[str] = (), height: float = 4
+) -> bytes:
+    """The chart as SVG or PNG. The codes of the result's warnings stand under it."""
+    import matplotlib
+    from matplotlib.figure import Figure
+
+    with (
+        _DRAWING,
+        matplotlib.rc_context(_SETTINGS),
+        np.errstate(all="ignore"),
+        warnings.catch_warnings(),
+    ):
+        warnings.filterwarnings("ignore", "Glyph|Data has no positive|Attempting to set|No artists")
+        figure, buffer = Figure(figsize=(9, height), layout="constrained"), io.BytesIO()
+        draw(figure)
+        if codes:
+            text = textwrap.fill(f"Warnings, in full in the JSON: {', '.join(codes)}", 140)
+            figure.supxlabel(text, x=0.01, ha="left", fontsize=8, color=GREY)
+        blank = dict.fromkeys(("Date", "Creator", "Format", "Type") if format == "svg" else ())
+        figure.savefig(buffer, format=format, dpi=120, metadata=blank)
+    return buffer.getvalue()
+
+
+def panels(figure: "Figure", count: int) -> list["Axes"]:
+    """So many panels side by side."""
+    return list(figure.subplots(1, count, squeeze=False)[0])
+
+
+def line(index: int) -> dict[str, Any]:
+    """The colour and dashes of a series."""
+    return {"color": _COLOURS[index % len(_COLOURS)], "linestyle": _DASHES[index % len(_DASHES)]}
+
+
+def dots(axes: "Axes", x: Any, y: Any, label: str | None = None) -> None:
+    """Observations."""
+    axes.plot(x, y, "o", color=INK, markersize=3.2, markeredgewidth=0, alpha=0.7, label=label)
+
+
+def band(axes: "Axes", x: Any, lower: Any, upper: Any, label: str | None = None) -> None:
+    """An interval around a line."""
+    axes.fill_between(x, lower, upper, color=BLUE, alpha=0.16, linewidth=0, label=label)
+
+
+def legend(axes: "Axes", **options: Any) -> None:
+    axes.legend(fontsize=8.5, **options)
+
+
+def printable(name: str, width: int = 34) -> str:
+    """A user's text as a label. The space keeps matplotlib from hiding one that starts with _."""
+    text = "".join(letter if letter.isprintable() else " " for letter in name)
+    text = text if len(text) <= width else text[: width - 1] + "…"
+    return " " * text.startswith("_") + text
+
+
+def money(amount: float, _: object = None) -> str:
+    """2500000 as 2.5M."""
+    for size, letter in (1e12, "T"), (1e9, "bn"), (1e6, "M"), (1e4, "k"):
+        if size <= abs(amount) < 1e15:
+            return f"{amount / (1e3 if letter == 'k' else size):.5g}{letter}"
+    return f"{amount:,.5g}"
+
+
+def percent(share: float, _: object = None) -> str:
+    return f"{100 * share:.3g}%" if abs(share) >= 1e-5 or share == 0 else f"{share:.0e}"
+
+
+def scale(
+    axes: "Axes",
+    which: Literal["x", "y"],
+    label: str,
+    ticks: Callable[..., str] = money,
+    log: bool = False,
+) -> None:
+    """Name an axis and write its ticks in plain figures. Call this after plotting."""
+    from matplotlib import ticker
+
+    axis: Axis = axes.xaxis if which == "x" else axes.yaxis
+    axis.set_label_text(label)
+    if log:
+        (axes.set_xscale if which == "x" else axes.set_yscale)("log")
+        low, high = sorted(axis.get_view_interval())
+        decades = math.log10(high / low) if low > 0 else 9
+        roomy = decades < (2.2 if which == "x" else 3)
+        axis.set_major_locator(
+            ticker.MaxNLocator(5)
+            if decades < 0.8
+            else ticker.LogLocator(subs=(1, 2, 5) if roomy else (1,), numticks=8)
+        )
+        axis.set_minor_locator(ticker.NullLocator())
+    else:
+        axis.set_major_locator(ticker.MaxNLocator(6, steps=[1, 2, 2.5, 5, 10]))
+    axis.set_major_formatter(ticker.FuncFormatter(ticks))
+
+
+def focus(axes: "Axes", *series: Any) -> None:
+    """Fit the vertical range to the bulk of the values, since the first few are wild."""
+    values = np.concatenate([np.asarray(one, dtype=float) for one in series])
+    values = values[np.isfinite(values)]
+    if values.size > 30:
+        low, high = np.quantile(values, [0.04, 0.96])
+        axes.set_ylim(low - 0.3 * (high - low), high + 0.3 * (high - low))

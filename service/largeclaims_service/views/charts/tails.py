@@ -1,0 +1,130 @@
+"""Charts for judging a tail."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from largeclaims.claims import Claims
+from largeclaims.errors import InputError
+from largeclaims.estimation.comparison import Comparison
+from largeclaims.estimation.fit import Fit
+from largeclaims.estimation.plotting_positions import observed_survival, thinned_ranks
+from largeclaims.estimation.sample import Sample
+from largeclaims.estimation.tail_index import TailPath
+from largeclaims.inference.diagnostics import ThresholdStudy
+from largeclaims.inference.goodness_of_fit import GoodnessOfFit
+from largeclaims.inference.threshold import choose_threshold
+from largeclaims.severity import Severity
+from largeclaims_service.views.charts import style
+from largeclaims_service.views.charts.style import BLUE, GREY, ORANGE
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+
+def tail_index(figure: "Figure", path: TailPath) -> None:
+    """The Hill plot, or that of another estimator."""
+    (axes,) = style.panels(figure, 1)
+    shown = np.argsort(path.k)[thinned_ranks(path.k.size, 400)]
+    k, estimates, (lower, upper) = (
+        path.k[shown],
+        path.estimates[shown],
+        (one[shown] for one in path.bounds),
+    )
+    style.band(axes, k, lower, upper, f"{100 * path.confidence:g}% interval")
+    axes.plot(
+        k, estimates, color=BLUE, marker="o" if k.size < 20 else "", label=path.estimator.name
+    )
+    try:
+        choice = choose_threshold(Claims(path.top.amounts))
+    except InputError:
+        pass
+    else:
+        label = f"chosen k = {choice.k:,}, above {style.money(choice.threshold)}"
+        axes.axvline(choice.k, color=ORANGE, linestyle="--", label=label)
+    style.focus(axes, estimates, lower[k > 5], upper[k > 5])
+    style.scale(axes, "x", "k, the number of largest claims used", log=k.max() > 300)
+    style.scale(axes, "y", "xi = 1 / alpha" if path.estimator.estimates_xi else "Weibull alpha")
+    axes.set_title("The tail index from the k largest claims")
+    style.legend(axes, ncols=3, loc="upper center", bbox_to_anchor=(0.5, -0.16))
+
+
+def thresholds(figure: "Figure", study: ThresholdStudy) -> None:
+    """Mean excess and parameter stability."""
+    found = vars(study.diagnostics)
+    titles = {"mean_excess": "Mean excess", "xi": "GPD xi", "modified_scale": "GPD modified scale"}
+    for axes, (name, title) in zip(style.panels(figure, 3), titles.items(), strict=True):
+        x, lower, upper = found["threshold"], found[f"{name}_lower"], found[f"{name}_upper"]
+        style.band(axes, x, lower, upper, "interval")
+        axes.plot(x, found[name], color=BLUE, label="estimate")
+        chosen = f"chosen threshold {style.money(study.threshold)}, k = {study.k:,}"
+        axes.axvline(study.threshold, color=ORANGE, linestyle="--", label=chosen)
+        style.focus(axes, found[name], lower, upper)
+        # The mean excess is judged by whether it is straight, so its axis stays linear.
+        style.scale(axes, "x", "Threshold", log=name != "mean_excess")
+        style.scale(axes, "y", "")
+        axes.set_title(title)
+    figure.legend(
+        *axes.get_legend_handles_labels(), ncols=3, loc="outside upper right", fontsize=8.5
+    )
+
+
+def _survival(axes: "Axes", sample: Sample, laws: Sequence[tuple[str, Severity]]) -> None:
+    x, observed = observed_survival(sample)
+    amounts = np.geomspace(x[-1], 1.3 * x[0], 120)
+    for index, (name, law) in enumerate(laws):
+        survival = law.sf(amounts)
+        axes.plot(
+            amounts, np.where(survival > 0, survival, np.nan), label=name, **style.line(index)
+        )
+    style.dots(axes, x, observed, "claims")
+    axes.set_ylim(observed[0] / 5, 1.3)
+    style.scale(axes, "x", "Amount", log=True)
+    style.scale(axes, "y", "Share above the amount", style.percent, log=True)
+    axes.set_title("Survival, log-log")
+    style.legend(axes, loc="lower left")
+
+
+def _against(figure: "Figure", sample: Sample, name: str, law: Severity) -> None:
+    quantiles, survival = style.panels(figure, 2)
+    x, observed = observed_survival(sample)
+    fitted = law.isf(observed)
+    ends = [min(x[-1], fitted[-1]), max(x[0], fitted[0])]
+    quantiles.plot(ends, ends, color=BLUE)
+    style.dots(quantiles, fitted, x)
+    style.scale(quantiles, "x", f"Quantile of the {name}", log=True)
+    style.scale(quantiles, "y", "Claim", log=True)
+    above = f" above {style.money(sample.threshold)}" if sample.threshold else ""
+    quantiles.set_title(f"QQ plot of {len(sample):,} claims{above}")
+    _survival(survival, sample, [(name, law)])
+
+
+def fit(figure: "Figure", found: Fit) -> None:
+    """QQ and log-log survival against the fit."""
+    _against(figure, found.fitted.sample, f"fitted {found.family}", found.severity)
+
+
+def goodness_of_fit(figure: "Figure", found: GoodnessOfFit) -> None:
+    """The same for the law tested."""
+    _against(figure, found.sample, "law tested", found.severity)
+
+
+def comparison(figure: "Figure", found: Comparison) -> None:
+    """The four best families against the claims, and every family's AIC."""
+    survival, ranking = style.panels(figure, 2)
+    fitted = [
+        (row.family, row.severity, row.aic)
+        for row in found.families
+        if row.severity and row.aic is not None
+    ]
+    _survival(survival, found.sample, [(name, law) for name, law, _ in fitted[:4]])
+    gaps = [aic - fitted[0][2] for _, _, aic in fitted]
+    colours = [style.line(rank)["color"] if rank < 4 else GREY for rank in range(len(gaps))]
+    bars = ranking.barh([name for name, _, _ in fitted], np.minimum(gaps, 50), color=colours)
+    ranking.bar_label(bars, [f"{gap:,.1f}" for gap in gaps], padding=3, fontsize=8.5)
+    label = "Under 2 is a tie" + ". Bars stop at 50" * (gaps[-1] > 50)
+    ranking.set(title="AIC above the best", xlabel=label, xlim=(0, 1.25 * np.clip(gaps[-1], 4, 50)))
+    ranking.invert_yaxis()
+    ranking.grid(visible=False, axis="y")

@@ -1,0 +1,52 @@
+"""A quote as one page that stands alone and prints well."""
+
+from functools import cache, partial
+from typing import TYPE_CHECKING, Any
+
+from largeclaims.pricing.quote import Quote
+from largeclaims_service.views import wording
+from largeclaims_service.views.charts import losses, style, tails
+
+if TYPE_CHECKING:
+    from jinja2 import Template
+
+
+@cache
+def _template() -> "Template":
+    from jinja2 import Environment, PackageLoader, StrictUndefined
+
+    environment = Environment(
+        loader=PackageLoader("largeclaims_service.views", "pages"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters |= {
+        "figure": wording.figure,
+        "share": wording.share,
+        "label": wording.treaty_label,
+        "terms": wording.other_terms,
+    }
+    return environment.get_template("report.html")
+
+
+def report(quote: Quote, response: Any) -> bytes:
+    """The core's figures tell an infinite one from a missing one. The response has the record."""
+
+    def inline(chart: Any, found: object, height: float) -> str:
+        svg = style.render(partial(chart, found=found), "svg", height=height).decode()
+        return svg[svg.index("<svg") :]
+
+    return (
+        _template()
+        .render(
+            quote=quote,
+            record=response.record,
+            runs=response.runs,
+            choices=response.record.choices.model_dump_json(exclude_none=True),
+            premiums_chart=inline(losses.premiums, quote, losses.premiums_height(quote)),
+            fit_chart=inline(tails.fit, quote.fit, 2.5),
+        )
+        .encode()
+    )

@@ -1,0 +1,119 @@
+import subprocess
+import sys
+import time
+
+import httpx
+import numpy as np
+import pytest
+
+from largeclaims_service.client import Client, ProblemError
+from largeclaims_service.features import OPERATIONS
+from tests.servers import serving
+
+pytestmark = pytest.mark.xdist_group("client")
+MODEL = {
+    "severity": {"family": "pareto", "alpha": 2.5, "threshold": 1},
+    "frequency": {"family": "poisson", "mean": 10},
+    "treaties": [{"type": "lcr", "k": 2}],
+    "seed": 1,
+}
+
+
+@pytest.fixture(scope="module")
+def client(tmp_path_factory):
+    with (
+        serving(tmp_path_factory.mktemp("client"), workers=1, api_keys="the-key") as server,
+        Client(server.url, api_key="the-key") as client,
+    ):
+        yield client
+
+
+@pytest.mark.parametrize("operation", OPERATIONS, ids=lambda operation: operation.path)
+def test_every_operation_gives_the_typed_form_of_its_json(client, api, operation):
+    body = next(iter(operation.examples.values()))
+    body = body | {"seed": 1} if "seed" in operation.request.model_fields else body
+    result = getattr(client, operation.compute.__name__)(**body)
+    assert isinstance(result, operation.response)
+    assert result.model_dump(mode="json") == api.post(operation.path, **body)
+
+
+def test_claims_are_a_list_an_array_or_an_upload(client, tmp_path):
+    amounts = np.array([2.0, 4.0, 8.0, 16.0])
+    np.savetxt(tmp_path / "four.txt", amounts)
+    dataset = client.upload(tmp_path / "four.txt")
+    for claims in (amounts, amounts.tolist(), dataset, dataset.id):
+        fit = client.fit_severity(claims=claims, family="pareto", threshold=np.float32(1))
+        assert fit.parameters["alpha"] == pytest.approx(4 / np.log(amounts).sum())
+    assert client.evaluate(severity=fit.severity, amounts=[1]).survival == [1]
+    assert client.dataset(dataset.id) == client.datasets()[-1] == dataset
+    client.delete_dataset(dataset.id)
+    with pytest.raises(ProblemError, match="404"):
+        client.dataset(dataset.id)
+
+
+def test_a_problem_is_raised_with_its_field(client):
+    with pytest.raises(ProblemError, match="422 invalid_parameter at /claims/1") as raised:
+        client.fit_severity(claims=[1, -3], family="lognormal")
+    assert (raised.value.status, raised.value.code) == (422, "invalid_parameter")
+
+
+def test_a_job_is_awaited_with_a_progress_bar(client, capsys):
+    job = client.price_treaties.submit(**MODEL)
+    assert job.wait(120) == client.price_treaties(**MODEL) == client.job(job.id).result()
+    assert "100%" in capsys.readouterr().err
+    long = client.price_treaties.submit(**MODEL, runs=10**9)
+    with pytest.raises(TimeoutError):
+        long.wait(0.1, progress=False)
+    assert long.cancel().status == "cancelled"
+    long.delete()
+    assert [found.id for found in client.jobs().jobs] == [job.id]
+
+
+def failing(monkeypatch, failure):
+    """A client whose every request fails so, with the requests that it sends and its pauses."""
+    sent, pauses = [], []
+    monkeypatch.setattr(time, "sleep", pauses.append)
+
+    def answer(request):
+        sent.append(request)
+        if isinstance(failure, Exception):
+            raise failure
+        return httpx.Response(failure, headers={"Retry-After": "3"}, text="Busy")
+
+    return Client(retries=2, transport=httpx.MockTransport(answer)), sent, pauses
+
+
+@pytest.mark.parametrize(
+    ("failure", "calls", "uploads"),
+    [
+        (429, 3, 3),
+        (503, 3, 1),
+        (500, 1, 1),
+        (httpx.ConnectError(""), 3, 3),
+        (httpx.ReadError(""), 3, 1),
+        (httpx.ReadTimeout(""), 1, 1),
+    ],
+)
+def test_only_what_is_safe_is_sent_again(monkeypatch, failure, calls, uploads):
+    client, sent, _ = failing(monkeypatch, failure)
+    with pytest.raises((ProblemError, httpx.TransportError)):
+        client.price_treaties(**MODEL)
+    with pytest.raises((ProblemError, httpx.TransportError)):
+        client.upload(b"1\n2")
+    paths = [request.url.path for request in sent]
+    assert paths == ["/v1/pricing/treaties"] * calls + ["/v1/datasets"] * uploads
+
+
+def test_a_retried_job_keeps_its_key_and_waits_as_asked(monkeypatch):
+    client, sent, pauses = failing(monkeypatch, 429)
+    with pytest.raises(ProblemError):
+        client.price_treaties.submit(**MODEL)
+    assert len({request.headers["idempotency-key"] for request in sent}) == 1
+    assert [int(pause) for pause in pauses] == [3, 3]
+
+
+def test_importing_it_does_not_load_the_server():
+    code = "import sys, largeclaims_service.client; print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
+    assert "httpx" in loaded
+    assert not {"fastapi", "starlette", "uvicorn", "sqlalchemy", "dbos", "matplotlib"} & {*loaded}

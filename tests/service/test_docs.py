@@ -1,0 +1,56 @@
+import json
+import re
+import shutil
+import subprocess
+import sys
+
+import pytest
+
+from largeclaims_service.settings import Settings
+from tests.servers import environment, serving
+from tests.shared import ROOT, unavailable
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def blocks(page, language):
+    return re.findall(f"```{language}\n(.*?)```", (ROOT / page).read_text("utf-8"), re.DOTALL)
+
+
+def test_the_code_in_the_docs_runs_and_gives_one_price(tmp_path):
+    if shutil.which("curl") is None:
+        unavailable("curl is not on PATH")
+    shutil.copy(ROOT / "docs" / "claims.csv", tmp_path)
+    with serving(tmp_path, workers=1) as server:
+
+        def run(program, code):
+            code = code.replace("http://127.0.0.1:8000", server.url)
+            return subprocess.check_output(
+                [*program, code], cwd=tmp_path, env=environment(), text=True
+            )
+
+        shell, python = ("bash", "-ec"), (sys.executable, "-c")
+        assert json.loads(run(shell, blocks("README.md", "sh")[1]))["treaties"][0]["pure_premium"]
+        run(shell, "".join(blocks("docs/tutorial.md", "sh")))
+        by_client, by_core = (run(python, code) for code in blocks("docs/tutorial.md", "python"))
+    premium = json.loads((tmp_path / "quote.json").read_text())["treaties"][0]["pure_premium"]
+    assert float(by_client.split()[0]) == premium
+    assert f"{premium:,.0f}" in (tmp_path / "quote.html").read_text("utf-8")
+    assert "<svg" in (tmp_path / "fit.svg").read_text("utf-8")
+    assert float(by_core) == pytest.approx(30 * 1e5 / 0.8 * (5**-0.8 - 15**-0.8))
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for file, anchor in re.findall(r"\]\(([\w./-]+\.\w+)(?:#([\w-]+))?\)", page.read_text("utf-8")):
+        assert (page.parent / file).exists(), file
+        if anchor:
+            headings = re.findall("^#+ (.*)", (page.parent / file).read_text("utf-8"), re.MULTILINE)
+            assert anchor in [heading.lower().replace(" ", "-") for heading in headings]
+
+
+def test_every_setting_is_documented():
+    table = (ROOT / "docs" / "deployment.md").read_text("utf-8")
+    assert set(re.findall(r"^\| `([A-Z_]+)`", table, re.MULTILINE)) == {
+        name.upper() for name in Settings.model_fields
+    }

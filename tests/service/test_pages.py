@@ -1,0 +1,54 @@
+import pytest
+from playwright.sync_api import expect
+
+from largeclaims_service.storage.built_in import BUILT_IN
+
+
+def fill_a_layer(page):
+    page.fill("#treaties [name=priority]", "10000")
+    page.fill("#treaties [name=limit]", "40000")
+    page.fill("#treaties [name=reinstatements]", "100")
+
+
+def test_the_start_page_goes_from_a_file_to_a_report_of_one_page(page, api, tmp_path):
+    amounts = BUILT_IN["payments-96"][1].amounts
+    rows = "".join(f"S-{n};{amount:.2f}\n".replace(".", ",") for n, amount in enumerate(amounts))
+    (tmp_path / "claims.csv").write_text(f"Nummer;Betrag\n{rows}")
+    page.goto("/")
+    page.set_input_files("#file", tmp_path / "claims.csv")
+    fill_a_layer(page)
+    page.click("#price")
+    expect(page.locator("#error")).to_contain_text("Years covered", timeout=60_000)
+    page.fill("[name=period_years]", "1")
+    page.click("#price")
+    layer = {"type": "xl", "priority": 10_000, "limit": 40_000, "reinstatements": [1]}
+    quote = api.post("pricing/quote", claims=list(amounts), period_years=1, treaties=[layer])
+    premium = page.frame_locator("#report").locator("td b").first
+    expect(premium).to_have_text(f"{quote['treaties'][0]['pure_premium']:,.0f}", timeout=60_000)
+    expect(page.locator("#read")).to_contain_text("Read 96 claims from column Betrag")
+    page.set_content(page.get_attribute("#report", "srcdoc"))
+    assert page.pdf(prefer_css_page_size=True).count(b"/Type /Page\n") == 1
+
+
+@pytest.mark.parametrize("page", [{"api_keys": "a-long-enough-key"}], indirect=True)
+def test_the_start_page_asks_for_a_key_when_one_is_needed(page):
+    page.goto("/")
+    page.select_option("#source", "payments-96")
+    fill_a_layer(page)
+    page.click("#price")
+    expect(page.locator("#error")).to_contain_text("API key")
+    page.fill("#key", "a-long-enough-key")
+    page.click("#price")
+    expect(page.frame_locator("#report").locator("h1")).to_be_visible(timeout=60_000)
+
+
+def test_swagger_ui_executes_a_quote_and_shows_its_chart(page):
+    page.goto("/docs")
+    page.click("#operations-pricing-quote .opblock-summary-control")
+    page.click("#operations-pricing-quote button.execute")
+    answer = page.locator(".live-responses-table tbody")
+    expect(answer).to_contain_text("pure_premium", timeout=60_000)
+    page.select_option("#operations-pricing-quote [data-param-name=format] select", "svg")
+    page.click("#operations-pricing-quote button.execute")
+    expect(answer.locator("img")).to_be_visible(timeout=60_000)
+    page.wait_for_function("document.querySelector('.live-responses-table img').naturalWidth > 0")
