@@ -12,7 +12,7 @@ from prospicio import aggregate as p_aggregate
 from prospicio import distributions as p_laws
 from prospicio import reinsurance as p_reinsurance
 from prospicio import risk as p_risk
-from tailestim.estimators.tail_methods import hill_estimator
+from tailestim import HillEstimator
 
 from benchmarks.measure import duration, report, timed
 from largeclaims import (
@@ -39,7 +39,7 @@ LAYER = XL(priority=PRIORITY, limit=LIMIT, reinstatements=[0, 0])
 THINNED = COUNT * (1 + PRIORITY / SCALE) ** -ALPHA
 ABOVE = (1 / ALPHA, (SCALE + PRIORITY) / ALPHA, PRIORITY)  # The GPD of a claim in the layer.
 LAYER_FIGURES = CASE["mean"], CASE["std"], CASE["var_0.995"]
-LOGNORMAL_QUANTILE = 5853.06  # Luo and Shevchenko (2009) give 5853.1.
+LOGNORMAL_QUANTILE = 5853.06  # Shevchenko (2010) gives 5853.1.
 
 
 def peak_megabytes(work):
@@ -51,14 +51,13 @@ def peak_megabytes(work):
     return f"{peak / 1e6:,.1f}"
 
 
-def race(figure, ours, theirs, *, at_least, rtol, repeats=21):
-    """Time both, check that their answers agree, and return the answers."""
+def race(figure, ours, theirs, *, rtol, at_least=None, repeats=21):
+    """Time both, and check that their answers agree."""
     (fast, answer), (slow, other) = timed(ours, 21), timed(theirs, repeats)
     np.testing.assert_allclose(answer, other, rtol=rtol)
     memory = f"{peak_megabytes(ours)} against {peak_megabytes(theirs)} MB"
     source = f"{duration(fast)} against {duration(slow)}; {memory}"
     report(f"{figure}: times faster", slow / fast, at_least=at_least, source=source)
-    return answer, other
 
 
 def layer_simulated():
@@ -99,7 +98,7 @@ def layer_exactly():
     return loss.mean, loss.std, loss.risk[0].var
 
 
-def layer_by_prospicio(step=1000.0, points=2**14):
+def layer_by_prospicio(points, step=1000.0):
     claim = p_laws.GeneralizedPareto(1 / ALPHA, SCALE / ALPHA, 0.0)
     grid, _ = p_laws.Grid.local_moment(claim, step, int((PRIORITY + LIMIT) / step) + 2)
     tower = p_reinsurance.Tower([p_reinsurance.Layer("layer", LIMIT, PRIORITY, reinstatements=2)])
@@ -113,24 +112,27 @@ def quantile():
     )
 
 
-def quantile_by_prospicio():
-    total = p_aggregate.fft_auto(p_laws.Poisson(100), p_laws.Lognormal(0, 2), log2=16)[0]
-    return total.quantile(0.999)
+def quantile_by_prospicio(points):
+    grid, _ = p_laws.Grid.local_moment(p_laws.Lognormal(0, 2), 1.0, points)
+    return p_aggregate.fft(p_laws.Poisson(100), grid, points)[0].quantile(0.999)
 
 
 def totals():
-    logging.disable(logging.INFO)
+    logging.getLogger("lossmodel").disabled = True
     layer = partial(race, ours=layer_simulated, rtol=0.01)
     layer("XL, 1e6 years; gemact", theirs=layer_by_gemact, at_least=100, repeats=3)
     layer("The same; PAL, thinned by hand", theirs=layer_by_pal, at_least=4)
-    exact, _ = race(
-        "That layer exactly; prospicio", layer_exactly, layer_by_prospicio, at_least=2, rtol=1e-3
-    )
-    np.testing.assert_allclose(exact, LAYER_FIGURES, rtol=5e-4)
-    figure = "Poisson(100), lognormal(0, 2), 0.999 quantile; prospicio"
-    answers = race(figure, quantile, quantile_by_prospicio, at_least=2, rtol=0.01)
-    ours, theirs = np.abs(np.array(answers) / LOGNORMAL_QUANTILE - 1)
-    report("Its relative error", ours, at_most=1e-4, source=f"prospicio: {theirs:.1e}")
+    # We choose our own grid and bound its error. prospicio has to be given one.
+    for figure, ours, theirs, smallest in (
+        ("That layer exactly", layer_exactly, layer_by_prospicio, 2**12),
+        ("Poisson(100), lognormal(0, 2), 0.999 quantile", quantile, quantile_by_prospicio, 2**13),
+    ):
+        figure += "; prospicio on 16,384 points"
+        race(figure, ours, partial(theirs, 2**14), at_least=2, rtol=1e-3)
+        figure = f"The same on {smallest:,}, tuned by hand to the known answer"
+        race(figure, ours, partial(theirs, smallest), rtol=1e-3)
+    np.testing.assert_allclose(layer_exactly(), LAYER_FIGURES, rtol=5e-4)
+    report("Our quantile's relative error", abs(quantile() / LOGNORMAL_QUANTILE - 1), at_most=1e-4)
 
 
 def fits(rng):
@@ -156,10 +158,16 @@ def fits(rng):
     figure = "1,000 bootstrap GPD fits of 109; prospicio"
     race(figure, bootstrap, bootstrap_by_prospicio, at_least=30, rtol=0.05, repeats=3)
     amounts = Pareto(alpha=2, threshold=1).sample(rng, 10**6)
+
+    def hill_by_tailestim():
+        estimator = HillEstimator(bootstrap=False)
+        estimator.fit(amounts)
+        return estimator.get_result().xi_arr_
+
     race(
         "Hill path of 1e6 claims; tailestim",
         lambda: tail_index(Claims(amounts), Hill()).xi,
-        lambda: hill_estimator(np.sort(amounts)[::-1], bootstrap=False)[1],
+        hill_by_tailestim,
         at_least=1.5,
         rtol=1e-9,
     )

@@ -65,8 +65,9 @@ def amounts(values: ArrayLike, name: str = "amounts") -> Floats:
     """A read-only copy of a list of positive amounts."""
     checked = np.array(values, dtype=np.float64)
     require(checked.ndim == 1 and checked.size > 0, name, "a list of one amount or more", "not")
-    each(checked > 0, name, "above 0", checked)
-    each((checked >= SMALLEST) & (checked <= LARGEST), name, "from 1e-100 to 1e100", checked)
+    if not (checked.min() >= SMALLEST and checked.max() <= LARGEST):
+        each(checked > 0, name, "above 0", checked)
+        each((checked >= SMALLEST) & (checked <= LARGEST), name, "from 1e-100 to 1e100", checked)
     checked.flags.writeable = False
     return checked
 

@@ -12,3 +12,4 @@ JSON_VALUES = 50_000_000
 JSON_CONTAINERS = 500_000  # Lists, objects and their keys.
 SEVERITY_DEPTH = 6
 SEVERITY_PARTS = 100
+MOST_FIGURES = 20_000_000  # In a path over every k.

@@ -219,4 +219,5 @@ def test_the_first_paying_rank_decides_which_moments_exist(severity, weights, fi
     price = price_treaties(severity, Poisson(mean=5), treaties, levels=[]).treaties[0]
     assert np.isfinite([price.ceded.mean, price.ceded.std]).sum() == finite
     expected = [["infinite_mean"], ["infinite_variance"], []][finite]
+    expected += ["no_equivalent_priority"] * (finite > 0 and severity.mean == np.inf)
     assert [notice.code for notice in price.warnings] == expected

@@ -102,3 +102,10 @@ SUBSETS = {"family": "pareto", "estimator": {"name": "generalized_median", "k": 
 def test_a_refusal_names_its_cause(api, route, body, code, pointer):
     problem = api.refusal(route, **{"claims": PAYMENTS} | body)
     assert (problem["code"], problem["pointer"]) == (code, pointer)
+
+
+def test_a_path_too_long_to_send_asks_for_a_list_of_k(api):
+    body = {"claims": list(range(1, 600_000)), "estimator": {"name": "hill"}}
+    body["tail_probabilities"] = [1e-7] * 10
+    assert api.refusal("estimation/tail-index", **body)["pointer"] == "/k"
+    assert api.post("estimation/tail-index", **body, k=[5])["k"] == [5]

@@ -150,12 +150,21 @@ class Compound:
         if high not in self._far_caps:
             limit = min(self._limit or math.inf, high)
             self._far_caps[high] = None
-            if checks.SMALLEST <= limit <= checks.LARGEST:
+            if checks.SMALLEST <= limit <= checks.LARGEST and not self._often_passes(high):
                 capped = Compound(self._severity, self._frequency, self._priority, limit)
                 typical = capped.mean / (self._frequency.mean * self._grids.reach)
                 if (overshoot := self._grids.overshoot(high, typical)) <= NOISE * capped.mean:
                     self._far_caps[high] = capped, overshoot
         return self._far_caps[high]
+
+    def _often_passes(self, high: float) -> bool:
+        """A quick test: whether full losses alone overshoot by more than rounding."""
+        grids = self._grids
+        if not high < 100 * grids.limit < math.inf:
+            return False
+        full = self._severity.sf(self._priority + grids.limit)
+        overshoots = self._frequency.sf(high // grids.limit + 1, full)
+        return bool(overshoots > NOISE * self._frequency.mean * grids.reach)
 
     def _figure_above(
         self, low: float, total: "Compound", slack: float, variance: bool
@@ -205,7 +214,7 @@ class Compound:
 
     def _layer(self, low: float, high: float, doublings: int, variance: bool) -> _Layer:
         width = self._grids.width_to(high)
-        lattice = self._grids.lattice(width, self._grids.fewest_points(width) << doublings)
+        lattice = self._grids.doubled(width, doublings)
         mean, spread, inside = lattice.layer(low, high)
         if variance:  # The grid's own spread is known, and shows only inside the layer.
             spread -= inside * self._grids.added_variance(lattice)
@@ -220,7 +229,7 @@ class Compound:
         width = grids.width_to(grids.floor + 1.02 * (amount - grids.floor))
 
         def figure(doublings: int) -> Reading:
-            lattice = grids.lattice(width, grids.fewest_points(width) << doublings)
+            lattice = grids.doubled(width, doublings)
             blur = lattice.spread_mass(amount) if grids.has_stray_atoms(lattice) else 0.0
             return Reading(lattice.survival(amount, inclusive), lattice, blur)
 
@@ -236,7 +245,7 @@ class Compound:
         width = grids.width_to(high)
 
         def figure(doublings: int) -> Reading:
-            lattice = grids.lattice(width, grids.fewest_points(width) << doublings)
+            lattice = grids.doubled(width, doublings)
             return Reading(lattice.layer(low, high, power)[0], lattice, 0.0)
 
         return refine(figure, lambda value: 1e-4 * value, extrapolate=True).value
@@ -264,7 +273,7 @@ class Compound:
         grids = self._grids
 
         def figure(doublings: int) -> Reading:
-            lattice = grids.lattice(width, grids.fewest_points(width) << doublings)
+            lattice = grids.doubled(width, doublings)
             amount = lattice.quantile(level)
             if amount is None and lattice.origin + width < high:
                 raise _BeyondGridError

@@ -35,6 +35,7 @@ class Grids:
         self.reach = float(severity.sf(priority))
         self.log_no_loss = float(frequency.log_pgf(floats(-self.reach)))
         self._lattices: dict[tuple[float, int], Lattice] = {}
+        self._finest: dict[float, tuple[float, Floats]] = {}
         self._claim_squares: dict[float, float] = {}
 
     @cached_property
@@ -117,14 +118,32 @@ class Grids:
             raise AccuracyError("inaccurate", detail)
         return int(2 ** math.ceil(math.log2(points)))
 
+    def doubled(self, width: float, doublings: int) -> Lattice:
+        """The grid of this width with so many doublings of its fewest points."""
+        fewest = self.fewest_points(width)
+        if fewest <= 4 * FEWEST_POINTS:  # Three grids are always read, and the finest serves all.
+            self._cell_means(width, width / fewest / 4)
+        return self.lattice(width, fewest << doublings)
+
+    def _cap(self, width: float) -> float:
+        """A claim that alone carries the total past the grid can be capped there."""
+        return min(self.limit, 1.125 * width if self._start(width) else width)
+
+    def _cell_means(self, width: float, step: float) -> Floats:
+        """The claim's mean loss in each cell, added up from finer cells where those are known."""
+        cap = self._cap(width)
+        if cap not in self._finest or self._finest[cap][0] > step:
+            edges = step * np.arange(math.ceil(cap / step), dtype=np.float64)
+            edges = np.append(edges[edges < cap], cap)
+            self._finest[cap] = step, cell_means(self.severity, self.priority, edges)
+        fine_step, means = self._finest[cap]
+        stride = round(min(step / fine_step, means.size))
+        return floats(np.add.reduceat(means, np.arange(0, means.size, stride)))
+
     def lattice(self, width: float, points: int) -> Lattice:
         """The law of the total over this width, from the floor or from 0."""
         if (width, points) not in self._lattices:
-            step, start = width / points, self._start(width)
-            # A claim that alone carries the total past the grid can be capped there.
-            cap = min(self.limit, 1.125 * width if start else width)
-            edges = step * np.arange(math.ceil(cap / step), dtype=np.float64)
-            edges = np.append(edges[edges < cap], cap)
+            step, start, cap = width / points, self._start(width), self._cap(width)
             amounts, masses = self.atoms
             aligned = (amounts <= cap) & _is_whole(np.minimum(amounts, cap) / step)
             self._lattices[width, points] = Lattice(
@@ -132,7 +151,7 @@ class Grids:
                 step,
                 int(start / step),
                 points,
-                cell_means(self.severity, self.priority, edges) / step,
+                self._cell_means(width, step) / step,
                 self.reach,
                 np.rint(amounts[aligned] / step).astype(np.int64),
                 masses[aligned],

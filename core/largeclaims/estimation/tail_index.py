@@ -57,7 +57,6 @@ class TailPath:
     estimator: TailEstimator
     count: int
     k: Integers
-    threshold: Floats
     warnings: list[Notice]
     estimates: Floats
     top: Top
@@ -72,6 +71,11 @@ class TailPath:
         return self.estimator.bounds(
             self.estimates, floats(self.k), self.top, (1 - self.confidence) / 2
         )
+
+    @cached_property
+    def threshold(self) -> Floats:
+        """The claim from which each estimate measures."""
+        return self.top.amounts[self.estimator.threshold_rank(floats(self.k)).astype(np.int64) - 1]
 
     def _as_xi(self, values: Floats) -> Floats:
         return values if self.estimator.estimates_xi else np.full_like(values, np.nan)
@@ -138,7 +142,6 @@ def tail_index(
         estimator=estimator,
         count=top.count,
         k=ks,
-        threshold=top.amounts[np.asarray(estimator.threshold_rank(ks) - 1)],  # type: ignore[arg-type]
         estimates=estimates,
         top=top,
         confidence=confidence,
@@ -150,9 +153,7 @@ def tail_index(
 
 def _ordered(claims: Claims, estimator: TailEstimator) -> Top:
     if claims.censored is None or not claims.censored.any():
-        descending = np.negative(claims.amounts)
-        descending.sort()
-        return Top(np.negative(descending, out=descending), len(claims))
+        return Top(np.sort(claims.amounts)[::-1], len(claims))
     if not isinstance(estimator, Hill):
         detail = f"{estimator.name} cannot handle censored claims. The estimator hill can."
         raise InputError("not_applicable", detail, "estimator")

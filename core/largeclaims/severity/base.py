@@ -72,6 +72,8 @@ class Severity(ABC):
     def logsf(self, x: ArrayLike) -> Floats:
         """log S(x) = log P(X > x)."""
         x, (low, high) = floats(x), self.support
+        if x.size and low <= x.min() and x.max() < high:
+            return floats(np.minimum(self._logsf(x), 0.0))
         inside = np.minimum(self._logsf(floats(np.clip(x, low, high))), 0.0)
         return np.where(x < low, 0.0, np.where(x >= high, -np.inf, inside))
 

@@ -59,6 +59,10 @@ class Blend(Severity):
         return np.concatenate([part.severity.knots for part in self.parts])
 
     def _logsf(self, x: Floats) -> Floats:
+        smallest = x.min(initial=math.inf)
+        first, *others = [p for p in self.parts if p.severity.support[1] > smallest] or self.parts
+        if not others and first.weight < 0.6:  # As in the tail of a splice.
+            return math.log(first.weight) + first.severity.logsf(x)
         logs = [(part.weight, part.severity.logsf(x)) for part in self.parts]
         from_above = reduce(np.logaddexp, (math.log(weight) + log_s for weight, log_s in logs))
         from_below = np.log1p(sum(weight * np.expm1(log_s) for weight, log_s in logs))

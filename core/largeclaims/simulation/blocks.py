@@ -29,7 +29,7 @@ MOST_RUNS = 10**12
 
 # Freeing one large array tells glibc to keep blocks up to that size. Otherwise it returns each
 # temporary to the system, and fetching its pages again takes a third of a simulation's time.
-np.empty(2**21)
+np.empty(4_000_000)
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,9 @@ from typing import Annotated
 
 from pydantic import Field
 
+from largeclaims.errors import InputError
 from largeclaims.estimation import tail_index as paths
+from largeclaims_service.limits import MOST_FIGURES
 from largeclaims_service.operation import Context, operation
 from largeclaims_service.vocabulary.base import (
     Counts,
@@ -106,6 +108,9 @@ def tail_index(request: TailIndexRequest, context: Context) -> object:
 
     Gives the whole path over k, with intervals, and Weissman's high quantiles on request.
     """
-    return paths.tail_index(
-        context.claims(request), **request.options(), monte_carlo=context.monte_carlo
-    )
+    claims = context.claims(request)
+    lists = 8 + 3 * len(request.tail_probabilities or ()) + len(request.amounts or ())
+    if request.k is None and lists * len(claims) > MOST_FIGURES:
+        detail = f"Every k would give over {MOST_FIGURES:,} figures. Give a list k."
+        raise InputError("too_much_work", detail, "k")
+    return paths.tail_index(claims, **request.options(), monte_carlo=context.monte_carlo)
