@@ -1,6 +1,8 @@
 """The core beside its fastest peers, on the same work. Needs the extra `peers`."""
 
 import logging
+import subprocess
+import sys
 import tracemalloc
 from functools import partial
 
@@ -14,7 +16,7 @@ from prospicio import reinsurance as p_reinsurance
 from prospicio import risk as p_risk
 from tailestim import HillEstimator
 
-from benchmarks.measure import duration, report, timed
+from benchmarks.measure import duration, report, report_ratio, timed
 from largeclaims import (
     GPD,
     XL,
@@ -40,6 +42,12 @@ THINNED = COUNT * (1 + PRIORITY / SCALE) ** -ALPHA
 ABOVE = (1 / ALPHA, (SCALE + PRIORITY) / ALPHA, PRIORITY)  # The GPD of a claim in the layer.
 LAYER_FIGURES = CASE["mean"], CASE["std"], CASE["var_0.995"]
 LOGNORMAL_QUANTILE = 5853.06  # Shevchenko (2010) gives 5853.1.
+TAILESTIM_ALONE = """
+import timeit, numpy as np, tailestim
+amounts = np.random.default_rng(1).pareto(2, 10**6) + 1
+fit = lambda: tailestim.HillEstimator(bootstrap=False).fit(amounts)
+print(np.median(timeit.repeat(fit, number=1, repeat=21)))
+"""
 
 
 def peak_megabytes(work):
@@ -164,13 +172,13 @@ def fits(rng):
         estimator.fit(amounts)
         return estimator.get_result().xi_arr_
 
-    race(
-        "Hill path of 1e6 claims; tailestim",
-        lambda: tail_index(Claims(amounts), Hill()).xi,
-        hill_by_tailestim,
-        at_least=1.5,
-        rtol=1e-9,
-    )
+    def hill():
+        return tail_index(Claims(amounts), Hill()).xi
+
+    race("Hill path of 1e6 claims; tailestim", hill, hill_by_tailestim, at_least=1.5, rtol=1e-9)
+    # Importing largeclaims tunes the allocator, and the peer gains from that too.
+    alone = float(subprocess.check_output([sys.executable, "-c", TAILESTIM_ALONE]))
+    report_ratio("The same, with tailestim in a process of its own", alone, timed(hill, 21)[0])
 
 
 def run():

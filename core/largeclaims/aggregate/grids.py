@@ -131,14 +131,18 @@ class Grids:
 
     def _cell_means(self, width: float, step: float) -> Floats:
         """The claim's mean loss in each cell, added up from finer cells where those are known."""
-        cap = self._cap(width)
-        if cap not in self._finest or self._finest[cap][0] > step:
-            edges = step * np.arange(math.ceil(cap / step), dtype=np.float64)
-            edges = np.append(edges[edges < cap], cap)
-            self._finest[cap] = step, cell_means(self.severity, self.priority, edges)
-        fine_step, means = self._finest[cap]
-        stride = round(min(step / fine_step, means.size))
-        return floats(np.add.reduceat(means, np.arange(0, means.size, stride)))
+        cap, means = self._cap(width), np.empty(0)
+        edges = step * np.arange(math.ceil(cap / step), dtype=np.float64)
+        edges = np.append(edges[edges < cap], cap)
+        for known_cap, (known_step, known) in self._finest.items():
+            shared = edges.size - 1 if known_cap == cap else int(min(known_cap, cap) / step - 1e-6)
+            if known_step <= step and shared > means.size:
+                stride = round(min(step / known_step, known.size))
+                means = np.add.reduceat(known, np.arange(0, known.size, stride))[:shared]
+        if means.size < edges.size - 1:
+            means = np.append(means, cell_means(self.severity, self.priority, edges[means.size :]))
+            self._finest[cap] = step, means
+        return means
 
     def lattice(self, width: float, points: int) -> Lattice:
         """The law of the total over this width, from the floor or from 0."""

@@ -54,7 +54,11 @@ class Lattice:
     def sf(self) -> Floats:
         log_z, z_minus_one, damping = _circle(self.points)
         log_pgf = self.frequency.log_pgf(z_minus_one * self._transform(self.cell_survival))
-        series = special.expm1(log_pgf - self.first * log_z) / z_minus_one
+        exponent = log_pgf - self.first * log_z
+        # With many claims, most of the transform is -1 to the last digit.
+        series, alive = np.full_like(exponent, -1), ~(exponent.real < -45)
+        series[alive] = special.expm1(exponent[alive])
+        series /= z_minus_one
         return floats(np.clip(fft.irfft(series)[: self.points] / damping[: self.points], 0, 1))
 
     @cached_property

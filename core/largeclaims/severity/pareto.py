@@ -7,7 +7,7 @@ import numpy as np
 
 from largeclaims import checks
 from largeclaims.arrays import Floats, floats
-from largeclaims.severity.base import Severity, Tail
+from largeclaims.severity.base import Severity, Tail, log_uniforms
 from largeclaims.severity.pareto_type import ParetoType
 
 
@@ -36,6 +36,14 @@ class Pareto(ParetoType):
         np.exp(x, out=x)
         x *= self.threshold
         return super()._inverse_logsf(log_p) if self.alpha < 1 and np.isinf(x).any() else x
+
+    def sample(self, rng: np.random.Generator, size: int) -> Floats:
+        if self.alpha < 1:
+            return super().sample(rng, size)
+        x = log_uniforms(rng, size)  # The same as the inverse, in place.
+        x *= -1 / self.alpha
+        np.exp(x, out=x)
+        return np.multiply(x, self.threshold, out=x)
 
     def between(self, lower: float = 0.0, upper: float = math.inf) -> Severity:
         if upper < math.inf:
