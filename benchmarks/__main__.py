@@ -18,8 +18,8 @@ NAMES = (
 )
 
 for name in sys.argv[1:] or NAMES:
-    if name not in NAMES:
-        sys.exit(f"There is no benchmark {name}. Choose from: {', '.join(NAMES)}.")
+    if name not in (*NAMES, "peers"):
+        sys.exit(f"There is no benchmark {name}. Choose from: {', '.join(NAMES)}, peers.")
     print(f"\n## {name}\n\n| Figure | Measured | Target | From |\n|---|---|---|---|", flush=True)
     importlib.import_module(f"benchmarks.{name}").run()
 sys.exit(1 if measure.misses else 0)

@@ -1,11 +1,14 @@
 """How often a quote's 90% interval covers the true premium."""
 
+from concurrent.futures import ProcessPoolExecutor
+from functools import cache, partial
+from multiprocessing import get_context
+
 import numpy as np
 
 from benchmarks.measure import report
 from largeclaims.claims import Claims
 from largeclaims.errors import InputError
-from largeclaims.experience import experience
 from largeclaims.frequency import Poisson
 from largeclaims.pricing.prices import price_treaties
 from largeclaims.pricing.quote import quote
@@ -15,6 +18,7 @@ from largeclaims.simulation.blocks import MonteCarlo
 
 PORTFOLIOS = 1000
 YEARS, COUNT = 10, Poisson(mean=10)
+QUICK = {"method": "exact", "levels": ()}
 TAILS = {
     "GPD, xi 0.5": GPD(xi=0.5, scale=7, threshold=10),
     "GPD, xi 0.1": GPD(xi=0.1, scale=7, threshold=10),
@@ -32,39 +36,31 @@ def treaties_on(tail):
     }
 
 
-def run(portfolios=PORTFOLIOS):
-    rng, quick = np.random.default_rng(1), {"method": "exact", "levels": ()}
+@cache
+def true_premiums(tail):
+    prices = price_treaties(tail, COUNT, list(treaties_on(tail).values()), **QUICK)
+    return np.array([row.pure_premium for row in prices.treaties])
+
+
+def misses(tail, seed):
+    """For one portfolio: whether each true premium lies below its interval, and whether above."""
+    treaties, rng = list(treaties_on(tail).values()), np.random.default_rng([1, seed])
+    truths = true_premiums(tail)
+    claims = Claims(tail.sample(rng, rng.poisson(YEARS * COUNT.mean)))
+    options = {"period_years": YEARS, "threshold": 10, "family": tail.family, "what_if": False}
+    try:
+        found = quote(claims, treaties, **options, **QUICK, monte_carlo=MonteCarlo(seed=seed))
+    except InputError:  # A refused fit covers nothing.
+        return truths > 0, truths < 0
+    lower, upper = np.array([[row.interval.lower, row.interval.upper] for row in found.treaties]).T
+    return truths < lower, truths > upper
+
+
+def run():
     for name, tail in TAILS.items():
-        treaties = treaties_on(tail)
-        prices = price_treaties(tail, COUNT, list(treaties.values()), **quick).treaties
-        truths, misses = np.array([row.pure_premium for row in prices]), []
-        for seed in range(portfolios):
-            past = experience(Claims(tail.sample(rng, rng.poisson(YEARS * COUNT.mean))))
-            options = {
-                "period_years": YEARS,
-                "threshold": 10,
-                "family": tail.family,
-                "what_if": False,
-            }
-            try:
-                rows = quote(
-                    past,
-                    list(treaties.values()),
-                    **options,
-                    **quick,
-                    monte_carlo=MonteCarlo(seed=seed),
-                ).treaties
-            except InputError:  # A refused fit covers nothing.
-                misses.append([truths > 0, truths < 0])
-                continue
-            lower, upper = np.array([[row.interval.lower, row.interval.upper] for row in rows]).T
-            misses.append([truths < lower, truths > upper])
-        for treaty, (below, above) in zip(treaties, 100 * np.mean(misses, axis=0).T, strict=True):
+        with ProcessPoolExecutor(mp_context=get_context("spawn")) as pool:
+            shares = 100 * np.mean(list(pool.map(partial(misses, tail), range(PORTFOLIOS))), axis=0)
+        for treaty, (below, above) in zip(treaties_on(tail), shares.T, strict=True):
+            figure = f"{name}, {treaty}: % covered"
             source = f"truth below in {below:.1f}%, above in {above:.1f}%"
-            report(
-                f"{name}, {treaty}: % covered",
-                100 - below - above,
-                at_least=85,
-                at_most=95,
-                source=source,
-            )
+            report(figure, 100 - below - above, at_least=85, at_most=95, source=source)
