@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test lint openapi papers benchmark
+.PHONY: run test lint openapi papers benchmark peers
 
 run: .venv/.run
 	$(BIN)/largeclaims serve $(ARGS)
@@ -23,6 +23,12 @@ papers: .venv/.test
 
 benchmark: .venv/.test
 	$(BIN)/python -m benchmarks $(ARGS)
+
+# An environment of their own keeps the peers' dependencies out of the tests.
+peers:
+	$(PYTHON) -m venv .venv/peers
+	.venv/peers/bin/python -m pip install --quiet --editable '.[peers]' psutil pytest
+	.venv/peers/bin/python -m benchmarks peers
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

@@ -1,4 +1,4 @@
-"""Run the benchmarks named on the command line, or all. Exits with 1 if a target is missed."""
+"""Run the benchmarks named, or all but the peers. Exits with 1 if a target is missed."""
 
 import importlib
 import sys
@@ -14,7 +14,6 @@ NAMES = (
     "jobs",
     "load",
     "calls",
-    "peers",
 )
 
 for name in sys.argv[1:] or NAMES:
