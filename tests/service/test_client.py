@@ -1,6 +1,8 @@
+import inspect
 import subprocess
 import sys
 import time
+from decimal import Decimal
 
 import httpx
 import numpy as np
@@ -117,3 +119,32 @@ def test_importing_it_does_not_load_the_server():
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
     assert "httpx" in loaded
     assert not {"fastapi", "starlette", "uvicorn", "sqlalchemy", "dbos", "matplotlib"} & {*loaded}
+
+
+def test_a_quote_from_numpy_values_is_repeated_from_its_record(client):
+    years = np.arange(2020, 2024)
+    dates = np.repeat(years.astype(str).astype("datetime64[ns]"), 5)
+    claims = {"amounts": 100 / np.linspace(0.1, 0.9, 20) ** 0.5, "dates": dates}
+    quote = client.quote(
+        claims=claims,
+        exposures=dict(zip(years, np.ones(4), strict=True)),
+        exposure=2,
+        threshold=Decimal(100),
+        family="pareto",
+        treaties=[{"type": "xl", "priority": 200, "limit": 100}],
+        what_if=False,
+    )
+    assert quote.frequency.mean == pytest.approx(10)
+    again = client.quote(claims=claims, **dict(quote.record.choices))
+    assert again.treaties == quote.treaties
+
+
+def test_a_missing_amount_is_never_sent_as_a_number(client):
+    with pytest.raises(ValueError, match="masked"):
+        client.fit_severity(claims=np.ma.masked_equal([1, 2, 999], 999), family="lognormal")
+    with pytest.raises(ProblemError, match="422"):
+        client.fit_severity(claims=np.array([1, 2, np.nan]), family="lognormal")
+
+
+def test_a_method_shows_its_keywords(client):
+    assert {"claims", "treaties", "seed"} <= inspect.signature(client.quote).parameters.keys()

@@ -1,5 +1,6 @@
 """A method for each operation, from the operation's own declaration."""
 
+import inspect
 import os
 import uuid
 from functools import partial
@@ -31,6 +32,10 @@ class Method(Generic[Response]):
             f"{name}: {field.description}" for name, field in operation.request.model_fields.items()
         )
         self.__doc__ = "\n".join([f"{operation.summary}.", "", *fields])
+        # A notebook completes the keywords from this.
+        self.__signature__ = inspect.signature(operation.request).replace(
+            return_annotation=operation.response
+        )
 
     def __call__(self, **fields: Any) -> Response:
         """The result."""

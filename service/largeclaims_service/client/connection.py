@@ -4,6 +4,7 @@ import json
 import random
 import time
 from datetime import date
+from decimal import Decimal
 from typing import Any, TypeVar
 
 import httpx
@@ -39,12 +40,26 @@ def _plain(value: Any) -> Any:
         return value.model_dump(mode="json")
     if isinstance(value, date):
         return value.isoformat()[:10]
+    if isinstance(value, Decimal):
+        return float(value)
+    if np.ma.is_masked(value):
+        raise ValueError("An array has masked entries. Leave them out, or fill them.")
     array = np.asarray(value)  # Also takes a pandas series, a range or a NumPy scalar.
     if array.dtype == object and array.ndim == 0:
         raise TypeError(f"A {type(value).__name__} cannot be sent as JSON.")
     return (
         array.astype("datetime64[D]").astype(str) if array.dtype.kind == "M" else array
     ).tolist()
+
+
+def _with_plain_keys(value: Any) -> Any:
+    """Years from NumPy or pandas make keys that json refuses."""
+    if not isinstance(value, dict):
+        return value
+    return {
+        key.item() if isinstance(key, np.generic) else key: _with_plain_keys(inner)
+        for key, inner in value.items()
+    }
 
 
 class Connection:
@@ -58,7 +73,7 @@ class Connection:
     ) -> httpx.Response:
         """The successful response. A timed-out computation is not sent again: it may still run."""
         if body is not None:
-            options["content"] = json.dumps(body, default=_plain)
+            options["content"] = json.dumps(_with_plain_keys(body), default=_plain)
             options["headers"] = {"Content-Type": "application/json", **options.get("headers", {})}
         not_sent = (httpx.ConnectError, httpx.ConnectTimeout)
         retried = (
