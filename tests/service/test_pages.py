@@ -52,3 +52,14 @@ def test_swagger_ui_executes_a_quote_and_shows_its_chart(page):
     page.click("#operations-pricing-quote button.execute")
     expect(answer.locator("img")).to_be_visible(timeout=60_000)
     page.wait_for_function("document.querySelector('.live-responses-table img').naturalWidth > 0")
+
+
+def test_the_start_page_has_a_field_for_each_cure_of_a_file(page, tmp_path):
+    (tmp_path / "claims.csv").write_text("year,date,amount\n2020,2020-01-31,5\n2021,soon,7\n")
+    page.goto("/")
+    page.set_input_files("#file", tmp_path / "claims.csv")
+    fill_a_layer(page)
+    page.click("#price")
+    page.fill("#reading [name=date_column]", "none")
+    page.click("#price")
+    expect(page.locator("#read")).to_contain_text("Years come from column year", timeout=60_000)

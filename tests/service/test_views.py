@@ -60,7 +60,7 @@ def test_every_example_has_a_chart(api, operation, name):
 def test_a_table_holds_the_figures_of_the_json_unrounded(api, operation):
     body = next(iter(operation.examples.values()))
     body = body | {"seed": 1} if "seed" in operation.request.model_fields else body
-    known = set(figures_in(api.post(operation.path, **body)))
+    known = set(figures_in([body, api.post(operation.path, **body)]))
     cells = [c for row in rows_of(view(api, operation.path, "csv", body)) for c in row.values()]
     figures = {float(cell) for cell in cells if re.fullmatch(r"-?\d+\.\d+(e[-+]\d+)?", cell)}
     assert figures
@@ -112,3 +112,89 @@ def test_the_dots_of_a_chart_allow_for_censoring():
 def test_a_format_that_a_route_lacks_is_refused(api, query):
     response = api.http.post(f"/v1/lci?{query}", json={"claims": [1, 2, 3]})
     assert api.problem(response)["pointer"] == "/" + query.partition("=")[0]
+
+
+HEAVY = {
+    "severity": {"family": "pareto", "alpha": 0.8, "threshold": 1},
+    "frequency": {"family": "poisson", "mean": 3},
+}
+
+
+def table(api, route, **body):
+    return rows_of(view(api, route, "csv", body))
+
+
+def chart(api, route, **body):
+    return texts_of(view(api, route, "svg", body).content)
+
+
+def test_a_table_of_prices_has_the_total_the_gross_and_every_loading(api):
+    layers = [
+        {"type": "xl", "priority": 2, "limit": 2, "reinstatements": []},
+        {"type": "xl", "priority": 4, "limit": 2},
+    ]
+    loadings = [{"principle": "standard_deviation", "factor": factor} for factor in (0.1, 0.3)]
+    body = HEAVY | {"treaties": layers, "structure": "tower", "retained": True}
+    body |= {"premium": {"loadings": loadings}, "runs": 1000, "seed": 1}
+    first, second, total, gross = table(api, "pricing/treaties", **body)
+    result = api.post("pricing/treaties", **body)
+    assert [first["treaty.reinstatements"], second["treaty.reinstatements"]] == ["[]", ""]
+    for name, factor in ("standard_deviation", 0.1), ("standard_deviation#2", 0.3):
+        loading = float(second[f"technical_premium.loadings.{name}.amount"])
+        assert loading == pytest.approx(factor * float(second["ceded.std"]))
+    assert float(total["technical_premium.total"]) == result["total"]["technical_premium"]
+    assert float(gross["gross.risk.0.9.var"]) == result["gross"]["risk"][0]["var"]
+    assert gross["gross.mean"] == ""
+    assert "infinite_mean" in first["result_warnings"]
+
+
+def test_a_table_of_a_severity_has_each_figure_beside_its_question(api):
+    layers = [{"priority": 1, "limit": 1}, {"priority": 1, "limit": 3}]
+    severity = {"family": "pareto", "alpha": 2, "threshold": 1}
+    body = {"amounts": [2], "tail_probabilities": [0.01], "layers": layers}
+    _, amount, quantile, *rows = table(api, "distributions/evaluate", severity=severity, **body)
+    found = [amount["amounts"], amount["survival"], quantile["tail_probabilities"]]
+    found += [quantile["quantiles"], *(row["mean"] for row in rows)]
+    assert list(map(float, found)) == pytest.approx([2, 1 / 4, 0.01, 10, 1 / 2, 3 / 4])
+
+
+def test_a_table_keeps_the_levels_asked_for_and_no_stranger(api):
+    body = HEAVY | {"levels": [0.9123]}
+    (row,) = (row for row in table(api, "aggregate", **body) if row["row"] == "risk")
+    assert float(row["var"]) == api.post("aggregate", **body)["loss"]["risk"][0]["var"]
+    points = len(api.post("lci", claims=[1, 2, 3], runs=100)["lorenz"]["claim_share"])
+    shares = np.linspace(0.1, 0.9, points).tolist()
+    (row, *_) = table(api, "lci", claims=[1, 2, 3], top_shares=shares, runs=100)
+    assert "index" in row
+    assert "lorenz.cost_share" not in row
+
+
+def test_a_chart_without_figures_says_so(api):
+    body = {"claims": [2, 2, 2], "threshold": 1, "families": ["burr"], "runs": 100}
+    assert "No figures to draw" in chart(api, "estimation/compare", **body)
+    assert "No figures to draw" in chart(api, "aggregate", **HEAVY, levels=[], curve_points=0)
+
+
+def test_a_high_level_is_not_rounded_to_certainty(api):
+    texts = chart(api, "aggregate", **HEAVY, levels=[0.9995])
+    assert any(text.startswith("VaR 99.95%") for text in texts)
+
+
+def test_a_chart_says_what_it_cannot_show_of_a_quote(api):
+    quote = QUOTE | {"what_if": False, "resamples": 100, "runs": 1000}
+    texts = chart(api, "pricing/quote", **quote | {"treaties": [{"type": "xl", "priority": 1e4}]})
+    assert "no upper bound" in texts
+    quote |= {"claims": (np.arange(1, 61) ** -1.5).tolist(), "family": "pareto", "resamples": 0}
+    treaties = [{"type": "xl", "priority": 1, "name": "再保险"}] * 13
+    texts = chart(api, "pricing/quote", **quote | {"treaties": treaties})
+    assert texts.count("infinite premium") == 12
+    assert {"2. unlimited xs 1: 再保险", "Amount a year (the first 12 of 13 treaties)"} <= {*texts}
+
+
+def test_the_report_has_every_treaty_under_other_choices(api):
+    treaties = [*QUOTE["treaties"], {"type": "xl", "priority": 5000, "limit": 1e5}]
+    body = QUOTE | {"treaties": treaties, "resamples": 0}
+    page = view(api, "pricing/quote", "html", body).text
+    seventh = api.post("pricing/quote", **body)["what_if"][0]["pure_premiums"][6]
+    assert f"<td>{seventh:,.0f}</td>" in page
+    assert "There are no intervals" in page

@@ -52,7 +52,7 @@ def add_route(
             "Content-Security-Policy": _NO_SCRIPTS,
         }
         return Response(
-            views.render(operation.path, format, result, found),
+            views.render(operation.path, format, body, result, found),
             200,
             headers,
             views.MEDIA_TYPES[format],

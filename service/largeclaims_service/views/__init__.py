@@ -10,7 +10,7 @@ from largeclaims.aggregate.total import curve_levels
 from largeclaims_service.views import tables
 from largeclaims_service.views.charts import largest, losses, style, tails
 from largeclaims_service.views.report import report
-from largeclaims_service.views.tables import columns, one_row, records
+from largeclaims_service.views.tables import beside, columns, one_row, records
 from largeclaims_service.vocabulary.base import Result, Schema
 
 MEDIA_TYPES = {"csv": "text/csv", "svg": "image/svg+xml", "png": "image/png", "html": "text/html"}
@@ -19,35 +19,40 @@ MEDIA_TYPES = {"csv": "text/csv", "svg": "image/svg+xml", "png": "image/png", "h
 @dataclass(frozen=True)
 class _Views:
     """A chart is drawn from the core's result. `for_chart` fills fields that the request
-    left out."""
+    left out. `asked` names the fields of the request that the table needs."""
 
     table: tables.Table
     chart: Callable[[Any, Any], None] | None = None
     for_chart: dict[str, list[float]] = field(default_factory=dict)
+    asked: tuple[str, ...] = ()
 
 
 _CURVE = {"levels": curve_levels(30).tolist()}
 _VIEWS = {
-    "pricing/quote": _Views(records("treaties"), losses.quote),
-    "pricing/treaties": _Views(records("treaties"), losses.treaties, _CURVE),
+    "pricing/quote": _Views(tables.prices, losses.quote),
+    "pricing/treaties": _Views(tables.prices, losses.treaties, _CURVE),
     "pricing/settlement": _Views(records("treaties", "by_year")),
     "estimation/fit": _Views(one_row, tails.fit),
-    "estimation/compare": _Views(records("estimators"), tails.comparison),
+    "estimation/compare": _Views(tables.comparison, tails.comparison),
     "estimation/tail-index": _Views(columns(), tails.tail_index),
-    "estimation/threshold": _Views(columns(within="diagnostics"), tails.thresholds),
+    "estimation/threshold": _Views(
+        lambda result: columns()(result["diagnostics"]), tails.thresholds
+    ),
     "estimation/maxima": _Views(
-        records("return_levels"),
+        beside(records("return_levels"), "family", "parameters", "standard_errors"),
         largest.maxima,
         {"return_periods": np.geomspace(1.5, 200, 40).tolist()},
     ),
-    "estimation/frequency": _Views(columns("years", "counts", "exposures")),
+    "estimation/frequency": _Views(
+        beside(columns("years", "counts", "exposures"), "frequency", "standard_error", "dispersion")
+    ),
     "tests/pareto-index": _Views(one_row),
     "tests/homogeneity": _Views(one_row),
     "tests/goodness-of-fit": _Views(
         lambda result: [{"test": n, **row} for n, row in result["tests"].items()],
         tails.goodness_of_fit,
     ),
-    "distributions/evaluate": _Views(one_row),
+    "distributions/evaluate": _Views(tables.evaluation, asked=("amounts", "tail_probabilities")),
     "distributions/largest-claims": _Views(records("ranks"), largest.ranks),
     "simulation/largest-claims": _Views(records("ranks"), largest.ranks),
     "simulation/exceedances": _Views(
@@ -56,12 +61,13 @@ _VIEWS = {
         _CURVE,
     ),
     "simulation/estimator-study": _Views(records("cells", "estimators")),
-    "lci": _Views(columns(), largest.index_curves),
-    "aggregate": _Views(columns(within="curve"), losses.total),
-    "aggregate/tail": _Views(columns(), losses.far_tail),
-    "aggregate/sensitivity": _Views(
-        lambda result: [result["reference"], *result["candidates"]], losses.sensitivity
+    "lci": _Views(
+        columns("top_shares", "index", "model_index", "band", "implied_alpha", "convergence"),
+        largest.index_curves,
     ),
+    "aggregate": _Views(tables.total, losses.total),
+    "aggregate/tail": _Views(columns(), losses.far_tail),
+    "aggregate/sensitivity": _Views(tables.sensitivity, losses.sensitivity),
 }
 
 
@@ -86,11 +92,12 @@ def warning_codes(result: Result) -> list[str]:
     return list(dict.fromkeys(warning.code for warning in result.warnings))
 
 
-def render(path: str, format: str, result: Result, found: Any) -> bytes:
+def render(path: str, format: str, request: Schema, result: Result, found: Any) -> bytes:
     """The view of a response, and of the core's result behind it."""
     views, codes = _VIEWS[path], warning_codes(result)
     if format == "html":
         return report(found, result)
     if format == "csv" or (chart := views.chart) is None:
-        return tables.to_csv(views.table(result.model_dump()), codes)
+        asked = {name: getattr(request, name) for name in views.asked}
+        return tables.to_csv(views.table(result.model_dump() | asked), codes)
     return style.render(lambda figure: chart(figure, found), format, codes)

@@ -25,7 +25,6 @@ def _template() -> "Template":
     environment.filters |= {
         "figure": wording.figure,
         "share": wording.share,
-        "label": wording.treaty_label,
         "terms": wording.other_terms,
     }
     return environment.get_template("report.html")
@@ -42,6 +41,7 @@ def report(quote: Quote, response: Any) -> bytes:
         _template()
         .render(
             quote=quote,
+            labels=wording.distinct([wording.treaty_label(row.treaty) for row in quote.treaties]),
             record=response.record,
             runs=response.runs,
             choices=response.record.choices.model_dump_json(exclude_none=True),

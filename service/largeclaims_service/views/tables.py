@@ -2,13 +2,15 @@
 
 import csv
 import io
+import json
 import math
+from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 Record = dict[str, Any]
 Table = Callable[[Record], list[Record]]
-_NO_CELLS = {"warnings", "severity", "curve", "qq", "by_year", "samples"}
+_NO_CELLS = {"severity", "curve", "qq", "by_year", "samples"}
 
 
 def records(key: str, inner: str | None = None) -> Table:
@@ -26,22 +28,76 @@ def records(key: str, inner: str | None = None) -> Table:
     return table
 
 
-def columns(*names: str, within: str | None = None) -> Table:
-    """Equally long lists side by side. By default, all lists of figures that there are."""
+def columns(*names: str) -> Table:
+    """These lists side by side, with the lists inside them. All must be equally long."""
 
     def table(result: Record) -> list[Record]:
-        lists = dict(_figure_lists(result[within] if within else result))
-        lists = {name: lists[name] for name in names or lists if name in lists}
-        length = len(next(iter(lists.values()), ()))
-        lists = {name: values for name, values in lists.items() if len(values) == length}
+        lists = dict(_figure_lists({name: result[name] for name in names or result}))
         return [dict(zip(lists, row, strict=True)) for row in zip(*lists.values(), strict=True)]
 
     return table
 
 
+def beside(table: Table, *names: str) -> Table:
+    """The table, with these fields of the result on every row."""
+    return lambda result: [row | {n: result[n] for n in names} for row in table(result) or [{}]]
+
+
 def one_row(result: Record) -> list[Record]:
     """The whole result."""
-    return [result]
+    return [{name: value for name, value in result.items() if name != "warnings"}]
+
+
+def _parts(**parts: list[Record]) -> list[Record]:
+    return [{"row": name, **row} for name, rows in parts.items() for row in rows]
+
+
+def prices(result: Record) -> list[Record]:
+    """Each treaty, then the total of a tower or a programme, then the gross loss."""
+    totals = [result["total"]] if result["total"] else []
+    return _parts(
+        treaty=[{"treaty": row["treaty"], **row} for row in result["treaties"]],
+        total=[row | {"technical_premium": {"total": row["technical_premium"]}} for row in totals],
+        gross=[{"gross": result["gross"]}] if result["gross"] else [],
+    )
+
+
+def comparison(result: Record) -> list[Record]:
+    """The families' ranking, then the estimators."""
+    return _parts(family=result["families"], estimator=result["estimators"])
+
+
+def evaluation(result: Record) -> list[Record]:
+    """Each figure beside the amount, probability or layer that it was asked for."""
+    return _parts(
+        moments=[{"mean": result["mean"], "std": result["std"]}],
+        amount=columns("amounts", "survival", "density")(result),
+        quantile=columns("tail_probabilities", "quantiles")(result),
+        layer=result["layers"] or [],
+    )
+
+
+def total(result: Record) -> list[Record]:
+    """The moments, the levels asked for, and the curve, whose amounts are VaRs too."""
+    loss, curve = result["loss"], columns("level", "amount")(result["curve"])
+    return _parts(
+        moments=[{name: value for name, value in loss.items() if name != "risk"}],
+        risk=loss["risk"],
+        curve=[{"level": point["level"], "var": point["amount"]} for point in curve],
+    )
+
+
+def sensitivity(result: Record) -> list[Record]:
+    """Each model, with its ratios named by their levels."""
+    levels = [str(row["level"]) for row in result["reference"]["loss"]["risk"]]
+
+    def named(row: Record) -> Record:
+        ratios = row["quantile_ratios"]
+        return row | {"quantile_ratios": ratios and dict(zip(levels, ratios, strict=True))}
+
+    return _parts(
+        reference=[named(result["reference"])], candidate=list(map(named, result["candidates"]))
+    )
 
 
 def _figure_lists(value: Any, name: str = "") -> Iterator[tuple[str, list[Any]]]:
@@ -61,35 +117,47 @@ def _key_of(entry: Record) -> object:
 
 
 def _cells(value: Any, name: str = "") -> Iterator[tuple[str, Any]]:
-    if isinstance(value, dict):
+    if name == "warnings":
+        yield name, " ".join(dict.fromkeys(warning["code"] for warning in value))
+    elif isinstance(value, dict):
         for key in (key for key in value if key not in _NO_CELLS):
             yield from _cells(value[key], f"{name}.{key}".lstrip("."))
     elif isinstance(value, list) and value and isinstance(value[0], dict):
+        seen: Counter[object] = Counter()
         for entry in value:
-            yield from _cells(dict(list(entry.items())[1:]), f"{name}.{_key_of(entry)}")
+            seen[key := _key_of(entry)] += 1
+            again = f"#{seen[key]}" * (seen[key] > 1)
+            yield from _cells(dict(list(entry.items())[1:]), f"{name}.{key}{again}")
     elif isinstance(value, list):
-        yield name, " ".join(map(str, value)) if value else None
+        # In brackets, so that no reinstatement, [], differs from unlimited ones, an empty cell.
+        yield name, json.dumps(value)
     else:
         yield name, None if isinstance(value, float) and not math.isfinite(value) else value
 
 
 def _as_text(value: Any) -> Any:
     """A spreadsheet would run text that starts like a formula, unless a quote mark comes first."""
-    is_risky = (isinstance(value, str) and value.lstrip().startswith(tuple("=+-@"))) or str(value)[
-        :1
-    ] in ("\t", "\r")
+    is_risky = isinstance(value, str) and (
+        value.lstrip().startswith(tuple("=+-@")) or value.startswith(("\t", "\r"))
+    )
     return f"'{value}" if is_risky else value
 
 
 def to_csv(rows: list[Record], codes: Sequence[str]) -> bytes:
-    """Nested fields get dotted names, empty columns go, and the first row lists the warnings."""
-    flat = [
-        {name: _as_text(cell) for name, cell in _cells(row) if cell is not None} for row in rows
-    ] or [{}]
-    names = list({name: None for row in flat for name in row}) + ["warnings"] * bool(codes)
-    flat[0] |= {"warnings": " ".join(codes)} if codes else {}
+    """Nested fields get dotted names, and the first row lists the whole result's warnings."""
+    flat = [{name: _as_text(cell) for name, cell in _cells(row)} for row in rows] or [{}]
+    found = {name: None for row in flat for name in row}
+    parents = {name[:at] for name in found for at, letter in enumerate(name) if letter == "."}
+    # An object that is null in one row needs no column beside those of its fields.
+    names = [
+        name
+        for name in found
+        if name not in parents or any(row.get(name) not in (None, "[]") for row in flat)
+    ]
+    names.append("result_warnings")
+    flat[0]["result_warnings"] = " ".join(codes)
     buffer = io.StringIO()
-    writer = csv.DictWriter(buffer, names)
+    writer = csv.DictWriter(buffer, names, extrasaction="ignore")
     writer.writeheader()
     writer.writerows(flat)
     text = buffer.getvalue()

@@ -1,6 +1,7 @@
 """Figures and treaties in the words of a slip."""
 
 import math
+from collections.abc import Sequence
 
 from largeclaims.pricing.treaties import ECOMOR, LCR, XL, QuotaShare, RankedTreaty, StopLoss, Treaty
 
@@ -10,17 +11,30 @@ def figure(value: float | None) -> str:
     if value is None or math.isnan(value):
         return "n/a"
     if math.isinf(value):
-        return "infinite"
-    return f"{value:,.0f}" if 1000 <= abs(value) < 1e15 else f"{value:.4g}"
+        return "infinite" if value > 0 else "minus infinity"
+    return f"{value:,.0f}" if 999.95 <= abs(value) < 1e15 else f"{value:.4g}"
 
 
 def share(value: float | None) -> str:
-    return "n/a" if value is None or not math.isfinite(value) else f"{figure(100 * value)}%"
+    """As a percentage, which never rounds to 100% what is not certain."""
+    if value is None or not math.isfinite(value):
+        return "n/a"
+    return "over 99.99%" if 0.9999 < value < 1 else f"{figure(100 * value)}%"
 
 
 def _term(value: float) -> str:
     """A term is never rounded."""
-    return f"{value:,.12g}"
+    return f"{value:,.14g}"
+
+
+def _share_term(value: float) -> str:
+    return f"{_term(100 * value)}%"
+
+
+def distinct(labels: Sequence[str]) -> list[str]:
+    """The labels, numbered if two of them are alike."""
+    alike = len(set(labels)) < len(labels)
+    return [f"{number}. " * alike + label for number, label in enumerate(labels, 1)]
 
 
 def treaty_label(treaty: Treaty) -> str:
@@ -36,7 +50,7 @@ def main_terms(treaty: Treaty) -> str:
                 f"{'Stop loss ' * isinstance(treaty, StopLoss)}{limit} xs {_term(treaty.priority)}"
             )
         case QuotaShare():
-            return f"Quota share {share(treaty.share)}"
+            return f"Quota share {_share_term(treaty.share)}"
         case LCR() | ECOMOR():
             return f"{treaty.type.upper()}({treaty.k})"
     return "Weighted LCR"
@@ -55,6 +69,6 @@ def other_terms(treaty: Treaty) -> list[str]:
     if isinstance(treaty, XL | RankedTreaty) and treaty.aggregate_limit:
         terms.append(f"aggregate limit {_term(treaty.aggregate_limit)}")
     if isinstance(treaty, XL) and treaty.reinstatements is not None:
-        prices = ", ".join(map(share, treaty.reinstatements))
+        prices = ", ".join(map(_share_term, treaty.reinstatements))
         terms.append(f"reinstatements at {prices}" if prices else "no reinstatement")
-    return terms + [f"{share(treaty.placed_share)} placed"] * (treaty.placed_share < 1)
+    return terms + [f"{_share_term(treaty.placed_share)} placed"] * (treaty.placed_share < 1)

@@ -52,7 +52,8 @@ def ranks(figure: "Figure", found: Ranks) -> None:
     if levels and not np.isnan(quantiles).all():
         low, middle, high = np.argsort(levels)[[0, len(levels) // 2, -1]]
         span = f"{style.percent(levels[low])} to {style.percent(levels[high])}"
-        style.band(axes, rank, quantiles[:, low], quantiles[:, high], span)
+        if low != high:
+            style.band(axes, rank, quantiles[:, low], quantiles[:, high], span)
         name = "median" if levels[middle] == 0.5 else style.percent(levels[middle])
         axes.plot(
             rank, quantiles[:, middle], color=BLUE, marker="." if len(rank) < 3 else "", label=name
@@ -60,7 +61,7 @@ def ranks(figure: "Figure", found: Ranks) -> None:
     if isinstance(found, SimulatedRanks) and found.samples:
         style.dots(axes, rank, found.samples[0], "the first run")
     style.scale(axes, "x", "Rank: 1 is the largest claim")
-    axes.locator_params(axis="x", integer=True)
+    axes.locator_params(axis="x", integer=True, min_n_ticks=1)
     style.scale(axes, "y", "Amount", log=not (quantiles <= 0).any())
     axes.set_title("The largest claims of a year")
     style.legend(axes, loc="upper right")

@@ -12,16 +12,29 @@ from largeclaims.aggregate.total import Total
 from largeclaims.loss import Loss
 from largeclaims.pricing.prices import Prices
 from largeclaims.pricing.quote import Quote
+from largeclaims.pricing.treaties import Treaty
 from largeclaims.simulation.exceedances import SimulatedExceedances
 from largeclaims_service.views.charts import style, tails
 from largeclaims_service.views.charts.style import BLUE, GREY, INK, ORANGE
-from largeclaims_service.views.wording import treaty_label
+from largeclaims_service.views.wording import distinct, main_terms, treaty_label
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
 _MOST_SERIES = 12
+_BAR: dict[str, Any] = {"color": BLUE, "alpha": 0.25, "linewidth": 9}
+
+
+def _labels(treaties: Sequence[Treaty]) -> list[str]:
+    """Short and distinct. The terms come first where the font may not show the name."""
+    names = [style.printable(treaty_label(treaty)) for treaty in treaties]
+    return distinct(
+        [
+            name if style.has_glyphs(name) else style.printable(f"{main_terms(treaty)}: {name}")
+            for name, treaty in zip(names, treaties, strict=True)
+        ]
+    )
 
 
 def _exceedance(axes: "Axes", curves: Sequence[tuple[str, Any, Any]], title: str) -> None:
@@ -30,13 +43,19 @@ def _exceedance(axes: "Axes", curves: Sequence[tuple[str, Any, Any]], title: str
     for index, (name, levels, amounts) in enumerate(curves[:_MOST_SERIES]):
         order, x = np.argsort(levels), np.array(amounts, dtype=float)
         axes.plot(
-            x[order], 1 - np.array(levels)[order], label=style.printable(name), **style.line(index)
+            x[order],
+            1 - np.array(levels)[order],
+            marker="o" if x.size < 8 else "",
+            label=style.printable(name, 38) + " (no figures)" * (not np.isfinite(x).any()),
+            **style.line(index),
         )
         reach += x[np.isfinite(x) & (x > 0)].tolist()
     is_wide = bool(reach) and max(reach) > 15 * float(np.median(reach))
     style.scale(axes, "x", "Amount in a year", log=is_wide)
     style.scale(axes, "y", "Probability of exceeding it", style.percent, log=True)
-    axes.set_title(title + f" (the first {_MOST_SERIES})" * (len(curves) > _MOST_SERIES))
+    axes.set_title(
+        title + f" ({_MOST_SERIES} of {len(curves)} curves)" * (len(curves) > _MOST_SERIES)
+    )
 
 
 def _of_risk(name: str, loss: Loss) -> tuple[str, Any, Any]:
@@ -70,9 +89,12 @@ def exceedances(figure: "Figure", found: SimulatedExceedances) -> None:
 def treaties(figure: "Figure", found: Prices) -> None:
     """The exceedance curve of what each treaty pays."""
     (axes,) = style.panels(figure, 1)
-    curves = [_of_risk(treaty_label(row.treaty), row.ceded) for row in found.treaties]
-    curves += [_of_risk("total ceded", found.total.ceded)] if found.total else []
-    curves += [_of_risk("gross", found.gross)] if found.gross else []
+    labels = _labels([row.treaty for row in found.treaties])
+    wholes = [_of_risk("total ceded", found.total.ceded)] if found.total else []
+    wholes += [_of_risk("gross", found.gross)] if found.gross else []
+    curves = [_of_risk(label, row.ceded) for label, row in zip(labels, found.treaties, strict=True)]
+    room = _MOST_SERIES - len(wholes)
+    curves[room:room] = wholes  # Last, but never among those left out.
     _exceedance(axes, curves, "What the reinsurer pays")
     style.legend(axes, loc="upper left", bbox_to_anchor=(1, 1))
 
@@ -89,7 +111,7 @@ def far_tail(figure: "Figure", found: FarTail) -> None:
     for index, (name, values) in enumerate(series.items()):
         axes.plot(
             found.amounts[order],
-            values[order],
+            np.where(values > 0, values, np.nan)[order],
             marker="o",
             markersize=4,
             label=name,
@@ -140,7 +162,8 @@ def premiums(figure: "Figure", found: Quote) -> None:
     upper = column([row.interval.upper if row.interval else None for row in rows])
     if found.uncertainty:
         level = f"{100 * found.uncertainty.confidence:g}% interval"
-        axes.hlines(places, lower, upper, color=BLUE, alpha=0.25, linewidth=9, label=level)
+        axes.hlines(places, lower, upper, label=level, **_BAR)
+        axes.update_datalim(np.column_stack([lower, places]))
     for index, other in enumerate(one.pure_premiums for one in found.what_if if one.pure_premiums):
         label = None if index else "other choices"
         axes.plot(other[: len(rows)], places, "|", color=GREY, markersize=14, label=label)
@@ -149,10 +172,21 @@ def premiums(figure: "Figure", found: Quote) -> None:
     axes.plot(
         column([row.pure_premium for row in rows]), places, "o", color=INK, label="pure premium"
     )
-    axes.set_yticks(places, [style.printable(treaty_label(row.treaty)) for row in rows])
-    axes.set(ylim=(len(rows) - 0.5, -0.5), xlim=(0, None))
+    axes.set_yticks(places, _labels([row.treaty for row in found.treaties])[: len(rows)])
+    edge = 1.05 * axes.dataLim.xmax if axes.dataLim.xmax > 0 else 1.0
+    axes.set(ylim=(len(rows) - 0.5, -0.5), xlim=(0, edge))
+    is_open = np.isfinite(lower) & ~np.isfinite(upper)
+    axes.hlines(places[is_open], lower[is_open], edge, **_BAR)
+    for place, row in enumerate(rows):
+        if row.pure_premium is None or not math.isfinite(row.pure_premium):
+            note = "infinite premium" if row.pure_premium == math.inf else "no premium"
+        else:
+            note = "no upper bound" if is_open[place] else ""
+        if note:
+            axes.annotate(note, (edge, place), (4, 0), textcoords="offset points", va="center")
     axes.grid(visible=False, axis="y")
-    style.scale(axes, "x", "Amount a year")
+    cut = f" (the first {len(rows)} of {len(found.treaties)} treaties)"
+    style.scale(axes, "x", "Amount a year" + cut * (len(found.treaties) > len(rows)))
     figure.legend(ncols=4, loc="outside upper right", fontsize=8.5)
 
 

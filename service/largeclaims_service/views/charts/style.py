@@ -55,12 +55,21 @@ def render(
         warnings.filterwarnings("ignore", "Glyph|Data has no positive|Attempting to set|No artists")
         figure, buffer = Figure(figsize=(9, height), layout="constrained"), io.BytesIO()
         draw(figure)
+        for axes in figure.axes:
+            _say_if_empty(axes)
         if codes:
             text = textwrap.fill(f"Warnings, in full in the JSON: {', '.join(codes)}", 140)
             figure.supxlabel(text, x=0.01, ha="left", fontsize=8, color=GREY)
         blank = dict.fromkeys(("Date", "Creator", "Format", "Type") if format == "svg" else ())
         figure.savefig(buffer, format=format, dpi=120, metadata=blank)
     return buffer.getvalue()
+
+
+def _say_if_empty(axes: "Axes") -> None:
+    """Axes without figures would show a made-up scale."""
+    if not np.isfinite(axes.dataLim.get_points()).all() and not axes.texts:
+        axes.set_axis_off()
+        axes.text(0.5, 0.5, "No figures to draw", ha="center", transform=axes.transAxes)
 
 
 def panels(figure: "Figure", count: int) -> list["Axes"]:
@@ -78,9 +87,12 @@ def dots(axes: "Axes", x: Any, y: Any, label: str | None = None) -> None:
     axes.plot(x, y, "o", color=INK, markersize=3.2, markeredgewidth=0, alpha=0.7, label=label)
 
 
-def band(axes: "Axes", x: Any, lower: Any, upper: Any, label: str | None = None) -> None:
+def band(axes: "Axes", x: Any, lower: Any, upper: Any, label: str) -> None:
     """An interval around a line."""
-    axes.fill_between(x, lower, upper, color=BLUE, alpha=0.16, linewidth=0, label=label)
+    if len(x) == 1:
+        axes.vlines(x, lower, upper, color=BLUE, alpha=0.16, linewidth=9, label=label)
+    else:
+        axes.fill_between(x, lower, upper, color=BLUE, alpha=0.16, linewidth=0, label=label)
 
 
 def legend(axes: "Axes", **options: Any) -> None:
@@ -94,6 +106,14 @@ def printable(name: str, width: int = 34) -> str:
     return " " * text.startswith("_") + text
 
 
+def has_glyphs(text: str) -> bool:
+    """Whether the font of a PNG has all these letters."""
+    from matplotlib.font_manager import findfont, get_font
+
+    font = get_font(findfont("DejaVu Sans"))
+    return all(font.get_char_index(ord(letter)) for letter in text)
+
+
 def money(amount: float, _: object = None) -> str:
     """2500000 as 2.5M."""
     for size, letter in (1e12, "T"), (1e9, "bn"), (1e6, "M"), (1e4, "k"):
@@ -103,7 +123,8 @@ def money(amount: float, _: object = None) -> str:
 
 
 def percent(share: float, _: object = None) -> str:
-    return f"{100 * share:.3g}%" if abs(share) >= 1e-5 or share == 0 else f"{share:.0e}"
+    """With digits enough to tell 99.95% from 100%."""
+    return f"{100 * share:.7g}%" if abs(share) >= 1e-5 or share == 0 else f"{share:.3g}"
 
 
 def scale(

@@ -24,6 +24,15 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
+def _mark_chosen_k(axes: "Axes", claims: Claims) -> None:
+    try:
+        choice = choose_threshold(claims)
+    except InputError:
+        return
+    label = f"chosen k = {choice.k:,}, above {style.money(choice.threshold)}"
+    axes.axvline(choice.k, color=ORANGE, linestyle="--", label=label)
+
+
 def tail_index(figure: "Figure", path: TailPath) -> None:
     """The Hill plot, or that of another estimator."""
     (axes,) = style.panels(figure, 1)
@@ -37,15 +46,17 @@ def tail_index(figure: "Figure", path: TailPath) -> None:
     axes.plot(
         k, estimates, color=BLUE, marker="o" if k.size < 20 else "", label=path.estimator.name
     )
-    try:
-        choice = choose_threshold(Claims(path.top.amounts))
-    except InputError:
-        pass
-    else:
-        label = f"chosen k = {choice.k:,}, above {style.money(choice.threshold)}"
-        axes.axvline(choice.k, color=ORANGE, linestyle="--", label=label)
+    # Pickands' k is a quarter of the claims used, so a threshold's k does not compare with it.
+    is_pickands = path.estimator.name == "pickands"
+    if not is_pickands:
+        _mark_chosen_k(axes, Claims(path.top.amounts))
     style.focus(axes, estimates, lower[k > 5], upper[k > 5])
-    style.scale(axes, "x", "k, the number of largest claims used", log=k.max() > 300)
+    label = (
+        "k, with the 4k largest claims used"
+        if is_pickands
+        else "k, the number of largest claims used"
+    )
+    style.scale(axes, "x", label, log=k.max() > 300)
     style.scale(axes, "y", "xi = 1 / alpha" if path.estimator.estimates_xi else "Weibull alpha")
     axes.set_title("The tail index from the k largest claims")
     style.legend(axes, ncols=3, loc="upper center", bbox_to_anchor=(0.5, -0.16))
@@ -79,7 +90,10 @@ def _survival(axes: "Axes", sample: Sample, laws: Sequence[tuple[str, Severity]]
         axes.plot(
             amounts, np.where(survival > 0, survival, np.nan), label=name, **style.line(index)
         )
-    style.dots(axes, x, observed, "claims")
+    censored = 0 if sample.censored is None else int(sample.censored.sum())
+    style.dots(
+        axes, x, observed, "claims" + f" ({censored:,} censored, not drawn)" * bool(censored)
+    )
     axes.set_ylim(observed[0] / 5, 1.3)
     style.scale(axes, "x", "Amount", log=True)
     style.scale(axes, "y", "Share above the amount", style.percent, log=True)
@@ -124,7 +138,8 @@ def comparison(figure: "Figure", found: Comparison) -> None:
     colours = [style.line(rank)["color"] if rank < 4 else GREY for rank in range(len(gaps))]
     bars = ranking.barh([name for name, _, _ in fitted], np.minimum(gaps, 50), color=colours)
     ranking.bar_label(bars, [f"{gap:,.1f}" for gap in gaps], padding=3, fontsize=8.5)
-    label = "Under 2 is a tie" + ". Bars stop at 50" * (gaps[-1] > 50)
-    ranking.set(title="AIC above the best", xlabel=label, xlim=(0, 1.25 * np.clip(gaps[-1], 4, 50)))
+    widest = max(gaps, default=0)
+    label = "Under 2 is a tie" + ". Bars stop at 50" * (widest > 50)
+    ranking.set(title="AIC above the best", xlabel=label, xlim=(0, 1.25 * np.clip(widest, 4, 50)))
     ranking.invert_yaxis()
     ranking.grid(visible=False, axis="y")
