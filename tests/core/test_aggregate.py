@@ -209,3 +209,27 @@ def test_ties_at_atoms_are_shared_out():
     np.testing.assert_allclose(found.exact, [1 / 2, 6 / 32, 0], atol=1e-10)
     np.testing.assert_allclose(found.probability, found.exact, rtol=0.01, atol=1e-10)
     assert "light_tail" in codes(found)
+
+
+@pytest.mark.parametrize(
+    ("frequency", "count"),
+    [
+        (Poisson(mean=1e-5), stats.poisson(1e-5)),
+        (NegativeBinomial(mean=0.04, variance=0.05), stats.nbinom(0.16, 0.8)),
+        (Binomial(count=3, probability=0.1), stats.binom(3, 0.1)),
+    ],
+)
+def test_rare_claims_still_show_the_gap(frequency, count):
+    severity, sum_sf = STABLE["levy"]
+    n, x = np.arange(1, 80), 5.0
+    expected = count.pmf(n) @ sum_sf(n, x)
+    found = far_tail(severity, frequency, [x], monte_carlo=MonteCarlo(runs=4000, seed=1))
+    assert abs(found.probability[0] / expected - 1) < 4 * found.relative_error[0]
+    assert found.delta[0] == pytest.approx(expected / sum_sf(1, x) - frequency.mean, rel=0.1)
+
+
+def test_an_impossible_total_is_not_called_rough():
+    severity, runs = laws.Empirical(amounts=[1, 2, 5]), MonteCarlo(runs=1000, seed=1)
+    found = far_tail(severity, Fixed(count=3), [15, 16], monte_carlo=runs)
+    assert found.exact.tolist() == found.probability.tolist() == [0, 0]
+    assert "rough_estimate" not in {notice.code for notice in found.warnings}

@@ -82,3 +82,53 @@ def test_the_error_covers_an_atom_that_stays_beside_a_grid_point():
     expected = enumerated(amounts, frequency, sum).layer(low, 1.0)[0]
     found = Compound(Empirical(amounts=amounts), frequency).layer_mean(low, 1.0)
     assert_within_error(found, expected)
+
+
+@pytest.mark.parametrize(
+    ("severity", "frequency", "level", "expected"),
+    [
+        (Levy(scale=11.8), Fixed(count=3), 1 - 1e-7, stats.levy.isf(1e-7, scale=9 * 11.8)),
+        (Gamma(shape=0.0578, rate=140), Fixed(count=5), 1e-7, stats.gamma.ppf(1e-7, 0.289) / 140),
+        (Gamma(shape=0.122, rate=903), Fixed(count=4), 1e-7, stats.gamma.ppf(1e-7, 0.488) / 903),
+    ],
+)
+def test_the_error_covers_rounding_at_extreme_levels(severity, frequency, level, expected):
+    assert_within_error(Compound(severity, frequency).quantile(level), expected, 2e-3)
+
+
+def test_a_far_quantile_does_not_stick_to_a_grid_point():
+    frequency = NegativeBinomial(mean=3.52, variance=3.5329184)
+    # So far out, P(S > x) is E[N] sqrt(2 scale / (pi x)) to twelve digits.
+    expected = 2 * 11.8 / math.pi * (3.52 / 1e-7) ** 2
+    found = Compound(Levy(scale=11.8), frequency).quantile(1 - 1e-7)
+    assert found.value == pytest.approx(expected, rel=2e-5)
+
+
+def test_a_probability_beyond_every_grid_is_bounded():
+    found = Compound(Levy(scale=1), Fixed(count=2)).survival(2e100)
+    assert found.value == 0 < special.erf(2 / math.sqrt(4e100)) <= found.error < 1e-40
+
+
+@pytest.mark.parametrize(("low", "width"), [(0, 8000), (4000, 4000), (9000, 500)])
+def test_a_loose_tolerance_spreads_whole_amounts_over_a_short_grid(low, width, monkeypatch):
+    claims, frequency = np.array([24, 257, 511, 1053, 2797, 5481]), Poisson(mean=3)
+    masses = np.bincount(claims.clip(0, 4000)) / claims.size
+    expected = panjer(masses, frequency, 1.0, 10_000)
+    below = expected.masses @ (width - np.clip(expected.amounts - low, 0, width))
+    points, lattice = [], Grids.lattice
+    monkeypatch.setattr(Grids, "lattice", lambda *args: points.append(args[2]) or lattice(*args))
+    total = Compound(Empirical(amounts=claims), frequency, 0.0, 4000, tolerance=3e-4)
+    assert_within_error(total.layer_mean(low, width), width - below, 1.2e-3)
+    assert max(points) <= 8192
+
+
+def test_cells_shared_between_grids_are_those_of_a_fresh_grid():
+    def grids():
+        return Grids(Lognormal(mu=0, sigma=1), Poisson(mean=1000), 0.3, 700.1)
+
+    shared = grids()
+    for width in (512.0, 2048.0, 256.0, 1024.0, 8192.0):
+        for doublings in (0, 3, 1):
+            found = shared.doubled(width, doublings)
+            fresh = grids().lattice(width, found.points)
+            np.testing.assert_allclose(found.cell_survival, fresh.cell_survival, rtol=1e-9)

@@ -146,3 +146,12 @@ def test_refusals_name_their_cause(api, options, pointer, cause):
     problem = api.refusal("pricing/quote", claims=DATED, treaties=[LAYER], **options)
     assert problem["pointer"] == pointer
     assert cause in problem["detail"]
+
+
+def test_a_limit_beyond_every_grid_is_still_priced_exactly(api):
+    huge = {"type": "xl", "priority": 0, "limit": 1e100, "reinstatements": [1]}
+    treaties = [huge, {"type": "xl", "priority": 0}]
+    limited, unlimited = api.post("pricing/quote", **PAYMENTS, **BARE, treaties=treaties)[
+        "treaties"
+    ]
+    assert limited["pure_premium"] == pytest.approx(unlimited["pure_premium"], rel=1e-9)

@@ -78,3 +78,23 @@ def test_a_threshold_cannot_be_refitted(api):
         refit=True,
     )
     assert problem["pointer"] == "/refit"
+
+
+@pytest.mark.parametrize("alpha", [0.8, 1.5])
+def test_samples_have_moments_where_the_truth_has_none(api, alpha):
+    request = {
+        "severity": {"family": "pareto", "alpha": alpha, "threshold": 1},
+        "frequency": {"family": "fixed", "count": 1},
+        "candidates": [{"family": "gamma", "estimator": {"name": "moments"}}],
+        "levels": [0.9],
+        "curve_points": 0,
+    }
+    assert "moments" in api.post("aggregate/sensitivity", **request)["candidates"][0]["reason"]
+    found = api.post("aggregate/sensitivity", **request, refit=True, count=5, runs=4000, seed=1)
+    rng = np.random.default_rng(0)
+    samples = 1 + rng.pareto(alpha, (100_000, 5))
+    mean, variance = samples.mean(axis=1), samples.var(axis=1)
+    totals, row = rng.gamma(mean**2 / variance, variance / mean), found["candidates"][0]
+    assert np.mean(totals <= row["loss"]["risk"][0]["var"]) == pytest.approx(0.9, abs=0.02)
+    assert row["parameters"] is None
+    assert "no_parameters" in api.codes(found)

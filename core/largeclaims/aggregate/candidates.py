@@ -1,5 +1,6 @@
 """A candidate model of the claims, and the three ways in which it gets its parameters."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
@@ -21,6 +22,10 @@ from largeclaims.simulation.summaries import Moments
 from largeclaims.simulation.years import CHUNK
 
 IDEAL_COUNT = 20_000
+
+
+class UnsettledError(InputError):
+    """Samples can be fitted, but their estimates do not settle as the samples grow."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -50,23 +55,29 @@ class Candidate:
         sample, subsets = Sample.of(claims, self.threshold), replace(monte_carlo, runs=None)
         return fit_sample(sample, self.family or "", self.fixed or {}, self.estimator, subsets)
 
+    def fit_to_quantiles(self, truth: Severity, monte_carlo: MonteCarlo) -> Fitted:
+        """To evenly spaced quantiles of a true severity."""
+        ideal = Claims(truth.isf((np.arange(IDEAL_COUNT) + 0.5) / IDEAL_COUNT).clip(1e-100, 1e100))
+        return self.fit(ideal, monte_carlo).fitted
+
     def fit_to_law(self, truth: Severity, monte_carlo: MonteCarlo) -> Fitted:
         """To a true severity: where the estimator settles as the sample grows.
 
         The method of moments gets the exact moments. Others get evenly spaced quantiles.
         """
-        ideal = Claims(truth.isf((np.arange(IDEAL_COUNT) + 0.5) / IDEAL_COUNT).clip(1e-100, 1e100))
-        fitted = self.fit(ideal, monte_carlo).fitted
+        fitted = self.fit_to_quantiles(truth, monte_carlo)
         if not isinstance(self.estimator, MethodOfMoments):
             return fitted
         law, order = truth.between(self.threshold or 0.0), len(fitted.model.free)
         # Its equations read only the mean and the variance, which two points can carry.
-        row = law.mean + floats([[-1, 1]]) * (law.std if order > 1 else 0.0)
-        found = fitted.refit(row, np.random.default_rng(0))[0]
-        if np.isnan(found).any():
-            detail = f"No {self.family} law has the true severity's moments, which may be infinite."
-            raise InputError("no_solution", detail, "estimator")
-        return replace(fitted, estimates=fitted.named(found))
+        spread = law.std if order > 1 else 0.0
+        if math.isfinite(law.mean + spread):
+            row = law.mean + floats([[-1, 1]]) * spread
+            found = fitted.refit(row, np.random.default_rng(0))[0]
+            if not np.isnan(found).any():
+                return replace(fitted, estimates=fitted.named(found))
+        detail = f"No {self.family} law has the true severity's moments, which may be infinite."
+        raise UnsettledError("no_solution", detail, "estimator")
 
 
 @dataclass(frozen=True)

@@ -51,7 +51,8 @@ class Compound:
         self._tolerance = tolerance
         self._severity, self._frequency = severity, frequency
         self._priority, self._limit = priority, limit
-        self._grids = Grids(severity, frequency, priority, limit or math.inf)
+        # A step of about the tolerance times the width is fine enough wherever the atoms lie.
+        self._grids = Grids(severity, frequency, priority, limit or math.inf, 0.5 / tolerance)
         self._far_caps: dict[float, tuple[Compound, float] | None] = {}
 
     @cached_property
@@ -226,6 +227,9 @@ class Compound:
         beyond = amount > self._largest * (1 + 1e-12) if inclusive else amount >= self._largest
         if amount <= grids.floor or beyond:
             return Estimate(any_loss if amount <= grids.floor else 0.0)
+        noise = NOISE * any_loss
+        if (bound := self._markov_bound(amount)) < noise:  # A grid would show only rounding.
+            return Estimate(0.0, bound)
         width = grids.width_to(grids.floor + 1.02 * (amount - grids.floor))
 
         def figure(doublings: int) -> Reading:
@@ -233,9 +237,14 @@ class Compound:
             blur = lattice.spread_mass(amount) if grids.has_stray_atoms(lattice) else 0.0
             return Reading(lattice.survival(amount, inclusive), lattice, blur)
 
-        noise = NOISE * any_loss
         found = refine(figure, lambda value: 1e-4 * value + 10 * noise, extrapolate=False)
         return Estimate(found.value, found.error + noise)
+
+    def _markov_bound(self, amount: float) -> float:
+        """P(S >= x) <= E[N] E[min(Y, x)] / x, which needs no finite mean."""
+        x = min(amount, checks.LARGEST)
+        cap = min(self._limit or math.inf, max(x, checks.SMALLEST))
+        return self._frequency.mean * self._severity.layer_moment(self._priority, cap) / x
 
     def distorted(self, power: float, low: float, high: float) -> float:
         """The integral of P(S > x)^power from low to high."""
@@ -270,7 +279,7 @@ class Compound:
     def _quantile_within(
         self, width: float, level: float, low: float, high: float, accuracy: float
     ) -> Estimate:
-        grids = self._grids
+        grids, noise = self._grids, NOISE * -math.expm1(self._grids.log_no_loss)
 
         def figure(doublings: int) -> Reading:
             lattice = grids.doubled(width, doublings)
@@ -278,7 +287,9 @@ class Compound:
             if amount is None and lattice.origin + width < high:
                 raise _BeyondGridError
             blur = lattice.step if grids.has_stray_atoms(lattice) else 0.0
-            return Reading(lattice.origin + width if amount is None else amount, lattice, blur)
+            if amount is None:
+                return Reading(lattice.origin + width, lattice, blur)
+            return Reading(amount, lattice, blur, lattice.quantile_noise(level, noise))
 
         def tolerance(amount: float) -> float:
             outside = max(low - amount, amount - high) / 2

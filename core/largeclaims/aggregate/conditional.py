@@ -5,18 +5,22 @@ the largest and carries the total past x with probability S(max(M, x - T)). So
 
     P(S > x) = E[N] E[S(max(M, x - T))],
 
-and for a heavy tail the relative error stays bounded however large x is.
+and for a heavy tail the relative error stays bounded however large x is. Where claims are rare,
+most runs would have no other claim and teach nothing, so those years are added in exactly.
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
-from largeclaims.arrays import Floats
+from largeclaims.arrays import Floats, Integers
 from largeclaims.frequency import Frequency
 from largeclaims.severity import Severity
 from largeclaims.simulation.summaries import Moments
 from largeclaims.simulation.years import ragged_chunks
+
+_LONGEST_TABLE = 10_000
 
 
 @dataclass(frozen=True)
@@ -31,7 +35,27 @@ class ConditionalTail:
     @property
     def draws(self) -> float:
         others = self.frequency.others()
-        return (others.mean if others else 0.0) + 3 * self.amounts.size
+        return (others.mean / self._drawn_share if others else 0.0) + 3 * self.amounts.size
+
+    @cached_property
+    def _rare_counts(self) -> Floats | None:
+        """P(more than n other claims) for n = 0, 1, ..., if few years have any."""
+        others = self.frequency.others()
+        if others is None or not 0 < (some := float(others.sf(0))) < 0.5:
+            return None
+        if others.sf(_LONGEST_TABLE) > 1e-17 * some:
+            return None
+        return others.sf(np.arange(others.isf(1e-17 * some) + 1))
+
+    @property
+    def _drawn_share(self) -> float:
+        """The probability of the years that are drawn."""
+        return 1.0 if self._rare_counts is None else float(self._rare_counts[0])
+
+    def _counts(self, others: Frequency, rng: np.random.Generator, runs: int) -> Integers:
+        if self._rare_counts is None:
+            return others.sample(rng, runs)
+        return np.searchsorted(-self._rare_counts, -self._drawn_share * rng.random(runs))
 
     def block(self, rng: np.random.Generator, runs: int) -> list[Moments]:
         """The estimates of some runs."""
@@ -40,16 +64,19 @@ class ConditionalTail:
             self.severity.sf(np.maximum(largest, x - total)) + tie_chance * (total + largest > x)
             for x in self.amounts
         )
+        share = self._drawn_share
+        alone = (1 - share) * self.severity.sf(self.amounts)
         return [
-            Moments.of(self.frequency.mean * values / scale)
-            for values, scale in zip(estimates, self.scales, strict=True)
+            Moments.of(self.frequency.mean * (known + share * values) / scale)
+            for known, values, scale in zip(alone, estimates, self.scales, strict=True)
         ]
 
     def _other_claims(self, rng: np.random.Generator, runs: int) -> tuple[Floats, Floats, Floats]:
         """T, M, and the chance that a claim equals M and wins the draw among its equals."""
         others, (atoms, masses) = self.frequency.others(), self.severity.atoms
         total, largest, ties = np.zeros((3, runs))
-        for years, starts, sizes in ragged_chunks(others.sample(rng, runs)) if others else ():
+        chunks = ragged_chunks(self._counts(others, rng, runs)) if others else ()
+        for years, starts, sizes in chunks:
             claims = self.severity.sample(rng, int(sizes.sum()))
             highest = np.maximum(largest[years], np.maximum.reduceat(claims, starts))
             if atoms.size:

@@ -73,7 +73,7 @@ def far_tail(
         worst = ratios[np.argmax(np.abs(np.log(np.abs(ratios))))]
         return f"{name} is over 10% off at {at(off)}: at worst, {worst:.3g} times the probability."
 
-    rough = ~(relative_error <= _POOR)
+    rough = ~(relative_error <= _POOR) & (exact != 0)
     rough |= np.abs(probability - exact) > (4 * relative_error + 1e-3) * probability + grid_errors
     notices += notices_if(
         rough_estimate=bool(rough.any())

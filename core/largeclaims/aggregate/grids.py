@@ -23,12 +23,19 @@ class Grids:
     """A family of grids that start at one floor, with widths and steps of unit times 2^k.
 
     The unit puts the claim's atoms on grid points. The floor skips the amounts that a total of
-    many claims never has, so that the points go where the mass is.
+    many claims never has, so that the points go where the mass is. A first grid spends up to
+    `atom_points` on reaching the atoms; beyond that, they are spread like any other amount.
     """
 
     def __init__(
-        self, severity: Severity, frequency: Frequency, priority: float, limit: float
+        self,
+        severity: Severity,
+        frequency: Frequency,
+        priority: float,
+        limit: float,
+        atom_points: float = math.inf,
     ) -> None:
+        self._atom_points = min(atom_points, MOST_POINTS / 8)
         self.severity, self.frequency = severity, frequency
         self.priority = priority
         self.limit = min(limit, max(severity.support[1] - priority, 0.0))
@@ -111,7 +118,7 @@ class Grids:
         # A grid spreads each claim. The added spread of the total must stay inside the padding.
         expected = self.frequency.mean * self.reach
         points = max(FEWEST_POINTS, min(4 * math.sqrt(expected), 100 * self._start(width) / width))
-        if on_atoms and self.atoms[0].size and width / self.unit <= MOST_POINTS / 8:
+        if on_atoms and self.atoms[0].size and width / self.unit <= self._atom_points:
             points = max(points, width / self.unit)
         if points > MOST_POINTS / 4:
             detail = f"No grid of {MOST_POINTS:,} points resolves a total of so many claims."

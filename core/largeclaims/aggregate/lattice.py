@@ -8,6 +8,7 @@ the total has the generating function G_N(1 + (z - 1) s(z)).
 import math
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
@@ -53,7 +54,7 @@ class Lattice:
     @cached_property
     def sf(self) -> Floats:
         log_z, z_minus_one, damping = _circle(self.points)
-        log_pgf = self.frequency.log_pgf(z_minus_one * self._transform(self.cell_survival))
+        log_pgf = self.frequency.log_pgf(z_minus_one * self._transform(self.cell_survival, damping))
         exponent = log_pgf - self.first * log_z
         # With many claims, most of the transform is -1 to the last digit.
         series, alive = np.full_like(exponent, -1), ~(exponent.real < -45)
@@ -68,15 +69,16 @@ class Lattice:
         masses = np.zeros(self.points)
         if every_claim > -40 and self.atom_cells.size:
             log_z, _, damping = _circle(self.points)
-            series = self._transform(floats(np.bincount(self.atom_cells, self.atom_masses)))
+            series = self._transform(
+                floats(np.bincount(self.atom_cells, self.atom_masses)), damping
+            )
             pgf = np.exp(self.frequency.log_pgf(series - self.reach) - self.first * log_z)
             masses = fft.irfft(pgf)[: self.points] / damping[: self.points]
         elif self.first == 0:
             masses[0] = np.exp(every_claim)
         return masses
 
-    def _transform(self, series: Floats) -> Complex:
-        damping = _circle(self.points)[2]
+    def _transform(self, series: Floats, damping: Floats) -> Complex:
         return np.asarray(fft.rfft(series * damping[: series.size], _PADDING * self.points))
 
     def quantile(self, level: float) -> float | None:
@@ -84,18 +86,27 @@ class Lattice:
 
         The mass of a point, less its true atom, stands for the cell centred on it.
         """
-        # A level that equals F at an atom must not slip past it through rounding.
-        reached = self.sf <= (1 - level) + min(NOISE, 1e-6 * (1 - level))
+        reached = self.sf <= (1 - level) + _margin(level)
         cell = int(np.argmax(reached))
         if not reached[cell]:
             return None
         centre, before, left, atom, smooth = self._cell(cell)
         needed = before - (1 - level)
-        if self.is_exact or smooth <= NOISE or left <= needed <= left + atom + NOISE:
+        # Far out, a whole cell holds less than NOISE, so only a true atom may claim that margin.
+        on_atom = atom > NOISE and (smooth <= NOISE or left <= needed <= left + atom + NOISE)
+        if self.is_exact or on_atom or smooth <= 0:
             return centre
         if needed < left:
             return centre + self.step / 2 * (needed / left - 1)
-        return centre + self.step / 2 * min((needed - left - atom) / (smooth - left), 1.0)
+        share = min(max((needed - left - atom) / (smooth - left), 0.0), 1.0)
+        return centre + self.step / 2 * share
+
+    def quantile_noise(self, level: float, noise: float) -> float:
+        """How far the quantile moves if F is off by `noise`, but for a jump at the level itself."""
+        shift = noise + 2 * _margin(level)
+        near = [self.quantile(level + side * shift) for side in (-1, 0, 1)]
+        found = [amount for amount in near if amount is not None]
+        return min((abs(upper - lower) for lower, upper in pairwise(found)), default=0.0)
 
     def _cell(self, cell: int) -> tuple[float, float, float, float, float]:
         """Its centre, P(S lies in it or above), its smooth mass below the centre, its atom, and
@@ -147,6 +158,11 @@ class Lattice:
         return float(dot(self.cell_survival, odd)) * self.step**2
 
 
+def _margin(level: float) -> float:
+    """A level that equals F at an atom must not slip past it through rounding."""
+    return min(NOISE, 1e-6 * (1 - level))
+
+
 def _circle(points: int) -> tuple[Complex, Complex, Floats]:
     """log z and z - 1 at the points of the transform, and the powers of |z|."""
     return (_kept_circle if points <= 2**16 else _new_circle)(points)
@@ -154,8 +170,8 @@ def _circle(points: int) -> tuple[Complex, Complex, Floats]:
 
 def _new_circle(points: int) -> tuple[Complex, Complex, Floats]:
     size = _PADDING * points
-    log_z: Complex = np.asarray(-(_TILT + 2j * np.pi * np.arange(size // 2 + 1)) / size)
-    return log_z, special.expm1(log_z), np.exp(-_TILT / size * np.arange(size))
+    log_z: Complex = np.arange(size // 2 + 1) * (-2j * np.pi / size) - _TILT / size
+    return log_z, special.expm1(log_z), np.exp(-_TILT / size * np.arange(2 * points))
 
 
 _kept_circle = lru_cache(_new_circle)

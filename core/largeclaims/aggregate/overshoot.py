@@ -20,7 +20,8 @@ def overshoot(frequency: Frequency, edges: Floats, cell_means: Floats) -> float:
 
     `cell_means` are a claim's mean losses between `edges`. Both are in units of h.
     """
-    moments = _POWERS * dot(edges[1:] ** (_POWERS[:, None] - 1), cell_means)
+    powers = np.vander(edges[1:], _POWERS.size, increasing=True).T
+    moments = _POWERS * dot(powers, cell_means)
     one_claim = np.append(0.0, frequency.mean * moments / special.factorial(_POWERS))
     # In every family, E[N (N - 1) ... (N - j)] is E[N]^(j + 1) (1 + c) ... (1 + j c).
     contagion = (frequency.variance / frequency.mean - 1) / frequency.mean

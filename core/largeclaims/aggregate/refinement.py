@@ -22,11 +22,16 @@ class Estimate:
 
 @dataclass(frozen=True)
 class Reading:
-    """A figure on one grid. `blur` is the part of its error that other grids may not reveal."""
+    """A figure on one grid.
+
+    `blur` is the part of its error that other grids may not reveal, and `noise` the part that no
+    finer grid removes.
+    """
 
     value: float
     lattice: Lattice
     blur: float
+    noise: float = 0.0
 
 
 def refine(
@@ -50,8 +55,8 @@ def refine(
             if steady.error < best.error / 8:
                 best = Estimate(steady.value, 2 * steady.error)
         is_finest = reading.lattice.points >= MOST_POINTS
-        if is_finest or max(best.error, reading.blur / 3) <= tolerance(best.value):
-            return Estimate(best.value, best.error + reading.blur)
+        if is_finest or max(best.error, reading.blur / 3) <= tolerance(best.value) + reading.noise:
+            return Estimate(best.value, best.error + reading.blur + reading.noise)
 
 
 def _last_of(values: Sequence[float]) -> Estimate:

@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from largeclaims import checks
-from largeclaims.aggregate.candidates import Candidate, Refitted
+from largeclaims.aggregate.candidates import Candidate, Refitted, UnsettledError
 from largeclaims.aggregate.total import (
     CURVE_POINTS,
     Curve,
@@ -171,8 +171,14 @@ def _row(
         if law is not None:
             found = total(law, subject=subject)
         else:
-            fitted, law, notices = source.fit(candidate)
-            parameters = fitted.estimates
+            try:
+                fitted, law, notices = source.fit(candidate)
+                parameters = fitted.estimates
+            except UnsettledError as error:
+                if not (refitted_total and source.truth):
+                    raise
+                fitted = candidate.fit_to_quantiles(source.truth, source.monte_carlo)
+                notices = [Notice("no_parameters", f"{error.detail} So parameters is null.")]
             found = (
                 refitted_total(fitted, subject) if refitted_total else total(law, subject=subject)
             )

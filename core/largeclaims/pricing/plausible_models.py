@@ -142,7 +142,8 @@ class PlausibleModels:
 
 
 def _layer(severity: Severity, priority: float, limit: float, order: int = 1) -> float:
+    width = min(limit, checks.LARGEST) if limit < math.inf else None
     try:
-        return severity.layer_moment(priority, limit if limit < checks.LARGEST else None, order)
+        return severity.layer_moment(priority, width, order)
     except LargeClaimsError:
         return math.inf
