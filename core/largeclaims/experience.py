@@ -57,9 +57,8 @@ class Experience:
         """The fit of the yearly counts."""
         years, claims = self.years, self.claims
         if years is None or claims.years is None:
-            raise InputError(
-                "period_unknown", "Counts by year need claims with years or dates.", "claims"
-            )
+            detail = "Counts by year need claims with years or dates."
+            raise InputError("period_unknown", detail, "claims")
         notices = _partial_year_notices(claims, years)
         if isinstance(exposures, Mapping):
             if unused := sorted(exposures.keys() - set(years)):

@@ -17,7 +17,7 @@ from largeclaims import checks
 from largeclaims.arrays import Floats, Integers, floats
 from largeclaims.numerics.special import gamma_head, log_binomial, log_poisson
 
-MOST_CLAIMS = 1e15  # Counts stay exact in a double.
+LARGEST_COUNT = 1e15  # Counts stay exact in a double.
 RealOrComplex = TypeVar("RealOrComplex", bound=NDArray[Any])
 
 
@@ -107,7 +107,7 @@ class Poisson(Frequency):
 
     def __post_init__(self) -> None:
         checks.positive(mean=self.mean)
-        checks.between(0, MOST_CLAIMS, mean=self.mean)
+        checks.between(0, LARGEST_COUNT, mean=self.mean)
         object.__setattr__(self, "variance", self.mean)
 
     def log_pgf(self, step: RealOrComplex) -> RealOrComplex:
@@ -139,10 +139,10 @@ class NegativeBinomial(Frequency):
 
     def __post_init__(self) -> None:
         checks.positive(mean=self.mean)
-        checks.between(0, MOST_CLAIMS, mean=self.mean)
+        checks.between(0, LARGEST_COUNT, mean=self.mean)
         rule = f"above the mean ({self.mean:g}); use poisson if they are equal"
         checks.require(self.variance > self.mean, "variance", rule, self.variance)
-        checks.between(0, MOST_CLAIMS * self.mean, variance=self.variance)
+        checks.between(0, LARGEST_COUNT * self.mean, variance=self.variance)
 
     @property
     def contagion(self) -> float:
@@ -190,7 +190,7 @@ class _Trials(Frequency):
     count: int
 
     def __post_init__(self) -> None:
-        checks.whole(1, MOST_CLAIMS, count=self.count)
+        checks.whole(1, LARGEST_COUNT, count=self.count)
         object.__setattr__(self, "count", int(self.count))
         object.__setattr__(self, "mean", self.count * self._chance)
         object.__setattr__(self, "variance", self.mean * (1 - self._chance))

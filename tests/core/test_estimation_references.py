@@ -124,10 +124,8 @@ def test_weissman(case):
 def test_layer_premiums_from_hill(case):
     k, priorities = case["input"]["k"], case["input"]["retention"]
     path = tail_index(claims_of(case), tail.Hill(), k=[k])
-    law, share = (
-        Pareto(alpha=path.alpha[0], threshold=path.threshold[0]),
-        (k + 1) / (path.count + 1),
-    )
+    law = Pareto(alpha=path.alpha[0], threshold=path.threshold[0])
+    share = (k + 1) / (path.count + 1)
     assert_peer(
         case,
         premium_per_claim_unlimited=[share * law.layer_moment(at) for at in priorities],

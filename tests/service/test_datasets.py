@@ -52,10 +52,8 @@ def test_built_in_datasets_are_the_papers_and_stay(api, id, table):
     ],
 )
 def test_real_files_load_with_no_parameters(api, name):
-    dataset, amounts = (
-        api.upload(shared_file(f"data/{name}.csv").read_bytes()),
-        column(f"data/{name}.csv"),
-    )
+    dataset = api.upload(shared_file(f"data/{name}.csv").read_bytes())
+    amounts = column(f"data/{name}.csv")
     assert (dataset["count"], dataset["read_as"]["column"]) == (amounts.size, "loss")
     assert dataset["total"] == pytest.approx(amounts.sum(), rel=1e-13)
 

@@ -124,10 +124,8 @@ def test_a_faulty_request_is_refused_on_submit(jobs):
 
 def test_a_failed_job_carries_the_routes_problem(jobs):
     body = {"claims": [1, 2, 3, 4], "family": "gpd", "threshold": 9}
-    id, direct = (
-        jobs.submit("estimation/fit", body),
-        jobs.http.post("/v1/estimation/fit", json=body),
-    )
+    id = jobs.submit("estimation/fit", body)
+    direct = jobs.http.post("/v1/estimation/fit", json=body)
     assert jobs.problem(jobs.outcome(id)) == jobs.problem(direct)
     assert (jobs.job(id)["status"], jobs.job(id)["problem"]) == ("failed", direct.json())
 

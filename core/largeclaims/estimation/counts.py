@@ -59,21 +59,16 @@ def fit_counts(
     `auto` takes the negative binomial if the test of dispersion rejects Poisson at 5%.
     """
     n = floats(counts)
-    checks.each(
-        (n >= 0) & (n <= 1e12) & (n == np.floor(n)), "counts", "whole numbers from 0 to 1e12", n
-    )
+    is_count = (n >= 0) & (n <= 1e12) & (n == np.floor(n))
+    checks.each(is_count, "counts", "whole numbers from 0 to 1e12", n)
     checks.require(bool(n.sum() > 0), "counts", "a list with one claim or more", "without any")
     checks.positive(exposure=exposure)
     checks.require(
         exposure is None or exposures is not None, "exposure", "given with exposures", "alone"
     )
     sizes = np.ones(n.size) if exposures is None else checks.amounts(exposures, "exposures")
-    checks.require(
-        sizes.size == n.size,
-        "exposures",
-        f"one for each of the {n.size} years",
-        f"{sizes.size} long",
-    )
+    rule = f"one for each of the {n.size} years"
+    checks.require(sizes.size == n.size, "exposures", rule, f"{sizes.size} long")
     is_small = exposure is None and sizes.size > 1 and bool(sizes[-1] < 0.9 * sizes[-2])
     exposure = exposure or float(sizes[-1])
     weights = sizes / exposure
@@ -122,9 +117,8 @@ def _dispersion(n: Floats, means: Floats) -> DispersionTest | None:
     if n.size < 2:
         return None
     statistic, freedom = float(np.sum((n - means) ** 2 / means)), n.size - 1
-    return DispersionTest(
-        statistic, freedom, statistic / freedom, float(special.chdtrc(freedom, statistic))
-    )
+    p_value = float(special.chdtrc(freedom, statistic))
+    return DispersionTest(statistic, freedom, statistic / freedom, p_value)
 
 
 def _mean_given(contagion: float, n: Floats, weights: Floats) -> float:

@@ -38,9 +38,8 @@ class Degrouping:
         if self.method == "random":
             place = 1 - monte_carlo.generator().random(x.size)
         else:
-            place = (np.arange(x.size) + 1 - np.repeat(first, counts)) / np.repeat(
-                counts + 1, counts
-            )
+            j = np.arange(x.size) + 1 - np.repeat(first, counts)
+            place = j / np.repeat(counts + 1, counts)
         floor = 0.0 if claims.thresholds is None else claims.thresholds[rounded]
         low = np.maximum(x - self.width / 2, floor)
         amounts = claims.amounts.copy()

@@ -6,19 +6,18 @@ from dataclasses import dataclass, replace
 from typing import ClassVar
 
 import numpy as np
-from scipy import special
 
 from largeclaims import checks
-from largeclaims.arrays import Floats, floats
+from largeclaims.arrays import Floats
 from largeclaims.errors import InputError
 from largeclaims.estimation import likelihood
 from largeclaims.estimation.families import FAMILIES, Parameters
+from largeclaims.estimation.gamma_likelihood import fit_gamma, has_gamma_shortcut
 from largeclaims.estimation.gpd_likelihood import fit_gpd
 from largeclaims.estimation.likelihood import Estimate
 from largeclaims.estimation.model import Model
 from largeclaims.estimation.sample import Sample
 from largeclaims.estimation.search import highest_summit
-from largeclaims.numerics.bisection import bisect
 from largeclaims.numerics.maximise import Objective
 from largeclaims.simulation.blocks import MonteCarlo
 
@@ -122,38 +121,21 @@ class MLE(_Optimised):
         if likelihood.has_gpd_shortcut(model, like):
             found = fit_gpd(rows - model.known["threshold"])
             return np.column_stack([found.xi, found.scale])
-        if _is_whole_gamma(model, like):
-            return _gamma_fits(
-                rows if model.name == "gamma" else np.log(rows / model.known["threshold"])
-            )
+        if has_gamma_shortcut(model, like):
+            x = rows if model.name == "gamma" else np.log(rows / model.known["threshold"])
+            return fit_gamma(x)
         return super().refit(model, like, rows, near, rng)
 
     def cost(self, model: Model, sample: Sample) -> float:
         if likelihood.has_gpd_shortcut(model, sample):
             return 25.0 * len(sample)
-        if _is_whole_gamma(model, sample):
+        if has_gamma_shortcut(model, sample):
             return 500 + 3.0 * len(sample)
         if model.name == "pareto" and sample.upper is None:
             return 5000 + 2.0 * len(sample)
         if likelihood.has_lognormal_shortcut(model, sample):
             return 15_000 + 6.0 * len(sample)
         return super().cost(model, sample)
-
-
-def _is_whole_gamma(model: Model, sample: Sample) -> bool:
-    """Whether the claims, or their logarithms, are a complete sample of a free gamma law."""
-    is_whole = sample.is_plain and (sample.threshold or 0.0) <= model.known.get("threshold", 0.0)
-    return model.name in ("gamma", "loggamma") and len(model.free) == 2 and is_whole
-
-
-@np.errstate(all="ignore")
-def _gamma_fits(x: Floats) -> Floats:
-    """Shape and rate of each row: log(shape) - digamma(shape) = log(mean x) - mean(log x)."""
-    mean = x.mean(axis=1)
-    gap = -np.log(x / mean[:, None]).mean(axis=1)
-    # The left side lies between 1 / (2 shape) and 1 / shape.
-    shape = bisect(lambda a: floats(np.log(a) - special.digamma(a) - gap), 0.4 / gap, 1.1 / gap)
-    return np.column_stack([shape, shape / mean])
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -176,10 +158,8 @@ class MDPDE(_Optimised):
         return Estimate(model.estimates(summit.point))
 
     def _objective(self, model: Model, sample: Sample) -> Objective:
-        a, unit = (
-            self.tuning,
-            float(np.median(sample.amounts - model.known["threshold"])) or model.unit,
-        )
+        a = self.tuning
+        unit = float(np.median(sample.amounts - model.known["threshold"])) or model.unit
 
         def objective(coordinates: Floats) -> float:
             p = model.estimates(coordinates)

@@ -166,9 +166,8 @@ class GeneralizedMedian(Estimator):
             raise InputError("too_few_claims", detail, "estimator", "k")
         known = "threshold" in model.known
         if self.origin == ("unbiased" if known else "threshold"):
-            detail = (
-                f"The origin {self.origin} is for {'an unknown' if known else 'a known'} threshold."
-            )
+            other = "an unknown" if known else "a known"
+            detail = f"The origin {self.origin} is for {other} threshold."
             raise InputError("not_applicable", detail, "estimator", "origin")
 
     def _prepare(self, model: Model, x: Floats) -> tuple[generalized_median.Subsets, float, float]:
@@ -187,13 +186,12 @@ class GeneralizedMedian(Estimator):
     @np.errstate(all="ignore")
     def estimate(self, model: Model, sample: Sample, monte_carlo: MonteCarlo) -> Estimate:
         subsets, constant, threshold = self._prepare(model, np.sort(sample.amounts))
-        median, error = (
-            subsets.reciprocal_median(monte_carlo) if threshold > 0 else (math.nan, None)
-        )
+        median, error = math.nan, None
+        if threshold > 0:
+            median, error = subsets.reciprocal_median(monte_carlo)
         found = {"alpha": constant * median, "threshold": threshold}
-        return _solved(
-            self.name, model, {n: found[n] for n in model.free}, error and constant * error
-        )
+        free = {name: found[name] for name in model.free}
+        return _solved(self.name, model, free, error and constant * error)
 
     def refit(
         self,

@@ -83,16 +83,21 @@ def fit_severity(
     truncated there.
     """
     checks.confidence(confidence)
-    monte_carlo, notices = monte_carlo or MonteCarlo(), []
+    monte_carlo = monte_carlo or MonteCarlo()
+    notices = []
     if family.startswith("extended") and not threshold and claims.thresholds is None:
         threshold = float(claims.amounts.min())
-        message = f"The start of {family} moves with its parameters, so the fit takes the claims"
-        notices.append(Notice("threshold_assumed", f"{message} above the smallest, {threshold:g}."))
+        message = (
+            f"The start of {family} moves with its parameters,"
+            f" so the fit takes the claims above the smallest, {threshold:g}."
+        )
+        notices.append(Notice("threshold_assumed", message))
     sample = Sample.of(claims, threshold, upper)
     # `runs` counts the resamples of a bootstrap, if there is one, and not the estimator's subsets.
     own = replace(monte_carlo, runs=None) if intervals else monte_carlo
     fit = fit_sample(sample, family, fixed or {}, estimator or MLE(), own)
-    share, p = share_above(claims, sample.threshold or 0.0), floats(tail_probabilities)
+    share = share_above(claims, sample.threshold or 0.0)
+    p = floats(tail_probabilities)
     if p.size and share == 0:
         detail = (
             "The reporting thresholds leave a gap below the threshold, so the share of all claims"
@@ -154,9 +159,8 @@ def fit_sample(
         )
     if log_likelihood == -math.inf:
         notices.append(_support_notice(severity, sample))
-    if estimator.name in ("moments", "pwm") and not severity.decay.has_moment(
-        2.5 if len(model.free) > 1 else 1.5
-    ):
+    order = 2.5 if len(model.free) > 1 else 1.5
+    if estimator.name in ("moments", "pwm") and not severity.decay.has_moment(order):
         message = f"The tail is so heavy that the moments behind {estimator.name} barely exist."
         notices.append(Notice("heavy_for_moments", f"{message} It then understates the tail."))
     typical = johnson_mean(family, model.known | estimate.parameters)
@@ -195,9 +199,9 @@ def _support_notice(severity: Severity, sample: Sample) -> Notice:
 def _with_intervals(
     fit: Fit, share: float, method: IntervalMethod, confidence: float, monte_carlo: MonteCarlo
 ) -> Fit:
-    fitted, notices, errors = fit.fitted, list(fit.warnings), dict(fit.standard_errors)
-    model, tails = fitted.model, [row.tail_probability / share for row in fit.quantiles]
-
+    fitted, model = fit.fitted, fit.fitted.model
+    notices, errors = list(fit.warnings), dict(fit.standard_errors)
+    tails = [row.tail_probability / share for row in fit.quantiles]
     regular = [name for name in model.free if name in model.family.kinds]
     checks.require(bool(regular), "intervals", "left out when no shape or scale is free", method)
     if method == "profile":

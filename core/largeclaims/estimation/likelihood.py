@@ -50,12 +50,16 @@ def maximum_likelihood(model: Model, sample: Sample, near: Parameters | None = N
     if model.name.startswith("extended") and len(model.free) == 2:
         point = best_on_edge(model, sample, mean_log_likelihood(model, sample), near)
         if point is not None:
-            message = "The best law starts where the claims do, so the estimate is not normal"
-            notice = Notice("no_standard_errors", f"{message}: no standard errors.")
+            message = (
+                "The best law starts where the claims do,"
+                " so the estimate is not normal: no standard errors."
+            )
+            notice = Notice("no_standard_errors", message)
             return Estimate(model.estimates(point), warnings=[notice])
     summit = highest_summit(model, sample, mean_log_likelihood, near)
     assert summit.inverse_curvature is not None
-    estimates, variances = model.estimates(summit.point), np.diag(summit.inverse_curvature) / x.size
+    estimates = model.estimates(summit.point)
+    variances = np.diag(summit.inverse_curvature) / x.size
     errors = {
         name: model.family.kinds[name].slope(value) * math.sqrt(variance)
         for (name, value), variance in zip(estimates.items(), variances, strict=True)
@@ -79,8 +83,7 @@ def has_lognormal_shortcut(model: Model, sample: Sample) -> bool:
 
 
 def _pareto(model: Model, sample: Sample) -> Estimate:
-    """alpha = (uncensored claims) / sum of log(x / low). An unknown threshold is the least
-    claim."""
+    """alpha = uncensored claims / sum of log(x / low). A free threshold is the least claim."""
     if "threshold" in model.free:
         smallest = float(sample.exact.min())
         rest = replace(model, known=model.known | {"threshold": smallest})
@@ -89,9 +92,8 @@ def _pareto(model: Model, sample: Sample) -> Estimate:
         return Estimate(
             found.parameters | {"threshold": smallest}, found.standard_errors | {"threshold": error}
         )
-    lows = np.maximum(
-        sample.threshold or 0.0 if sample.lows is None else sample.lows, model.known["threshold"]
-    )
+    listed_from = (sample.threshold or 0.0) if sample.lows is None else sample.lows
+    lows = np.maximum(listed_from, model.known["threshold"])
     total = float(np.maximum(np.log(sample.amounts / lows), 0.0).sum())
     if total <= 1e-9 * sample.exact.size:
         raise no_maximum("Every claim sits on the threshold, so alpha grows without end")

@@ -59,8 +59,8 @@ class Model:
         closed = self.name in ("pareto", "gpd") and smallest == start
         if smallest <= start and not closed and self.name != "gamma_loggamma":
             detail = (
-                f"{self.name} starts at {start:g}, but the smallest claim is {smallest:g}. Give a"
-                " threshold, or fix the parameter threshold below every claim."
+                f"{self.name} starts at {start:g}, but the smallest claim is {smallest:g}."
+                " Give a threshold, or fix the parameter threshold below every claim."
             )
             raise InputError("not_applicable", detail, "threshold")
 
@@ -135,7 +135,8 @@ class Model:
         """How many claims a mixture expects from its lesser part. Infinite for other laws."""
         if not self.is_mixture:
             return math.inf
-        law, bounds = self.severity(estimates), (sample.threshold or 0.0, sample.upper or math.inf)
+        law = self.severity(estimates)
+        bounds = (sample.threshold or 0.0, sample.upper or math.inf)
         assert isinstance(law, Mixture)
         first, second = (math.log(p.weight) + log_mass(p.severity, *bounds) for p in law.parts)
         return len(sample) * float(special.expit(-abs(first - second)))

@@ -60,8 +60,10 @@ def gpd(x: Floats, known: Parameters) -> Columns:
 
 
 def gpd_probability_weighted(x: Floats, known: Parameters) -> Columns:
-    """E[Y S(Y)^r] = scale / ((r + 1)(r + 1 - xi)), with F at (i - 0.35) / n (Hosking and
-    Wallis)."""
+    """E[Y S(Y)^r] = scale / ((r + 1)(r + 1 - xi)), with F at (i - 0.35) / n.
+
+    Hosking and Wallis (1987).
+    """
     y, count = x - known["threshold"], x.shape[1]
     plain, weighted = y.mean(axis=1), dot(y, 1 - (np.arange(1, count + 1) - 0.35) / count) / count
     gap = np.where(plain > 2 * weighted, plain - 2 * weighted, np.nan)

@@ -42,8 +42,7 @@ def unbiased(x: Floats, threshold: float | None) -> AlphaAndThreshold:
 
 
 def moments(x: Floats, threshold: float | None) -> AlphaAndThreshold:
-    """Match the mean alpha threshold / (alpha - 1), and the variance if the threshold is
-    unknown."""
+    """Match the mean alpha threshold / (alpha - 1), and for a free threshold the variance."""
     mean = x.mean(axis=1)
     if threshold is not None:
         return mean / (mean - threshold), _origin(x, threshold)

@@ -97,8 +97,7 @@ def _gamma_bounds(total: Floats, shape: Floats, tail: float) -> tuple[Floats, Fl
 
 @dataclass(frozen=True, kw_only=True)
 class Hill(TailEstimator):
-    """Hill (1975). With censoring it is divided by the uncensored share (Einmahl and others
-    2008)."""
+    """Hill (1975), over the uncensored share of the k claims (Einmahl and others 2008)."""
 
     name = "hill"
 
@@ -220,8 +219,10 @@ class Pickands(TailEstimator):
 
 @dataclass(frozen=True, kw_only=True)
 class Moment(TailEstimator):
-    """M1 + 1 - 1 / (2 (1 - M1^2 / M2)), from the moments of the log-excesses (Dekkers, Einmahl
-    and de Haan 1989)."""
+    """M1 + 1 - 1 / (2 (1 - M1^2 / M2)), from the moments of the log-excesses.
+
+    Dekkers, Einmahl and de Haan (1989).
+    """
 
     name = "moment"
     first_k = 2

@@ -133,9 +133,8 @@ def tail_index(
     else:
         checks.require(len(k) > 0, "k", "a list of one number or more", "empty")
         rule = f"from {estimator.first_k} to {most}, for {estimator.name} on {top.count} claims"
-        checks.each(
-            [estimator.first_k <= one <= most for one in k], "k", rule, np.array(k, dtype=object)
-        )
+        in_range = [estimator.first_k <= one <= most for one in k]
+        checks.each(in_range, "k", rule, np.array(k, dtype=object))
         ks = np.array(k, dtype=np.int64)
         estimates = estimates_at(estimator, top, ks - 1)
     path = TailPath(
@@ -162,9 +161,8 @@ def _ordered(claims: Claims, estimator: TailEstimator) -> Top:
 
 
 def _largest_k(estimator: TailEstimator, count: int) -> int:
-    fewest = max(
-        estimator.claims_needed(estimator.first_k), 20 if estimator.needs_all_claims else 3
-    )
+    floor = 20 if estimator.needs_all_claims else 3
+    fewest = max(estimator.claims_needed(estimator.first_k), floor)
     if count < fewest:
         Sample(amounts=np.ones(count)).require_count(fewest, f"The estimator {estimator.name}")
     per_k = estimator.claims_needed(2) - estimator.claims_needed(1)
@@ -284,9 +282,8 @@ def _bootstrap_bounds(
     def block(rng: np.random.Generator, runs: int) -> Floats:
         tails = largest_tail_probabilities(log_uniforms(rng, (needed, runs)), top.count)
         picks = np.minimum((tails.T * top.count).astype(np.int64), top.count - 1)
-        again = Top(
-            top.amounts[picks], top.count, None if top.censored is None else top.censored[picks]
-        )
+        censored = None if top.censored is None else top.censored[picks]
+        again = Top(top.amounts[picks], top.count, censored)
         xi = estimates_at(estimator, again, path.k.astype(np.int64) - 1).T
         shift = np.log(again.amounts[:, ranks - 1] / path.threshold).T
         return np.concatenate([xi[None], shift + xi * reach[..., None]])

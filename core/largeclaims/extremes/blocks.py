@@ -45,9 +45,8 @@ class Blocks:
         _check_order(rank, largest)
         if claims.years is None or (period == "month" and claims.dates is None):
             needed = "dates" if period == "month" else "years or dates"
-            raise InputError(
-                "period_unknown", f"Blocks by {period} need claims with {needed}.", "claims"
-            )
+            detail = f"Blocks by {period} need claims with {needed}."
+            raise InputError("period_unknown", detail, "claims")
         unit = "datetime64[M]" if period == "month" else "datetime64[Y]"
         keys = (claims.years - 1970 if claims.dates is None else claims.dates).astype(unit)
         order = np.lexsort((-claims.amounts, keys))

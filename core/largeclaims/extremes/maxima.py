@@ -100,12 +100,8 @@ def fit_maxima(
     checks.confidence(confidence)
     checks.positive(future_size=future_size)
     checks.each([1e-3 <= one <= 1e9 for one in horizons], "horizons", "from 0.001 to 1e9", horizons)
-    checks.each(
-        [1 < one <= 1e9 for one in return_periods],
-        "return_periods",
-        "above 1, up to 1e9",
-        return_periods,
-    )
+    in_range = [1 < one <= 1e9 for one in return_periods]
+    checks.each(in_range, "return_periods", "above 1, up to 1e9", return_periods)
     used, fewest = blocks.used, 3 if family == "gumbel" else 5
     if len(used) < fewest:
         detail = f"A fit of {family} takes {fewest} blocks with claims, but there are {len(used)}."
@@ -172,7 +168,8 @@ def _prediction(law: GEV, number: float, growth: float, confidence: float) -> Pr
 @np.errstate(all="ignore")
 def _return_level(fit: BlockFit, period: float, growth: float) -> ReturnLevel:
     """With its standard error by the delta method."""
-    y, (_, scale, xi) = math.log(growth / -math.log1p(-1 / period)), astuple(fit.law)
+    y = math.log(growth / -math.log1p(-1 / period))
+    scale, xi = fit.law.scale, fit.law.xi
     behind, here, ahead = (float(GEV(0, 1, xi + step).amount(y)) for step in (-1e-5, 0, 1e-5))
     slopes = floats([1, here, scale * (ahead - behind) / 2e-5][: len(fit.covariance)])
     error = float(np.sqrt(np.sum(np.outer(slopes, slopes) * fit.covariance)))

@@ -115,9 +115,8 @@ class RankedSum:
             fine = self._sweep(edges, far, with_variance)
             mean = certain + fine.mean
             slack = 1e-8 * fine.variance + 1e-14 * fine.mean**2
-            if abs(fine.mean - coarse.mean) <= 1e-9 * mean and (
-                abs(fine.variance - coarse.variance) <= slack
-            ):
+            mean_settled = abs(fine.mean - coarse.mean) <= 1e-9 * mean
+            if mean_settled and abs(fine.variance - coarse.variance) <= slack:
                 return mean, max(fine.variance, 0.0)
             coarse = fine
         raise AccuracyError("inaccurate", "The integral over the ranked claims did not settle.")

@@ -35,8 +35,7 @@ def p_values(log_survival: Floats) -> list[float]:
 
 
 def _ad_p_value(n: int, z: float) -> float:
-    """The limit law with a correction for n, by the polynomials of Marsaglia and Marsaglia
-    (2004)."""
+    """The limit law corrected for n, by the polynomials of Marsaglia and Marsaglia (2004)."""
     if z > 8:  # Beyond the polynomials' range, the largest eigenvalue of the limit law rules.
         return math.sqrt(3) * math.erfc(math.sqrt(z)) * (1 + 11 / (36 * z))
     if z < 2:

@@ -90,7 +90,8 @@ def goodness_of_fit(
     if (severity is None) == (family is None) or (severity and (fixed or estimator)):
         detail = "Give either a severity to test, or a family to fit with its fixed and estimator."
         raise InputError("invalid_request", detail, "severity")
-    monte_carlo, sample, fit = monte_carlo or MonteCarlo(), Sample.of(claims, threshold), None
+    monte_carlo = monte_carlo or MonteCarlo()
+    sample, fit = Sample.of(claims, threshold), None
     if sample.censored is not None:
         detail = "These tests cannot handle censored claims. Compare fits by their AIC instead."
         raise InputError("not_applicable", detail, "claims")
@@ -136,9 +137,8 @@ def goodness_of_fit(
 def _continuous_above(severity: Severity, sample: Sample) -> Severity:
     highest = sample.threshold or 0.0 if sample.lows is None else float(sample.lows.max())
     if severity.logsf(highest) == -math.inf:
-        raise InputError(
-            "empty_range", f"The severity has no claims above {highest:g}.", "severity"
-        )
+        detail = f"The severity has no claims above {highest:g}."
+        raise InputError("empty_range", detail, "severity")
     law = severity.between(sample.threshold or 0.0)
     if law.atoms[0].size:
         detail = f"The tests need a continuous law, but this has an atom at {law.atoms[0][-1]:g}."
@@ -187,10 +187,8 @@ def _chi_square(
         checks.each(np.minimum(expected[:-1], expected[1:]) > 1e-250, "classes", rule, boundaries)
         places = np.searchsorted(boundaries, sample.amounts)
     observed = np.bincount(places, minlength=expected.size)
-    statistic, freedom = (
-        float(np.sum((observed - expected) ** 2 / expected)),
-        expected.size - 1 - fitted,
-    )
+    statistic = float(np.sum((observed - expected) ** 2 / expected))
+    freedom = expected.size - 1 - fitted
     notices = []
     if freedom < 1:
         notices.append(Notice("few_classes", "Chi-square has no degrees of freedom left."))

@@ -47,7 +47,8 @@ class Fitted:
 
     def simulate(self, rng: np.random.Generator, runs: int) -> Floats:
         """Rows of amounts from the fitted law, each claim above its own threshold."""
-        law, size = self.model.observed(self.estimates, self.sample), (runs, len(self.sample))
+        law = self.model.observed(self.estimates, self.sample)
+        size = (runs, len(self.sample))
         if self.sample.lows is None:
             return law.sample(rng, runs * len(self.sample)).reshape(size)
         return law.inverse_logsf(log_uniforms(rng, size) + law.logsf(self.sample.lows))
@@ -96,14 +97,13 @@ def bootstrap(
         raise InputError("not_applicable", detail, "intervals")
 
     def block(rng: np.random.Generator, runs: int) -> Floats:
-        rows = (
-            fitted.refit(fitted.simulate(rng, runs), rng)
-            if parametric
-            else fitted.resample(rng, runs)
-        )
-        return (
-            np.hstack([rows, [fitted.quantiles(row, tails) for row in rows]]) if tails else rows
-        ).T
+        if parametric:
+            rows = fitted.refit(fitted.simulate(rng, runs), rng)
+        else:
+            rows = fitted.resample(rng, runs)
+        if tails:
+            rows = np.hstack([rows, [fitted.quantiles(row, tails) for row in rows]])
+        return rows.T
 
     draws = fitted.cost + 30_000 * bool(tails)
     found = monte_carlo.run(block, draws=draws, runs=runs, stream=2).T
@@ -140,10 +140,11 @@ class Profile:
 
     def of_parameters(self) -> dict[str, Interval]:
         """The interval of each regular parameter."""
-        return {
-            name: self._interval(lambda at, i=i: float(at[i]), lambda p, name=name: p[name])  # type: ignore[misc]
-            for i, name in enumerate(self.model.free)
-        }
+        return {name: self._of_parameter(name) for name in self.model.free}
+
+    def _of_parameter(self, name: str) -> Interval:
+        index = self.model.free.index(name)
+        return self._interval(lambda at: float(at[index]), lambda estimates: estimates[name])
 
     def of_quantile(self, tail: float) -> Interval:
         """The interval of the amount that this share of the fitted claims exceeds."""

@@ -63,9 +63,8 @@ def choose_threshold(claims: Claims) -> ThresholdChoice:
         raise InputError("too_few_claims", detail, "claims")
     descending = np.sort(amounts)[::-1]
     if descending[0] - descending[-1] <= 1e-12 * descending[0]:
-        raise InputError(
-            "identical_claims", "All claims are equal, so they have no tail.", "claims"
-        )
+        detail = "All claims are equal, so they have no tail."
+        raise InputError("identical_claims", detail, "claims")
     calm = int(np.flatnonzero(drift(amounts) < CRITICAL_VALUE).max(initial=-1)) + 1
     fewest = min(_FEWEST_EXCEEDANCES, amounts.size // 2)
     # A threshold on a run of equal claims keeps none of them, so go below the run if need be.

@@ -46,6 +46,5 @@ def mallows_distances(ascending: Floats, severity: Severity) -> tuple[float, flo
     tops = tails * quantiles + above[np.searchsorted(edges, quantiles)]
     slices = -n * np.diff(np.concatenate([above[:1], tops, [0.0]]))
     within = severity.layer_variance() - float(slices.var())
-    return first, math.sqrt(
-        float(dot(ascending - slices, ascending - slices)) / n + max(within, 0.0)
-    )
+    gaps = ascending - slices
+    return first, math.sqrt(float(dot(gaps, gaps)) / n + max(within, 0.0))

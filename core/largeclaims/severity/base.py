@@ -21,7 +21,7 @@ _KNOT_LEVELS = np.concatenate(
 
 
 @dataclass(frozen=True)
-class Tail:
+class Decay:
     """S(x) falls like (log x)^beta x^-alpha. An infinite alpha is lighter than every power."""
 
     alpha: float = math.inf
@@ -59,9 +59,9 @@ class Severity(ABC):
         return 0.0, math.inf
 
     @property
-    def decay(self) -> Tail:
+    def decay(self) -> Decay:
         """How fast S falls, which decides what moments exist."""
-        return Tail()
+        return Decay()
 
     @property
     def atoms(self) -> tuple[Floats, Floats]:
@@ -164,9 +164,8 @@ class Severity(ABC):
         up, up_square = (self._layer_moment(median, room, k) if room > 0 else 0.0 for k in (1, 2))
         down, down_square = (integrals.shortfall(self, priority, centre, k) for k in (1, 2))
         if (up - down) ** 2 > 0.99 * (up_square + down_square) + 1e-300:
-            raise AccuracyError(
-                "inaccurate", "The claims differ too little to compute their spread."
-            )
+            detail = "The claims differ too little to compute their spread."
+            raise AccuracyError("inaccurate", detail)
         return max(up_square + down_square - (up - down) ** 2, 0.0)
 
     @property

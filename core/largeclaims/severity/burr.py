@@ -10,7 +10,7 @@ from scipy import special
 from largeclaims import checks
 from largeclaims.arrays import Floats, floats
 from largeclaims.numerics.special import log1mexp
-from largeclaims.severity.base import Tail
+from largeclaims.severity.base import Decay
 from largeclaims.severity.log_scale import LogScale
 
 
@@ -32,8 +32,8 @@ class Burr(LogScale):
         return self.scale
 
     @property
-    def decay(self) -> Tail:
-        return Tail(self.alpha * self.gamma)
+    def decay(self) -> Decay:
+        return Decay(self.alpha * self.gamma)
 
     def _logsf_z(self, z: Floats) -> Floats:
         return floats(-self.alpha * np.logaddexp(0, self.gamma * z))

@@ -15,7 +15,7 @@ from scipy import special
 from largeclaims import checks
 from largeclaims.arrays import Floats, floats
 from largeclaims.numerics.special import solve_linear_log
-from largeclaims.severity.base import Tail
+from largeclaims.severity.base import Decay
 from largeclaims.severity.log_scale import LogScale
 
 
@@ -58,8 +58,8 @@ class ExtendedPareto(_Extended):
     family = "extended_pareto"
 
     @property
-    def decay(self) -> Tail:
-        return Tail(self.alpha, self.beta)
+    def decay(self) -> Decay:
+        return Decay(self.alpha, self.beta)
 
     def _log_slowly_varying(self, z: Floats) -> Floats:
         return floats(special.xlogy(self.beta, z))

@@ -9,7 +9,7 @@ from scipy import special
 from largeclaims import checks
 from largeclaims.arrays import Floats, floats
 from largeclaims.numerics.special import log1mexp
-from largeclaims.severity.base import Tail
+from largeclaims.severity.base import Decay
 from largeclaims.severity.log_scale import LogScale
 
 
@@ -30,8 +30,8 @@ class Frechet(LogScale):
         return self.scale
 
     @property
-    def decay(self) -> Tail:
-        return Tail(self.alpha)
+    def decay(self) -> Decay:
+        return Decay(self.alpha)
 
     def _logsf_z(self, z: Floats) -> Floats:
         log_power = -self.alpha * z

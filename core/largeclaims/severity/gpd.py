@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from largeclaims import checks
-from largeclaims.severity.base import Tail
+from largeclaims.severity.base import Decay
 from largeclaims.severity.pareto_type import ParetoType
 
 
@@ -33,8 +33,8 @@ class GPD(ParetoType):
         return self.xi if abs(self.xi) > 1e-30 else 0.0, self.scale, self.threshold
 
     @property
-    def decay(self) -> Tail:
-        return Tail(1 / self.xi) if self.xi > 0 else Tail()
+    def decay(self) -> Decay:
+        return Decay(1 / self.xi) if self.xi > 0 else Decay()
 
     def _margin(self, order: float) -> float:
         return 1 - order * self.xi

@@ -9,7 +9,7 @@ from scipy import special
 from largeclaims import checks
 from largeclaims.arrays import Floats, floats
 from largeclaims.numerics.special import LOG_HALF
-from largeclaims.severity.base import Tail
+from largeclaims.severity.base import Decay
 from largeclaims.severity.log_scale import LogScale
 
 
@@ -28,8 +28,8 @@ class Levy(LogScale):
         return self.scale / 2
 
     @property
-    def decay(self) -> Tail:
-        return Tail(0.5)
+    def decay(self) -> Decay:
+        return Decay(0.5)
 
     def _logsf_z(self, z: Floats) -> Floats:
         root = np.exp(-z / 2)

@@ -13,7 +13,7 @@ from largeclaims.numerics.special import (
     log_gamma_tail,
     log_gamma_tail_scaled,
 )
-from largeclaims.severity.base import Tail
+from largeclaims.severity.base import Decay
 from largeclaims.severity.log_scale import LogScale
 
 
@@ -39,8 +39,8 @@ class Loggamma(LogScale):
         return self.threshold, math.inf
 
     @property
-    def decay(self) -> Tail:
-        return Tail(self.alpha, self.shape - 1)
+    def decay(self) -> Decay:
+        return Decay(self.alpha, self.shape - 1)
 
     def _logsf_z(self, z: Floats) -> Floats:
         return log_gamma_tail(self.shape, floats(self.alpha * z))

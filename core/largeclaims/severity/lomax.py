@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from largeclaims import checks
-from largeclaims.severity.base import Tail
+from largeclaims.severity.base import Decay
 from largeclaims.severity.pareto_type import ParetoType
 
 
@@ -24,5 +24,5 @@ class Lomax(ParetoType):
         return 1 / self.alpha, self.scale / self.alpha, 0.0
 
     @property
-    def decay(self) -> Tail:
-        return Tail(self.alpha)
+    def decay(self) -> Decay:
+        return Decay(self.alpha)

@@ -11,7 +11,7 @@ import numpy as np
 from largeclaims import checks
 from largeclaims.arrays import Floats, floats
 from largeclaims.numerics.roots import solve_falling
-from largeclaims.severity.base import Severity, Tail
+from largeclaims.severity.base import Decay, Severity
 from largeclaims.severity.truncated import log_mass
 
 
@@ -44,7 +44,7 @@ class Blend(Severity):
         return min(lows), max(highs)
 
     @property
-    def decay(self) -> Tail:
+    def decay(self) -> Decay:
         tails = (part.severity.decay for part in self.parts)
         return min(tails, key=lambda tail: (tail.alpha, -tail.beta))
 

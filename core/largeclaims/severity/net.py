@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from largeclaims.arrays import Floats, floats
-from largeclaims.severity.base import Severity, Tail
+from largeclaims.severity.base import Decay, Severity
 
 
 @dataclass(frozen=True)
@@ -45,8 +45,8 @@ class Net(Severity):
         return low, high
 
     @property
-    def decay(self) -> Tail:
-        return self.gross.decay if self.support[1] == math.inf else Tail()
+    def decay(self) -> Decay:
+        return self.gross.decay if self.support[1] == math.inf else Decay()
 
     @cached_property
     def atoms(self) -> tuple[Floats, Floats]:

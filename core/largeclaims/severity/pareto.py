@@ -7,7 +7,7 @@ import numpy as np
 
 from largeclaims import checks
 from largeclaims.arrays import Floats, floats
-from largeclaims.severity.base import Severity, Tail, log_uniforms
+from largeclaims.severity.base import Decay, Severity, log_uniforms
 from largeclaims.severity.pareto_type import ParetoType
 
 
@@ -28,8 +28,8 @@ class Pareto(ParetoType):
         return 1 / self.alpha, self.threshold / self.alpha, self.threshold
 
     @property
-    def decay(self) -> Tail:
-        return Tail(self.alpha)
+    def decay(self) -> Decay:
+        return Decay(self.alpha)
 
     def _inverse_logsf(self, log_p: Floats) -> Floats:
         x = floats(log_p * (-1 / self.alpha))

@@ -12,7 +12,7 @@ from largeclaims.arrays import Floats, floats
 from largeclaims.errors import AccuracyError, InputError
 from largeclaims.numerics.quadrature import edges_within, gauss
 from largeclaims.numerics.special import LOG_HALF, log1mexp
-from largeclaims.severity.base import Severity, Tail
+from largeclaims.severity.base import Decay, Severity
 
 _LEAST_LOG_MASS = -1e6  # Further out, differences of log S keep fewer than ten digits.
 
@@ -92,8 +92,8 @@ class Truncated(Severity):
         return max(lower, low), min(upper, high)
 
     @property
-    def decay(self) -> Tail:
-        return self.severity.decay if self.upper is None else Tail()
+    def decay(self) -> Decay:
+        return self.severity.decay if self.upper is None else Decay()
 
     @cached_property
     def atoms(self) -> tuple[Floats, Floats]:

@@ -56,11 +56,11 @@ def simulate_exceedances(
     """Simulate the claims strictly above the threshold."""
     checks.non_negative(threshold=threshold)
     check_levels(levels)
-    monte_carlo, above = monte_carlo or MonteCarlo(), Exceedances(severity, frequency, threshold)
+    monte_carlo = monte_carlo or MonteCarlo()
+    above = Exceedances(severity, frequency, threshold)
     if above.share == 0:
-        raise InputError(
-            "empty_range", f"The severity has no claims above {threshold:g}.", "threshold"
-        )
+        detail = f"The severity has no claims above {threshold:g}."
+        raise InputError("empty_range", detail, "threshold")
     rejection = InversionRejection(above.law) if sampler == "inversion_rejection" else None
     kept = sampled_runs(samples, frequency.isf(1e-9, above.share))
     parts: list[PerClaim] = [np.ones_like, lambda claims: claims, lambda claims: claims - threshold]

@@ -72,8 +72,8 @@ class SimulatedLoss:
         runs, hits = self.moments.count, self.histogram.positive_count
         notices = []
         if hits < min(100, runs):
-            message = f"Only {hits} of {runs:,} simulated years add to {subject}"
-            notices.append(Notice("few_runs", f"{message}, too few to trust. Raise runs."))
+            message = f"Only {hits} of {runs:,} simulated years add to {subject}, too few to trust."
+            notices.append(Notice("few_runs", f"{message} Raise runs."))
         if thin := [level for level in levels if runs * (1 - level) < 19.5]:
             message = f"Fewer than 20 simulated years lie beyond level {min(thin)} of {subject}."
             notices.append(Notice("few_runs", f"{message} Raise runs."))

@@ -71,10 +71,9 @@ def estimator_study(
     monte_carlo, designs = monte_carlo or MonteCarlo(), design.sweep(grid or {})
     blocks = [(one.block, one.draws) for _, one in designs]
     runs = monte_carlo.runs or int(min(10_000, max(1e9 / sum(draws for _, draws in blocks), 200)))
+    summaries = monte_carlo.run_each(blocks, runs=runs)
     cells = []
-    for (point, one), (estimates, treaties) in zip(
-        designs, monte_carlo.run_each(blocks, runs=runs), strict=True
-    ):
+    for (point, one), (estimates, treaties) in zip(designs, summaries, strict=True):
         finite = one.observed.decay.finite_moments()
         lcr, xlr, ecomor = (_average(found, finite) for found in treaties)
         if one.k == 1:  # ECOMOR(1) pays nothing, however heavy the tail.
@@ -152,6 +151,6 @@ def _notices(design: Design, cells: list[Cell]) -> list[Notice]:
             for cell in cells
             for figure in (cell.per_claim.lcr, cell.per_claim.ecomor)
         )
-        and "A null in per_claim is infinite, too large or never drawn. A mean beside it tends to"
-        " be low.",
+        and "A null in per_claim is infinite, too large or never drawn."
+        " A mean beside it tends to be low.",
     )

@@ -19,7 +19,7 @@ from largeclaims.estimation.explicit import GeneralizedMedian
 from largeclaims.estimation.model import Model
 from largeclaims.estimation.sample import Sample
 from largeclaims.estimation.tail_estimators import TailEstimator, Top, TruncatedHill, estimates_at
-from largeclaims.frequency import MOST_CLAIMS, Fixed
+from largeclaims.frequency import LARGEST_COUNT, Fixed
 from largeclaims.severity import Component, Mixture, Severity
 from largeclaims.severity.base import log_uniforms
 from largeclaims.severity.cost import inversion_cost, sampling_cost
@@ -63,14 +63,13 @@ class Design:
 
     def check(self) -> None:
         """Refuse a design in which an estimator could never be applied."""
-        checks.whole(3, MOST_CLAIMS, count=self.count)
+        checks.whole(3, LARGEST_COUNT, count=self.count)
         checks.whole(1, self.count, k=self.k)
         checks.positive(threshold=self.threshold, tail_probability=self.tail_probability)
         checks.between(0, 1, tail_probability=self.tail_probability)
         if sum(one is not None for one in (self.k, self.threshold, self.tail_probability)) > 1:
-            raise InputError(
-                "invalid_request", "Give one of k, threshold and tail_probability.", "k"
-            )
+            detail = "Give one of k, threshold and tail_probability."
+            raise InputError("invalid_request", detail, "k")
         if self.k is None and not (
             checks.SMALLEST <= self.level <= checks.LARGEST and self._exceedances.share > 0
         ):
@@ -82,9 +81,8 @@ class Design:
             raise InputError("invalid_request", detail, field)
         for index, estimator in enumerate(self.estimators):
             if fault := self._fault(estimator):
-                raise InputError(
-                    "not_applicable", f"{estimator.name} {fault}.", "estimators", index
-                )
+                detail = f"{estimator.name} {fault}."
+                raise InputError("not_applicable", detail, "estimators", index)
         if self._claims_a_run > _MOST_CLAIMS_A_RUN:
             detail = f"A run may read {_MOST_CLAIMS_A_RUN:,} claims, not {self._claims_a_run:,.0f}."
             raise InputError("too_much_work", detail, "count")
@@ -162,9 +160,8 @@ class Design:
     def _samples(self, rng: np.random.Generator, runs: int) -> Iterator[tuple[int, Floats]]:
         """k, and descending rows of claims. Above a threshold, it stands in for claim k + 1."""
         if self.k is None:
-            for k, years in zip(
-                *map(np.ndarray.tolist, self._exceedances.tally(rng, runs)), strict=True
-            ):
+            counts, repeats = self._exceedances.tally(rng, runs)
+            for k, years in zip(counts.tolist(), repeats.tolist(), strict=True):
                 if k:
                     claims = self._exceedances.law.sample(rng, k * years).reshape(years, k)
                     yield k, np.column_stack([-np.sort(-claims), np.full(years, self.level)])
@@ -241,7 +238,7 @@ class Design:
             cell = dict(zip(grid, values, strict=True))
             with within("grid"):
                 law = replace(severity, **{n: v for n, v in cell.items() if n not in own})
-                checks.whole(1, MOST_CLAIMS, **{n: cell[n] for n in own[:2] if n in cell})
+                checks.whole(1, LARGEST_COUNT, **{n: cell[n] for n in own[:2] if n in cell})
             changes: Any = {n: int(v) if n in own[:2] else v for n, v in cell.items() if n in own}
             design = replace(self, severity=law, **changes)
             try:

@@ -76,9 +76,8 @@ class Guard:
         declared = headers.get("content-length", "")
         self._check_size(int(declared[:20]) if declared.isdigit() else 0)
         if self._calls >= self._most_calls:
-            raise BusyError(
-                "too_many_calls", f"{self._most_calls} calls are running. Try again shortly."
-            )
+            detail = f"{self._most_calls} calls are running. Try again shortly."
+            raise BusyError("too_many_calls", detail)
         received = 0
 
         async def counted() -> Message:
@@ -94,9 +93,8 @@ class Guard:
             self._bytes += len(message.get("body", b""))
             self._check_size(received)
             if self._bytes > 2 * self._most_bytes and received > 2**20:
-                raise BusyError(
-                    "too_many_calls", "Other large bodies are being read. Try again shortly."
-                )
+                detail = "Other large bodies are being read. Try again shortly."
+                raise BusyError("too_many_calls", detail)
             return message
 
         self._calls += 1
@@ -108,9 +106,8 @@ class Guard:
 
     def _check_size(self, size: int) -> None:
         if size > self._most_bytes:
-            raise TooLargeError(
-                "body_too_large", f"A body may have at most {self._most_bytes // 2**20} MiB."
-            )
+            detail = f"A body may have at most {self._most_bytes // 2**20} MiB."
+            raise TooLargeError("body_too_large", detail)
 
 
 def _pattern(scope: Scope) -> str:

@@ -1,5 +1,4 @@
-"""A POST route whose JSON body is parsed, checked and answered in one thread, off the event
-loop."""
+"""A POST route whose JSON is parsed, checked and answered in one thread, off the event loop."""
 
 from collections.abc import Callable, Coroutine, Mapping
 from typing import Annotated, Any, TypeVar

@@ -10,13 +10,7 @@ from sqlalchemy.exc import TimeoutError as PoolTimeoutError
 from starlette.exceptions import HTTPException
 
 from largeclaims.errors import LargeClaimsError
-from largeclaims_service.errors import (
-    FieldError,
-    Problem,
-    pointer,
-    problem,
-    problem_of,
-)
+from largeclaims_service.errors import FieldError, Problem, pointer, problem, problem_of
 
 MEDIA_TYPE = "application/problem+json"
 _MOST_ERRORS = 20

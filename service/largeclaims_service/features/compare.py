@@ -6,13 +6,7 @@ from pydantic import Field
 
 from largeclaims.estimation import comparison
 from largeclaims_service.operation import Context, operation
-from largeclaims_service.vocabulary.base import (
-    Figure,
-    Number,
-    RandomResult,
-    Result,
-    Short,
-)
+from largeclaims_service.vocabulary.base import Figure, Number, RandomResult, Result, Short
 from largeclaims_service.vocabulary.claims import ClaimsRequest
 from largeclaims_service.vocabulary.estimator import Estimator, Family
 from largeclaims_service.vocabulary.severity import Severity

@@ -56,8 +56,7 @@ class StudyRequest(RandomRequest):
     count: Whole
     """The claims in a sample."""
     estimators: Annotated[list[StudiedEstimator], Field(max_length=30)]
-    """Tail-index or Pareto estimators. A Pareto one takes the threshold, or claim k + 1, as
-    known."""
+    """Tail-index or Pareto estimators. The latter take the threshold, or claim k + 1, as known."""
     k: Whole | None = None
     """Estimate from this many largest claims."""
     threshold: Number | None = None

@@ -6,12 +6,7 @@ from pydantic import Field
 
 from largeclaims.inference import exact_tests
 from largeclaims_service.operation import Context, operation
-from largeclaims_service.vocabulary.base import (
-    Interval,
-    Number,
-    RandomResult,
-    Schema,
-)
+from largeclaims_service.vocabulary.base import Interval, Number, RandomResult, Schema
 from largeclaims_service.vocabulary.claims import ClaimsRequest
 
 
@@ -28,8 +23,7 @@ class IndexTestRequest(HomogeneityRequest):
     alpha: Number
     """The tail index under the null hypothesis."""
     confidence: Number | None = None
-    """The interval's level, and 1 minus the significance level of the power. The default is
-    0.95."""
+    """The interval's level, and 1 minus the power's significance level. The default is 0.95."""
     alternatives: Annotated[list[Number], Field(max_length=1000)] | None = None
     """True tail indices at which to give the power. The default is a few around alpha."""
 

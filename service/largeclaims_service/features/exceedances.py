@@ -2,13 +2,7 @@
 
 from largeclaims.simulation import exceedances
 from largeclaims_service.operation import Context, operation
-from largeclaims_service.vocabulary.base import (
-    Figures,
-    Number,
-    RandomRequest,
-    RandomResult,
-    Whole,
-)
+from largeclaims_service.vocabulary.base import Figures, Number, RandomRequest, RandomResult, Whole
 from largeclaims_service.vocabulary.frequency import Frequency
 from largeclaims_service.vocabulary.loss import Levels, Loss
 from largeclaims_service.vocabulary.severity import Severity

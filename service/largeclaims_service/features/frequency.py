@@ -7,12 +7,7 @@ from pydantic import Field
 from largeclaims.errors import InputError
 from largeclaims.estimation.counts import CountFamily, fit_counts
 from largeclaims_service.operation import Context, operation
-from largeclaims_service.vocabulary.base import (
-    Figures,
-    Result,
-    Schema,
-    Whole,
-)
+from largeclaims_service.vocabulary.base import Figures, Result, Schema, Whole
 from largeclaims_service.vocabulary.claims import Claims
 from largeclaims_service.vocabulary.experience import ExperienceRequest, ExposureRequest
 from largeclaims_service.vocabulary.frequency import Frequency

@@ -32,8 +32,7 @@ class ConcentrationRequest(RandomRequest):
     target_index: Number | None = None
     """Ask which tail index makes each top share cost this share of the total."""
     sizes: Annotated[list[Whole], Field(max_length=30)] | None = None
-    """Sample sizes at which to simulate the empirical index: from the severity, or else the
-    claims."""
+    """Sizes of the samples whose index to simulate: from the severity, or else the claims."""
     confidence: Number | None = None
     """The level of the bands. The default is 0.95."""
 

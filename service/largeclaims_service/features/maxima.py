@@ -197,9 +197,8 @@ def fit_maxima(request: MaximaRequest, context: Context) -> object:
     elif request.maxima is None and request.claims is not None:
         blocks = Blocks.of_claims(context.claims(request), request.block or "year", **order)
     else:
-        raise InputError(
-            "invalid_request", "Give either claims with their block, or maxima.", "claims"
-        )
+        detail = "Give either claims with their block, or maxima."
+        raise InputError("invalid_request", detail, "claims")
     try:
         return fitting.fit_maxima(
             blocks if request.sizes is None else blocks.sized(request.sizes),

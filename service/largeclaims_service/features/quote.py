@@ -10,12 +10,13 @@ from largeclaims.pricing import quote as quoting
 from largeclaims_service.features.fit import Fit
 from largeclaims_service.features.frequency import FrequencyFit
 from largeclaims_service.features.settlement import SettledYear
-from largeclaims_service.features.treaties import Prices, PricingOptions, TotalPrice, TreatyPrice
+from largeclaims_service.features.treaties import PricingOptions, TotalPrice, TreatyPrice
 from largeclaims_service.operation import Context, operation
 from largeclaims_service.vocabulary.base import (
     Figures,
     Interval,
     Number,
+    RandomResult,
     Schema,
     Whole,
 )
@@ -23,6 +24,7 @@ from largeclaims_service.vocabulary.claims import Claims, DatasetReference, Degr
 from largeclaims_service.vocabulary.estimator import Estimator, Family
 from largeclaims_service.vocabulary.experience import ExposureRequest
 from largeclaims_service.vocabulary.frequency import Frequency
+from largeclaims_service.vocabulary.loss import Loss
 from largeclaims_service.vocabulary.severity import Severity
 
 
@@ -128,13 +130,15 @@ class Record(Schema):
     """The request, with the seed and the defaults filled in."""
 
 
-class Quote(Prices):
+class Quote(RandomResult):
     """Prices, with the model behind them."""
 
-    treaties: list[QuotedTreaty]  # type: ignore[assignment]
+    treaties: list[QuotedTreaty]
     """In the order of the request."""
     total: QuotedTotal | None
     """Of a tower or a programme."""
+    gross: Loss | None
+    """The total of all claims, if `retained` was asked for."""
     uncertainty: Uncertainty | None
     """Null without intervals."""
     what_if: list[Alternative]

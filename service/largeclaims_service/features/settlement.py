@@ -2,10 +2,7 @@
 
 from largeclaims.pricing import settlement
 from largeclaims_service.operation import Context, operation
-from largeclaims_service.vocabulary.base import (
-    Result,
-    Schema,
-)
+from largeclaims_service.vocabulary.base import Result, Schema
 from largeclaims_service.vocabulary.claims import Claims
 from largeclaims_service.vocabulary.experience import ExperienceRequest
 from largeclaims_service.vocabulary.treaty import TreatiesRequest, Treaty

@@ -8,14 +8,7 @@ from largeclaims.errors import InputError
 from largeclaims.estimation import tail_index as paths
 from largeclaims_service.limits import MOST_FIGURES
 from largeclaims_service.operation import Context, operation
-from largeclaims_service.vocabulary.base import (
-    Counts,
-    Figures,
-    Number,
-    RandomResult,
-    Schema,
-    Whole,
-)
+from largeclaims_service.vocabulary.base import Counts, Figures, Number, RandomResult, Schema, Whole
 from largeclaims_service.vocabulary.claims import ClaimsRequest
 from largeclaims_service.vocabulary.estimator import TailEstimator
 

@@ -2,13 +2,7 @@
 
 from largeclaims.inference import diagnostics
 from largeclaims_service.operation import Context, operation
-from largeclaims_service.vocabulary.base import (
-    Counts,
-    Figures,
-    Number,
-    RandomResult,
-    Schema,
-)
+from largeclaims_service.vocabulary.base import Counts, Figures, Number, RandomResult, Schema
 from largeclaims_service.vocabulary.claims import ClaimsRequest
 
 

@@ -130,7 +130,4 @@ def price_treaties(request: PricingRequest, context: Context) -> object:
     XL, stop loss and quota share are exact, as are the mean and standard deviation of LCR, ECOMOR
     and weighted LCR. Each loss says which of its figures are simulated.
     """
-    return prices.price_treaties(
-        **request.options(),
-        monte_carlo=context.monte_carlo,
-    )
+    return prices.price_treaties(**request.options(), monte_carlo=context.monte_carlo)

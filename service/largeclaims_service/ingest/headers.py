@@ -26,12 +26,15 @@ Role = Literal[
 # The first role that has one of the header's words is its role. A word after "-" may end a
 # compound.
 _WORDS: dict[Role, str] = {
-    "unrelated": "age birth built construction baujahr geburtsdatum geburtsjahr naissance narozeni"
-    " nacimiento",
+    "unrelated": (
+        "age birth built construction baujahr geburtsdatum geburtsjahr"
+        " naissance narozeni nacimiento"
+    ),
     "date": "date dates -datum -schadentag fecha dol",
     "year": "year years yr ay uy uwy -jahr annee an exercice rok ano anio ejercicio",
-    "censored": "-censored censor censoring -capped -zensiert censure censuree -cenzurovano"
-    " censurado",
+    "censored": (
+        "-censored censor censoring -capped -zensiert censure censuree -cenzurovano censurado"
+    ),
     "threshold": "threshold thresholds -schwelle -meldegrenze seuil prah umbral",
     "limit": "limit limits -deckungssumme plafond limite",
     "other": "id no -nr num number numero -nummer cislo ref reference code kod codigo index row"

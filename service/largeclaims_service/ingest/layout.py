@@ -243,8 +243,8 @@ def _amount_column(layout: Layout, columns: list[list[Cell]]) -> int:
         and all(words(headers[at]) == ["loss"] for at in likely)
     ):
         message = (
-            f"The amounts are taken from 'loss', out of {_listed(layout, likely)}. Set column for"
-            " another."
+            f"The amounts are taken from 'loss', out of {_listed(layout, likely)}."
+            " Set column for another."
         )
         layout.warnings.append(Notice("column_assumed", message))
         return plainest[0]

@@ -206,8 +206,8 @@ class _Extras:
         limits = self._money("limit")
         if above := int(np.count_nonzero((self.amounts > limits) & (limits > 0))):
             message = (
-                f"{above} amounts exceed their limits and count as exact. Those at it count as"
-                " censored."
+                f"{above} amounts exceed their limits and count as exact."
+                " Those at it count as censored."
             )
             self.warnings.append(Notice("above_limit", message))
         return np.asarray(self.amounts == limits)

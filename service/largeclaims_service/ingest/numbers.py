@@ -116,7 +116,8 @@ def read_numbers(
         hint = " in the way that the other rows are written" * is_number(cells[at])
         raise unreadable(f"Row {rows[at]}: {shown(cells[at])} cannot be read as {what}{hint}.")
     if len(fitting) == 1:
-        return Numbers(*reversed(fitting.popitem()))  # type: ignore[arg-type]
+        mark, values = fitting.popitem()
+        return Numbers(values, mark)
     differing = (
         at for at, (a, b) in enumerate(zip(*fitting.values(), strict=True)) if a != b and a == a
     )

@@ -7,6 +7,7 @@ import sys
 import zipfile
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from itertools import chain
 from typing import Any
 
@@ -67,14 +68,13 @@ def _sheets(content: bytes, wanted: str | None) -> list[Table]:
             " cannot be held in memory. Save the sheet as CSV."
         ) from error
     if len(done.stdout) > limits.MOST_UNPACKED_BYTES:
-        raise TooLargeError(
-            "workbook_too_large", "The workbook has too many cells. Use CSV.", "file"
-        )
+        detail = "The workbook has too many cells. Use CSV."
+        raise TooLargeError("workbook_too_large", detail, "file")
     sheets = json.loads(done.stdout)
     names = [name for name in sheets if wanted is None or name.casefold() == wanted.casefold()]
     if wanted is not None and not names:
         raise ambiguous(f"The workbook has no such sheet, only {list(sheets)}.", "sheet")
-    return [Table(lambda name=name: map(_cells, sheets[name]), kind, name) for name in names]  # type: ignore[misc]
+    return [Table(partial(map, _cells, sheets[name]), kind, name) for name in names]
 
 
 def _zip_format(content: bytes) -> str:

@@ -21,7 +21,7 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
 }
 _CODE_PAGES = ("cp1252", "cp1250", "cp850", "mac_roman")
-_LINE_END = re.compile(r"\r{0,2}\n|\r|\Z")
+_LINE_END = re.compile(r"\r{0,2}\n|\r")
 _SEP_LINE = re.compile(r'\s*"?sep=(.)"?[ ,;\t]*(?:[\r\n]|$)', re.IGNORECASE)
 
 
@@ -57,7 +57,8 @@ def _lines(text: str) -> Iterator[str]:
     start = 0
     while start < len(text):
         reach = start + 2**20 + limits.LONGEST_LINE
-        end = _LINE_END.search(text, min(start + 2**20, len(text)), reach).end()  # type: ignore[union-attr]
+        line_end = _LINE_END.search(text, start + 2**20, reach)
+        end = line_end.end() if line_end else min(reach, len(text))
         if end == reach:
             raise unreadable("A line is over a million characters long. Put one claim in each row.")
         yield from io.StringIO(text[start:end].replace("\r\r\n", "\n"), newline="")
@@ -83,8 +84,8 @@ def rows(text: str, separator: str | None) -> Iterator[list[str]]:
 
 def separator_of(text: str, given: str | None, decimal: str | None) -> str | None:
     """The character between cells, or None if the file is one column."""
-    if given or (declared := _SEP_LINE.match(text)):
-        separator = given or declared[1]  # type: ignore[index]
+    declared = _SEP_LINE.match(text)
+    if separator := given or (declared[1] if declared else None):
         if separator in '"\r\n':
             raise unreadable(f"{separator!r} cannot separate cells.")
         return separator

@@ -56,8 +56,7 @@ class Bench:
             _thread.interrupt_main(_ABANDON)
 
     def serve(self) -> None:
-        """On the main thread: work until SIGTERM or SIGINT. An unfinished task is left
-        unanswered."""
+        """Work on the main thread until SIGTERM or SIGINT. An unfinished task gets no answer."""
         for number in signal.SIGTERM, signal.SIGINT, _ABANDON:
             signal.signal(number, self._on_signal)
         while not self.stopping:

@@ -61,8 +61,7 @@ class JobQueue:
     def submit(
         self, owner: str, operation: Operation[Result], request: Schema, key: str | None
     ) -> Job:
-        """Store the job and enqueue it in one transaction, so that an accepted job is never
-        lost."""
+        """Store and enqueue the job in one transaction, so that no accepted job is lost."""
         sent = json.dumps([operation.path, request.model_dump(mode="json")], sort_keys=True)
         request_hash = hashlib.sha256(sent.encode()).hexdigest()
         if key and (earlier := self._submitted_with(owner, key, request_hash)):
@@ -114,9 +113,8 @@ class JobQueue:
             connection.execute(jobs.insert().values(job | new))
             most = self._settings.max_open_jobs
             if (connection.scalar(select(func.count()).where(jobs.c.status.in_(OPEN))) or 0) > most:
-                raise BusyError(
-                    "queue_full", f"{most} jobs are queued or running. Try again later."
-                )
+                detail = f"{most} jobs are queued or running. Try again later."
+                raise BusyError("queue_full", detail)
             connection.execute(job_contents.insert().values(contents))
             self._client.enqueue_in_transaction(connection, options, job["id"])
 
@@ -150,8 +148,8 @@ class JobQueue:
         rows = self._rows(self._select(owner).where(jobs.c.idempotency_key == key))
         if rows and rows[0].request_hash != request_hash:
             detail = (
-                f"This Idempotency-Key was used for another request, job {rows[0].id}. Use a new"
-                " key."
+                f"This Idempotency-Key was used for another request, job {rows[0].id}."
+                " Use a new key."
             )
             raise InputError("idempotency_key_reused", detail, "Idempotency-Key")
         return self._describe(rows[0]) if rows else None
@@ -160,8 +158,8 @@ class JobQueue:
         rows = self._rows(self._select(owner).where(jobs.c.id == id)) if is_id(id) else ()
         if not rows:
             detail = (
-                f"There is no job {id[:64]!a}. It may have expired. GET /v1/jobs lists those"
-                " there are."
+                f"There is no job {id[:64]!a}. It may have expired."
+                " GET /v1/jobs lists those there are."
             )
             raise NotFoundError("job_not_found", detail)
         return self._describe(rows[0])

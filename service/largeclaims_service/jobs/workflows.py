@@ -91,8 +91,7 @@ class Steps:
     def _attempt(
         self, priority: int, record: JobRecord, name: str, work: Callable[[], Value]
     ) -> Value | None:
-        """Do the work on the bench. If it fails, or has killed too many workers, so does
-        the job."""
+        """Do the work on the bench. The job fails if the work does, or kills too many workers."""
 
         def counted() -> Value | None:
             attempts = patiently(partial(record.attempt, name))

@@ -56,10 +56,8 @@ class JobRecord:
             started = func.coalesce(jobs.c.started_at, clock(self.engine))
             if not self._change(connection, status="running", started_at=started):
                 return None
-            first, again = (
-                {"job_id": self.id, "name": name, "attempts": 1},
-                {"attempts": job_parts.c.attempts + 1},
-            )
+            first = {"job_id": self.id, "name": name, "attempts": 1}
+            again = {"attempts": job_parts.c.attempts + 1}
             counted = _upsert(connection, job_parts, first, again)
             row = connection.execute(
                 counted.returning(job_parts.c.attempts, func.length(job_parts.c.summary))
