@@ -9,7 +9,7 @@ from largeclaims import checks
 from largeclaims.arrays import Floats, floats
 from largeclaims.claims import Claims
 from largeclaims.errors import InputError, Notice, within
-from largeclaims.estimation.counts import CountFamily, FrequencyFit, fit_counts
+from largeclaims.estimation.counts import CountFamily, FrequencyFit, fit_frequency
 from largeclaims.estimation.sample import fully_reported
 
 Exposures = Mapping[int, float] | Sequence[float]
@@ -38,7 +38,9 @@ class Experience:
         claims, lowest = self.claims, self.quiet_threshold
         if lowest > (self.reporting_threshold or 0.0):
             kept = claims.amounts >= lowest
-            message = f"A year without claims lists them only from {lowest:g} up, in today's money."
+            message = (
+                f"A year without claims lists them only from {lowest:,.8g} up, in today's money."
+            )
             if not kept.any():
                 raise InputError("too_few_claims", f"{message} No claim is so large.", "claims")
             columns = claims.select(kept).columns | {"thresholds": np.full(kept.sum(), lowest)}
@@ -70,7 +72,7 @@ class Experience:
                 )
             exposures = _by_year(exposures, years, "exposures").tolist()
         counts = np.bincount(claims.years - years[0], minlength=len(years))
-        fit = fit_counts(counts, exposures, exposure=exposure, family=family, years=years)
+        fit = fit_frequency(counts, exposures, exposure=exposure, family=family, years=years)
         known = {notice.code for notice in fit.warnings}
         return replace(fit, warnings=fit.warnings + [n for n in notices if n.code not in known])
 

@@ -63,7 +63,9 @@ def far_tail(
     slack = np.where(np.isnan(exact), 3 * relative_error * probability, grid_errors)
 
     def at(flags: Flags) -> str:
-        return ", ".join(f"{amount:g}" for amount in x[flags][:5]) + ", ..." * int(flags.sum() > 5)
+        return ", ".join(f"{amount:,.8g}" for amount in x[flags][:5]) + ", ..." * int(
+            flags.sum() > 5
+        )
 
     def poor(name: str, approximation: Floats) -> str:
         off = np.abs(approximation - best) > _POOR * best + slack

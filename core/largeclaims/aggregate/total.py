@@ -68,7 +68,7 @@ def total_claims(
     )
     if above.expected_count < checks.SMALLEST:
         raise InputError(
-            "empty_range", f"The severity has no claims above {threshold:g}.", "threshold"
+            "empty_range", f"The severity has no claims above {threshold:,.8g}.", "threshold"
         )
     if method != "simulation":
         counted = frequency if above.share == 1 else frequency.thinned(above.share)

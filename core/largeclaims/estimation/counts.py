@@ -46,7 +46,7 @@ class FrequencyFit:
     warnings: list[Notice]
 
 
-def fit_counts(
+def fit_frequency(
     counts: ArrayLike,
     exposures: ArrayLike | None = None,
     *,

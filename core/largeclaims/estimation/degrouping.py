@@ -33,7 +33,7 @@ class Degrouping:
         x = claims.amounts[rounded]
         distinct, first, counts = np.unique(x, return_index=True, return_counts=True)
         closest = float(np.diff(distinct).min(initial=np.inf))
-        rule = f"no more than the gap of {closest:g} between two of the rounded amounts"
+        rule = f"no more than the gap of {closest:,.8g} between two of the rounded amounts"
         checks.require(self.width <= closest * (1 + 1e-6), "width", rule, self.width)
         if self.method == "random":
             place = 1 - monte_carlo.generator().random(x.size)

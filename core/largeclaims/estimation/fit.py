@@ -89,7 +89,7 @@ def fit_severity(
         threshold = float(claims.amounts.min())
         message = (
             f"The start of {family} moves with its parameters,"
-            f" so the fit takes the claims above the smallest, {threshold:g}."
+            f" so the fit takes the claims above the smallest, {threshold:,.8g}."
         )
         notices.append(Notice("threshold_assumed", message))
     sample = Sample.of(claims, threshold, upper)
@@ -188,10 +188,12 @@ def fit_sample(
 def _support_notice(severity: Severity, sample: Sample) -> Notice:
     (low, high), smallest = severity.support, float(sample.amounts.min())
     if low > smallest:
-        message = f"The estimated threshold, {low:g}, is above the smallest claim, {smallest:g}."
+        message = f"The estimated threshold, {low:g}, is above the smallest claim, {smallest:,.8g}."
         code = "threshold_above_claims"
     else:
-        message = f"The fitted law ends at {high:g}; the largest claim is {sample.amounts.max():g}."
+        message = (
+            f"The fitted law ends at {high:g}; the largest claim is {sample.amounts.max():,.8g}."
+        )
         code = "endpoint_below_claims"
     return Notice(code, f"{message} It cannot have given these claims, and has no likelihood.")
 

@@ -59,7 +59,7 @@ class Model:
         closed = self.name in ("pareto", "gpd") and smallest == start
         if smallest <= start and not closed and self.name != "gamma_loggamma":
             detail = (
-                f"{self.name} starts at {start:g}, but the smallest claim is {smallest:g}."
+                f"{self.name} starts at {start:,.8g}, but the smallest claim is {smallest:,.8g}."
                 " Give a threshold, or fix the parameter threshold below every claim."
             )
             raise InputError("not_applicable", detail, "threshold")

@@ -38,9 +38,9 @@ class Sample:
             threshold = float(lows.min())
         kept = x > lows
         if not kept.any():
-            detail = f"No claim lies above {threshold:g}: the largest claim is {largest:g}."
+            detail = f"No claim lies above {threshold:,.8g}: the largest claim is {largest:,.8g}."
             raise InputError("too_few_claims", detail, "threshold")
-        rule = f"at least the largest claim, {largest:g}"
+        rule = f"at least the largest claim, {largest:,.8g}"
         checks.require(upper is None or upper >= largest, "upper", rule, upper)
         censored = None if claims.censored is None else claims.censored[kept]
         return cls(
@@ -79,7 +79,7 @@ class Sample:
         count = self.exact.size
         if count < fewest:
             kind = "claims" if self.censored is None else "uncensored claims"
-            where = f" above the threshold {self.threshold:g}" if self.threshold else ""
+            where = f" above the threshold {self.threshold:,.8g}" if self.threshold else ""
             there = "is 1" if count == 1 else f"are {count}"
             detail = f"{purpose} takes {fewest} {kind}{where}, but there {there}."
             raise InputError("too_few_claims", detail, "threshold" if self.threshold else "claims")
@@ -127,7 +127,7 @@ def fully_reported(claims: Claims) -> tuple[Claims, list[Notice]]:
     highest = float(claims.thresholds.max())
     kept = claims.select(claims.amounts >= highest)
     message = (
-        f"The reporting thresholds differ, so the listing is complete only from {highest:g} up."
+        f"The reporting thresholds differ, so the listing is complete only from {highest:,.8g} up."
         f" The {len(claims) - len(kept)} smaller claims are left out."
     )
     columns = kept.columns | {"thresholds": np.full(len(kept), highest)}

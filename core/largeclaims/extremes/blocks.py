@@ -64,7 +64,8 @@ class Blocks:
         notices = _short_block_notices(blocks, rank, largest)
         if claims.thresholds is not None and claims.amounts[ahead].min() < claims.thresholds.max():
             message = (
-                f"Some fitted values lie below the reporting threshold {claims.thresholds.max():g}."
+                "Some fitted values lie below the reporting threshold"
+                f" {claims.thresholds.max():,.8g}."
                 " If it applied in their block, a larger claim may have gone unreported."
             )
             notices.append(Notice("reporting_thresholds", message))

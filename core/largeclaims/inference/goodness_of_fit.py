@@ -137,11 +137,13 @@ def goodness_of_fit(
 def _continuous_above(severity: Severity, sample: Sample) -> Severity:
     highest = sample.threshold or 0.0 if sample.lows is None else float(sample.lows.max())
     if severity.logsf(highest) == -math.inf:
-        detail = f"The severity has no claims above {highest:g}."
+        detail = f"The severity has no claims above {highest:,.8g}."
         raise InputError("empty_range", detail, "severity")
     law = severity.between(sample.threshold or 0.0)
     if law.atoms[0].size:
-        detail = f"The tests need a continuous law, but this has an atom at {law.atoms[0][-1]:g}."
+        detail = (
+            f"The tests need a continuous law, but this has an atom at {law.atoms[0][-1]:,.8g}."
+        )
         raise InputError("not_applicable", f"{detail} Give a threshold there or above.", "severity")
     return law
 

@@ -27,7 +27,7 @@ def coverage_notices(
     if isinstance(treaty, XL):
         if treaty.priority < smallest:
             message = (
-                f"The priority of {subject} is below where the claims start, at {smallest:g}."
+                f"The priority of {subject} is below where the claims start, at {smallest:,.8g}."
                 " If smaller claims went unreported, the price is too low."
             )
             notices.append(Notice("priority_below_data", message))
@@ -35,13 +35,13 @@ def coverage_notices(
         if treaty.priority > largest or top > 5 * largest:
             message = (
                 f"The layer of {subject} reaches {top / largest:.3g} times the largest claim,"
-                f" {largest:g}. The price there rests on the fitted tail alone."
+                f" {largest:,.8g}. The price there rests on the fitted tail alone."
             )
             notices.append(Notice("extrapolation", message))
         end = (programme.covered(index, severity) or severity).support[1]
         if severity.support[1] < np.inf and treaty.priority + (treaty.limit or np.inf) > end:
             message = (
-                f"The fitted tail ends at {end:g}, so cover of {subject} above"
+                f"The fitted tail ends at {end:,.8g}, so cover of {subject} above"
                 " that is priced at 0. Compare the family pareto, which has no end."
             )
             notices.append(Notice("bounded_tail", message))
@@ -56,7 +56,7 @@ def coverage_notices(
             notices.append(Notice("ranks_beyond_data", message))
     elif start > 0.2 * float(np.median(claims.amounts)):
         message = (
-            f"Every claim counts towards {subject}, but the listing starts at {start:g}. If"
+            f"Every claim counts towards {subject}, but the listing starts at {start:,.8g}. If"
             " smaller claims went unreported, the price is too low."
         )
         notices.append(Notice("priority_below_data", message))

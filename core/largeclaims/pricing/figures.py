@@ -60,7 +60,8 @@ def term_notices(treaty: Treaty, subject: str) -> list[Notice]:
         cover = treaty.limit * (len(treaty.reinstatements) + 1)
         if treaty.cap < cover * (1 - 1e-12):
             message = (
-                f"The aggregate limit of {subject} is below the {cover:g} that its reinstatements"
+                f"The aggregate limit of {subject} is below the {cover:,.8g} that its"
+                " reinstatements"
                 " give. It is the cap, and cover beyond it is neither reinstated nor charged."
             )
             return [Notice("aggregate_limit_binds", message)]

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from largeclaims import checks
 from largeclaims.claims import Claims
 from largeclaims.errors import InputError, LargeClaimsError, Notice, notices_if
-from largeclaims.estimation.counts import CountFamily, FrequencyFit, fit_counts
+from largeclaims.estimation.counts import CountFamily, FrequencyFit, fit_frequency
 from largeclaims.estimation.estimators import Estimator
 from largeclaims.estimation.fit import Fit, fit_severity
 from largeclaims.experience import Experience, Exposures, experience
@@ -199,7 +199,7 @@ def _counts(
     try:
         if past.years is None:
             observed = period or 1.0
-            fit = fit_counts([len(past.claims)], [observed], exposure=1, family=family)
+            fit = fit_frequency([len(past.claims)], [observed], exposure=1, family=family)
             return replace(fit, warnings=[]), observed
         fit = past.frequency(exposures, exposure, family)
     except LargeClaimsError as error:
@@ -243,7 +243,7 @@ def _tail(
     used = fit.threshold or 0.0
     notices += notices_if(
         threshold_raised=used > threshold
-        and f"The claims are complete only from {used:g} up, so the threshold is raised to there.",
+        and f"The claims are complete only from {used:,.8g} up, so that is the threshold.",
         censored_claims=claims.censored is not None
         and bool(claims.censored[claims.amounts <= used].any())
         and "Censored claims up to the threshold count at their amounts, which is too low.",

@@ -80,7 +80,7 @@ def settle(
     ]
     notices = notices_if(
         priority_below_data=bool(low)
-        and f"The listing is complete only from {start:g} up, so {', '.join(low)} may have had"
+        and f"The listing is complete only from {start:,.8g} up, so {', '.join(low)} may have had"
         " smaller claims to pay.",
         censored_claims=claims.censored is not None
         and bool(claims.censored.any())

@@ -75,8 +75,9 @@ class XL(Treaty):
         cover = self.limit * (prices.size + 1)
         if (self.aggregate_limit or 0.0) > cover * (1 + 1e-12):
             detail = (
-                f"aggregate_limit is {self.aggregate_limit:g}, but the limit with"
-                f" {prices.size} reinstatements gives only {cover:g} a year. Drop one of the two."
+                f"aggregate_limit is {self.aggregate_limit:,.8g}, but the limit with"
+                f" {prices.size} reinstatements gives only {cover:,.8g} a year. Drop one of"
+                " the two."
             )
             raise InputError("contradictory_terms", detail, "aggregate_limit")
 

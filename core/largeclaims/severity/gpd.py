@@ -24,7 +24,7 @@ class GPD(ParetoType):
         checks.positive(scale=self.scale)
         checks.non_negative(threshold=self.threshold)
         least = 1e-12 * self.threshold * max(-self.xi, 1.0)
-        rule = f"at least {least:g}, for claims to be told apart from the threshold"
+        rule = f"at least {least:,.8g}, for claims to be told apart from the threshold"
         checks.require(self.scale >= least, "scale", rule, self.scale)
 
     @property

@@ -64,13 +64,13 @@ class Truncated(Severity):
         checks.non_negative(lower=self.lower)
         checks.positive(upper=self.upper)
         lower, upper = self._range
-        checks.require(upper > lower, "upper", f"above lower ({lower:g})", upper)
+        checks.require(upper > lower, "upper", f"above lower ({lower:,.8g})", upper)
         if self._log_mass == -math.inf:
-            detail = f"The severity has no claims above {lower:g} and up to {upper:g}."
+            detail = f"The severity has no claims above {lower:,.8g} and up to {upper:,.8g}."
             field = "lower" if self.severity.logsf(lower) == -math.inf else "upper"
             raise InputError("empty_range", detail, field)
         if self._log_mass < _LEAST_LOG_MASS:
-            detail = f"Claims above {lower:g} are too improbable to compute with. Start lower."
+            detail = f"Claims above {lower:,.8g} are too improbable to compute with. Start lower."
             raise AccuracyError("inaccurate", detail, "lower")
 
     @property

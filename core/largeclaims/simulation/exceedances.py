@@ -59,7 +59,7 @@ def simulate_exceedances(
     monte_carlo = monte_carlo or MonteCarlo()
     above = Exceedances(severity, frequency, threshold)
     if above.share == 0:
-        detail = f"The severity has no claims above {threshold:g}."
+        detail = f"The severity has no claims above {threshold:,.8g}."
         raise InputError("empty_range", detail, "threshold")
     rejection = InversionRejection(above.law) if sampler == "inversion_rejection" else None
     kept = sampled_runs(samples, frequency.isf(1e-9, above.share))

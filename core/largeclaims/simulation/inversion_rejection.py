@@ -23,12 +23,12 @@ class InversionRejection:
     def __init__(self, law: Severity) -> None:
         self._law = law
         if law.atoms[0].size:
-            raise _refusal(f"the law has an atom at {law.atoms[0][-1]:g}")
+            raise _refusal(f"the law has an atom at {law.atoms[0][-1]:,.8g}")
         # The density at the start itself may be that of the part below, as at a splice.
         edges = [math.nextafter(law.support[0], math.inf)]
         self._check_falling(edges[0])
         if law.logpdf(law.support[0]) == math.inf:
-            raise _refusal(f"the density is infinite at {law.support[0]:g}")
+            raise _refusal(f"the density is infinite at {law.support[0]:,.8g}")
         while (log_s := float(law.logsf(edges[-1]))) > _LOG_RAREST:
             edges.append(edges[-1] + math.exp(min(log_s - float(law.logpdf(edges[-1])), 700)))
             if not edges[-2] < edges[-1] < 1e300 or len(edges) > 5000:

@@ -5,7 +5,7 @@ from typing import Annotated
 from pydantic import Field
 
 from largeclaims.errors import InputError
-from largeclaims.estimation.counts import CountFamily, fit_counts
+from largeclaims.estimation import counts as counting
 from largeclaims_service.operation import Context, operation
 from largeclaims_service.vocabulary.base import Figures, Result, Schema, Whole
 from largeclaims_service.vocabulary.claims import Claims
@@ -20,7 +20,7 @@ class FrequencyRequest(ExposureRequest):
     """Claims with years or dates. Every calendar year of the period counts, empty ones too."""
     counts: Annotated[list[Whole], Field(max_length=10_000)] | None = None
     """In place of claims: the number in each year, oldest first."""
-    family: CountFamily | None = None
+    family: counting.CountFamily | None = None
     """`auto`, the default, takes the negative binomial if the test rejects Poisson at 5%."""
 
 
@@ -85,4 +85,4 @@ def fit_frequency(request: FrequencyRequest, context: Context) -> object:
     years = sorted(request.exposures) if isinstance(request.exposures, dict) else None
     if years is not None:
         options["exposures"] = [options["exposures"][year] for year in years]
-    return fit_counts(request.core("counts"), **options, years=years)
+    return counting.fit_frequency(request.core("counts"), **options, years=years)
