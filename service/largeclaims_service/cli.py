@@ -1,8 +1,10 @@
 """The `largeclaims` command. Its imports are late, to keep --help quick."""
 
 import argparse
+import ctypes
 import ipaddress
 import os
+import platform
 import sys
 import uuid
 from collections.abc import Iterator, Sequence
@@ -71,7 +73,15 @@ def _opening_the_database(settings: Settings) -> Iterator[None]:
         )
 
 
+def _share_memory_between_threads() -> None:
+    """glibc gives each thread a heap of its own, which keeps what its heaviest call needed."""
+    if platform.libc_ver()[0] == "glibc":
+        m_arena_max = -8
+        ctypes.CDLL(None).mallopt(m_arena_max, 2)
+
+
 def _serve(settings: Settings) -> None:
+    _share_memory_between_threads()
     import uvicorn
 
     from largeclaims.simulation.blocks import available_cores

@@ -79,7 +79,7 @@ class Grids:
 
         P(S < a) <= exp(s a) G_N(E exp(-s Y)) for every s > 0.
         """
-        if self.log_no_loss > -70:
+        if self.log_no_loss > -150:  # With so few claims, a floor would be too low to help.
             return 0.0, 0.0
         excesses = self.severity.knots - self.priority
         top = min(self.limit, float(excesses[-1]))
