@@ -157,3 +157,17 @@ def test_a_sample_does_not_hide_infinite_moments(alpha, code, treaty):
 def test_a_layer_that_few_years_reach_comes_with_a_warning():
     price = priced(Exponential(rate=1), Poisson(mean=1), [XL(priority=20)], "simulation")[0]
     assert [notice.code for notice in price.warnings] == ["few_runs"]
+
+
+def test_a_simulated_capital_relief_states_its_error():
+    model = Pareto(alpha=3, threshold=1), Poisson(mean=20)
+
+    def price(seed, **terms):
+        options = {"retained": True, "monte_carlo": MonteCarlo(runs=10_000, seed=seed)}
+        return price_treaties(*model, [XL(priority=2, limit=2, **terms)], **options).treaties[0]
+
+    assert not price(0).warnings
+    prices = [price(seed, aggregate_limit=4) for seed in range(20)]
+    messages = [{n.code: n.message for n in one.warnings}["rough_relief"] for one in prices]
+    stated = np.mean([float(text.split("up to ")[1].split(". ")[0]) for text in messages])
+    assert stated == pytest.approx(np.std([one.capital_relief for one in prices]), rel=0.5)

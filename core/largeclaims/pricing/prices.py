@@ -117,13 +117,20 @@ class _Report:
     def cession(self, amount: Amount) -> Cession:
         outcome, net = self.found[amount], self.found.get(self.valuation.retained(amount))
         relief = capital = None
+        notices = outcome.warnings + (net.warnings if net else [])
         if net:
             gross = self.found[self.valuation.gross].loss
-            before, after = gross.risk[self.levels].var, net.loss.risk[self.levels].var
-            relief = None if before is None or after is None else before - after
+            before, after = gross.risk[self.levels], net.loss.risk[self.levels]
+            relief = None if before.var is None or after.var is None else before.var - after.var
             # Capital is VaR less the mean, and the two means differ by the mean ceded.
             capital = (
                 None if relief is None or outcome.loss.mean is None else relief - outcome.loss.mean
+            )
+            error = math.hypot(before.var_standard_error or 0.0, after.var_standard_error or 0.0)
+            notices += notices_if(
+                rough_relief=error > 0.02 * abs(math.inf if capital is None else capital)
+                and f"The capital relief of {amount.subject} is simulated, with a standard error"
+                f" of up to {float(f'{error:.2g}'):,.12g}. Raise runs."
             )
         return Cession(
             ceded=self.shown(outcome.loss),
@@ -132,7 +139,7 @@ class _Report:
             retained=self.shown(net.loss) if net else None,
             var_relief=relief,
             capital_relief=capital,
-            warnings=outcome.warnings + (net.warnings if net else []),
+            warnings=notices,
         )
 
     def treaty(self, index: int, rule: PremiumRule | None) -> TreatyPrice:
