@@ -41,7 +41,9 @@ def as_a_job(workers):
 
 def run():
     operation, one_core = BY_PATH["aggregate"], partial(run_plans, threads=1)
-    direct, result = timed(lambda: operation.run(operation.request(**REQUEST), None, one_core), 1)
+    direct, (result, _) = timed(
+        lambda: operation.run(operation.request(**REQUEST), None, one_core), 1
+    )
     (one, first, _, memory), (two, second, probes, more_memory) = as_a_job(1), as_a_job(2)
     assert first == second == result.model_dump_json()
     report_ratio(

@@ -65,12 +65,6 @@ class Operation(Generic[Response]):
 
     def run(
         self, request: Schema, load_dataset: Callable[[str], Claims], runner: Runner
-    ) -> Response:
-        """The response to a request."""
-        return self.run_in_full(request, load_dataset, runner)[0]
-
-    def run_in_full(
-        self, request: Schema, load_dataset: Callable[[str], Claims], runner: Runner
     ) -> tuple[Response, Any]:
         """The response, which names the seed only if something was drawn, and the core's result."""
         chosen = request.arguments("runs", "seed") if isinstance(request, RandomRequest) else {}

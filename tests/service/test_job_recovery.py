@@ -32,7 +32,7 @@ AGGREGATE = BY_PATH["aggregate"]
 
 @cache
 def direct_response():
-    return AGGREGATE.run(AGGREGATE.request(**REQUEST), None, run_plans).model_dump_json()
+    return AGGREGATE.run(AGGREGATE.request(**REQUEST), None, run_plans)[0].model_dump_json()
 
 
 @pytest.fixture

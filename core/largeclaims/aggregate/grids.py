@@ -128,7 +128,8 @@ class Grids:
     def doubled(self, width: float, doublings: int) -> Lattice:
         """The grid of this width with so many doublings of its fewest points."""
         fewest = self.fewest_points(width)
-        if fewest <= 4 * FEWEST_POINTS:  # Three grids are always read, and the finest serves all.
+        # Three grids are read in a row, and the cells of the finest serve them all.
+        if doublings == 0 and fewest <= 4 * FEWEST_POINTS:
             self._cell_means(width, width / fewest / 4)
         return self.lattice(width, fewest << doublings)
 

@@ -31,19 +31,22 @@ class Pareto(ParetoType):
     def decay(self) -> Decay:
         return Decay(self.alpha)
 
-    def _inverse_logsf(self, log_p: Floats) -> Floats:
-        x = floats(log_p * (-1 / self.alpha))
+    def _amounts_at(self, log_p: Floats, out: Floats | None = None) -> Floats:
+        """threshold p^(-1/alpha)."""
+        x = floats(np.multiply(log_p, -1 / self.alpha, out=out))
         np.exp(x, out=x)
         x *= self.threshold
+        return x
+
+    def _inverse_logsf(self, log_p: Floats) -> Floats:
+        x = self._amounts_at(log_p)
         return super()._inverse_logsf(log_p) if self.alpha < 1 and np.isinf(x).any() else x
 
     def sample(self, rng: np.random.Generator, size: int) -> Floats:
-        if self.alpha < 1:
+        if self.alpha < 1:  # The power may overflow, and then log p is needed again.
             return super().sample(rng, size)
-        x = log_uniforms(rng, size)  # The same as the inverse, in place.
-        x *= -1 / self.alpha
-        np.exp(x, out=x)
-        return np.multiply(x, self.threshold, out=x)
+        log_p = log_uniforms(rng, size)
+        return self._amounts_at(log_p, out=log_p)
 
     def between(self, lower: float = 0.0, upper: float = math.inf) -> Severity:
         if upper < math.inf:

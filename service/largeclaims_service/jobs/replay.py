@@ -121,8 +121,7 @@ def replay(record: JobRecord, settings: Settings) -> str | Unfinished:
     operation = BY_PATH[inputs.operation]
     request = operation.request.model_validate_json(inputs.request)
     try:
-        return operation.run(
-            request, dataset, Budget.of_a_job(settings).guarding(runner)
-        ).model_dump_json()
+        response, _ = operation.run(request, dataset, Budget.of_a_job(settings).guarding(runner))
     except _StopReplay as stop:
         return stop.unfinished
+    return response.model_dump_json()
