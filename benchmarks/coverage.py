@@ -11,10 +11,10 @@ from largeclaims.claims import Claims
 from largeclaims.errors import InputError
 from largeclaims.frequency import Poisson
 from largeclaims.pricing.prices import price_treaties
-from largeclaims.pricing.quote import quote
-from largeclaims.pricing.treaties import ECOMOR, LCR, XL
+from largeclaims.quoting.quote import quote
 from largeclaims.severity import GPD, Pareto
 from largeclaims.simulation.blocks import MonteCarlo
+from largeclaims.treaties.terms import ECOMOR, LCR, XL
 
 PORTFOLIOS = 1000
 YEARS, COUNT = 10, Poisson(mean=10)

@@ -6,8 +6,8 @@ from benchmarks.measure import report_ratio, timed
 from largeclaims.estimation.tail_estimators import AMLEPareto, AMLEWeibull, Top, estimates_at
 from largeclaims.severity import ExtendedPareto, ExtendedWeibull
 from largeclaims.simulation.blocks import MonteCarlo
-from largeclaims.simulation.study import estimator_study
-from largeclaims.simulation.study_design import Design
+from largeclaims.studies.estimator_study import estimator_study
+from largeclaims.studies.study_design import Design
 from tests.shared import reference
 
 RUNS = 10_000

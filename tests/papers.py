@@ -7,17 +7,17 @@ from functools import partial
 from largeclaims import severity as laws
 from largeclaims.claims import Claims
 from largeclaims.estimation import explicit
-from largeclaims.estimation.comparison import compare
-from largeclaims.estimation.degrouping import Degrouping
 from largeclaims.estimation.estimators import MLE
 from largeclaims.estimation.fit import fit_severity
 from largeclaims.estimation.tail_estimators import AMLEPareto, AMLEWeibull
+from largeclaims.experience.degrouping import Degrouping
 from largeclaims.frequency import Fixed
+from largeclaims.inference.comparison import compare
 from largeclaims.lci.concentration import large_claim_index
 from largeclaims.simulation.blocks import MonteCarlo
 from largeclaims.simulation.largest import simulate_largest_claims
-from largeclaims.simulation.study import estimator_study
-from largeclaims.simulation.study_design import Design
+from largeclaims.studies.estimator_study import estimator_study
+from largeclaims.studies.study_design import Design
 from tests.shared import reference
 
 STEHLIK = reference("papers")["stehlik_2008"]

@@ -11,9 +11,7 @@ from largeclaims.extremes.ranks import largest_claims
 from largeclaims.frequency import Binomial, Fixed, NegativeBinomial, Poisson
 from largeclaims.lci.concentration import large_claim_index
 from largeclaims.pricing.prices import price_treaties
-from largeclaims.pricing.quote import quote
-from largeclaims.pricing.settlement import settle
-from largeclaims.pricing.treaties import ECOMOR, LCR, XL, QuotaShare, StopLoss, WeightedLCR
+from largeclaims.quoting.quote import quote
 from largeclaims.severity import (
     GPD,
     Burr,
@@ -35,6 +33,8 @@ from largeclaims.severity import (
     Weibull,
 )
 from largeclaims.simulation.blocks import MonteCarlo
+from largeclaims.treaties.settlement import settle
+from largeclaims.treaties.terms import ECOMOR, LCR, XL, QuotaShare, StopLoss, WeightedLCR
 
 __version__ = "0.1.0"
 __all__ = [

@@ -15,6 +15,14 @@ DEFAULT_LEVELS = (0.9, 0.99, 0.995)
 
 
 @dataclass(frozen=True)
+class Interval:
+    """A bound is None where the claims do not bound the figure."""
+
+    lower: float | None
+    upper: float | None
+
+
+@dataclass(frozen=True)
 class Risk:
     """VaR is the smallest x with F(x) >= level. TVaR is the mean of the quantiles above it."""
 

@@ -18,8 +18,8 @@ from odf import table as ods
 
 from largeclaims.errors import LargeClaimsError
 from largeclaims_service import limits
-from largeclaims_service.features.datasets import UploadOptions
 from largeclaims_service.ingest.listing import read_listing
+from largeclaims_service.vocabulary.datasets import UploadOptions
 
 DATES = [
     date(2019, 3, 4),

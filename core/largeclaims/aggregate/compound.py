@@ -8,7 +8,7 @@ from functools import cached_property
 from largeclaims import checks
 from largeclaims.aggregate.grids import Grids
 from largeclaims.aggregate.lattice import NOISE, Lattice
-from largeclaims.aggregate.refinement import Estimate, Reading, refine
+from largeclaims.aggregate.refinement import Approximation, Reading, refine
 from largeclaims.errors import AccuracyError
 from largeclaims.frequency import Frequency
 from largeclaims.loss import Loss, Methods, Risk
@@ -84,7 +84,7 @@ class Compound:
         is_certain = variance.value <= min(variance.error, 1e-7 * floor)
         errors = [
             mean.relative_error,
-            Estimate(max(variance.value, floor), variance.error / 2).relative_error,
+            Approximation(max(variance.value, floor), variance.error / 2).relative_error,
         ]
         risk, most = [], min(cap, max(self._largest - deductible, 0.0))
         for level in levels:
@@ -93,9 +93,9 @@ class Compound:
             var = min(var, most)
             slack = _RISK_TOLERANCE * var * (1 - level)
             beyond = self.layer_mean(deductible + var, cap - var, slack)
-            tvar = Estimate(var + beyond.value / (1 - level), beyond.error / (1 - level))
+            tvar = Approximation(var + beyond.value / (1 - level), beyond.error / (1 - level))
             risk.append(Risk(level, var, min(tvar.value, most)))
-            errors += [Estimate(var, total.error).relative_error, tvar.relative_error]
+            errors += [Approximation(var, total.error).relative_error, tvar.relative_error]
         return Loss(
             mean=mean.value,
             std=0.0 if is_certain else math.sqrt(variance.value),
@@ -104,28 +104,32 @@ class Compound:
             grid_error=max(errors),
         )
 
-    def layer_mean(self, low: float, width: float, slack: float = 0.0) -> Estimate:
+    def layer_mean(self, low: float, width: float, slack: float = 0.0) -> Approximation:
         """E[min((S - low)+, width)], to the tolerance plus an absolute `slack`."""
         mean = self._layer_figure(low, width, slack, variance=False)
-        return Estimate(min(mean.value, width), mean.error)
+        return Approximation(min(mean.value, width), mean.error)
 
-    def layer_variance(self, low: float, width: float) -> Estimate:
+    def layer_variance(self, low: float, width: float) -> Approximation:
         """Var[min((S - low)+, width)]."""
         return self._layer_figure(low, width, 0.0, variance=True)
 
-    def _layer_figure(self, low: float, width: float, slack: float, variance: bool) -> Estimate:
+    def _layer_figure(
+        self, low: float, width: float, slack: float, variance: bool
+    ) -> Approximation:
         if width <= 0 or low >= self._largest:
-            return Estimate(0.0)
+            return Approximation(0.0)
         high, floor = min(low + width, self._largest), self._grids.floor
         if high <= floor:
-            return Estimate(0.0 if variance else width)
+            return Approximation(0.0 if variance else width)
         is_narrow = high - floor <= 4 * (low - floor)
         if not is_narrow and high == self._largest:
             return self._figure_above(low, self, slack, variance)
         if not is_narrow and (far := self._far_cap(high)):
             capped, overshoot = far
             figure = self._figure_above(low, capped, slack, variance)
-            return Estimate(figure.value, figure.error + overshoot * (2 * high if variance else 1))
+            return Approximation(
+                figure.value, figure.error + overshoot * (2 * high if variance else 1)
+            )
         if is_narrow or low <= floor:
             return self._refined(
                 lambda doublings: self._layer(low, high, doublings, variance),
@@ -169,11 +173,11 @@ class Compound:
 
     def _figure_above(
         self, low: float, total: "Compound", slack: float, variance: bool
-    ) -> Estimate:
+    ) -> Approximation:
         """The figure of (total - low)+, for a total that is S up to `low`."""
         whole = _Layer(total.mean, total.variance if variance else 0.0, ())
         if low <= self._grids.floor or math.inf in (whole.mean, whole.variance):
-            return Estimate(whole.variance if variance else whole.mean - low)
+            return Approximation(whole.variance if variance else whole.mean - low)
         return self._refined(
             lambda doublings: whole.above(low, self._layer(0.0, low, doublings, variance)),
             low,
@@ -189,7 +193,7 @@ class Compound:
         extent: float,
         slack: float,
         variance: bool,
-    ) -> Estimate:
+    ) -> Approximation:
         """The figure of a layer up to `top`, whose grids are read over `extent`."""
         grids = self._grids
         lever = min(extent, grids.width_to(top)) if variance else 1.0
@@ -211,7 +215,7 @@ class Compound:
         result = refine(
             figure, lambda value: self._tolerance * value + slack + 10 * noise, extrapolate=True
         )
-        return Estimate(max(result.value, 0.0), result.error + noise)
+        return Approximation(max(result.value, 0.0), result.error + noise)
 
     def _layer(self, low: float, high: float, doublings: int, variance: bool) -> _Layer:
         width = self._grids.width_to(high)
@@ -221,15 +225,15 @@ class Compound:
             spread -= inside * self._grids.added_variance(lattice)
         return _Layer(mean, spread, ((lattice, low), (lattice, high)))
 
-    def survival(self, amount: float, inclusive: bool = False) -> Estimate:
+    def survival(self, amount: float, inclusive: bool = False) -> Approximation:
         """P(S > amount), or P(S >= amount) for an amount above 0."""
         grids, any_loss = self._grids, -math.expm1(self._grids.log_no_loss)
         beyond = amount > self._largest * (1 + 1e-12) if inclusive else amount >= self._largest
         if amount <= grids.floor or beyond:
-            return Estimate(any_loss if amount <= grids.floor else 0.0)
+            return Approximation(any_loss if amount <= grids.floor else 0.0)
         noise = NOISE * any_loss
         if (bound := self._markov_bound(amount)) < noise:  # A grid would show only rounding.
-            return Estimate(0.0, bound)
+            return Approximation(0.0, bound)
         width = grids.width_to(grids.floor + 1.02 * (amount - grids.floor))
 
         def figure(doublings: int) -> Reading:
@@ -238,7 +242,7 @@ class Compound:
             return Reading(lattice.survival(amount, inclusive), lattice, blur)
 
         found = refine(figure, lambda value: 1e-4 * value + 10 * noise, extrapolate=False)
-        return Estimate(found.value, found.error + noise)
+        return Approximation(found.value, found.error + noise)
 
     def _markov_bound(self, amount: float) -> float:
         """P(S >= x) <= E[N] E[min(Y, x)] / x, which needs no finite mean."""
@@ -265,10 +269,10 @@ class Compound:
         low: float = 0.0,
         high: float = math.inf,
         accuracy: float = _RISK_TOLERANCE,
-    ) -> Estimate:
+    ) -> Approximation:
         """The smallest x with P(S <= x) >= level, refined only between low and high."""
         if self._grids.log_no_loss >= math.log(level) - 1e-15:
-            return Estimate(0.0)
+            return Approximation(0.0)
         width = self._width_for(level, high)
         while True:
             try:
@@ -278,7 +282,7 @@ class Compound:
 
     def _quantile_within(
         self, width: float, level: float, low: float, high: float, accuracy: float
-    ) -> Estimate:
+    ) -> Approximation:
         grids, noise = self._grids, NOISE * -math.expm1(self._grids.log_no_loss)
 
         def figure(doublings: int) -> Reading:
@@ -298,7 +302,7 @@ class Compound:
         # Interpolation inside a cell can look steady over several grids, and aim beside the truth.
         result = refine(figure, tolerance, extrapolate=False)
         settled = result.value + result.error <= low or result.value - result.error >= high
-        return Estimate(result.value, 0.0 if settled else result.error)
+        return Approximation(result.value, 0.0 if settled else result.error)
 
     def _width_for(self, level: float, high: float) -> float:
         """A narrow grid that holds the quantile, or reaches `high`, found on coarse grids."""

@@ -17,7 +17,7 @@ import numpy as np
 from largeclaims.arrays import Floats, Integers
 from largeclaims.frequency import Frequency
 from largeclaims.severity import Severity
-from largeclaims.simulation.summaries import Moments
+from largeclaims.simulation.summaries import SampleMoments
 from largeclaims.simulation.years import ragged_chunks
 
 _LONGEST_TABLE = 10_000
@@ -57,7 +57,7 @@ class ConditionalTail:
             return others.sample(rng, runs)
         return np.searchsorted(-self._rare_counts, -self._drawn_share * rng.random(runs))
 
-    def block(self, rng: np.random.Generator, runs: int) -> list[Moments]:
+    def block(self, rng: np.random.Generator, runs: int) -> list[SampleMoments]:
         """The estimates of some runs."""
         total, largest, tie_chance = self._other_claims(rng, runs)
         estimates = (
@@ -67,7 +67,7 @@ class ConditionalTail:
         share = self._drawn_share
         alone = (1 - share) * self.severity.sf(self.amounts)
         return [
-            Moments.of(self.frequency.mean * (known + share * values) / scale)
+            SampleMoments.of(self.frequency.mean * (known + share * values) / scale)
             for known, values, scale in zip(alone, estimates, self.scales, strict=True)
         ]
 

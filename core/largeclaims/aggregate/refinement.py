@@ -9,7 +9,7 @@ from largeclaims.aggregate.lattice import Lattice
 
 
 @dataclass(frozen=True)
-class Estimate:
+class Approximation:
     """A figure from a grid, with a bound on its absolute error."""
 
     value: float
@@ -36,7 +36,7 @@ class Reading:
 
 def refine(
     figure: Callable[[int], Reading], tolerance: Callable[[float], float], extrapolate: bool
-) -> Estimate:
+) -> Approximation:
     """Halve the step until three grids in a row agree, or the grid is as fine as it gets.
 
     Where the error falls steadily with step^2, Richardson's extrapolation agrees much sooner.
@@ -46,24 +46,24 @@ def refine(
         reading = figure(len(values))
         values.append(reading.value)
         if reading.lattice.is_exact:
-            return Estimate(reading.value)
+            return Approximation(reading.value)
         if len(values) < 3:
             continue
         best = _last_of(values)
         if extrapolate and len(values) >= 4:
             steady = _last_of([fine + (fine - coarse) / 3 for coarse, fine in pairwise(values)])
             if steady.error < best.error / 8:
-                best = Estimate(steady.value, 2 * steady.error)
+                best = Approximation(steady.value, 2 * steady.error)
         is_finest = reading.lattice.points >= MOST_POINTS
         if is_finest or max(best.error, reading.blur / 3) <= tolerance(best.value) + reading.noise:
-            return Estimate(best.value, best.error + reading.blur + reading.noise)
+            return Approximation(best.value, best.error + reading.blur + reading.noise)
 
 
-def _last_of(values: Sequence[float]) -> Estimate:
+def _last_of(values: Sequence[float]) -> Approximation:
     """The last of three or more figures from ever finer grids.
 
     The error usually falls with step^2, and then it is a third of the last change. It falls with
     sqrt(step) at worst, and three times the last change covers that too.
     """
     coarse, middle, fine = values[-3:]
-    return Estimate(fine, 3 * max(abs(fine - middle), abs(middle - coarse) / 4))
+    return Approximation(fine, 3 * max(abs(fine - middle), abs(middle - coarse) / 4))

@@ -32,7 +32,7 @@ class Curve:
 
 
 @dataclass(frozen=True)
-class Total:
+class TotalClaims:
     """S = X_1 + ... + X_N."""
 
     loss: Loss
@@ -56,7 +56,7 @@ def total_claims(
     curve_points: int = CURVE_POINTS,
     monte_carlo: MonteCarlo | None = None,
     subject: str = "the total",
-) -> Total:
+) -> TotalClaims:
     """The sum of the claims strictly above the threshold. Warnings call it `subject`."""
     checks.non_negative(threshold=threshold)
     check_levels(levels)
@@ -86,10 +86,10 @@ def total_claims(
         slowness=slowness(above.law),
     )
     found = simulated_total(years, severity.decay.finite_moments(), levels, curve, subject)
-    return Total(found.loss, found.curve, notices + found.warnings)
+    return TotalClaims(found.loss, found.curve, notices + found.warnings)
 
 
-def _exact(total: Compound, levels: Sequence[float], curve: Floats, subject: str) -> Total:
+def _exact(total: Compound, levels: Sequence[float], curve: Floats, subject: str) -> TotalClaims:
     loss = total.loss(levels)
     points = [total.quantile(level, accuracy=_CURVE_ACCURACY) for level in curve.tolist()]
     error = max((point.relative_error for point in points), default=0.0)
@@ -100,16 +100,16 @@ def _exact(total: Compound, levels: Sequence[float], curve: Floats, subject: str
         )
         notices.append(Notice("grid_accuracy", message))
     amounts = np.maximum.accumulate(floats([point.value for point in points]))
-    return Total(loss, Curve(curve, amounts, error), notices)
+    return TotalClaims(loss, Curve(curve, amounts, error), notices)
 
 
 def simulated_total(
     years: SimulatedLoss, finite_moments: int, levels: Sequence[float], curve: Floats, subject: str
-) -> Total:
+) -> TotalClaims:
     """The figures of simulated totals."""
     loss = years.loss(levels, finite_moments)
     amounts = floats([years.histogram.quantile(level) for level in curve.tolist()])
     notices = loss.notices(subject) + years.notices(subject, levels)
     if not np.isfinite(amounts).all():
         notices.append(Notice("overflow", f"A point of the curve of {subject} is beyond 1e308."))
-    return Total(loss, Curve(curve, amounts), notices)
+    return TotalClaims(loss, Curve(curve, amounts), notices)

@@ -13,7 +13,7 @@ from largeclaims.arrays import Floats, floats
 from largeclaims.estimation.families import Parameters
 from largeclaims.estimation.model import Model
 from largeclaims.estimation.sample import Sample
-from largeclaims.numerics.maximise import Objective, Summit, maximise
+from largeclaims.numerics.maximise import LocalMaximum, Objective, maximise
 
 Edge = Callable[[Floats], Floats]
 
@@ -43,7 +43,7 @@ def _edges(model: Model, sample: Sample) -> list[Edge]:
     return [lambda alpha: np.exp(alpha * z) / z, lambda alpha: alpha * np.exp(alpha * peak)]
 
 
-def _along(edge: Edge, likelihood: Objective) -> Summit | None:
+def _along(edge: Edge, likelihood: Objective) -> LocalMaximum | None:
     """The maximum along an edge, if the likelihood also falls to both sides of it."""
 
     def height(log_alpha: Floats) -> float:
@@ -53,4 +53,4 @@ def _along(edge: Edge, likelihood: Objective) -> Summit | None:
     point = np.append(summit.point, edge(np.exp(summit.point)))
     beside = (likelihood(point + floats([0, step])) for step in (-1e-5, 1e-5))
     regular = summit.inverse_curvature is not None and max(beside) < likelihood(point)
-    return Summit(point, summit.value) if regular else None
+    return LocalMaximum(point, summit.value) if regular else None

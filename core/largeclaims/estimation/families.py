@@ -52,7 +52,7 @@ class Kind(Enum):
 
 
 @dataclass(frozen=True)
-class Sketch:
+class SampleSummary:
     """A rough summary of ascending amounts above an origin, from which to guess parameters."""
 
     x: Floats
@@ -87,24 +87,24 @@ class Family:
 
     build: Callable[..., Severity]
     kinds: Mapping[str, Kind]
-    starts: Callable[[Sketch], list[tuple[float, ...]]]
+    starts: Callable[[SampleSummary], list[tuple[float, ...]]]
     presets: Parameters = field(default_factory=dict)
 
 
-def _gamma(s: Sketch) -> tuple[float, float]:
+def _gamma(s: SampleSummary) -> tuple[float, float]:
     shape = 1 / s.spread**2 + 0.3
     return shape, shape / float(s.x.mean())
 
 
-def _loggamma(s: Sketch) -> tuple[float, float]:
+def _loggamma(s: SampleSummary) -> tuple[float, float]:
     return (s.log_excess / s.spread) ** 2, s.log_excess / s.spread**2
 
 
-def _lognormal(s: Sketch) -> tuple[float, float]:
+def _lognormal(s: SampleSummary) -> tuple[float, float]:
     return math.log(s.centre), s.spread
 
 
-def _weibull(s: Sketch) -> list[tuple[float, ...]]:
+def _weibull(s: SampleSummary) -> list[tuple[float, ...]]:
     """Given the shape, the best scale^shape is the mean of x^shape - origin^shape."""
 
     def with_scale(shape: float) -> tuple[float, float]:
@@ -126,15 +126,15 @@ def _gamma_with(other: Family) -> Family:
             components=[first, Component(weight=1 - gamma_weight, severity=other.build(**rest))]
         )
 
-    def starts(s: Sketch) -> list[tuple[float, ...]]:
+    def starts(s: SampleSummary) -> list[tuple[float, ...]]:
         """Give the gamma the small claims, the large ones, or a share of them all."""
         cuts = [max(s.x.size * tenths // 10, 1) for tenths in (2, 5, 8)]
         splits = [(s.x[:cut], s.x[cut:]) for cut in cuts] + [(s.x[cut:], s.x[:cut]) for cut in cuts]
         return [
             (
                 a.size / (a.size + b.size),
-                *_gamma(Sketch(a, 0)),
-                *other.starts(Sketch(b, s.origin))[0],
+                *_gamma(SampleSummary(a, 0)),
+                *other.starts(SampleSummary(b, s.origin))[0],
             )
             for a, b in [*splits, (s.x[cuts[0] : cuts[2] + 1], s.x), (s.x, s.x)]
         ]

@@ -12,18 +12,18 @@ from largeclaims.claims import Claims
 from largeclaims.errors import InputError, Notice
 from largeclaims.estimation.estimators import MLE, Estimator
 from largeclaims.estimation.families import Parameters
-from largeclaims.estimation.johnson import johnson_mean
-from largeclaims.estimation.likelihood import Estimate
-from largeclaims.estimation.model import Model
-from largeclaims.estimation.sample import Sample, share_above
-from largeclaims.inference.intervals import (
+from largeclaims.estimation.intervals import (
     Fitted,
-    Interval,
     IntervalMethod,
     Profile,
     bootstrap,
     percentile_interval,
 )
+from largeclaims.estimation.johnson import johnson_mean
+from largeclaims.estimation.likelihood import Estimate
+from largeclaims.estimation.model import Model
+from largeclaims.estimation.sample import Sample, share_above
+from largeclaims.loss import Interval
 from largeclaims.severity import Severity
 from largeclaims.simulation.blocks import MonteCarlo
 

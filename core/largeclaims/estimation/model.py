@@ -11,7 +11,7 @@ from scipy import special
 from largeclaims import checks
 from largeclaims.arrays import Floats, floats
 from largeclaims.errors import InputError, Notice, within
-from largeclaims.estimation.families import FAMILIES, Family, Kind, Parameters, Sketch
+from largeclaims.estimation.families import FAMILIES, Family, Kind, Parameters, SampleSummary
 from largeclaims.estimation.sample import Sample
 from largeclaims.severity import Mixture, Severity
 from largeclaims.severity.truncated import log_mass
@@ -97,7 +97,7 @@ class Model:
     def starts(self, sample: Sample) -> list[Parameters]:
         """Guesses of the free parameters."""
         origin = self.known.get("threshold", sample.threshold or 0.0)
-        guesses = self.family.starts(Sketch(np.sort(sample.amounts), origin))
+        guesses = self.family.starts(SampleSummary(np.sort(sample.amounts), origin))
         named = (dict(zip(self.family.kinds, guess, strict=True)) for guess in guesses)
         return [{name: guess[name] for name in self.free} for guess in named]
 

@@ -10,7 +10,7 @@ from largeclaims.errors import InputError
 from largeclaims.estimation.families import Parameters
 from largeclaims.estimation.model import Model
 from largeclaims.estimation.sample import Sample
-from largeclaims.numerics.maximise import Objective, Summit, maximise
+from largeclaims.numerics.maximise import LocalMaximum, Objective, maximise
 
 _FEWEST_IN_A_PART = 4
 
@@ -20,7 +20,7 @@ def highest_summit(
     sample: Sample,
     objective_of: Callable[[Model, Sample], Objective],
     near: Parameters | None = None,
-) -> Summit:
+) -> LocalMaximum:
     """The highest regular maximum from all of the family's starts, or else the one `near`."""
     objective, guesses = objective_of(model, sample), model.starts(sample)
     if near is not None:
@@ -50,7 +50,9 @@ def highest_summit(
     raise no_maximum(_where_it_rises(model, model.coordinates(guesses[0]), highest))
 
 
-def climb(model: Model, sample: Sample, objective: Objective, start: Floats, steps: int) -> Summit:
+def climb(
+    model: Model, sample: Sample, objective: Objective, start: Floats, steps: int
+) -> LocalMaximum:
     """Maximise, but give up on a mixture once a part shrinks below a claim, or runs off."""
     if not model.is_mixture:
         return maximise(objective, start, steps=steps)
@@ -68,18 +70,18 @@ def no_maximum(cause: str) -> InputError:
     return InputError("no_maximum", detail, "claims")
 
 
-def _highest(summits: Iterable[Summit]) -> Summit:
+def _highest(summits: Iterable[LocalMaximum]) -> LocalMaximum:
     return max(summits, key=lambda summit: summit.value)
 
 
-def _is_sound(model: Model, sample: Sample, summit: Summit) -> bool:
+def _is_sound(model: Model, sample: Sample, summit: LocalMaximum) -> bool:
     """A regular maximum that does not owe itself to a part of a mixture on a few claims."""
     if summit.inverse_curvature is None:
         return False
     return model.claims_in_lighter_part(model.estimates(summit.point), sample) >= _FEWEST_IN_A_PART
 
 
-def _where_it_rises(model: Model, start: Floats, highest: Summit) -> str:
+def _where_it_rises(model: Model, start: Floats, highest: LocalMaximum) -> str:
     if highest.value == -math.inf:
         return f"No {model.name} law was found that can give all of the claims"
     if model.is_mixture:

@@ -12,6 +12,7 @@ from largeclaims import checks
 from largeclaims.arrays import Floats, Integers, floats
 from largeclaims.claims import Claims
 from largeclaims.errors import InputError, Notice
+from largeclaims.estimation.intervals import failure_notices
 from largeclaims.estimation.sample import Sample, fully_reported
 from largeclaims.estimation.tail_estimators import (
     AMLE,
@@ -21,8 +22,7 @@ from largeclaims.estimation.tail_estimators import (
     Top,
     estimates_at,
 )
-from largeclaims.inference.exact_tests import lambert_roots
-from largeclaims.inference.intervals import failure_notices
+from largeclaims.numerics.special import lambert_roots
 from largeclaims.severity.base import log_uniforms
 from largeclaims.simulation.blocks import MonteCarlo
 from largeclaims.simulation.years import largest_tail_probabilities

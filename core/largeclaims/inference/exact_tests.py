@@ -16,8 +16,9 @@ from largeclaims.arrays import Floats, floats
 from largeclaims.claims import Claims
 from largeclaims.errors import InputError, Notice
 from largeclaims.estimation.sample import Sample
-from largeclaims.inference.intervals import Interval
+from largeclaims.loss import Interval
 from largeclaims.numerics.quadrature import gauss
+from largeclaims.numerics.special import lambert_roots
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -47,21 +48,6 @@ class IndexTest(ExactTest):
     critical_value: float
     interval: Interval
     power: list[Power]
-
-
-@np.errstate(all="ignore")
-def lambert_roots(drop: ArrayLike) -> tuple[Floats, Floats]:
-    """The two r with r - 1 - log r = drop: -W(-exp(-1 - drop)) on branches 0 and -1.
-
-    Newton's method in log r keeps the digits that Lambert's W loses at its branch point.
-    """
-    drop = floats(drop)
-    reach = drop + np.sqrt(2 * drop)
-    log_r = np.stack([-reach, np.log1p(reach)])
-    for _ in range(8):
-        log_r = log_r - (np.expm1(log_r) - log_r - drop) / np.expm1(log_r)
-    low, high = np.where(drop > 0, np.exp(log_r), 1.0)
-    return low, high
 
 
 def _rejection(count: int, statistic: float, ratio: ArrayLike = 1.0) -> Floats:

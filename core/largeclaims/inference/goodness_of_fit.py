@@ -14,15 +14,15 @@ from largeclaims.claims import Claims
 from largeclaims.errors import InputError, LargeClaimsError, Notice
 from largeclaims.estimation.estimators import Estimator
 from largeclaims.estimation.fit import Fit, fit_severity
+from largeclaims.estimation.intervals import MOST_RESAMPLES, Fitted, failure_notices
 from largeclaims.estimation.sample import Sample
 from largeclaims.inference.distances import distances, p_values
-from largeclaims.inference.intervals import MOST_RESAMPLES, Fitted, failure_notices
 from largeclaims.severity import Severity
 from largeclaims.simulation.blocks import MonteCarlo
 
 
 @dataclass(frozen=True)
-class Outcome:
+class FitStatistic:
     """A statistic, and the probability of one as large under the model."""
 
     statistic: float
@@ -30,7 +30,7 @@ class Outcome:
 
 
 @dataclass(frozen=True)
-class ChiSquare(Outcome):
+class ChiSquare(FitStatistic):
     """Pearson's statistic. Class j holds the claims above boundary j - 1 and up to boundary j."""
 
     degrees_of_freedom: int
@@ -40,12 +40,12 @@ class ChiSquare(Outcome):
 
 
 @dataclass(frozen=True)
-class Outcomes:
+class FitStatistics:
     """The four tests."""
 
-    ks: Outcome
-    cvm: Outcome
-    ad: Outcome
+    ks: FitStatistic
+    cvm: FitStatistic
+    ad: FitStatistic
     chi_square: ChiSquare
 
 
@@ -53,7 +53,7 @@ class Outcomes:
 class GoodnessOfFit:
     """`fit` is None if the severity was given."""
 
-    tests: Outcomes
+    tests: FitStatistics
     severity: Severity
     fit: Fit | None
     sample: Sample
@@ -122,9 +122,9 @@ def goodness_of_fit(
         message = "A claim lies at or beyond an end of the law, so Anderson-Darling is infinite."
         notices.append(Notice("outside_support", f"{message} Does the request need a threshold?"))
     chi_square, thin = _chi_square(law, sample, classes, len(fit.fitted.model.free) if fit else 0)
-    ks, cvm, ad = map(Outcome, statistics.tolist(), chances)
+    ks, cvm, ad = map(FitStatistic, statistics.tolist(), chances)
     return GoodnessOfFit(
-        tests=Outcomes(ks, cvm, ad, chi_square),
+        tests=FitStatistics(ks, cvm, ad, chi_square),
         severity=law,
         fit=fit,
         sample=sample,

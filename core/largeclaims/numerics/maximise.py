@@ -16,7 +16,7 @@ _FLATTEST = 1e-7  # A curvature below this is lost in the rounding of the differ
 
 
 @dataclass(frozen=True)
-class Summit:
+class LocalMaximum:
     """The best point reached. `inverse_curvature` is None unless it is a regular maximum.
 
     On a `plateau` the objective has levelled off: the value is its limit, but the point is
@@ -35,7 +35,7 @@ def maximise(
     *,
     steps: int = 150,
     hopeless: Callable[[Floats], bool] = lambda point: False,
-) -> Summit:
+) -> LocalMaximum:
     """Newton's method on central differences, for an objective of the order of 1.
 
     Differences are taken along the axes of the last Hessian, scaled to unit curvature, so that a
@@ -61,7 +61,7 @@ def maximise(
         step = axes @ (slope / sizes)
         resolved = bool(np.all((bends > 1e-4) & (bends > _FLATTEST * lengths**2) & (bends < 10)))
         if resolved and np.abs(step).max() < 1e-5:
-            return Summit(point + step, value, (axes / bends) @ axes.T)
+            return LocalMaximum(point + step, value, (axes / bends) @ axes.T)
         level = bool(np.all((np.abs(slope) < 1e-5 * lengths) & (bends > -1e-3 * lengths**2)))
         axes = axes * np.minimum(sizes**-0.5, 100 / lengths)
         step *= min(1.0, (1 + np.abs(point).max() / 2) / max(np.abs(step).max(), 1e-300))
@@ -77,8 +77,8 @@ def maximise(
         if idle == 6:
             break
         if hopeless(point):
-            return Summit(point, value)
-    return Summit(point, value, plateau=level)
+            return LocalMaximum(point, value)
+    return LocalMaximum(point, value, plateau=level)
 
 
 def _extrapolated(

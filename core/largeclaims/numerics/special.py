@@ -139,3 +139,18 @@ def solve_linear_log(b: float, level: Floats) -> Floats:
     for _ in range(5):
         w = w - (w - np.log1p(w) - gap) * (1 + 1 / w)
     return floats(b * (1 + np.where((gap > 0) & np.isfinite(gap), w, gap)))
+
+
+@np.errstate(all="ignore")
+def lambert_roots(drop: ArrayLike) -> tuple[Floats, Floats]:
+    """The two r with r - 1 - log r = drop: -W(-exp(-1 - drop)) on branches 0 and -1.
+
+    Newton's method in log r keeps the digits that Lambert's W loses at its branch point.
+    """
+    drop = floats(drop)
+    reach = drop + np.sqrt(2 * drop)
+    log_r = np.stack([-reach, np.log1p(reach)])
+    for _ in range(8):
+        log_r = log_r - (np.expm1(log_r) - log_r - drop) / np.expm1(log_r)
+    low, high = np.where(drop > 0, np.exp(log_r), 1.0)
+    return low, high

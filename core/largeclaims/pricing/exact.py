@@ -9,9 +9,9 @@ from largeclaims.extremes.ranked_sum import RankedSum
 from largeclaims.frequency import Frequency
 from largeclaims.loss import Loss, Methods, Risk
 from largeclaims.pricing.outcome import Law, Outcome
-from largeclaims.pricing.treaties import ECOMOR, XL, RankedTreaty, Treaty
 from largeclaims.severity.base import Severity
 from largeclaims.severity.net import Net
+from largeclaims.treaties.terms import ECOMOR, XL, RankedTreaty, Treaty
 
 
 def only_mean(mean: float | None, levels: Sequence[float]) -> Outcome:

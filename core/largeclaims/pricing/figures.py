@@ -6,8 +6,8 @@ from scipy import optimize
 
 from largeclaims.errors import Notice
 from largeclaims.frequency import Frequency
-from largeclaims.pricing.treaties import ECOMOR, XL, RankedTreaty, Treaty
 from largeclaims.severity import Severity
+from largeclaims.treaties.terms import ECOMOR, XL, RankedTreaty, Treaty
 
 
 def expected_claims(severity: Severity, frequency: Frequency, treaty: Treaty) -> float | None:

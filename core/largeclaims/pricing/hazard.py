@@ -13,8 +13,8 @@ from largeclaims import checks
 from largeclaims.errors import AccuracyError
 from largeclaims.extremes.ranks import rank_quantiles
 from largeclaims.pricing.outcome import Exposure, Giants, Law
-from largeclaims.pricing.treaties import XL
 from largeclaims.severity import integrals
+from largeclaims.treaties.terms import XL
 
 
 @dataclass(frozen=True)

@@ -6,8 +6,8 @@ from dataclasses import dataclass, field, replace
 from largeclaims.errors import Notice
 from largeclaims.frequency import Frequency
 from largeclaims.loss import Loss, Methods
-from largeclaims.pricing.treaties import Treaty
 from largeclaims.severity import Severity
+from largeclaims.treaties.terms import Treaty
 
 
 @dataclass(frozen=True)

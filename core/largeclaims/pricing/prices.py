@@ -8,14 +8,14 @@ from largeclaims.errors import InputError, Notice, notices_if
 from largeclaims.frequency import Frequency
 from largeclaims.loss import DEFAULT_LEVELS, Loss, Method, check_levels, check_method
 from largeclaims.pricing import figures
+from largeclaims.pricing.engines.simulated import Amount
 from largeclaims.pricing.loadings import PremiumRule, TechnicalPremium
 from largeclaims.pricing.outcome import Exposure, Outcome
-from largeclaims.pricing.programme import Programme, Structure
-from largeclaims.pricing.simulated import Amount
-from largeclaims.pricing.treaties import XL, RankedTreaty, Treaty, WeightedLCR
 from largeclaims.pricing.valuation import Valuation
 from largeclaims.severity.base import Severity
 from largeclaims.simulation.blocks import MonteCarlo
+from largeclaims.treaties.programme import Programme, Structure
+from largeclaims.treaties.terms import XL, RankedTreaty, Treaty, WeightedLCR
 
 CAPITAL_LEVEL = 0.995
 
@@ -48,7 +48,7 @@ class TreatyPrice(Cession):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Total(Cession):
+class TotalPrice(Cession):
     """A tower or a programme as a whole. Its premiums are the sums of its treaties'."""
 
     technical_premium: float | None
@@ -59,7 +59,7 @@ class Prices:
     """One price a treaty, and the warnings of them all."""
 
     treaties: Sequence[TreatyPrice]
-    total: Total | None
+    total: TotalPrice | None
     gross: Loss | None
     warnings: list[Notice]
 
@@ -192,7 +192,7 @@ class _Report:
             technical_premium=technical,
         )
 
-    def total(self, rows: Sequence[TreatyPrice]) -> Total:
+    def total(self, rows: Sequence[TreatyPrice]) -> TotalPrice:
         def added(values: Sequence[float | None]) -> float | None:
             return None if None in values else float(sum(filter(None, values)))
 
@@ -201,4 +201,4 @@ class _Report:
             [row.technical_premium.total if row.technical_premium else None for row in rows]
         )
         cession = replace(self.cession(self.valuation.total), pure_premium=pure)
-        return Total(**vars(cession), technical_premium=technical)
+        return TotalPrice(**vars(cession), technical_premium=technical)

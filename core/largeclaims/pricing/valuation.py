@@ -8,13 +8,13 @@ from dataclasses import dataclass, replace
 from largeclaims.errors import AccuracyError, Notice, within
 from largeclaims.frequency import Frequency
 from largeclaims.loss import Loss, Method
+from largeclaims.pricing.engines.simulated import GROSS, Amount, Simulator
 from largeclaims.pricing.exact import exact_outcome, exact_premium, only_mean
 from largeclaims.pricing.outcome import Outcome
-from largeclaims.pricing.programme import Programme, net_of
-from largeclaims.pricing.simulated import GROSS, Amount, Simulator
-from largeclaims.pricing.treaties import Treaty
 from largeclaims.severity import Severity
 from largeclaims.simulation.blocks import MonteCarlo
+from largeclaims.treaties.programme import Programme, net_of
+from largeclaims.treaties.terms import Treaty
 
 _SHORT_WORK = 2e6  # In claims drawn.
 

@@ -21,7 +21,7 @@ from largeclaims.simulation.blocks import MonteCarlo
 from largeclaims.simulation.inversion_rejection import InversionRejection
 from largeclaims.simulation.largest import sample_notices, sampled_runs
 from largeclaims.simulation.losses import DEFAULT_RUNS, SimulatedLoss
-from largeclaims.simulation.summaries import Head, Moments
+from largeclaims.simulation.summaries import Head, SampleMoments
 from largeclaims.simulation.years import Exceedances, PerClaim
 
 Sampler = Literal["inversion", "inversion_rejection"]
@@ -65,7 +65,9 @@ def simulate_exceedances(
     kept = sampled_runs(samples, frequency.isf(1e-9, above.share))
     parts: list[PerClaim] = [np.ones_like, lambda claims: claims, lambda claims: claims - threshold]
 
-    def block(rng: np.random.Generator, runs: int) -> tuple[list[SimulatedLoss], Moments, Head]:
+    def block(
+        rng: np.random.Generator, runs: int
+    ) -> tuple[list[SimulatedLoss], SampleMoments, Head]:
         effort = np.zeros(2)
 
         def draw(rng: np.random.Generator, size: int) -> Floats:
@@ -81,7 +83,7 @@ def simulate_exceedances(
         first = floats([[part(year).sum() for year in shown] for part in parts])
         sums = np.hstack([first, above.sums(rng, runs - len(shown), parts, draw)])
         head = Head([-np.sort(-year) for year in shown], kept)
-        return list(map(SimulatedLoss.of, sums)), Moments.of(*effort[:, None]), head
+        return list(map(SimulatedLoss.of, sums)), SampleMoments.of(*effort[:, None]), head
 
     cost = rejection.cost if rejection else sampling_cost(above.law) + 1
     draws = above.expected_count * cost + 20

@@ -10,7 +10,7 @@ import numpy as np
 from largeclaims.arrays import Floats
 from largeclaims.errors import AccuracyError, Notice
 from largeclaims.loss import Loss, Methods, Risk
-from largeclaims.simulation.summaries import Histogram, Moments
+from largeclaims.simulation.summaries import Histogram, SampleMoments
 
 DEFAULT_RUNS = 100_000
 
@@ -25,20 +25,20 @@ class SimulatedLoss:
     """The summary of a simulated yearly amount."""
 
     histogram: Histogram
-    moments: Moments
+    moments: SampleMoments
 
     @classmethod
     def of(cls, amounts: Floats, *companions: Floats) -> Self:
         """Summarise the amounts, with the moments of other variables of the same years."""
         # NaN arises only as a difference of claims that overflowed.
         histogram = Histogram.of(np.fmin(amounts, np.inf) if np.isnan(amounts.sum()) else amounts)
-        return cls(histogram, Moments.of(amounts, *companions))
+        return cls(histogram, SampleMoments.of(amounts, *companions))
 
     @classmethod
     def merge(cls, parts: Sequence[Self]) -> Self:
         """Pool several blocks."""
         histogram = Histogram.merge([part.histogram for part in parts])
-        return cls(histogram, Moments.merge([part.moments for part in parts]))
+        return cls(histogram, SampleMoments.merge([part.moments for part in parts]))
 
     def loss(self, levels: Sequence[float], finite_moments: int, whole: bool = False) -> Loss:
         """The figures. A sample's moments are always finite, so the model must say how many are.

@@ -45,7 +45,7 @@ class Head:
 
 
 @dataclass(frozen=True)
-class Moments:
+class SampleMoments:
     """The means of a few variables, and the sums of products of their deviations."""
 
     count: int

@@ -9,9 +9,9 @@ from starlette.datastructures import UploadFile
 
 from largeclaims.errors import InputError
 from largeclaims_service.api.keys import Owner
-from largeclaims_service.features.datasets import Dataset, DatasetList, UploadOptions
 from largeclaims_service.ingest.listing import read_listing
 from largeclaims_service.storage.datasets import DatasetStore
+from largeclaims_service.vocabulary.datasets import Dataset, DatasetList, UploadOptions
 
 _EXAMPLE = (
     "date,loss\n2021-03-14,125000\n2021-11-02,480000\n2022-06-30,210000\n2023-01-09,1350000\n"

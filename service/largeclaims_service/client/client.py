@@ -13,10 +13,10 @@ import httpx
 from largeclaims_service import features
 from largeclaims_service.client.connection import Connection, parsed
 from largeclaims_service.client.jobs import JobHandle
-from largeclaims_service.features.datasets import Dataset, DatasetList
 from largeclaims_service.features.jobs import BY_PATH, Job, JobList, Status
 from largeclaims_service.operation import Operation, Response
 from largeclaims_service.vocabulary.base import Result
+from largeclaims_service.vocabulary.datasets import Dataset, DatasetList
 
 
 class Method(Generic[Response]):

@@ -4,7 +4,7 @@ from typing import Annotated
 
 from pydantic import Field
 
-from largeclaims.estimation import comparison
+from largeclaims.inference import comparison
 from largeclaims_service.operation import Context, operation
 from largeclaims_service.vocabulary.base import Figure, Number, RandomResult, Result, Short
 from largeclaims_service.vocabulary.claims import ClaimsRequest

@@ -4,7 +4,8 @@ from typing import Annotated
 
 from pydantic import Field
 
-from largeclaims.simulation import study, study_design
+from largeclaims.studies import estimator_study as study
+from largeclaims.studies import study_design
 from largeclaims_service.operation import Context, operation
 from largeclaims_service.vocabulary import estimator as named
 from largeclaims_service.vocabulary.base import (

@@ -5,7 +5,7 @@ from typing import Annotated
 from pydantic import Field
 
 from largeclaims.estimation import fit
-from largeclaims.inference.intervals import IntervalMethod
+from largeclaims.estimation.intervals import IntervalMethod
 from largeclaims_service.operation import Context, operation
 from largeclaims_service.vocabulary.base import (
     Figure,

@@ -5,9 +5,9 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from largeclaims.errors import InputError, LargeClaimsError
-from largeclaims.extremes import maxima as fitting
-from largeclaims.extremes.blocks import Blocks, Period
-from largeclaims.extremes.maxima import Form
+from largeclaims.estimation.maxima import fit as fitting
+from largeclaims.estimation.maxima.blocks import Blocks, Period
+from largeclaims.estimation.maxima.fit import Form
 from largeclaims_service.operation import Context, operation
 from largeclaims_service.vocabulary.base import (
     Figure,

@@ -6,7 +6,7 @@ from typing import Any
 
 from largeclaims import __version__
 from largeclaims.estimation.counts import CountFamily
-from largeclaims.pricing import quote as quoting
+from largeclaims.quoting import quote as quoting
 from largeclaims_service.features.fit import Fit
 from largeclaims_service.features.frequency import FrequencyFit
 from largeclaims_service.features.settlement import SettledYear

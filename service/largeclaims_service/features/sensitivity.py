@@ -4,8 +4,8 @@ from typing import Annotated
 
 from pydantic import Field
 
-from largeclaims.aggregate import candidates as models
-from largeclaims.aggregate import sensitivity as comparing
+from largeclaims.studies import candidates as models
+from largeclaims.studies import sensitivity as comparing
 from largeclaims_service.features.aggregate import LOGGAMMA, Curve
 from largeclaims_service.operation import Context, operation
 from largeclaims_service.vocabulary.base import (

@@ -1,6 +1,6 @@
 """Treaties applied to actual claims."""
 
-from largeclaims.pricing import settlement
+from largeclaims.treaties import settlement
 from largeclaims_service.operation import Context, operation
 from largeclaims_service.vocabulary.base import Result, Schema
 from largeclaims_service.vocabulary.claims import Claims

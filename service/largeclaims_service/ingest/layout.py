@@ -8,12 +8,12 @@ from statistics import multimode
 
 from largeclaims.errors import Notice
 from largeclaims_service import limits
-from largeclaims_service.features.datasets import UploadOptions
 from largeclaims_service.ingest.dates import is_date, year_of
 from largeclaims_service.ingest.headers import Role, is_of_the_loss, plain, role_of, words
 from largeclaims_service.ingest.numbers import is_number, readings
 from largeclaims_service.ingest.refusals import ambiguous, shown, unreadable
 from largeclaims_service.ingest.tables import Cell, Row, Table
+from largeclaims_service.vocabulary.datasets import UploadOptions
 
 _SAMPLE = 300
 _OPTIONAL: tuple[Role, ...] = ("date", "year", "censored", "threshold", "limit", "currency")

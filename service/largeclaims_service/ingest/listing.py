@@ -9,7 +9,6 @@ from largeclaims import checks
 from largeclaims.arrays import Flags, Floats, floats
 from largeclaims.claims import Claims
 from largeclaims.errors import InputError, Notice, notices_if
-from largeclaims_service.features.datasets import LeftOut, ReadAs, UploadOptions
 from largeclaims_service.ingest.dates import read_dates, read_years
 from largeclaims_service.ingest.headers import Role, is_negated, plain, role_of
 from largeclaims_service.ingest.layout import Layout, find_layout
@@ -18,6 +17,7 @@ from largeclaims_service.ingest.records import collect
 from largeclaims_service.ingest.refusals import ambiguous, shown, unreadable
 from largeclaims_service.ingest.tables import Cell, Table, read_tables
 from largeclaims_service.ingest.totals import totals
+from largeclaims_service.vocabulary.datasets import LeftOut, ReadAs, UploadOptions
 
 _YES = "1 1.0 true t yes y x wahr ja vrai oui pravda ano verdadero si"
 _NO = "0 0.0 false f no n falsch nein faux non nepravda ne falso"

@@ -6,12 +6,12 @@ from functools import lru_cache
 
 from largeclaims.errors import Notice
 from largeclaims_service import limits
-from largeclaims_service.features.datasets import LeftOut
 from largeclaims_service.ingest.headers import Role, plain
 from largeclaims_service.ingest.layout import Layout, filled
 from largeclaims_service.ingest.numbers import is_currency, is_number
 from largeclaims_service.ingest.refusals import too_many, unreadable
 from largeclaims_service.ingest.tables import Cell, Row, Table
+from largeclaims_service.vocabulary.datasets import LeftOut
 
 _SUMMARY_WORDS = (
     r"(?:grand |sous.|sub.?|zwischen|mezi|end|jahres|teil)?"

@@ -13,11 +13,11 @@ from typing import Any
 
 from largeclaims_service import limits
 from largeclaims_service.errors import TooLargeError
-from largeclaims_service.features.datasets import UploadOptions
 from largeclaims_service.ingest import text
 from largeclaims_service.ingest.numbers import is_number
 from largeclaims_service.ingest.refusals import ambiguous, too_many, unreadable
 from largeclaims_service.strict_json import parse_json
+from largeclaims_service.vocabulary.datasets import UploadOptions
 
 Cell = str | float  # Only a workbook or JSON gives numbers. An empty cell is "".
 Row = Sequence[Cell]

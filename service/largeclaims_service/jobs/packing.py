@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 
 from largeclaims.simulation.losses import SimulatedLoss
-from largeclaims.simulation.summaries import Head, Histogram, Moments
+from largeclaims.simulation.summaries import Head, Histogram, SampleMoments
 
-_CLASSES = {kind.__name__: kind for kind in (Head, Histogram, Moments, SimulatedLoss)}
+_CLASSES = {kind.__name__: kind for kind in (Head, Histogram, SampleMoments, SimulatedLoss)}
 
 
 def pack(summary: Any) -> bytes:

@@ -3,7 +3,7 @@
 from functools import cache, partial
 from typing import TYPE_CHECKING, Any
 
-from largeclaims.pricing.quote import Quote
+from largeclaims.quoting.quote import Quote
 from largeclaims_service.views import wording
 from largeclaims_service.views.charts import losses, style, tails
 

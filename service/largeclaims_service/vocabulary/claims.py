@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal
 from pydantic import BeforeValidator, Discriminator, Tag
 
 from largeclaims import claims
-from largeclaims.estimation import degrouping
+from largeclaims.experience import degrouping
 from largeclaims_service.vocabulary.base import Long, Number, RandomRequest, Schema, Term, Whole
 
 

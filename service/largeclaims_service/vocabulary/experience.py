@@ -5,7 +5,7 @@ from typing import Annotated, Any
 from pydantic import Field
 
 from largeclaims.claims import Claims
-from largeclaims.experience import Experience, experience
+from largeclaims.experience.past_claims import Experience, experience
 from largeclaims_service.vocabulary.base import Number, Schema, Whole
 
 ByYear = Annotated[dict[int, Number], Field(max_length=10_000)]

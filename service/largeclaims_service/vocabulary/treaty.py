@@ -4,8 +4,8 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from largeclaims.pricing import treaties
-from largeclaims.pricing.programme import Structure
+from largeclaims.treaties import terms as treaties
+from largeclaims.treaties.programme import Structure
 from largeclaims_service.vocabulary.base import Number, Schema, Term, Whole
 
 

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from largeclaims.extremes.maxima import MaximaFit
+from largeclaims.estimation.maxima.fit import MaximaFit
 from largeclaims.extremes.ranks import Ranks
 from largeclaims.lci.concentration import Concentration
 from largeclaims.simulation.largest import SimulatedRanks

@@ -7,13 +7,13 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from largeclaims.aggregate.far_tail import FarTail
-from largeclaims.aggregate.sensitivity import Sensitivity
-from largeclaims.aggregate.total import Total
+from largeclaims.aggregate.total import TotalClaims
 from largeclaims.loss import Loss
 from largeclaims.pricing.prices import Prices
-from largeclaims.pricing.quote import Quote
-from largeclaims.pricing.treaties import Treaty
+from largeclaims.quoting.quote import Quote
 from largeclaims.simulation.exceedances import SimulatedExceedances
+from largeclaims.studies.sensitivity import Sensitivity
+from largeclaims.treaties.terms import Treaty
 from largeclaims_service.views.charts import style, tails
 from largeclaims_service.views.charts.style import BLUE, GREY, INK, ORANGE
 from largeclaims_service.views.wording import distinct, main_terms, treaty_label
@@ -62,7 +62,7 @@ def _of_risk(name: str, loss: Loss) -> tuple[str, Any, Any]:
     return name, [row.level for row in loss.risk], [row.var for row in loss.risk]
 
 
-def total(figure: "Figure", found: Total) -> None:
+def total(figure: "Figure", found: TotalClaims) -> None:
     """The loss exceedance curve, with the VaR at the levels asked for."""
     (axes,) = style.panels(figure, 1)
     for row in found.loss.risk[:6]:

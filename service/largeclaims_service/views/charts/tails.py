@@ -7,11 +7,11 @@ import numpy as np
 
 from largeclaims.claims import Claims
 from largeclaims.errors import InputError
-from largeclaims.estimation.comparison import Comparison
 from largeclaims.estimation.fit import Fit
 from largeclaims.estimation.plotting_positions import observed_survival, thinned_ranks
 from largeclaims.estimation.sample import Sample
 from largeclaims.estimation.tail_index import TailPath
+from largeclaims.inference.comparison import Comparison
 from largeclaims.inference.diagnostics import ThresholdStudy
 from largeclaims.inference.goodness_of_fit import GoodnessOfFit
 from largeclaims.inference.threshold import choose_threshold

@@ -1,0 +1,1 @@
+"""Fits of the largest claim of each year or month."""

@@ -1,0 +1,1 @@
+"""Each engine turns a model and a treaty into the law of a yearly amount."""

@@ -1,0 +1,230 @@
+"""How much the total depends on the model of a claim (Stehlík and others 2008, section 5)."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+from functools import partial
+
+import numpy as np
+
+from largeclaims import checks
+from largeclaims.aggregate.total import (
+    CURVE_POINTS,
+    Curve,
+    TotalClaims,
+    curve_levels,
+    simulated_total,
+    total_claims,
+)
+from largeclaims.arrays import Floats, floats
+from largeclaims.claims import Claims
+from largeclaims.errors import InputError, LargeClaimsError, Notice
+from largeclaims.estimation.families import Parameters
+from largeclaims.estimation.intervals import Fitted, failure_notices
+from largeclaims.estimation.sample import fully_reported
+from largeclaims.frequency import Frequency
+from largeclaims.loss import DEFAULT_LEVELS, Loss, Method, check_levels
+from largeclaims.severity import Component, Empirical, Mixture, Severity
+from largeclaims.severity.spliced import with_observed_body
+from largeclaims.simulation.blocks import MonteCarlo
+from largeclaims.studies.candidates import Candidate, Refitted, UnsettledError
+
+
+@dataclass(frozen=True)
+class QQPoints:
+    """The quantiles of the reference's total and of a candidate's, at the same levels."""
+
+    level: Floats
+    reference: Floats
+    candidate: Floats
+
+
+@dataclass(frozen=True, kw_only=True)
+class ModelTotal:
+    """The total under one model. Without a fit, `reason` says why."""
+
+    name: str
+    reason: str | None = None
+    parameters: Parameters | None = None
+    severity: Severity | None = None
+    loss: Loss | None = None
+    curve: Curve | None = None
+    quantile_ratios: Floats | None = None
+    qq: QQPoints | None = None
+    warnings: list[Notice] = field(default_factory=list)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Sensitivity:
+    """The reference is the true severity, or else the first candidate with a fit."""
+
+    reference: ModelTotal
+    candidates: list[ModelTotal]
+    warnings: list[Notice]
+
+
+@dataclass(frozen=True)
+class _Source:
+    """What the candidates are fitted to."""
+
+    claims: Claims | None
+    truth: Severity | None
+    monte_carlo: MonteCarlo
+
+    def fit(self, candidate: Candidate) -> tuple[Fitted, Severity, list[Notice]]:
+        """The fit, and its law of all claims: below a threshold, the source itself."""
+        if self.claims is not None:
+            fit = candidate.fit(self.claims, self.monte_carlo)
+            law = with_observed_body(self.claims.amounts, fit.severity, fit.threshold or 0.0)
+            return fit.fitted, law, fit.warnings
+        assert self.truth is not None
+        fitted, threshold = (
+            candidate.fit_to_law(self.truth, self.monte_carlo),
+            candidate.threshold or 0.0,
+        )
+        law = fitted.model.observed(fitted.estimates, fitted.sample)
+        if (below := float(self.truth.cdf(threshold))) > checks.SMALLEST:
+            body = Component(weight=below, severity=self.truth.between(upper=threshold))
+            law = Mixture(components=[body, Component(weight=1 - below, severity=law)])
+        return fitted, law, []
+
+    def refitted(self, fitted: Fitted, count: int | None, frequency: Frequency) -> Refitted:
+        """Samples come from the true severity, or are resamples of the claims."""
+        source = self.truth or Empirical(amounts=fitted.sample.amounts)
+        threshold = fitted.sample.threshold or 0.0
+        left_out = source.cdf(threshold) > 0 or (
+            self.claims is not None and len(self.claims) > len(fitted.sample)
+        )
+        if (
+            left_out
+            or not fitted.sample.is_plain
+            or threshold > fitted.model.known.get("threshold", 0.0)
+        ):
+            detail = "refit takes whole samples: no censoring, and no threshold that cuts the law."
+            raise InputError("not_applicable", detail, "refit")
+        return Refitted(
+            source, count or (100 if self.truth else len(fitted.sample)), fitted, frequency
+        )
+
+
+def sensitivity(
+    candidates: Sequence[Candidate],
+    frequency: Frequency,
+    *,
+    claims: Claims | None = None,
+    severity: Severity | None = None,
+    refit: bool = False,
+    count: int | None = None,
+    method: Method = "auto",
+    levels: Sequence[float] = DEFAULT_LEVELS,
+    curve_points: int = CURVE_POINTS,
+    monte_carlo: MonteCarlo | None = None,
+) -> Sensitivity:
+    """Each candidate's total. With `refit`, every run fits a fresh sample of `count` claims."""
+    if (claims is None) == (severity is None):
+        raise InputError("invalid_request", "Give either claims or a true severity.", "claims")
+    checks.whole(3, 100_000, count=count)
+    checks.require(refit or count is None, "count", "left out without refit", count)
+    checks.require(
+        not refit or method != "exact", "method", "auto or simulation with refit", method
+    )
+    check_levels(levels)
+    monte_carlo, curve = monte_carlo or MonteCarlo(), curve_levels(curve_points)
+    claims, notices = (None, []) if claims is None else fully_reported(claims)
+    source = _Source(claims, severity, monte_carlo)
+    total = partial(
+        total_claims,
+        frequency=frequency,
+        method=method,
+        levels=levels,
+        curve_points=curve_points,
+        monte_carlo=monte_carlo,
+    )
+
+    def refitted_total(fitted: Fitted, subject: str) -> TotalClaims:
+        return _refitted_total(
+            source.refitted(fitted, count, frequency), levels, curve, monte_carlo, subject
+        )
+
+    rows = [_row(one, source, total, refitted_total if refit else None) for one in candidates]
+    true_rows = (
+        [_row(Candidate(name="truth", severity=severity), source, total, None)] if severity else []
+    )
+    reference = next((row for row in true_rows or rows if row.loss), None)
+    if reference is None:
+        first = (true_rows or rows)[0]
+        detail = f"There is no total to compare with. For {first.name}: {first.reason}"
+        raise InputError("no_solution", detail, "severity" if severity else "candidates")
+    rows = [_against(row, reference) for row in rows]
+    notices += [notice for row in (*true_rows, *rows) for notice in row.warnings]
+    return Sensitivity(reference=reference, candidates=rows, warnings=notices)
+
+
+def _row(
+    candidate: Candidate,
+    source: _Source,
+    total: Callable[..., TotalClaims],
+    refitted_total: Callable[[Fitted, str], TotalClaims] | None,
+) -> ModelTotal:
+    name, subject = candidate.label, f"the total of {candidate.label}"
+    law, parameters, notices = candidate.severity, None, list[Notice]()
+    try:
+        if law is not None:
+            found = total(law, subject=subject)
+        else:
+            try:
+                fitted, law, notices = source.fit(candidate)
+                parameters = fitted.estimates
+            except UnsettledError as error:
+                if not (refitted_total and source.truth):
+                    raise
+                fitted = candidate.fit_to_quantiles(source.truth, source.monte_carlo)
+                notices = [Notice("no_parameters", f"{error.detail} So parameters is null.")]
+            found = (
+                refitted_total(fitted, subject) if refitted_total else total(law, subject=subject)
+            )
+    except LargeClaimsError as error:
+        if error.path[:1] in (("runs",), ("refit",)):
+            raise
+        notice = Notice("no_total", f"{name} has no total: {error}")
+        return ModelTotal(name=name, reason=error.detail, warnings=[notice])
+    notices = [Notice(notice.code, f"{name}: {notice.message}") for notice in notices]
+    return ModelTotal(
+        name=name,
+        parameters=parameters,
+        severity=law,
+        loss=found.loss,
+        curve=found.curve,
+        warnings=notices + found.warnings,
+    )
+
+
+def _refitted_total(
+    plan: Refitted, levels: Sequence[float], curve: Floats, monte_carlo: MonteCarlo, subject: str
+) -> TotalClaims:
+    runs = monte_carlo.runs or int(min(20_000, max(5e8 // plan.draws // 100 * 100, 200)))
+    years, lacking = monte_carlo.run(plan.block, draws=plan.draws, runs=runs)
+    notices = failure_notices(runs - lacking.count, runs)
+    assert years is not None
+    no_mean, no_variance = lacking.means.tolist()
+    if no_variance:
+        message = f"Of the fits behind {subject}, {no_variance:.2%} have an infinite variance"
+        notices.append(Notice("heavy_refits", f"{message} and {no_mean:.2%} an infinite mean."))
+    found = simulated_total(years, (no_mean == 0) + (no_variance == 0), levels, curve, subject)
+    return replace(found, warnings=notices + found.warnings)
+
+
+@np.errstate(all="ignore")
+def _against(row: ModelTotal, reference: ModelTotal) -> ModelTotal:
+    if not (row.loss and row.curve and reference.loss and reference.curve):
+        return row
+    ours, theirs = (
+        floats([at.var or 0.0 for at in loss.risk]) for loss in (row.loss, reference.loss)
+    )
+    ratios = ours / theirs
+    undefined = Notice("no_ratio", f"A ratio of {row.name} is null, as the reference's VaR is 0.")
+    return replace(
+        row,
+        quantile_ratios=ratios,
+        qq=QQPoints(row.curve.level, reference.curve.amount, row.curve.amount),
+        warnings=row.warnings + [undefined] * (not np.isfinite(ratios).all()),
+    )

@@ -1,0 +1,1 @@
+"""The terms of treaties: what each pays and what it charges."""

@@ -1,0 +1,80 @@
+"""Premium intervals, against pricing every drawn model and against known laws."""
+
+from functools import cache
+
+import numpy as np
+import pytest
+from scipy import stats
+
+from largeclaims.claims import Claims
+from largeclaims.experience.past_claims import experience
+from largeclaims.pricing.valuation import Valuation
+from largeclaims.quoting.plausible_models import PlausibleModels
+from largeclaims.quoting.quote import quote
+from largeclaims.quoting.uncertainty import premium_intervals
+from largeclaims.simulation.blocks import MonteCarlo
+from largeclaims.treaties.programme import Programme
+from largeclaims.treaties.terms import ECOMOR, LCR, XL, StopLoss, WeightedLCR
+
+AMOUNTS = (1 + stats.genpareto.rvs(0.3, size=120, random_state=1)).round(1)
+
+
+def quoted(treaties, amounts=AMOUNTS, **options):
+    defaults = {"period_years": 10, "threshold": 1.5, "what_if": False, "levels": ()}
+    past = experience(Claims(amounts))
+    return quote(past, treaties, **defaults | options, monte_carlo=MonteCarlo(seed=1))
+
+
+@cache
+def drawn():
+    found, body = quoted([XL(priority=2)], resamples=0), AMOUNTS[AMOUNTS <= 1.5]
+    runs = MonteCarlo(runs=100, seed=1)
+    return found, PlausibleModels.draw(found.fit.fitted, body, found.frequency_fit, runs)[0]
+
+
+@pytest.mark.parametrize(
+    "treaties",
+    [
+        [XL(priority=3, limit=2, reinstatements=[1]), XL(priority=5)],
+        [XL(priority=2, limit=6, aggregate_deductible=10)],
+        [StopLoss(priority=45)],
+        [LCR(k=2, limit=5)],
+        [ECOMOR(k=9)],
+        [WeightedLCR(weights=[0, 0, 1])],
+    ],
+    ids=lambda treaties: treaties[0].type,
+)
+def test_the_search_finds_the_bounds_of_pricing_every_model(treaties):
+    found, models = drawn()
+    programme = Programme(treaties, "tower" if len(treaties) > 1 else "separate")
+    fitted = Valuation(found.severity, found.frequency, programme)
+    every = np.array([Valuation(*models.model(i), programme).premiums(1) for i in range(100)])
+    if programme.has_total:
+        every = np.column_stack([every, every.sum(axis=1)])
+    intervals = premium_intervals(models, fitted, fitted.premiums(1), 0.8, 1)[0]
+    bounds = [[one.lower, one.upper] for one in intervals]
+    np.testing.assert_allclose(bounds, np.sort(every, axis=0)[[9, 90]].T, rtol=2e-3)
+
+
+def test_a_layer_that_every_claim_fills_has_the_interval_of_a_count():
+    found = quoted([XL(priority=0, limit=0.5)], resamples=2000)
+    interval, expected = found.treaties[0].interval, stats.gamma.ppf([0.05, 0.95], 120.5) / 20
+    # A 5% quantile of 2,000 draws has a standard error of 0.45% here.
+    assert (interval.lower, interval.upper) == pytest.approx(expected, rel=0.018)
+
+
+def test_the_share_of_tails_without_a_mean():
+    amounts = stats.pareto.isf((np.arange(60) + 0.5) / 60, 1.1)
+    found = quoted([XL(priority=5)], amounts, threshold=1, family="pareto", resamples=1000)
+    exact = stats.gamma.cdf(np.log(amounts).sum(), 60)
+    assert found.uncertainty.infinite_mean_share == pytest.approx(exact, abs=0.06)
+    assert found.treaties[0].interval.upper == np.inf
+    assert {"infinite_mean_possible", "unbounded_interval"} <= {n.code for n in found.warnings}
+
+
+@pytest.mark.parametrize("treaty", [LCR(k=2, aggregate_limit=12), ECOMOR(k=3, aggregate_limit=3)])
+def test_a_simulated_interval_says_that_it_is_rough(treaty):
+    found = quoted([treaty], resamples=100)
+    row = found.treaties[0]
+    assert row.interval.lower < row.pure_premium < row.interval.upper < treaty.cap
+    assert "rough_interval" in {notice.code for notice in found.warnings}
