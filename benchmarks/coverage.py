@@ -14,7 +14,7 @@ from largeclaims.pricing.prices import price_treaties
 from largeclaims.quoting.quote import quote
 from largeclaims.severity import GPD, Pareto
 from largeclaims.simulation.blocks import MonteCarlo
-from largeclaims.treaties.terms import ECOMOR, LCR, XL
+from largeclaims.treaties import ECOMOR, LCR, XL
 
 PORTFOLIOS = 1000
 YEARS, COUNT = 10, Poisson(mean=10)

@@ -33,8 +33,8 @@ from largeclaims.severity import (
     Weibull,
 )
 from largeclaims.simulation.blocks import MonteCarlo
+from largeclaims.treaties import ECOMOR, LCR, XL, QuotaShare, StopLoss, WeightedLCR
 from largeclaims.treaties.settlement import settle
-from largeclaims.treaties.terms import ECOMOR, LCR, XL, QuotaShare, StopLoss, WeightedLCR
 
 __version__ = "0.1.0"
 __all__ = [

@@ -1,13 +1,13 @@
 """A computation, declared once. Its route and its documentation come from the declaration."""
 
 import inspect
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Generic, TypeVar, get_type_hints
 
 from largeclaims.claims import Claims
 from largeclaims.errors import LargeClaimsError, within
-from largeclaims.simulation.blocks import MonteCarlo, Runner
+from largeclaims.simulation.blocks import MonteCarlo, Plan, Runner
 from largeclaims_service.vocabulary.base import RandomRequest, RandomResult, Result, Schema
 from largeclaims_service.vocabulary.claims import ClaimColumns, DatasetReference
 
@@ -68,12 +68,35 @@ class Operation(Generic[Response]):
     ) -> tuple[Response, Any]:
         """The response, which names the seed only if something was drawn, and the core's result."""
         chosen = request.arguments("runs", "seed") if isinstance(request, RandomRequest) else {}
-        monte_carlo = MonteCarlo(**chosen, runner=runner)
+        watched = _WatchedRunner(runner)
+        monte_carlo = MonteCarlo(**chosen, runner=watched)
         found = self.compute(request, Context(load_dataset, monte_carlo))
         result = self.response.model_validate(found, from_attributes=True)
-        if isinstance(result, RandomResult) and monte_carlo.drawn:
-            result.runs, result.seed = monte_carlo.drawn[-1], monte_carlo.seed
+        # A quote names its own seed and runs, since not all of its random work is simulated years.
+        if isinstance(result, RandomResult) and result.seed is None:
+            if watched.last_runs is not None:
+                result.runs, result.seed = watched.last_runs, monte_carlo.seed
+            elif _degroups_at_random(request):
+                result.runs, result.seed = 1, monte_carlo.seed
         return result, found
+
+
+class _WatchedRunner:
+    """A runner that remembers the runs of its last simulation."""
+
+    def __init__(self, runner: Runner) -> None:
+        self._runner = runner
+        self.last_runs: int | None = None
+
+    def __call__(self, plans: Sequence[Plan[Any]]) -> list[Any]:
+        if plans:
+            self.last_runs = plans[0].runs
+        return self._runner(plans)
+
+
+def _degroups_at_random(request: Schema) -> bool:
+    degrouping = vars(request).get("degroup")
+    return degrouping is not None and degrouping.method == "random"
 
 
 def operation(

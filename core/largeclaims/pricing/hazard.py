@@ -1,33 +1,36 @@
-"""Wang's proportional hazard loading: the integral of P(R > x)^(1/rho), less E R.
+"""Wang's (1995) proportional hazard loading: the integral of P(R > x)^(1/rho), less E R.
 
 The root gives weight to years far rarer than a grid or a sample resolves. So the integral runs to
-the rarest quantile that can be trusted, and the tail beyond it is extrapolated.
+the highest quantile that can be trusted, and the tail beyond it is extrapolated.
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
 
-from largeclaims import checks
 from largeclaims.errors import AccuracyError
 from largeclaims.extremes.ranks import rank_quantiles
-from largeclaims.pricing.outcome import Exposure, Giants, Law
+from largeclaims.pricing.ceded_risk import CededRisk
+from largeclaims.pricing.engines.amount import DominantClaim
+from largeclaims.pricing.engines.law import Distribution
 from largeclaims.severity import integrals
-from largeclaims.treaties.terms import XL
+
+_DECADES = 13  # So many lead from the smallest tail probability of any distribution up to 1.
+_LARGEST_TAIL = 0.9  # A level too close to 0 has no quantile worth an edge.
 
 
 @dataclass(frozen=True)
 class HazardIntegral:
     """The loading of one treaty at 100%."""
 
-    exposure: Exposure
-    law: Law
+    risk: CededRisk
+    distribution: Distribution
     rho: float
 
     def loading(self) -> tuple[float, float]:
         """Its amount, and how far that moves if the extrapolation starts a decade sooner."""
-        if self._edges[-2] == 0 and self._edges[-1] < self.exposure.treaty.cover.cap:
+        if self._edges[-2] == 0 and self._edges[-1] < self.risk.treaty.cover.cap:
             raise AccuracyError("inaccurate", "It pays too rarely for its tail to be resolved.")
         # Taking the plain integral off the distorted one cancels most of their common error.
         distorted, plain = self._integrals(1 / self.rho), self._integrals(1.0)
@@ -36,43 +39,56 @@ class HazardIntegral:
 
     @cached_property
     def _edges(self) -> list[float]:
-        """0, and then a quantile for each decade of tail probability down to the rarest."""
-        tails = [self.law.rarest * 10**decade for decade in range(13, -1, -1)]
-        return [0.0, *(self.law.quantile(1 - tail) for tail in tails if tail < 0.9)]
+        """0, and then a quantile for each decade of tail probability down to the smallest."""
+        smallest = self.distribution.smallest_tail
+        tails = [smallest * 10**decade for decade in range(_DECADES, -1, -1)]
+        return [0.0, *(self.distribution.quantile(1 - p) for p in tails if p < _LARGEST_TAIL)]
 
     def _integrals(self, power: float) -> tuple[float, float]:
-        edges, rarest = self._edges, self.law.rarest
-        parts = [self.law.distorted(power, a, b) if b > a else 0.0 for a, b in pairwise(edges)]
+        """That of P(R > x)^power, extrapolated from the last edge and from the one before it."""
+        edges, smallest = self._edges, self.distribution.smallest_tail
+        parts = [
+            self.distribution.distorted(power, low, high) if high > low else 0.0
+            for low, high in pairwise(edges)
+        ]
         return (
-            sum(parts) + self._beyond(edges[-2], edges[-1], rarest, power),
-            sum(parts[:-1]) + self._beyond(edges[-3], edges[-2], 10 * rarest, power),
+            sum(parts) + self._beyond(edges[-2], edges[-1], smallest, power),
+            sum(parts[:-1]) + self._beyond(edges[-3], edges[-2], 10 * smallest, power),
         )
 
     def _beyond(self, before: float, edge: float, tail: float, power: float) -> float:
-        """The tail falls as over its last decade, or as the largest claim's if that is slower."""
-        room = self.exposure.treaty.cover.cap - edge
+        """The integral above `edge`, where P(R > edge) = tail.
+
+        P(R > x) is taken to fall exponentially, as over the decade since `before`, or like the
+        tail of the dominant claim if that is slower.
+        """
+        room = self.risk.treaty.cover.cap - edge
         scale = (edge - before) / (power * math.log(10))
-        length = scale and -scale * math.expm1(-room / scale)
-        giants, top = self._driver
-        if giants.rank and room > 0:
-            severity, order = giants.severity, giants.rank * power
-            claims = rank_quantiles(severity, self.exposure.frequency, giants.rank, [1 - tail])
-            claim = float(claims[-1, 0])
-            if (log_s := float(severity.logsf(claim))) > -math.inf:
-                width = min(top - claim, room / giants.share)
-                jump = integrals.layer_moment(severity, claim, width, 1, order, -order * log_s)
-                length = max(length, giants.share * jump)
+        length = -scale * math.expm1(-room / scale) if scale else 0.0
+        if room > 0:
+            length = max(length, self._length_by_dominant_claim(room, tail, power))
         return math.pow(tail, power) * length
 
+    def _length_by_dominant_claim(self, room: float, tail: float, power: float) -> float:
+        """share times the integral of (S(y) / S(x))^(rank power), from the claim's quantile x."""
+        dominant, top = self._dominant_claim
+        if dominant is None:
+            return 0.0
+        severity, order = dominant.severity, dominant.rank * power
+        x = float(rank_quantiles(severity, self.risk.frequency, dominant.rank, [1 - tail])[-1, 0])
+        log_s = float(severity.logsf(x))
+        if log_s == -math.inf:
+            return 0.0
+        width = min(top - x, room / dominant.share)
+        return dominant.share * integrals.layer_moment(severity, x, width, 1, order, -order * log_s)
+
     @cached_property
-    def _driver(self) -> tuple[Giants, float]:
-        """The claim that drives the tail at 100%, and the amount beyond which it adds nothing."""
-        treaty, giants, covered = self.exposure.treaty, self.exposure.giants, self.exposure.covered
-        if giants.rank or covered is None:
-            return Giants(giants.severity, giants.rank, giants.share / treaty.paid_share), math.inf
-        cover = treaty.cover
-        limit = cover.limit or checks.LARGEST
-        if isinstance(cover, XL):
-            return Giants(covered, 1, 1.0), cover.priority + limit
-        first = cover.first_paying
-        return Giants(covered, first + 1, float(cover.rank_weights[first])), limit
+    def _dominant_claim(self) -> tuple[DominantClaim | None, float]:
+        """The claim that sets the tail at 100%, and the amount beyond which it adds nothing."""
+        treaty, dominant, covered = self.risk.treaty, self.risk.dominant, self.risk.covered
+        if dominant:
+            return replace(dominant, share=dominant.share / treaty.paid_share), math.inf
+        if covered is None:
+            return None, math.inf
+        rank, weight, top = treaty.cover.leading_claim
+        return DominantClaim(covered, rank, weight), top

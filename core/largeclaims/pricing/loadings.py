@@ -7,11 +7,16 @@ from dataclasses import dataclass
 from typing import ClassVar, Literal
 
 from largeclaims import checks
-from largeclaims.errors import AccuracyError, Notice, notices_if
+from largeclaims.errors import AccuracyError, Notice
+from largeclaims.pricing.ceded_risk import CededRisk
 from largeclaims.pricing.hazard import HazardIntegral
-from largeclaims.pricing.outcome import Exposure
 
 Loaded = tuple[float | None, list[Notice]]
+_HIGHEST_LEVEL = 1 - 1e-7  # As for any VaR: a grid resolves no rarer year.
+_HIGHEST_RHO = 5  # Beyond this, nearly all of the loading would come from the extrapolated tail.
+_NOTABLE_DOUBT = 0.01  # A loading that may be off by this share gets a warning,
+_LEAST_STATED_DOUBT = 0.05  # which claims no more accuracy than this.
+_HIGHEST_EXPENSE_SHARE = 0.99  # At 1, no premium is high enough.
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -27,7 +32,7 @@ class Loading(ABC):
         return []
 
     @abstractmethod
-    def amount(self, mean: float, exposure: Exposure) -> Loaded:
+    def amount(self, mean: float, risk: CededRisk) -> Loaded:
         """Infinite if a moment that it needs is, and None if a figure was not computed."""
 
 
@@ -39,7 +44,11 @@ class _ByFactor(Loading):
         checks.non_negative(factor=self.factor)
 
     def _times(self, figure: float | None) -> Loaded:
-        return None if figure is None else self.factor and self.factor * figure, []
+        if figure is None:
+            return None, []
+        if self.factor == 0:  # Even if the figure is infinite.
+            return 0.0, []
+        return self.factor * figure, []
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -48,7 +57,7 @@ class ExpectedValue(_ByFactor):
 
     principle = "expected_value"
 
-    def amount(self, mean: float, exposure: Exposure) -> Loaded:
+    def amount(self, mean: float, risk: CededRisk) -> Loaded:
         return self._times(mean)
 
 
@@ -59,8 +68,8 @@ class StandardDeviation(_ByFactor):
     principle = "standard_deviation"
     needs = "variance"
 
-    def amount(self, mean: float, exposure: Exposure) -> Loaded:
-        return self._times(exposure.outcome.loss.std)
+    def amount(self, mean: float, risk: CededRisk) -> Loaded:
+        return self._times(risk.law.loss.std)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -70,9 +79,9 @@ class Variance(_ByFactor):
     principle = "variance"
     needs = "variance"
 
-    def amount(self, mean: float, exposure: Exposure) -> Loaded:
-        std = exposure.outcome.loss.std
-        return self._times(std and std * std)
+    def amount(self, mean: float, risk: CededRisk) -> Loaded:
+        std = risk.law.loss.std
+        return self._times(None if std is None else std * std)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -86,14 +95,14 @@ class CostOfCapital(Loading):
 
     def __post_init__(self) -> None:
         checks.between(0, 1, rate=self.rate)
-        checks.between(0.5, 1 - 1e-7, level=self.level)
+        checks.between(0.5, _HIGHEST_LEVEL, level=self.level)
 
     @property
     def levels(self) -> list[float]:
         return [self.level]
 
-    def amount(self, mean: float, exposure: Exposure) -> Loaded:
-        row = next(row for row in exposure.outcome.loss.risk if row.level == self.level)
+    def amount(self, mean: float, risk: CededRisk) -> Loaded:
+        row = next(row for row in risk.law.loss.risk if row.level == self.level)
         needed = row.var if self.measure == "var" else row.tvar
         return None if needed is None else self.rate * max(needed - mean, 0.0), []
 
@@ -107,32 +116,34 @@ class ProportionalHazard(Loading):
     rho: float
 
     def __post_init__(self) -> None:
-        checks.between(1, 5, rho=self.rho)
+        checks.between(1, _HIGHEST_RHO, rho=self.rho)
 
     @property
     def levels(self) -> list[float]:
         return [0.5]  # Any level makes a ranked treaty's law be simulated.
 
-    def amount(self, mean: float, exposure: Exposure) -> Loaded:
-        giants, law = exposure.giants, exposure.outcome.law
-        if giants.rank and not giants.severity.decay.has_moment(1, giants.rank / self.rho):
+    def amount(self, mean: float, risk: CededRisk) -> Loaded:
+        dominant, distribution = risk.dominant, risk.law.distribution
+        if dominant and not dominant.severity.decay.has_moment(1, dominant.rank / self.rho):
             return math.inf, []
         if self.rho == 1 or mean == 0:
             return 0.0, []
-        if law is None:
+        if distribution is None:
             return None, []
-        name = f"The proportional_hazard loading of {exposure.subject}"
-        is_simulated = exposure.outcome.loss.methods.risk == "simulated"
+        name = f"The proportional_hazard loading of {risk.subject}"
+        is_simulated = risk.law.loss.methods.risk == "simulated"
         try:
-            amount, doubt = HazardIntegral(exposure, law, self.rho).loading()
+            amount, doubt = HazardIntegral(risk, distribution, self.rho).loading()
         except AccuracyError as error:
             cure = "Raise runs, or change principle." if is_simulated else "Change principle."
             return None, [Notice("no_loading", f"{name} is null. {error} {cure}")]
-        source = "comes from simulated years" if is_simulated else "has an extrapolated tail"
-        return exposure.treaty.paid_share * amount, notices_if(
-            rough_loading=(is_simulated or doubt > 0.01 * amount)
-            and f"{name} {source}. It may be off by {max(doubt / (amount or 1), 0.05):.0%} or so."
-        )
+        notices = []
+        if is_simulated or doubt > _NOTABLE_DOUBT * amount:
+            source = "comes from simulated years" if is_simulated else "has an extrapolated tail"
+            off_by = max(doubt / (amount or 1), _LEAST_STATED_DOUBT)
+            message = f"{name} {source}. It may be off by {off_by:.0%} or so."
+            notices.append(Notice("rough_loading", message))
+        return risk.treaty.paid_share * amount, notices
 
 
 @dataclass(frozen=True)
@@ -163,7 +174,7 @@ class PremiumRule:
     fixed_expense: float = 0.0
 
     def __post_init__(self) -> None:
-        checks.between(0, 0.99, expense_share=self.expense_share)
+        checks.between(0, _HIGHEST_EXPENSE_SHARE, expense_share=self.expense_share)
         checks.non_negative(fixed_expense=self.fixed_expense)
 
     @property
@@ -171,30 +182,43 @@ class PremiumRule:
         """The levels of risk that the loadings need."""
         return [level for loading in self.loadings for level in loading.levels]
 
-    def apply(self, exposure: Exposure) -> tuple[TechnicalPremium, list[Notice]]:
+    def apply(
+        self, risk: CededRisk, reinstatement_share: float
+    ) -> tuple[TechnicalPremium, list[Notice]]:
         """The breakdown, and why any part of it is missing."""
-        outcome, amounts, notices = exposure.outcome, list[float | None](), list[Notice]()
-        mean = outcome.loss.mean
+        mean = risk.law.mean
+        charges, notices = [], list[Notice]()
         for loading in self.loadings:
-            is_finite = mean is not None and mean < math.inf
-            amount, more = loading.amount(mean or 0.0, exposure) if is_finite else (mean, [])
-            amounts.append(amount)
-            notices += more + notices_if(
-                infinite_loading=amount == math.inf
-                and f"The {loading.principle} principle needs the {loading.needs} of"
-                f" {exposure.subject}, which is infinite, so there is no technical premium."
-                " Add a limit, or change principle."
-            )
-        net = None if mean is None or None in amounts else mean + sum(filter(None, amounts))
-        total = None if net is None else (net + self.fixed_expense) / (1 - self.expense_share)
+            amount, more = _loaded(loading, risk)
+            charges.append(Charge(loading.principle, amount))
+            notices += more
+        loadings = sum_if_known([charge.amount for charge in charges])
+        expenses = total = upfront = None
+        if mean is not None and loadings is not None:
+            total = (mean + loadings + self.fixed_expense) / (1 - self.expense_share)
+            expenses = total - (mean + loadings)
+            upfront = total / (1 + reinstatement_share)
         premium = TechnicalPremium(
-            expected_loss=mean,
-            loadings=[
-                Charge(one.principle, amount)
-                for one, amount in zip(self.loadings, amounts, strict=True)
-            ],
-            expenses=None if total is None or net is None else total - net,
-            total=total,
-            upfront=None if total is None else total / (1 + outcome.reinstatement_share),
+            expected_loss=mean, loadings=charges, expenses=expenses, total=total, upfront=upfront
         )
         return premium, notices
+
+
+def _loaded(loading: Loading, risk: CededRisk) -> Loaded:
+    mean = risk.law.mean
+    if mean is None:
+        return None, []
+    amount, notices = loading.amount(mean, risk) if mean < math.inf else (math.inf, [])
+    if amount == math.inf:
+        message = (
+            f"The {loading.principle} principle needs the {loading.needs} of {risk.subject}, which"
+            " is infinite, so there is no technical premium. Add a limit, or change principle."
+        )
+        notices.append(Notice("infinite_loading", message))
+    return amount, notices
+
+
+def sum_if_known(amounts: Sequence[float | None]) -> float | None:
+    """The sum, or None if an amount is missing."""
+    known = [amount for amount in amounts if amount is not None]
+    return float(sum(known)) if len(known) == len(amounts) else None

@@ -4,20 +4,23 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from largeclaims.errors import InputError, Notice, notices_if
+from largeclaims.errors import InputError, Notice
 from largeclaims.frequency import Frequency
 from largeclaims.loss import DEFAULT_LEVELS, Loss, Method, check_levels, check_method
 from largeclaims.pricing import figures
-from largeclaims.pricing.engines.simulated import Amount
-from largeclaims.pricing.loadings import PremiumRule, TechnicalPremium
-from largeclaims.pricing.outcome import Exposure, Outcome
-from largeclaims.pricing.valuation import Valuation
-from largeclaims.severity.base import Severity
+from largeclaims.pricing.ceded_risk import CededRisk
+from largeclaims.pricing.engines.amount import Amount
+from largeclaims.pricing.engines.law import YearlyLaw
+from largeclaims.pricing.loadings import PremiumRule, TechnicalPremium, sum_if_known
+from largeclaims.pricing.pure_premium import PurePremium, pure_premium
+from largeclaims.pricing.valuation import Laws, Valuation
+from largeclaims.severity import Severity
 from largeclaims.simulation.blocks import MonteCarlo
+from largeclaims.treaties import Treaty
 from largeclaims.treaties.programme import Programme, Structure
-from largeclaims.treaties.terms import XL, RankedTreaty, Treaty, WeightedLCR
 
 CAPITAL_LEVEL = 0.995
+_ROUGH_RELIEF = 0.02  # A standard error of this share of the capital relief gets a warning.
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -56,11 +59,12 @@ class TotalPrice(Cession):
 
 @dataclass(frozen=True, kw_only=True)
 class Prices:
-    """One price a treaty, and the warnings of them all."""
+    """One price a treaty, and the warnings of them all. `runs` counts the simulated years."""
 
     treaties: Sequence[TreatyPrice]
     total: TotalPrice | None
     gross: Loss | None
+    runs: int | None
     warnings: list[Notice]
 
 
@@ -80,125 +84,168 @@ def price_treaties(
     check_method(method)
     check_levels(levels)
     valuation = Valuation(severity, frequency, Programme(treaties, structure))
-    ceded = [valuation.ceded(index) for index in range(len(treaties))]
-    totals = [valuation.total] * valuation.programme.has_total
-    netted = (totals or ceded) if retained else []
-    for index, treaty in enumerate(treaties if retained else ()):
-        if isinstance(treaty, WeightedLCR) and max(treaty.weights) > 1:
+    amounts = [valuation.ceded(index) for index in range(len(treaties))]
+    all_levels = list(levels)
+    if valuation.programme.has_total:
+        amounts.append(valuation.total)
+    if retained:
+        _check_something_is_retained(treaties)
+        netted = [valuation.total] if valuation.programme.has_total else amounts
+        amounts = [*amounts, valuation.gross, *map(valuation.retained, netted)]
+        all_levels.append(CAPITAL_LEVEL)
+    if premium:
+        all_levels += premium.levels
+    laws = valuation.laws(amounts, method, all_levels, monte_carlo or MonteCarlo())
+    return _PriceList(valuation, laws, len(levels)).prices(premium)
+
+
+def _check_something_is_retained(treaties: Sequence[Treaty]) -> None:
+    for index, treaty in enumerate(treaties):
+        if treaty.can_exceed_claims:
             detail = "A weight above 1 can pay more than the claims cost, so nothing is retained."
             raise InputError("contradictory_terms", detail, "treaties", index, "weights")
-    inner_levels = [*levels, *([CAPITAL_LEVEL] * retained), *(premium.levels if premium else ())]
-    amounts = [*ceded, *totals, *([valuation.gross] * retained), *map(valuation.retained, netted)]
-    found = valuation.outcomes(amounts, method, inner_levels, monte_carlo or MonteCarlo())
-    report = _Report(valuation, found, len(levels))
-    rows = [report.treaty(index, premium) for index in range(len(treaties))]
-    total = report.total(rows) if totals else None
-    gross = found.get(valuation.gross)
-    parts = [*rows, *filter(None, (total, gross))]
-    return Prices(
-        treaties=rows,
-        total=total,
-        gross=report.shown(gross.loss) if gross else None,
-        warnings=[notice for part in parts for notice in part.warnings],  # type: ignore[attr-defined]
-    )
+
+
+def _notices(amount: Amount, law: YearlyLaw) -> list[Notice]:
+    """Why figures of an amount are infinite, rough or missing."""
+    notices = [*law.loss.notices(amount.subject), *law.warnings]
+    if not law.is_complete:
+        message = (
+            f"Some figures of {amount.subject} have no exact method and are null. The method auto"
+            " simulates them."
+        )
+        notices.append(Notice("no_exact_method", message))
+    return notices
 
 
 @dataclass(frozen=True)
-class _Report:
-    """Lays out the outcomes. Their rows of risk beyond the first `levels` are for inner use."""
+class _PriceList:
+    """Reads the prices off the laws.
+
+    Each loss has a row of risk for the `levels_asked`, and then rows for capital and loadings.
+    """
 
     valuation: Valuation
-    found: dict[Amount, Outcome]
-    levels: int
+    laws: Laws
+    levels_asked: int
 
-    def shown(self, loss: Loss) -> Loss:
-        return replace(loss, risk=loss.risk[: self.levels])
+    def prices(self, rule: PremiumRule | None) -> Prices:
+        programme = self.valuation.programme
+        rows = [self._treaty(index, rule) for index in range(len(programme.treaties))]
+        warnings = [notice for row in rows for notice in row.warnings]
+        total = gross = None
+        if programme.has_total:
+            total = self._total(rows)
+            warnings += total.warnings
+        if law := self.laws.get(self.valuation.gross):
+            gross = self._shown(law.loss)
+            warnings += _notices(self.valuation.gross, law)
+        runs = next((law.runs for law in self.laws.values() if law.runs), None)
+        return Prices(treaties=rows, total=total, gross=gross, runs=runs, warnings=warnings)
 
-    def cession(self, amount: Amount) -> Cession:
-        outcome, net = self.found[amount], self.found.get(self.valuation.retained(amount))
-        relief = capital = None
-        notices = outcome.warnings + (net.warnings if net else [])
-        if net:
-            gross = self.found[self.valuation.gross].loss
-            before, after = gross.risk[self.levels], net.loss.risk[self.levels]
-            relief = None if before.var is None or after.var is None else before.var - after.var
-            # Capital is VaR less the mean, and the two means differ by the mean ceded.
-            capital = (
-                None if relief is None or outcome.loss.mean is None else relief - outcome.loss.mean
-            )
-            error = math.hypot(before.var_standard_error or 0.0, after.var_standard_error or 0.0)
-            notices += notices_if(
-                rough_relief=error > 0.02 * abs(math.inf if capital is None else capital)
-                and f"The capital relief of {amount.subject} is simulated, with a standard error"
-                f" of up to {float(f'{error:.2g}'):,.12g}. Raise runs."
-            )
-        return Cession(
-            ceded=self.shown(outcome.loss),
-            pure_premium=outcome.pure_premium,
-            attachment_probability=outcome.attachment_probability,
-            retained=self.shown(net.loss) if net else None,
-            var_relief=relief,
-            capital_relief=capital,
-            warnings=notices,
-        )
+    def _shown(self, loss: Loss) -> Loss:
+        return replace(loss, risk=loss.risk[: self.levels_asked])
 
-    def treaty(self, index: int, rule: PremiumRule | None) -> TreatyPrice:
+    def _treaty(self, index: int, rule: PremiumRule | None) -> TreatyPrice:
         severity, frequency = self.valuation.severity, self.valuation.frequency
         programme, amount = self.valuation.programme, self.valuation.ceded(index)
-        treaty, outcome, cession = (
-            programme.treaties[index],
-            self.found[amount],
-            self.cession(amount),
-        )
-        covered, premium, technical = programme.covered(index, severity), outcome.pure_premium, None
-        cession.warnings.extend(figures.term_notices(treaty, amount.subject))
+        treaty, law = programme.treaties[index], self.laws[amount]
+        covered = programme.covered(index, severity)
+        premium = pure_premium(law, treaty)
+        cession = self._cession(amount, premium)
+        notices = cession.warnings + treaty.notices(amount.subject)
+
+        technical = None
         if rule:
-            giants = amount.giants(programme, severity, frequency)
-            technical, notices = rule.apply(
-                Exposure(treaty, amount.subject, outcome, giants, covered, frequency)
+            risk = CededRisk(
+                treaty=treaty,
+                subject=amount.subject,
+                law=law,
+                dominant=amount.dominant_claim(programme, severity, frequency),
+                covered=covered,
+                frequency=frequency,
             )
-            cession.warnings.extend(notices)
+            technical, more = rule.apply(risk, premium.reinstatement_share)
+            notices += more
+
         claims = priority = None
         if covered:
             claims = figures.expected_claims(covered, frequency, treaty)
-            priority = figures.equivalent_priority(covered, frequency, treaty, outcome.loss.mean)
-        cession.warnings.extend(
-            notices_if(
-                no_expected_claims=isinstance(treaty, XL)
-                and claims is None
-                and f"An earlier treaty ties the claims of {amount.subject} together, so their"
-                " expected number is not computed.",
-                no_equivalent_priority=isinstance(treaty, RankedTreaty)
-                and priority is None
-                and 0 < (outcome.loss.mean or 0.0) < math.inf
-                and f"No unlimited XL costs what {amount.subject} does"
-                + (
-                    "."
-                    if covered
-                    else " on its own, as an earlier treaty ties the claims together."
-                ),
+            priority = figures.equivalent_priority(covered, frequency, treaty, law.mean)
+        if treaty.claim_layer and claims is None:
+            message = (
+                f"An earlier treaty ties the claims of {amount.subject} together, so their"
+                " expected number is not computed."
             )
-        )
-        share = outcome.reinstatement_share
+            notices.append(Notice("no_expected_claims", message))
+        if treaty.ranks and priority is None and 0 < (law.mean or 0.0) < math.inf:
+            message = f"No unlimited XL costs what {amount.subject} does"
+            if covered is None:
+                message += " on its own, as an earlier treaty ties the claims together"
+            notices.append(Notice("no_equivalent_priority", f"{message}."))
+
         return TreatyPrice(
-            **vars(cession),
+            **vars(replace(cession, warnings=notices)),
             treaty=treaty,
-            pure_premium_standard_error=outcome.pure_premium_standard_error,
-            reinstatement_premium=share and premium and share * premium,
-            exhaustion_probability=outcome.exhaustion_probability,
+            pure_premium_standard_error=premium.standard_error,
+            reinstatement_premium=premium.for_reinstatements,
+            exhaustion_probability=law.exhaustion_probability,
             expected_claims=claims,
-            rate_on_line=figures.rate_on_line(treaty, premium),
+            rate_on_line=figures.rate_on_line(treaty, premium.amount),
             equivalent_priority=priority,
             technical_premium=technical,
         )
 
-    def total(self, rows: Sequence[TreatyPrice]) -> TotalPrice:
-        def added(values: Sequence[float | None]) -> float | None:
-            return None if None in values else float(sum(filter(None, values)))
-
-        pure = added([row.pure_premium for row in rows])
-        technical = added(
+    def _total(self, rows: Sequence[TreatyPrice]) -> TotalPrice:
+        premium = PurePremium(amount=sum_if_known([row.pure_premium for row in rows]))
+        technical = sum_if_known(
             [row.technical_premium.total if row.technical_premium else None for row in rows]
         )
-        cession = replace(self.cession(self.valuation.total), pure_premium=pure)
+        cession = self._cession(self.valuation.total, premium)
         return TotalPrice(**vars(cession), technical_premium=technical)
+
+    def _cession(self, amount: Amount, premium: PurePremium) -> Cession:
+        law = self.laws[amount]
+        if law.loss.grid_error is not None:
+            grid_error = law.loss.grid_error + premium.grid_error
+            law = replace(law, loss=replace(law.loss, grid_error=grid_error))
+        notices = _notices(amount, law)
+        retained = var_relief = capital_relief = None
+        net_amount = self.valuation.retained(amount)
+        if net := self.laws.get(net_amount):
+            retained = self._shown(net.loss)
+            var_relief, capital_relief, more = self._reliefs(amount, net)
+            notices += _notices(net_amount, net) + more
+        return Cession(
+            ceded=self._shown(law.loss),
+            pure_premium=premium.amount,
+            attachment_probability=law.attachment_probability,
+            retained=retained,
+            var_relief=var_relief,
+            capital_relief=capital_relief,
+            warnings=notices,
+        )
+
+    def _reliefs(
+        self, ceded: Amount, net: YearlyLaw
+    ) -> tuple[float | None, float | None, list[Notice]]:
+        """The fall in the VaR, and in the capital, which is the VaR less the mean."""
+        before = self.laws[self.valuation.gross].loss.risk[self.levels_asked]
+        after = net.loss.risk[self.levels_asked]
+        if before.var is None or after.var is None:
+            return None, None, []
+        var_relief = before.var - after.var
+        mean_ceded = self.laws[ceded].mean
+        if mean_ceded is None:
+            return var_relief, None, []
+        capital_relief = var_relief - mean_ceded
+        notices = []
+        error = math.hypot(before.var_standard_error or 0.0, after.var_standard_error or 0.0)
+        if error > _ROUGH_RELIEF * abs(capital_relief):
+            to_two_digits = float(f"{error:.2g}")
+            message = (
+                f"The capital relief of {ceded.subject} is simulated, with a standard error"
+                f" of up to {to_two_digits:,.12g}. Raise runs."
+            )
+            notices.append(Notice("rough_relief", message))
+        return var_relief, capital_relief, notices

@@ -2,21 +2,26 @@
 
 import math
 from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import dataclass, replace
 
 from largeclaims.errors import AccuracyError, Notice, within
 from largeclaims.frequency import Frequency
 from largeclaims.loss import Loss, Method
-from largeclaims.pricing.engines.simulated import GROSS, Amount, Simulator
-from largeclaims.pricing.exact import exact_outcome, exact_premium, only_mean
-from largeclaims.pricing.outcome import Outcome
+from largeclaims.pricing.engines.amount import Amount
+from largeclaims.pricing.engines.choice import choose_engine
+from largeclaims.pricing.engines.law import YearlyLaw
+from largeclaims.pricing.engines.simulated import SimulationEngine
+from largeclaims.pricing.pure_premium import pure_premium
 from largeclaims.severity import Severity
 from largeclaims.simulation.blocks import MonteCarlo
-from largeclaims.treaties.programme import Programme, net_of
-from largeclaims.treaties.terms import Treaty
+from largeclaims.treaties.programme import Programme
 
+# A short simulation takes about a hundredth of a second, as a quote may need hundreds of them.
 _SHORT_WORK = 2e6  # In claims drawn.
+_FEWEST_SHORT_RUNS = 200
+_MOST_SHORT_RUNS = 20_000
+
+Laws = dict[Amount, YearlyLaw]
 
 
 @dataclass(frozen=True)
@@ -42,123 +47,119 @@ class Valuation:
 
     def retained(self, ceded: Amount) -> Amount:
         """The gross loss less a ceded amount."""
-        return Amount(f"the loss net of {ceded.subject}", ceded.treaties, -1, gross=True)
+        return Amount(f"the loss net of {ceded.subject}", ceded.treaties, gross=True)
 
-    def outcomes(
+    def laws(
         self,
         amounts: Sequence[Amount],
         method: Method,
         levels: Sequence[float],
         monte_carlo: MonteCarlo,
-    ) -> dict[Amount, Outcome]:
-        """Each amount's figures. A sum or a difference must come after its parts."""
-        found: dict[Amount, Outcome] = {}
-        for amount in amounts:
-            try:
-                exact = None if method == "simulation" else self._exact(amount, levels, found)
-                found[amount] = exact or only_mean(None, levels)
-            except AccuracyError as error:
-                if method == "exact":
-                    raise
-                notice = Notice("no_exact_method", f"{error} So {amount.subject} is simulated.")
-                found[amount] = replace(only_mean(None, levels), warnings=[notice])
-        unfinished = [amount for amount in amounts if not found[amount].is_complete]
+    ) -> Laws:
+        """The law of each amount. A sum or a difference must come after its parts."""
+        laws: Laws = {amount: YearlyLaw.of_mean(None, levels) for amount in amounts}
+        if method != "simulation":
+            for amount in amounts:
+                try:
+                    laws[amount] = self._exact_law(amount, levels, laws)
+                except AccuracyError as error:
+                    if method == "exact":
+                        raise
+                    message = f"{error} So {amount.subject} is simulated."
+                    notices = [Notice("no_exact_method", message)]
+                    laws[amount] = replace(laws[amount], warnings=notices)
+        unfinished = [amount for amount in amounts if not laws[amount].is_complete]
         if unfinished and method != "exact":
-            simulator = Simulator(self.severity, self.frequency, self.programme, method == "auto")
-            for amount, simulated in zip(
-                unfinished, simulator.outcomes(unfinished, levels, monte_carlo), strict=True
-            ):
-                found[amount] = found[amount].completed(simulated)
+            engine = self._simulation(corrects_tvar=method == "auto")
+            simulated = engine.laws(unfinished, levels, monte_carlo)
+            for amount, law in zip(unfinished, simulated, strict=True):
+                laws[amount] = laws[amount].completed(law)
         if method == "auto":
-            found |= {amount: self._from_parts(amount, found) for amount in unfinished}
-        for amount, outcome in found.items():
-            outcome.warnings[:0] = outcome.loss.notices(amount.subject)
-            if not outcome.is_complete:
-                message = f"Some figures of {amount.subject} have no exact method and are null."
-                outcome.warnings.append(
-                    Notice("no_exact_method", f"{message} The method auto simulates them.")
-                )
-        return found
+            laws |= {amount: self._with_mean_of_parts(amount, laws) for amount in unfinished}
+        return laws
 
-    def _exact(
-        self, amount: Amount, levels: Sequence[float], found: dict[Amount, Outcome]
-    ) -> Outcome | None:
-        if single := self._as_one_treaty(amount):
-            is_ceded = amount.treaties and not amount.gross
-            with within("treaties", amount.treaties[0]) if is_ceded else within("severity"):
-                return exact_outcome(single[0], self.frequency, single[1], levels)
-        if amount == self.ceded(amount.treaties[0]):
-            return None
-        parts = [found[self.ceded(index)].loss.mean for index in amount.treaties]
-        whole = found[self.gross].loss.mean if amount.gross else 0.0
-        if whole is None or None in parts:
-            return None
-        mean = whole + amount.sign * sum(filter(None, parts))
-        return None if math.isnan(mean) else only_mean(max(mean, 0.0), levels)
+    def _simulation(self, corrects_tvar: bool = False) -> SimulationEngine:
+        return SimulationEngine(self.severity, self.frequency, self.programme, corrects_tvar)
 
-    def _from_parts(self, amount: Amount, found: dict[Amount, Outcome]) -> Outcome:
+    def _exact_law(self, amount: Amount, levels: Sequence[float], laws: Laws) -> YearlyLaw:
+        """All that is known without simulation, which may be nothing."""
+        if engine := choose_engine(self.severity, self.frequency, self.programme, amount):
+            path = ("severity",) if amount.gross else ("treaties", amount.treaties[0])
+            with within(*path):
+                return engine.law(levels)
+        mean = self._mean_of_parts(amount, laws)
+        if mean is None or math.isnan(mean):  # Both parts of a difference can be infinite.
+            return YearlyLaw.of_mean(None, levels)
+        return YearlyLaw.of_mean(max(mean, 0.0), levels)
+
+    def _parts(self, amount: Amount) -> list[Amount]:
+        """The single amounts of which this one is the sum or the difference."""
+        parts = [self.ceded(index) for index in amount.treaties]
+        return [*parts, self.gross] if amount.gross else parts
+
+    def _mean_of_parts(self, amount: Amount, laws: Laws) -> float | None:
+        gross = ceded = 0.0
+        for part in self._parts(amount):
+            mean = laws[part].mean
+            if mean is None:
+                return None
+            if part.gross:
+                gross = mean
+            else:
+                ceded += mean
+        return amount.from_parts(gross, ceded)
+
+    def _with_mean_of_parts(self, amount: Amount, laws: Laws) -> YearlyLaw:
         """Take a simulated mean from the parts, some of which are exact, unless that is rougher.
 
         Their standard errors are added, which bounds that of the sum.
         """
-        own = found[amount].loss
-        if own.methods.mean == "exact" or len(amount.treaties) + amount.gross < 2:
-            return found[amount]
-        parts = [found[self.ceded(index)].loss for index in amount.treaties]
-        whole = [found[self.gross].loss] if amount.gross else []
-        mean = sum(one.mean or 0.0 for one in whole)
-        mean += amount.sign * sum(one.mean or 0.0 for one in parts)
-        error = sum(map(_mean_error, parts + whole))
-        if not 0 <= mean < math.inf or (amount.gross and error >= _mean_error(own)):
-            return found[amount]
+        law, parts = laws[amount], self._parts(amount)
+        if law.loss.methods.mean == "exact" or len(parts) < 2:
+            return law
+        mean = self._mean_of_parts(amount, laws)
+        if mean is None or not 0 <= mean < math.inf:
+            return law
+        error = sum(_error_of_mean(laws[part].loss) for part in parts)
+        if amount.gross and error >= _error_of_mean(law.loss):
+            return law
         stated = error if error < math.inf else None
-        return replace(found[amount], loss=replace(own, mean=mean, standard_error=stated))
-
-    def _as_one_treaty(self, amount: Amount) -> tuple[Severity, Treaty] | None:
-        """A severity, and a treaty on it that pays the amount."""
-        programme, severity = self.programme, self.severity
-        if amount.gross:
-            together = programme.has_total and amount.treaties
-            treaties = [programme.treaties[index] for index in amount.treaties]
-            net = programme.retained(severity) if together else net_of(treaties, severity)
-            return (net, GROSS) if net else None
-        covered = programme.covered(amount.treaties[0], severity)
-        return (
-            (covered, programme.treaties[amount.treaties[0]])
-            if covered and len(amount.treaties) == 1
-            else None
-        )
+        return replace(law, loss=replace(law.loss, mean=mean, standard_error=stated))
 
     def exact_premium(self, index: int) -> float | None:
         """One pure premium to about four digits, or None if it has to be simulated."""
-        if covered := self.programme.covered(index, self.severity):
-            with suppress(AccuracyError):
-                return exact_premium(covered, self.frequency, self.programme.treaties[index])
-        return None
+        engine = choose_engine(self.severity, self.frequency, self.programme, self.ceded(index))
+        if engine is None:
+            return None
+        try:
+            return pure_premium(engine.quick_law(), self.programme.treaties[index]).amount
+        except AccuracyError:
+            return None
 
     def short_simulation(self, indices: Sequence[int]) -> tuple[int, float]:
         """The years that `simulated_premiums` draws, and their cost in claims drawn."""
-        simulator = Simulator(self.severity, self.frequency, self.programme)
-        draws = simulator.years(list(map(self.ceded, indices)))[0].draws
-        runs = int(min(max(_SHORT_WORK / draws, 200), 20_000))
+        draws = self._simulation().sampler(list(map(self.ceded, indices))).draws
+        runs = int(min(max(_SHORT_WORK / draws, _FEWEST_SHORT_RUNS), _MOST_SHORT_RUNS))
         return runs, runs * draws
 
     def simulated_premiums(self, indices: Sequence[int], seed: int) -> dict[int, float]:
         """Rough pure premiums, from a short simulation."""
         short = MonteCarlo(runs=self.short_simulation(indices)[0], seed=seed)
-        simulator = Simulator(self.severity, self.frequency, self.programme)
-        outcomes = simulator.outcomes(list(map(self.ceded, indices)), (), short)
-        return {i: one.pure_premium or 0.0 for i, one in zip(indices, outcomes, strict=True)}
+        laws = self._simulation().laws(list(map(self.ceded, indices)), (), short)
+        return {
+            index: pure_premium(law, self.programme.treaties[index]).amount or 0.0
+            for index, law in zip(indices, laws, strict=True)
+        }
 
     def premiums(self, seed: int) -> list[float]:
         """All the pure premiums, quickly."""
-        found = list(map(self.exact_premium, range(len(self.programme.treaties))))
-        missing = [index for index, premium in enumerate(found) if premium is None]
+        exact = list(map(self.exact_premium, range(len(self.programme.treaties))))
+        missing = [index for index, premium in enumerate(exact) if premium is None]
         rough = self.simulated_premiums(missing, seed) if missing else {}
-        return [rough[index] if exact is None else exact for index, exact in enumerate(found)]
+        return [rough[index] if one is None else one for index, one in enumerate(exact)]
 
 
-def _mean_error(loss: Loss) -> float:
+def _error_of_mean(loss: Loss) -> float:
     if loss.methods.mean == "exact":
         return 0.0
     return math.inf if loss.standard_error is None else loss.standard_error

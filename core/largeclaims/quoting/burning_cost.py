@@ -4,12 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from largeclaims.errors import Notice, notices_if
-from largeclaims.estimation.counts import FrequencyFit
+from largeclaims.errors import Notice
 from largeclaims.experience.past_claims import Experience
+from largeclaims.quoting.count import FittedCount
 from largeclaims.treaties.programme import Programme
 from largeclaims.treaties.settlement import SettledYear, settle
-from largeclaims.treaties.terms import XL
+
+_SAME_EXPOSURE = 0.05  # A year this close to the exposure priced needs no warning.
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -22,32 +23,37 @@ class BurningCost:
 
 
 def burning_costs(
-    past: Experience, programme: Programme, counts: FrequencyFit, period: float
+    past: Experience, programme: Programme, count: FittedCount
 ) -> tuple[list[BurningCost | None], list[Notice]]:
     """The settled total over the years observed, each counted by its exposure."""
     treaties = programme.treaties
     settled = settle(past.claims, treaties, structure=programme.structure, years=past.years)
-    sizes = counts.exposures / counts.exposure
+    sizes = count.fit.exposures / count.fit.exposure
     if past.years is not None:
-        sizes = sizes * period / len(past.years)
-    years, is_as_priced = float(sizes.sum()), bool(np.allclose(sizes, 1, rtol=0.05))
-    costs, scaled = list[BurningCost | None](), []
+        sizes = sizes * count.period_years / len(past.years)
+    years = float(sizes.sum())
+    has_single_years = past.years is not None or count.period_years == 1
+    costs: list[BurningCost | None] = []
+    scaled = []
     for index, row in enumerate(settled.treaties):
-        covers = [one.cover for one in treaties[0 if programme.inures else index : index + 1]]
-        additive = all(isinstance(cover, XL) and cover.is_per_claim for cover in covers)
-        if not additive and past.years is None and period != 1:
-            costs.append(None)
-            continue
-        if not additive and not is_as_priced:
-            scaled.append(row.treaty.subject(index))
-        ceded, share = row.ceded / years, row.reinstatement_premium_share / years
-        costs.append(
-            BurningCost(ceded=ceded, pure_premium=ceded / (1 + share), by_year=row.by_year)
+        in_force = [*programme.inuring_to(index), row.treaty]
+        if not all(treaty.cover.is_per_claim for treaty in in_force):
+            if not has_single_years:
+                costs.append(None)
+                continue
+            if not np.allclose(sizes, 1, rtol=_SAME_EXPOSURE):
+                scaled.append(row.treaty.subject(index))
+        ceded = row.ceded / years
+        premium = ceded / (1 + row.reinstatement_premium_share / years)
+        costs.append(BurningCost(ceded=ceded, pure_premium=premium, by_year=row.by_year))
+    notices = []
+    if None in costs:
+        message = "Yearly terms need claims with years, so some treaties have no burning cost."
+        notices.append(Notice("no_burning_cost", message))
+    if scaled:
+        message = (
+            f"The burning cost of {', '.join(scaled)} is scaled in proportion to exposure. Yearly"
+            " terms and ranked claims do not scale so: take it as a rough guide."
         )
-    return costs, notices_if(
-        no_burning_cost=None in costs
-        and "Yearly terms need claims with years, so some treaties have no burning cost.",
-        burning_cost_scaled=bool(scaled)
-        and f"The burning cost of {', '.join(scaled)} is scaled in proportion to exposure. Yearly"
-        " terms and ranked claims do not scale so: take it as a rough guide.",
-    )
+        notices.append(Notice("burning_cost_scaled", message))
+    return costs, notices

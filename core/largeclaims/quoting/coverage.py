@@ -1,63 +1,96 @@
 """Warnings where a treaty reaches amounts of which the claims say nothing."""
 
+import math
+
 import numpy as np
 
 from largeclaims import checks
 from largeclaims.claims import Claims
 from largeclaims.errors import Notice
 from largeclaims.frequency import Frequency
-from largeclaims.severity import Empirical, Severity
+from largeclaims.quoting.model import ClaimsModel
+from largeclaims.severity import Empirical
+from largeclaims.treaties.base import Layer
 from largeclaims.treaties.programme import Programme
-from largeclaims.treaties.terms import XL, RankedTreaty
+
+_FAR_BEYOND = 5  # Times the largest claim.
+_NOTABLE_SHARE_OF_YEARS = 0.01
+# A listing that starts above this share of its median claim is unlikely to hold all claims.
+_HIGH_START = 0.2
 
 
 def coverage_notices(
-    programme: Programme, index: int, claims: Claims, severity: Severity, frequency: Frequency
+    programme: Programme, index: int, claims: Claims, model: ClaimsModel
 ) -> list[Notice]:
     """The warnings of one treaty. Claims are net of earlier treaties on single claims."""
-    treaty, subject = programme.treaties[index], programme.treaties[index].subject(index)
-    lowest = claims.amounts if claims.thresholds is None else claims.thresholds
-    start = float(lowest.min())
-    smallest, largest = start, float(claims.amounts.max())
-    extremes = Empirical(amounts=np.array([max(start, checks.SMALLEST), largest]))
-    ends = programme.covered(index, extremes)
-    if ends and ends.support[1] > 0:
-        smallest, largest = ends.support[0] * (start > 0), ends.support[1]
+    treaty = programme.treaties[index]
+    subject = treaty.subject(index)
+    if treaty.claim_layer:
+        notices = _layer_notices(treaty.claim_layer, subject, *_observed(programme, index, claims))
+        if model.severity.support[1] < math.inf:
+            end = (programme.covered(index, model.severity) or model.severity).support[1]
+            notices += _endpoint_notices(treaty.claim_layer, subject, end)
+        return notices
+    if treaty.ranks:
+        return _rank_notices(treaty.ranks, subject, model.frequency)
+    start = _start_of_listing(claims)
+    if start <= _HIGH_START * float(np.median(claims.amounts)):
+        return []
+    message = (
+        f"Every claim counts towards {subject}, but the listing starts at {start:,.8g}. If"
+        " smaller claims went unreported, the price is too low."
+    )
+    return [Notice("priority_below_data", message)]
+
+
+def _start_of_listing(claims: Claims) -> float:
+    return float((claims.amounts if claims.thresholds is None else claims.thresholds).min())
+
+
+def _observed(programme: Programme, index: int, claims: Claims) -> tuple[float, float]:
+    """Where the listing starts and its largest claim, as the treaty sees them."""
+    start, largest = _start_of_listing(claims), float(claims.amounts.max())
+    ends = Empirical(amounts=np.array([max(start, checks.SMALLEST), largest]))
+    net = programme.covered(index, ends)
+    if net is None or net.support[1] == 0:
+        return start, largest
+    return net.support[0] if start > 0 else 0.0, net.support[1]
+
+
+def _layer_notices(layer: Layer, subject: str, start: float, largest: float) -> list[Notice]:
     notices = []
-    if isinstance(treaty, XL):
-        if treaty.priority < smallest:
-            message = (
-                f"The priority of {subject} is below where the claims start, at {smallest:,.8g}."
-                " If smaller claims went unreported, the price is too low."
-            )
-            notices.append(Notice("priority_below_data", message))
-        top = treaty.priority + (treaty.limit or 0.0)
-        if treaty.priority > largest or top > 5 * largest:
-            message = (
-                f"The layer of {subject} reaches {top / largest:.3g} times the largest claim,"
-                f" {largest:,.8g}. The price there rests on the fitted tail alone."
-            )
-            notices.append(Notice("extrapolation", message))
-        end = (programme.covered(index, severity) or severity).support[1]
-        if severity.support[1] < np.inf and treaty.priority + (treaty.limit or np.inf) > end:
-            message = (
-                f"The fitted tail ends at {end:,.8g}, so cover of {subject} above"
-                " that is priced at 0. Compare the family pareto, which has no end."
-            )
-            notices.append(Notice("bounded_tail", message))
-    elif isinstance(treaty, RankedTreaty):
-        k = treaty.rank_weights.size
-        short = 1 - float(frequency.sf(k - 1))
-        if short > 0.01:
-            message = (
-                f"{short:.0%} of years have fewer than the {k} claims that {subject} ranks. Missing"
-                " ranks count as 0, though unreported smaller claims may fill them."
-            )
-            notices.append(Notice("ranks_beyond_data", message))
-    elif start > 0.2 * float(np.median(claims.amounts)):
+    if layer.priority < start:
         message = (
-            f"Every claim counts towards {subject}, but the listing starts at {start:,.8g}. If"
-            " smaller claims went unreported, the price is too low."
+            f"The priority of {subject} is below where the claims start, at {start:,.8g}."
+            " If smaller claims went unreported, the price is too low."
         )
         notices.append(Notice("priority_below_data", message))
+    top = layer.top if layer.limit < math.inf else layer.priority
+    if layer.priority > largest or top > _FAR_BEYOND * largest:
+        message = (
+            f"The layer of {subject} reaches {top / largest:.3g} times the largest claim,"
+            f" {largest:,.8g}. The price there rests on the fitted tail alone."
+        )
+        notices.append(Notice("extrapolation", message))
     return notices
+
+
+def _endpoint_notices(layer: Layer, subject: str, end: float) -> list[Notice]:
+    if layer.top <= end:
+        return []
+    message = (
+        f"The fitted tail ends at {end:,.8g}, so cover of {subject} above"
+        " that is priced at 0. Compare the family pareto, which has no end."
+    )
+    return [Notice("bounded_tail", message)]
+
+
+def _rank_notices(ranks: int, subject: str, frequency: Frequency) -> list[Notice]:
+    short = 1 - float(frequency.sf(ranks - 1))
+    if short <= _NOTABLE_SHARE_OF_YEARS:
+        return []
+    message = (
+        f"{short:.0%} of years have fewer than the {ranks} claims that {subject} ranks. Missing"
+        " ranks count as 0, though unreported smaller claims may fill them."
+    )
+    return [Notice("ranks_beyond_data", message)]

@@ -1,31 +1,39 @@
 """Models of severity and frequency that could have given the claims."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy import special
 
-from largeclaims import checks
-from largeclaims.arrays import Floats, dot, floats
-from largeclaims.errors import LargeClaimsError, Notice
+from largeclaims.arrays import Floats, floats
+from largeclaims.errors import Notice
 from largeclaims.estimation.counts import FrequencyFit
 from largeclaims.estimation.intervals import Fitted
-from largeclaims.frequency import Frequency, NegativeBinomial, Poisson
+from largeclaims.quoting.count import mixed_poisson
+from largeclaims.quoting.model import ClaimsModel
 from largeclaims.quoting.plausible_tails import plausible_tails
-from largeclaims.severity import Empirical, Severity, Spliced
+from largeclaims.severity import Severity
 from largeclaims.simulation.blocks import MonteCarlo
-from largeclaims.treaties.terms import XL, RankedTreaty, Treaty
 
+# The strata of the body double in size from its top, where single claims matter most.
 _SMALLEST_STRATUM = 8
+_MOST_STRATA = 30
+# A model's body repeats the observed claims in proportion to their rates. Enough repeats show a
+# small change in a rate, and the most that is allowed bounds the work.
+_REPEATS_A_CLAIM = 4
+_SMALLEST_BODY = 500
+_LARGEST_BODY = 1_000_000
+_NO_VARIANCE = 1e-9  # Less than this is the rounding of a difference.
 
 
 @dataclass(frozen=True)
 class PlausibleModels:
-    """Each has its own tail, and its own yearly number of claims in the tail and in each stratum
-    of the observed body. `rates` has one row a model: the tail's rate, then the strata's."""
+    """Each has its own tail, and its own yearly number of claims in each part of the claims.
+
+    The parts are the tail and then the `strata` of the observed body, largest claims first. `rates`
+    has a row for each model and a column for each part.
+    """
 
     tails: Sequence[Severity]
     strata: Sequence[Floats]
@@ -37,113 +45,59 @@ class PlausibleModels:
     def draw(
         cls, fitted: Fitted, body: Floats, counts: FrequencyFit, monte_carlo: MonteCarlo
     ) -> tuple["PlausibleModels", list[Notice]]:
-        """The rates come from Jeffreys's gamma law for a count."""
-        tails, notices = plausible_tails(fitted, monte_carlo)
-        cuts = _SMALLEST_STRATUM * (2 ** np.arange(1, 30) - 1)
-        strata = [part for part in np.split(-np.sort(-body), cuts[cuts < body.size]) if part.size]
-        numbers, rng = floats([len(fitted.sample), *map(len, strata)]), monte_carlo.generator(1)
-        mean, variance = counts.frequency.mean, counts.frequency.variance
-        rates = rng.gamma(
-            numbers + 0.5 * (np.arange(numbers.size) == 0), size=(len(tails), numbers.size)
-        )
-        # Overdispersion makes all the rates less certain together.
-        if (shared := (counts.standard_error / mean) ** 2 - 1 / numbers.sum()) > 1e-9:
-            rates *= rng.gamma(1 / shared, shared, (len(tails), 1))
-        threshold, contagion = fitted.sample.threshold or 0.0, (variance - mean) / mean**2
-        return cls(tails, strata, rates * mean / numbers.sum(), threshold, contagion), notices
+        """With Jeffreys's prior, n Poisson claims give their rate the law Gamma(n + 1/2).
 
-    def model(self, index: int, lowest: float = 0.0) -> tuple[Severity, Frequency]:
-        """One of them, for the claims above `lowest` at least."""
-        severity, rates = self.tails[index], self.rates[index]
+        Each part has a gamma law of its own, and the tail takes the half.
+        """
+        tails, notices = plausible_tails(fitted, monte_carlo)
+        cuts = _SMALLEST_STRATUM * (2 ** np.arange(1, _MOST_STRATA) - 1)
+        strata = [part for part in np.split(-np.sort(-body), cuts[cuts < body.size]) if part.size]
+        observed = floats([len(fitted.sample), *map(len, strata)])
+        shapes = np.append(observed[0] + 0.5, observed[1:])
+        rng = monte_carlo.generator(1)
+        numbers = rng.gamma(shapes, size=(len(tails), shapes.size))
+        # Overdispersion makes all the rates less certain together.
+        mean, variance = counts.frequency.mean, counts.frequency.variance
+        shared_variance = (counts.standard_error / mean) ** 2 - 1 / observed.sum()
+        if shared_variance > _NO_VARIANCE:
+            numbers *= rng.gamma(1 / shared_variance, shared_variance, (len(tails), 1))
+        models = cls(
+            tails=tails,
+            strata=strata,
+            rates=numbers * mean / observed.sum(),
+            threshold=fitted.sample.threshold or 0.0,
+            contagion=(variance - mean) / mean**2,
+        )
+        return models, notices
+
+    def __len__(self) -> int:
+        return len(self.tails)
+
+    def model(self, index: int, lowest_priority: float = 0.0) -> ClaimsModel:
+        """One of them. Its body is left out if no treaty reaches down into it."""
+        rates = self.rates[index]
         mean = float(rates[0])
-        if self.strata and lowest < self.threshold:
+        body: Floats = np.empty(0)
+        if self.strata and lowest_priority < self.threshold:
             mean = float(rates.sum())
-            # Evenly spaced picks weight each stratum by its rate.
-            size = min(max(4 * sum(map(len, self.strata)), 500), 1_000_000)
+            size = min(max(_REPEATS_A_CLAIM * self.body.size, _SMALLEST_BODY), _LARGEST_BODY)
             edges = np.append(0, np.cumsum(rates[1:]))
-            places = np.interp(
-                (np.arange(size) + 0.5) / size * edges[-1], edges, self._stratum_edges
-            )
-            body = Empirical(amounts=self._body[places.astype(np.int64)])
-            severity = Spliced(
-                body=body, tail=severity, threshold=self.threshold, tail_probability=rates[0] / mean
-            )
-        variance = mean + self.contagion * mean**2
-        return severity, NegativeBinomial(
-            mean=mean, variance=variance
-        ) if variance > mean else Poisson(mean=mean)
+            body = self.body_claims((np.arange(size) + 0.5) / size * edges[-1], edges)
+        return ClaimsModel(
+            body=body,
+            tail=self.tails[index],
+            threshold=self.threshold,
+            tail_probability=rates[0] / mean,
+            frequency=mixed_poisson(mean, mean + self.contagion * mean**2),
+        )
 
     @cached_property
-    def _body(self) -> Floats:
+    def body(self) -> Floats:
+        """The observed claims up to the threshold, largest first."""
         return np.concatenate(self.strata)
 
-    @cached_property
-    def _stratum_edges(self) -> Floats:
-        return floats(np.cumsum([0, *map(len, self.strata)]))
-
-    def rough_premiums(self, treaty: Treaty) -> Floats:
-        """For each model, a figure that rises and falls with the treaty's premium."""
-        cover = treaty.cover
-        if not isinstance(cover, XL):
-            return self._ranked_costs(cover)
-        deductible = cover.aggregate_deductible
-        limit = min(cover.limit or math.inf, deductible + cover.cap)
-        if not deductible:
-            return self._layer_costs(cover.priority, limit)
-        # What a claim has above the deductible is paid in full. The rest adds up to about a gamma.
-        costs = self._gamma_layer(cover, min(limit, deductible))
-        if limit > deductible:
-            costs += self._layer_costs(cover.priority + deductible, limit - deductible)
-        return costs
-
-    @np.errstate(all="ignore")
-    def _gamma_layer(self, cover: XL, limit: float) -> Floats:
-        mean, square = (self._layer_costs(cover.priority, limit, order) for order in (1, 2))
-        scale = square / mean + self.contagion * mean
-
-        def above(amount: float) -> Floats:
-            shape, x = mean / scale, min(amount, checks.LARGEST) / scale
-            excess = shape * special.gammaincc(shape + 1, x) - x * special.gammaincc(shape, x)
-            return floats(np.nan_to_num(scale * excess))
-
-        return above(cover.aggregate_deductible) - above(cover.aggregate_deductible + cover.cap)
-
-    @np.errstate(all="ignore")
-    def _ranked_costs(self, cover: RankedTreaty) -> Floats:
-        """The integral over x of what the claims above x are paid, in steps of their number."""
-        weights, top = cover.rank_weights, min(cover.limit or math.inf, cover.cap or math.inf, 1e90)
-        numbers = np.geomspace(1e-4, 3 * weights.size + 6, 80)
-        middles = np.sqrt(numbers[1:] * numbers[:-1])
-        paid = dot(special.gammainc(np.arange(1, weights.size + 1), middles[:, None]), weights)
-        paid, costs = np.append(paid, weights.sum()), []
-        for tail, rates in zip(self.tails, self.rates, strict=True):
-            claims = tail.isf(np.minimum(numbers / rates[0], 1.0))
-            edges = np.cumsum(rates)
-            if self.strata:
-                places = np.interp(numbers, edges, self._stratum_edges).astype(np.int64)
-                body = self._body[np.minimum(places, self._body.size - 1)]
-                claims = np.where(numbers < rates[0], claims, body)
-            claims = np.minimum(claims, top)
-            gaps = -np.diff(claims, append=0.0)
-            # Below the smallest claim, the number above x stays at the rate of all claims.
-            surely = dot(special.gammainc(np.arange(1, weights.size + 1), edges[-1]), weights)
-            cost = dot(gaps, np.where(np.append(middles, np.inf) < edges[-1], paid, surely))
-            if weights[0] and claims[0] < top:
-                room = top - claims[0] if top < 1e90 else math.inf
-                cost += weights[0] * rates[0] * _layer(tail, float(claims[0]), room)
-            costs.append(cost)
-        return floats(costs)
-
-    def _layer_costs(self, priority: float, limit: float, order: int = 1) -> Floats:
-        parts = (np.clip(part - priority, 0, limit) for part in self.strata)
-        body = floats([np.mean(part**order) for part in parts])
-        tail = floats([_layer(tail, priority, limit, order) for tail in self.tails])
-        return self.rates[:, 0] * tail + dot(self.rates[:, 1:], body)
-
-
-def _layer(severity: Severity, priority: float, limit: float, order: int = 1) -> float:
-    width = min(limit, checks.LARGEST) if limit < math.inf else None
-    try:
-        return severity.layer_moment(priority, width, order)
-    except LargeClaimsError:
-        return math.inf
+    def body_claims(self, numbers: Floats, edges: Floats) -> Floats:
+        """The amounts that so many claims a year exceed, if `edges` exceed the strata's ends."""
+        positions = np.cumsum([0, *map(len, self.strata)])
+        places = np.interp(numbers, edges, positions).astype(np.int64)
+        return floats(self.body[np.minimum(places, self.body.size - 1)])

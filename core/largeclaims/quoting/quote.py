@@ -1,38 +1,33 @@
-"""From observed claims to prices: fit the tail, splice it on, count the claims, and price."""
+"""From observed claims to prices: count the claims, fit the tail, splice it on, and price."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from largeclaims import checks
 from largeclaims.claims import Claims
-from largeclaims.errors import InputError, LargeClaimsError, Notice, notices_if
-from largeclaims.estimation.counts import CountFamily, FrequencyFit, fit_frequency
+from largeclaims.estimation.counts import CountFamily, FrequencyFit
 from largeclaims.estimation.estimators import Estimator
-from largeclaims.estimation.fit import Fit, fit_severity
+from largeclaims.estimation.fit import Fit
 from largeclaims.experience.past_claims import Experience, Exposures, experience
-from largeclaims.frequency import Frequency, NegativeBinomial, Poisson
-from largeclaims.inference.threshold import choose_threshold
+from largeclaims.frequency import Frequency
 from largeclaims.loss import DEFAULT_LEVELS, Interval, Method
 from largeclaims.pricing.loadings import PremiumRule
 from largeclaims.pricing.prices import Prices, TotalPrice, TreatyPrice, price_treaties
-from largeclaims.pricing.valuation import Valuation
 from largeclaims.quoting.burning_cost import BurningCost, burning_costs
+from largeclaims.quoting.count import fit_count
 from largeclaims.quoting.coverage import coverage_notices
-from largeclaims.quoting.plausible_models import PlausibleModels
+from largeclaims.quoting.model import ClaimsModel
+from largeclaims.quoting.tail import fit_tail
 from largeclaims.quoting.uncertainty import (
-    DEFAULT_RESAMPLES,
     Uncertainty,
-    fewest_models,
+    check_resamples,
+    default_resamples,
     premium_intervals,
 )
 from largeclaims.quoting.what_if import Alternative, alternatives, sensitivity_notices
 from largeclaims.severity import Severity
-from largeclaims.severity.spliced import with_observed_body
 from largeclaims.simulation.blocks import MonteCarlo
+from largeclaims.treaties import Treaty
 from largeclaims.treaties.programme import Programme, Structure
-from largeclaims.treaties.terms import Treaty
-
-_RESAMPLING_WORK = 1e9  # In claims drawn.
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -97,35 +92,17 @@ def quote(
     The default `resamples` is 400, or as few as 100 if refits are slow. With 0 there are no
     intervals.
     """
-    checks.confidence(confidence)
-    checks.whole(100, 20_000, resamples=resamples or None)
-    needed = fewest_models(confidence)
-    rule = f"{needed:,} or more for a confidence of {confidence:g}"
-    checks.require(not resamples or resamples >= needed, "resamples", rule, resamples)
-    monte_carlo, programme = monte_carlo or MonteCarlo(), Programme(treaties, structure)
-    listed = experience(claims) if isinstance(claims, Claims) else claims
-    past = listed.complete()
-    complete, amounts = past.claims, past.claims.amounts
-    counts, period = _counts(past, period_years, exposures, exposure, frequency_family)
-    fit, threshold_method = _tail(past, threshold, family, estimator, monte_carlo)
-    threshold, frequency = fit.threshold or 0.0, counts.frequency
-    severity, notices = with_observed_body(amounts, fit.severity, threshold), list[Notice]()
-    if resamples is None:
-        affordable = int(_RESAMPLING_WORK / fit.fitted.cost) // 100 * 100
-        resamples = max(min(affordable, DEFAULT_RESAMPLES), 100, needed)
-    models = None
-    if resamples:
-        body = amounts[amounts <= threshold]
-        resampling = replace(monte_carlo, runs=resamples, drawn=[])  # `drawn` counts years.
-        try:
-            models, notices = PlausibleModels.draw(fit.fitted, body, counts, resampling)
-        except InputError as error:
-            if error.code == "too_much_work":
-                raise
-            notices = [Notice("no_intervals", f"The premiums have no intervals. {error}")]
+    check_resamples(resamples, confidence)
+    monte_carlo = monte_carlo or MonteCarlo()
+    programme = Programme(treaties, structure)
+
+    past = (experience(claims) if isinstance(claims, Claims) else claims).complete()
+    count = fit_count(past, period_years, exposures, exposure, frequency_family)
+    tail = fit_tail(past, threshold, family, estimator, monte_carlo)
+    model = ClaimsModel.splice(past.claims, tail.fit, count.fit.frequency)
     prices = price_treaties(
-        severity,
-        frequency,
+        model.severity,
+        model.frequency,
         treaties,
         structure=structure,
         retained=retained,
@@ -134,117 +111,51 @@ def quote(
         levels=levels,
         monte_carlo=monte_carlo,
     )
-    intervals: Sequence[Interval | None] = [None] * (len(treaties) + 1)
-    uncertainty = None
-    if models:
-        premiums = [row.pure_premium for row in prices.treaties]
-        try:
-            intervals, uncertainty, more = premium_intervals(
-                models,
-                Valuation(severity, frequency, programme),
-                premiums,
-                confidence,
-                monte_carlo.seed,
-            )
-        except LargeClaimsError as error:
-            more = [Notice("no_intervals", f"A resampled model has no price. {error}")]
-        notices += more
-    costs, more = burning_costs(past, programme, counts, period)
-    notices += more
+    if resamples is None:
+        resamples = default_resamples(tail.fit, confidence)
+    intervals = premium_intervals(
+        model,
+        tail.fit,
+        count.fit,
+        programme,
+        [row.pure_premium for row in prices.treaties],
+        confidence=confidence,
+        resamples=resamples,
+        monte_carlo=monte_carlo,
+    )
+    costs, cost_notices = burning_costs(past, programme, count)
+    others = []
+    if what_if:
+        others = alternatives(past.claims, tail, model.frequency, programme, monte_carlo.seed)
+
+    warnings = past.warnings + count.fit.warnings + tail.fit.warnings + prices.warnings
+    warnings += intervals.warnings + cost_notices
     rows = []
-    for index, row in enumerate(prices.treaties):
-        reach = coverage_notices(programme, index, complete, severity, frequency)
-        row.warnings.extend(reach)
-        notices += reach
-        rows.append(QuotedTreaty(**vars(row), interval=intervals[index], burning_cost=costs[index]))
-    others = alternatives(complete, fit, frequency, programme, monte_carlo.seed) if what_if else []
-    notices += sensitivity_notices(others, intervals)
+    for index, price in enumerate(prices.treaties):
+        notices = coverage_notices(programme, index, past.claims, model)
+        warnings += notices
+        fields = vars(replace(price, warnings=price.warnings + notices))
+        rows.append(
+            QuotedTreaty(**fields, interval=intervals.treaties[index], burning_cost=costs[index])
+        )
+    warnings += sensitivity_notices(others, intervals.treaties)
     return Quote(
         treaties=rows,
-        total=QuotedTotal(**vars(prices.total), interval=intervals[-1]) if prices.total else None,
+        total=QuotedTotal(**vars(prices.total), interval=intervals.total) if prices.total else None,
         gross=prices.gross,
-        fit=fit,
-        frequency_fit=counts,
-        threshold=threshold,
-        threshold_method=threshold_method,
-        period_years=period,
+        runs=prices.runs,
+        fit=tail.fit,
+        frequency_fit=count.fit,
+        threshold=model.threshold,
+        threshold_method=tail.threshold_method,
+        period_years=count.period_years,
         price_year=past.price_year,
         reporting_threshold=past.reporting_threshold,
-        severity=severity,
-        frequency=frequency,
+        severity=model.severity,
+        frequency=model.frequency,
         resamples=resamples,
-        uncertainty=uncertainty,
+        uncertainty=intervals.uncertainty,
         what_if=others,
         experience=past,
-        warnings=past.warnings + counts.warnings + fit.warnings + prices.warnings + notices,
+        warnings=warnings,
     )
-
-
-def _counts(
-    past: Experience,
-    period: float | None,
-    exposures: Exposures | None,
-    exposure: float | None,
-    family: CountFamily,
-) -> tuple[FrequencyFit, float]:
-    """The fit of the count, and the years observed: as given, or else the calendar years."""
-    checks.between(1e-3, 1e6, period_years=period)
-    if period is not None and (exposures is not None or exposure is not None):
-        detail = "Give period_years or exposures, not both: each says how much was observed."
-        raise InputError("contradictory_terms", detail, "period_years")
-    if period is None and past.years is None:
-        detail = "The claims have no years or dates. Give period_years, the time they cover."
-        raise InputError("period_unknown", detail, "period_years")
-    try:
-        if past.years is None:
-            observed = period or 1.0
-            fit = fit_frequency([len(past.claims)], [observed], exposure=1, family=family)
-            return replace(fit, warnings=[]), observed
-        fit = past.frequency(exposures, exposure, family)
-    except LargeClaimsError as error:
-        error.path = ("frequency_family",) if error.path == ("family",) else error.path
-        raise
-    calendar = len(past.years)
-    if period is None or period == calendar:
-        return fit, float(calendar)
-    factor, law = calendar / period, fit.frequency
-    mean, extra = law.mean * factor, (law.variance - law.mean) * factor**2
-    # A shorter period already allows for incomplete years.
-    notices = [n for n in fit.warnings if period > calendar or not n.code.startswith("incomplete")]
-    notices += notices_if(
-        period_too_short=period <= calendar - 2
-        and f"period_years is {period:g}, but the claims touch {calendar} calendar years."
-    )
-    frequency = NegativeBinomial(mean=mean, variance=mean + extra) if extra else Poisson(mean=mean)
-    return replace(
-        fit, frequency=frequency, standard_error=fit.standard_error * factor, warnings=notices
-    ), period
-
-
-def _tail(
-    past: Experience,
-    threshold: float | None,
-    family: str,
-    estimator: Estimator | None,
-    monte_carlo: MonteCarlo,
-) -> tuple[Fit, str]:
-    """The fit above the threshold, and how that was chosen."""
-    claims, method, notices = past.claims, "Given in the request.", list[Notice]()
-    if threshold is None:
-        choice = choose_threshold(claims)
-        threshold, method, notices = choice.threshold, choice.method, choice.warnings
-    if family == "pareto" and past.reporting_threshold is None:
-        checks.positive(threshold=threshold)
-    subsets = replace(monte_carlo, runs=None, drawn=[])  # `runs` counts years.
-    fit = fit_severity(
-        claims, family, threshold=threshold, estimator=estimator, monte_carlo=subsets
-    )
-    used = fit.threshold or 0.0
-    notices += notices_if(
-        threshold_raised=used > threshold
-        and f"The claims are complete only from {used:,.8g} up, so that is the threshold.",
-        censored_claims=claims.censored is not None
-        and bool(claims.censored[claims.amounts <= used].any())
-        and "Censored claims up to the threshold count at their amounts, which is too low.",
-    )
-    return replace(fit, warnings=notices + fit.warnings), method

@@ -1,4 +1,4 @@
-"""Carry the uncertainty of the fitted severity and frequency into each premium.
+"""The quote's step that carries the uncertainty of the fits into each premium.
 
 Many plausible models are drawn, and an interval is read from the ranks of their premiums. To price
 them all would be slow. So they are first put in order by a quick formula, and only those near each
@@ -7,21 +7,34 @@ bound are priced in full, outwards until the order is seen to hold.
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import cache
 
 import numpy as np
 
-from largeclaims.arrays import Floats
-from largeclaims.errors import Notice, notices_if
+from largeclaims import checks
+from largeclaims.arrays import Floats, floats
+from largeclaims.errors import InputError, LargeClaimsError, Notice
+from largeclaims.estimation.counts import FrequencyFit
+from largeclaims.estimation.fit import Fit
 from largeclaims.loss import Interval
 from largeclaims.pricing.valuation import Valuation
+from largeclaims.quoting.model import ClaimsModel
 from largeclaims.quoting.plausible_models import PlausibleModels
+from largeclaims.quoting.rough_premiums import rough_premiums
+from largeclaims.simulation.blocks import MonteCarlo
 from largeclaims.treaties.programme import Programme
 
 DEFAULT_RESAMPLES = 400
-_MOST_WORK = 2e8  # For the models whose premiums are simulated, in claims drawn.
-_NARROWEST, _SLACK = 6, 1.002
+_FEWEST_RESAMPLES = 100  # With fewer, a bound of a 90% interval rests on under five models.
+_MOST_RESAMPLES = 20_000  # Each is a severity in memory.
+# In claims drawn, of which a core does about 2e8 a second:
+_WORK_OF_REFITS = 1e9
+_WORK_OF_SIMULATED_PREMIUMS = 2e8
+_FIRST_REACH = 6  # So many models on each side of a bound are priced at first.
+_ORDER_TOLERANCE = 1.002  # Quick premiums have four digits, so closer ones count as in order.
+_NOTABLE_SHARE = 0.01  # Of the tails without a finite mean.
+_ROUNDING = 1e-6  # Keeps 2 / (1 - 0.9) from being rounded up to 21.
 
 
 @dataclass(frozen=True)
@@ -33,107 +46,200 @@ class Uncertainty:
     infinite_mean_share: float
 
 
-def fewest_models(confidence: float) -> int:
+@dataclass(frozen=True, kw_only=True)
+class PremiumIntervals:
+    """One interval a treaty, and one for their total. Each is None if it could not be made."""
+
+    treaties: Sequence[Interval | None]
+    total: Interval | None = None
+    uncertainty: Uncertainty | None = None
+    warnings: list[Notice] = field(default_factory=list)
+
+
+def check_resamples(resamples: int | None, confidence: float) -> None:
+    """They are left to the default, or 0, or enough for the confidence."""
+    checks.confidence(confidence)
+    if resamples:
+        checks.whole(_FEWEST_RESAMPLES, _MOST_RESAMPLES, resamples=resamples)
+        needed = _fewest_models(confidence)
+        rule = f"{needed:,} or more for a confidence of {confidence:g}"
+        checks.require(resamples >= needed, "resamples", rule, resamples)
+
+
+def default_resamples(fit: Fit, confidence: float) -> int:
+    """400, or fewer in steps of 100 if refits are slow."""
+    affordable = int(_WORK_OF_REFITS / fit.fitted.cost) // 100 * 100
+    return max(min(affordable, DEFAULT_RESAMPLES), _FEWEST_RESAMPLES, _fewest_models(confidence))
+
+
+def _fewest_models(confidence: float) -> int:
     """So many that one can lie beyond each bound."""
-    return math.ceil(2 / (1 - confidence) - 1e-6)
+    return math.ceil(2 / (1 - confidence) - _ROUNDING)
 
 
 def premium_intervals(
+    model: ClaimsModel,
+    fit: Fit,
+    count: FrequencyFit,
+    programme: Programme,
+    premiums: Sequence[float | None],
+    *,
+    confidence: float,
+    resamples: int,
+    monte_carlo: MonteCarlo,
+) -> PremiumIntervals:
+    """The intervals of the premiums that the model gives, or the reason why there are none."""
+    none = PremiumIntervals(treaties=[None] * len(programme.treaties))
+    if not resamples:
+        return none
+    try:
+        resampling = replace(monte_carlo, runs=resamples)
+        models, notices = PlausibleModels.draw(fit.fitted, model.body, count, resampling)
+    except InputError as error:
+        if error.code == "too_much_work":
+            raise
+        notice = Notice("no_intervals", f"The premiums have no intervals. {error}")
+        return replace(none, warnings=[notice])
+    try:
+        fitted = model.valuation(programme)
+        found = intervals_over(models, fitted, premiums, confidence, monte_carlo.seed)
+    except LargeClaimsError as error:
+        notice = Notice("no_intervals", f"A resampled model has no price. {error}")
+        found = replace(none, warnings=[notice])
+    return replace(found, warnings=notices + found.warnings)
+
+
+def intervals_over(
     models: PlausibleModels,
     fitted: Valuation,
     premiums: Sequence[float | None],
     confidence: float,
     seed: int,
-) -> tuple[list[Interval | None], Uncertainty, list[Notice]]:
-    """An interval for each treaty, and one more for their total if they have one."""
+) -> PremiumIntervals:
+    """The central share `confidence` of the premiums of these models."""
     programme = fitted.programme
+    pricer = _ModelPricer(models, fitted, seed)
+    rough = [rough_premiums(models, treaty) for treaty in programme.treaties]
     indices = range(len(programme.treaties))
-    simulated = [index for index in indices if fitted.exact_premium(index) is None]
-    runs, work = fitted.short_simulation(simulated) if simulated else (0, 1.0)
-    affordable = min(int(_MOST_WORK / work), len(models.tails))
+    intervals = [pricer.interval([index], rough[index], confidence) for index in indices]
+    total = None
+    if programme.has_total:
+        total = pricer.interval(indices, _rough_total(rough, premiums), confidence)
 
-    @cache
-    def valuation(draw: int) -> Valuation:
-        return Valuation(*models.model(draw, programme.lowest_priority), programme)
-
-    @cache
-    def together(draw: int) -> dict[int, float]:
-        return valuation(draw).simulated_premiums(simulated, seed)
-
-    @cache
-    def premium(index: int, draw: int) -> float:
-        if index in simulated:
-            return together(draw)[index]
-        exact = valuation(draw).exact_premium(index)
-        return valuation(draw).simulated_premiums([index], seed)[index] if exact is None else exact
-
-    def interval(guide: Floats, parts: Sequence[int]) -> Interval | None:
-        def cost(draw: int) -> float:
-            return sum(premium(index, draw) for index in parts)
-
-        if set(simulated).isdisjoint(parts):
-            order = np.argsort(guide, kind="stable").tolist()
-            return Interval(*(_ranked(order, cost, at) for at in _bounds(len(order), confidence)))
-        if affordable < fewest_models(confidence):
-            return None
-        # The guide knows too little of such treaties, so an even spread of the models is priced.
-        picks = (np.arange(affordable) + 0.5) * len(models.tails) // affordable
-        costs = sorted(cost(int(draw)) for draw in picks)
-        return Interval(*(costs[at] for at in _bounds(affordable, confidence)))
-
-    guides = _guides(models, programme, premiums)
-    intervals = [interval(guides[index], [index]) for index in indices]
-    intervals += [interval(guides[-1], indices)] if programme.has_total else []
+    notices = []
     share = float(np.mean([not tail.decay.has_moment(1) for tail in models.tails]))
-    names = ", ".join(programme.treaties[index].subject(index) for index in simulated)
-    notices = notices_if(
-        infinite_mean_possible=share > 0.01
-        and f"{share:.0%} of the resampled tails have no finite mean, so the claims cannot rule out"
-        " that unlimited cover has no price.",
-        unbounded_interval=any(one and one.upper == math.inf for one in intervals)
-        and "A premium's interval has no upper bound, as too many resampled tails have no mean.",
-        no_intervals=None in intervals
-        and f"There are too many claims a year to simulate an interval for {names}.",
-        rough_interval=bool(simulated)
-        and None not in intervals
-        and f"The interval of {names} rests on {affordable} models of {runs:,} simulated years"
-        " each. It is rough, and too low where rare years matter.",
+    if share > _NOTABLE_SHARE:
+        message = (
+            f"{share:.0%} of the resampled tails have no finite mean, so the claims cannot rule out"
+            " that unlimited cover has no price."
+        )
+        notices.append(Notice("infinite_mean_possible", message))
+    if any(one and one.upper == math.inf for one in (*intervals, total)):
+        message = (
+            "A premium's interval has no upper bound, as too many resampled tails have no mean."
+        )
+        notices.append(Notice("unbounded_interval", message))
+    simulated = ", ".join(programme.treaties[index].subject(index) for index in pricer.simulated)
+    if None in intervals:
+        message = f"There are too many claims a year to simulate an interval for {simulated}."
+        notices.append(Notice("no_intervals", message))
+    elif simulated:
+        message = (
+            f"The interval of {simulated} rests on {pricer.affordable} models of {pricer.runs:,}"
+            " simulated years each. It is rough, and too low where rare years matter."
+        )
+        notices.append(Notice("rough_interval", message))
+    uncertainty = Uncertainty(confidence, len(models), share)
+    return PremiumIntervals(
+        treaties=intervals, total=total, uncertainty=uncertainty, warnings=notices
     )
-    return intervals, Uncertainty(confidence, len(models.tails), share), notices
+
+
+class _ModelPricer:
+    """Prices a programme on plausible models, on as few of them as it can and on each only once.
+
+    The treaties in `simulated` have no exact premium. They can be priced on an `affordable` number
+    of models, with `runs` years each.
+    """
+
+    def __init__(self, models: PlausibleModels, fitted: Valuation, seed: int) -> None:
+        self._models = models
+        self._programme = fitted.programme
+        self._seed = seed
+        indices = range(len(self._programme.treaties))
+        self.simulated = [index for index in indices if fitted.exact_premium(index) is None]
+        self.runs, work = fitted.short_simulation(self.simulated) if self.simulated else (0, 1.0)
+        self.affordable = min(int(_WORK_OF_SIMULATED_PREMIUMS / work), len(models))
+        self._valuation = cache(self._new_valuation)
+        self._simulated_premiums = cache(self._new_simulated_premiums)
+        self._premium = cache(self._new_premium)
+
+    def interval(self, indices: Sequence[int], rough: Floats, confidence: float) -> Interval | None:
+        """That of the sum of these treaties' premiums, with which `rough` rises and falls."""
+
+        def premium(draw: int) -> float:
+            return sum(self._premium(index, draw) for index in indices)
+
+        if set(self.simulated).isdisjoint(indices):
+            order = np.argsort(rough, kind="stable").tolist()
+            ranks = _ranks_of_bounds(len(order), confidence)
+            return Interval(*(_premium_of_rank(rank, order, premium) for rank in ranks))
+        if self.affordable < _fewest_models(confidence):
+            return None
+        # Rough premiums know too little of such treaties, so an even spread of models is priced.
+        draws = (np.arange(self.affordable) + 0.5) * len(self._models) // self.affordable
+        ordered = sorted(premium(int(draw)) for draw in draws)
+        return Interval(*(ordered[rank] for rank in _ranks_of_bounds(len(ordered), confidence)))
+
+    def _new_valuation(self, draw: int) -> Valuation:
+        return self._models.model(draw, self._programme.lowest_priority).valuation(self._programme)
+
+    def _new_simulated_premiums(self, draw: int) -> dict[int, float]:
+        return self._valuation(draw).simulated_premiums(self.simulated, self._seed)
+
+    def _new_premium(self, index: int, draw: int) -> float:
+        if index in self.simulated:
+            return self._simulated_premiums(draw)[index]
+        exact = self._valuation(draw).exact_premium(index)
+        if exact is None:
+            return self._valuation(draw).simulated_premiums([index], self._seed)[index]
+        return exact
 
 
 @np.errstate(all="ignore")
-def _guides(
-    models: PlausibleModels, programme: Programme, premiums: Sequence[float | None]
-) -> list[Floats]:
-    """What puts the models in order: for each treaty, and last for their total."""
-    guides = [models.rough_premiums(treaty) for treaty in programme.treaties]
+def _rough_total(rough: Sequence[Floats], premiums: Sequence[float | None]) -> Floats:
+    """The sum of the treaties' rough figures, each scaled so that its median is the premium."""
     scaled = [
-        guide * np.nan_to_num((own or 0.0) / np.median(guide), posinf=1.0)
-        for guide, own in zip(guides, premiums, strict=True)
+        figures * np.nan_to_num((premium or 0.0) / np.median(figures), posinf=1.0)
+        for figures, premium in zip(rough, premiums, strict=True)
     ]
-    return [*guides, np.nan_to_num(scaled, nan=0.0, posinf=np.inf).sum(axis=0)]
+    return floats(np.nan_to_num(scaled, nan=0.0, posinf=np.inf).sum(axis=0))
 
 
-def _bounds(count: int, confidence: float) -> tuple[int, int]:
-    """Where the bounds lie among so many ordered premiums."""
+def _ranks_of_bounds(count: int, confidence: float) -> tuple[int, int]:
+    """Where the bounds lie among so many ascending premiums, counted from 0.
+
+    The j-th smallest of n draws has, on average, a probability of j / (n + 1) below it.
+    """
     outside = int((1 - confidence) / 2 * (count + 1) - 0.5)
     return outside, count - 1 - outside
 
 
-def _ranked(order: list[int], premium: Callable[[int], float], rank: int) -> float:
-    """The premium of this rank. Models outside the window are taken to lie on their own side.
+def _premium_of_rank(rank: int, order: list[int], premium: Callable[[int], float]) -> float:
+    """The premium of this rank, if the models outside a window lie on their own side of it.
 
     The window doubles until that holds for all the models in its outer two thirds.
     """
-    reach = _NARROWEST
+    reach = _FIRST_REACH
     while True:
         start = max(rank - reach, 0)
         window = [premium(draw) for draw in order[start : rank + reach + 1]]
-        at, near = rank - start, reach // 3
-        found = sorted(window)[at]
-        below, above = window[: max(at - near, 0)], window[at + near + 1 :]
-        holds = max(below, default=0.0) <= _SLACK * found <= _SLACK**2 * min(above, default=found)
-        if holds or reach >= len(order):
+        place, near = rank - start, reach // 3
+        found = sorted(window)[place]
+        highest_below = max(window[: max(place - near, 0)], default=0.0)
+        lowest_above = min(window[place + near + 1 :], default=found)
+        if highest_below <= _ORDER_TOLERANCE * found and found <= _ORDER_TOLERANCE * lowest_above:
+            return found
+        if reach >= len(order):
             return found
         reach *= 2

@@ -1,4 +1,4 @@
-"""How the premiums move when a choice in the quote is made differently."""
+"""The quote's step that shows how the premiums move when a choice is made differently."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -7,22 +7,25 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from largeclaims.claims import Claims
-from largeclaims.errors import LargeClaimsError, Notice, notices_if
-from largeclaims.estimation import explicit
+from largeclaims.errors import LargeClaimsError, Notice
 from largeclaims.estimation.estimators import MDPDE, MLE, Estimator
+from largeclaims.estimation.explicit import GeneralizedMedian, TrimmedMean
 from largeclaims.estimation.families import Parameters
-from largeclaims.estimation.fit import Fit, fit_severity
 from largeclaims.frequency import Frequency
 from largeclaims.loss import Interval
-from largeclaims.pricing.valuation import Valuation
-from largeclaims.severity.spliced import with_observed_body
+from largeclaims.quoting.model import ClaimsModel, TailChoice
+from largeclaims.quoting.tail import FittedTail
 from largeclaims.simulation.blocks import MonteCarlo
 from largeclaims.treaties.programme import Programme
 
-_ROBUST: dict[str, list[Estimator]] = {
-    "gpd": [MDPDE()],
-    "pareto": [explicit.TrimmedMean(upper=0.05), explicit.GeneralizedMedian(k=5)],
-}
+_OTHER_FAMILIES = ("gpd", "pareto", "lognormal")
+_ROBUST_FITS: list[tuple[str, Estimator]] = [
+    ("gpd", MDPDE()),
+    ("pareto", TrimmedMean(upper=0.05)),
+    ("pareto", GeneralizedMedian(k=5)),
+]
+_SUBSETS = 20_000  # For the generalized median: its sampling error is then far below its own.
+_LONG_TAIL = 200  # From so many claims in the tail, an eighth of them can still be fitted.
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -39,72 +42,72 @@ class Alternative:
 
 
 def alternatives(
-    claims: Claims, fit: Fit, frequency: Frequency, programme: Programme, seed: int
+    claims: Claims, tail: FittedTail, frequency: Frequency, programme: Programme, seed: int
 ) -> list[Alternative]:
     """Other thresholds, families and estimators, and the claims without their largest."""
-    rows = []
-    for row, used in _changes(claims, fit):
+
+    def priced(change: str, choice: TailChoice, used: Claims) -> Alternative:
+        row = Alternative(
+            change=change,
+            threshold=choice.threshold,
+            family=choice.family,
+            estimator=choice.estimator,
+        )
         try:
-            subsets = MonteCarlo(runs=20_000, seed=seed)
-            refit = fit_severity(
-                used,
-                row.family,
-                threshold=row.threshold,
-                estimator=row.estimator,
-                monte_carlo=subsets,
-            )
-            severity = with_observed_body(used.amounts, refit.severity, row.threshold)
-            valuation = Valuation(severity, frequency.thinned(len(used) / len(claims)), programme)
-            premiums = valuation.premiums(seed)
+            fit = choice.fit(used, MonteCarlo(runs=_SUBSETS, seed=seed))
+            model = ClaimsModel.splice(used, fit, frequency.thinned(len(used) / len(claims)))
+            premiums = model.valuation(programme).premiums(seed)
         except LargeClaimsError as error:
-            rows.append(replace(row, reason=error.detail))
-        else:
-            rows.append(replace(row, parameters=refit.parameters, pure_premiums=premiums))
-    return rows
+            return replace(row, reason=error.detail)
+        return replace(row, parameters=fit.parameters, pure_premiums=premiums)
+
+    rows = [priced(change, choice, claims) for change, choice in _other_choices(claims, tail)]
+    rest = claims.select(np.arange(len(claims)) != np.argmax(claims.amounts))
+    return [*rows, priced("without_largest_claim", tail.choice, rest)]
+
+
+def _other_choices(claims: Claims, tail: FittedTail) -> Iterator[tuple[str, TailChoice]]:
+    chosen, k = tail.choice, tail.fit.count
+    counts = [k // 2, 2 * k]
+    if k >= _LONG_TAIL:
+        counts.append(k // 8)
+    descending = -np.sort(-claims.amounts)
+    thresholds = {float(descending[min(count, len(claims) - 1)]) for count in counts}
+    for threshold in sorted(thresholds - {chosen.threshold}):
+        yield "threshold", replace(chosen, threshold=threshold)
+    for family in _OTHER_FAMILIES:
+        if family != chosen.family:
+            yield "family", replace(chosen, family=family, estimator=MLE())
+    for family, estimator in [(chosen.family, MLE()), *_ROBUST_FITS]:
+        if (family, estimator) != (chosen.family, chosen.estimator):
+            yield "estimator", replace(chosen, family=family, estimator=estimator)
 
 
 def sensitivity_notices(
     rows: Sequence[Alternative], intervals: Sequence[Interval | None]
 ) -> list[Notice]:
     """Warn if another choice takes a premium outside its interval, which allows for none."""
-    changes = {
-        row.change.replace("_", " "): None
-        for row in rows
-        for premium, interval in zip(row.pure_premiums or (), intervals, strict=False)
-        if interval and _lies_outside(premium, interval)
-    }
-    return notices_if(
-        choice_matters=bool(changes)
-        and f"A premium leaves its interval under another choice ({', '.join(changes)}). The"
-        " interval allows for chance only, so read what_if.",
-        infinite_alternative=any(math.inf in (row.pure_premiums or ()) for row in rows)
-        and "A null premium in what_if is infinite: that fit has no finite mean.",
-    )
+    changes = []
+    for row in rows:
+        change = row.change.replace("_", " ")
+        pairs = zip(row.pure_premiums or (), intervals, strict=False)
+        if change not in changes and any(_lies_outside(*pair) for pair in pairs):
+            changes.append(change)
+    notices = []
+    if changes:
+        message = (
+            f"A premium leaves its interval under another choice ({', '.join(changes)}). The"
+            " interval allows for chance only, so read what_if."
+        )
+        notices.append(Notice("choice_matters", message))
+    if any(math.inf in (row.pure_premiums or ()) for row in rows):
+        message = "A null premium in what_if is infinite: that fit has no finite mean."
+        notices.append(Notice("infinite_alternative", message))
+    return notices
 
 
-def _lies_outside(premium: float, interval: Interval) -> bool:
+def _lies_outside(premium: float, interval: Interval | None) -> bool:
+    if interval is None:
+        return False
     upper = math.inf if interval.upper is None else interval.upper
     return not (interval.lower or 0.0) <= premium <= upper
-
-
-def _changes(claims: Claims, fit: Fit) -> Iterator[tuple[Alternative, Claims]]:
-    base = Alternative(
-        change="threshold",
-        threshold=fit.threshold or 0.0,
-        family=fit.family,
-        estimator=fit.estimator,
-    )
-    descending = -np.sort(-claims.amounts)
-    counts = [fit.count // 2, 2 * fit.count] + [fit.count // 8] * (fit.count >= 200)
-    others = {float(descending[min(k, len(claims) - 1)]) for k in counts}
-    for threshold in sorted(others - {base.threshold}):
-        yield replace(base, threshold=threshold), claims
-    for family in ("gpd", "pareto", "lognormal"):
-        if family != fit.family:
-            yield replace(base, change="family", family=family, estimator=MLE()), claims
-    tried = [(fit.family, MLE()), *((family, one) for family in _ROBUST for one in _ROBUST[family])]
-    for family, estimator in tried:
-        if (family, estimator) != (fit.family, fit.estimator):
-            yield replace(base, change="estimator", family=family, estimator=estimator), claims
-    rest = np.arange(len(claims)) != np.argmax(claims.amounts)
-    yield replace(base, change="without_largest_claim"), claims.select(rest)

@@ -21,15 +21,16 @@ from largeclaims.simulation.summaries import merge
 
 Summary = TypeVar("Summary")
 
+# These sizes decide which random numbers a run gets, so a change in one changes every result.
+DRAWS_PER_BLOCK = 2**21  # About a hundredth of a second, which dwarfs the cost of a merge.
+_MOST_RUNS_PER_BLOCK = 2**17  # Keeps the arrays of a block of cheap runs small.
 BLOCKS_PER_BATCH = 96  # A batch is what a worker of a job takes at a time.
-MOST_BATCHES = 2000
-_MERGED_AT_ONCE = 32
-DRAWS_PER_BLOCK = 2**21
+_FEWEST_BLOCKS_PER_BATCH = 8  # Threads share a batch, so even one of slow blocks has several.
+MOST_BATCHES = 2000  # A job stores a summary of each.
+_MERGED_AT_ONCE = 32  # So many summaries are in memory together.
+_PLANS_PER_THREAD = 4  # With so many, whole plans keep all the threads busy.
 MOST_RUNS = 10**12
-
-# Freeing one large array tells glibc to keep blocks up to that size. Otherwise it returns each
-# temporary to the system, and fetching its pages again takes a third of a simulation's time.
-np.empty(4_000_000)
+_SEEDS = 2**53  # Larger whole numbers do not survive a JSON reader that uses doubles.
 
 
 @dataclass(frozen=True)
@@ -53,7 +54,7 @@ class Plan(Generic[Summary]):
 
     @property
     def runs_per_block(self) -> int:
-        return int(min(max(DRAWS_PER_BLOCK // max(self.draws, 1), 1), 2**17))
+        return int(min(max(DRAWS_PER_BLOCK // max(self.draws, 1), 1), _MOST_RUNS_PER_BLOCK))
 
     @property
     def _blocks(self) -> range:
@@ -63,7 +64,7 @@ class Plan(Generic[Summary]):
     def _blocks_per_batch(self) -> int:
         return max(
             BLOCKS_PER_BATCH // math.ceil(self.slowness),
-            8,
+            _FEWEST_BLOCKS_PER_BATCH,
             math.ceil(len(self._blocks) / MOST_BATCHES),
         )
 
@@ -107,7 +108,7 @@ def run_plans(plans: Sequence[Plan[Summary]], threads: int | None = None) -> lis
     def run(plan: Plan[Summary], threads: int = 1) -> Summary:
         return merge_batches(plan.run_batch(batch, threads) for batch in range(plan.batches))
 
-    if threads > 1 and len(plans) >= 4 * threads:  # Then each thread takes whole plans.
+    if threads > 1 and len(plans) >= _PLANS_PER_THREAD * threads:
         return list(_pool(threads).map(run, plans))
     return [run(plan, threads) for plan in plans]
 
@@ -118,25 +119,26 @@ def _pool(threads: int) -> ThreadPoolExecutor:
 
 
 def new_seed() -> int:
-    """A fresh seed that survives a JSON reader with double-precision numbers."""
-    return secrets.randbelow(2**53)
+    """A fresh seed."""
+    return secrets.randbelow(_SEEDS)
 
 
 @dataclass(frozen=True, kw_only=True)
 class MonteCarlo:
     """How to do random work. Without `runs`, each method uses its own default.
 
-    `drawn` collects the runs of each piece of work done, to show whether the seed mattered.
+    `drawn` logs the runs of each piece of work, for released programs that pass or read it. No
+    result depends on it: to watch the work, wrap `runner`.
     """
 
     runs: int | None = None
     seed: int = field(default_factory=new_seed)
     runner: Runner = run_plans
-    drawn: list[int] = field(default_factory=list, repr=False)
+    drawn: list[int] = field(default_factory=list, repr=False, compare=False)
 
     def __post_init__(self) -> None:
         checks.whole(2, MOST_RUNS, runs=self.runs)
-        checks.whole(0, 2**53 - 1, seed=self.seed)
+        checks.whole(0, _SEEDS - 1, seed=self.seed)
 
     def run(
         self,

@@ -1,1 +1,17 @@
 """The terms of treaties: what each pays and what it charges."""
+
+from largeclaims.treaties.base import Treaty
+from largeclaims.treaties.ranked import ECOMOR, LCR, MOST_RANKS, RankedTreaty, WeightedLCR
+from largeclaims.treaties.xl import XL, QuotaShare, StopLoss
+
+__all__ = [
+    "ECOMOR",
+    "LCR",
+    "MOST_RANKS",
+    "XL",
+    "QuotaShare",
+    "RankedTreaty",
+    "StopLoss",
+    "Treaty",
+    "WeightedLCR",
+]

@@ -1,6 +1,5 @@
 """Treaties taken together: side by side, as a tower, or in inuring order."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
@@ -12,8 +11,7 @@ from largeclaims import checks
 from largeclaims.arrays import Floats
 from largeclaims.errors import InputError
 from largeclaims.severity import Severity
-from largeclaims.severity.net import Net
-from largeclaims.treaties.terms import XL, RankedTreaty, StopLoss, Treaty, WeightedLCR
+from largeclaims.treaties.base import SAME_AMOUNT, SMALLEST_SHARE, Layer, Treaty
 
 Structure = Literal["separate", "tower", "programme"]
 ROUNDING = 1e-13  # What is left of an amount, as a share of it, when its parts are taken away.
@@ -33,33 +31,26 @@ class Programme:
         known = get_args(Structure)
         checks.require(self.structure in known, "structure", f"one of {known}", self.structure)
         for index, treaty in enumerate(self.treaties):
-            fault = (
-                self._tower_fault(treaty) if self.structure == "tower" else self._order_fault(index)
-            )
+            fault = None
+            if self.structure == "tower":
+                fault = self._tower_fault(treaty)
+            elif self.inures:
+                fault = _order_fault(treaty, self.treaties[index + 1 :])
             if fault:
                 detail = f"In a {self.structure}, {treaty.subject(index)} {fault}."
                 raise InputError("contradictory_terms", detail, "treaties", index)
 
     def _tower_fault(self, treaty: Treaty) -> str | None:
-        layers = [one for one in self.treaties if isinstance(one, XL | StopLoss)]
-        if not isinstance(treaty, XL | StopLoss) or treaty.type != self.treaties[0].type:
+        if treaty.tower_layer is None or treaty.type != self.treaties[0].type:
             return "does not fit: the layers are all xl or all stop_loss. Use a programme"
-        at = treaty.priority * (1 + 1e-12)
+        just_inside = treaty.tower_layer.priority * (1 + SAME_AMOUNT)
         placed = sum(
-            x.placed_share for x in layers if x.priority <= at < x.priority + (x.limit or math.inf)
+            other.placed_share
+            for other in self.treaties
+            if (layer := other.tower_layer) and layer.priority <= just_inside < layer.top
         )
-        return f"overlaps another layer, so that {placed:.0%} is placed there" * (placed > 1 + 1e-9)
-
-    def _order_fault(self, index: int) -> str | None:
-        treaty, later = self.treaties[index], self.treaties[index + 1 :]
-        if not self.inures or not later:
-            return None
-        if isinstance(treaty, StopLoss) and any(
-            one.type not in ("stop_loss", "quota_share") for one in later
-        ):
-            return "leaves a yearly total, so no treaty on single claims can follow it"
-        if isinstance(treaty, WeightedLCR) and not all(0 <= w <= 1 for w in treaty.weights):
-            return "must come last, because its weights are not shares of their claims"
+        if placed > 1 + SMALLEST_SHARE:
+            return f"overlaps another layer, so that {placed:.0%} is placed there"
         return None
 
     @property
@@ -73,66 +64,85 @@ class Programme:
     @property
     def lowest_priority(self) -> float:
         """No claim up to this matters, since a net claim is never above the gross one."""
-        return min(t.priority if isinstance(t, XL) else 0.0 for t in self.treaties)
+        layers = (treaty.claim_layer for treaty in self.treaties)
+        return min(layer.priority if layer else 0.0 for layer in layers)
+
+    @property
+    def ranks(self) -> int:
+        """A number of claims beyond which one more meets no treaty in a new way."""
+        return 1 + sum(treaty.ranks for treaty in self.treaties)
+
+    def inuring_to(self, index: int) -> Sequence[Treaty]:
+        """The treaties whose recoveries are taken off the claims before this one sees them."""
+        return self.treaties[:index] if self.inures else []
 
     def settle(self, claims: Floats) -> list[Floats]:
         """What each treaty's cover pays at 100% for each row of claims, in order of occurrence."""
-        paid, residue = [], np.zeros(claims.shape[:-1])
+        paid = []
+        rounding = np.zeros(claims.shape[:-1])
         for treaty in self.treaties:
             cover = treaty.cover
             recoveries = cover.recoveries(claims)
             # Rounding must neither make a treaty attach nor keep it from using up its cap.
             total = recoveries.sum(axis=-1)
-            total = np.where(total < residue, 0.0, total)
-            paid.append(np.where(total >= cover.cap * (1 - 1e-12), cover.cap, total))
+            total = np.where(total < rounding, 0.0, total)
+            paid.append(np.where(cover.is_used_up(total), cover.cap, total))
             if self.inures:
-                residue = np.maximum(residue, ROUNDING * total * (treaty.paid_share == 1))
                 claims = np.maximum(claims - treaty.paid_share * recoveries, 0.0)
+                if treaty.paid_share == 1:
+                    rounding = np.maximum(rounding, ROUNDING * total)
+        return paid
+
+    def asymptotic_payments(self, claims: Floats) -> list[float]:
+        """What each treaty pays on claims so large that priorities and limits drop out.
+
+        This decides which moments are finite.
+        """
+        paid = []
+        rounding = 0.0
+        for treaty in self.treaties:
+            recoveries = treaty.cover.asymptotic_recoveries(claims)
+            total = float(recoveries.sum())
+            paid.append(treaty.paid_share * total if total > rounding else 0.0)
+            if self.inures:
+                claims = claims - treaty.paid_share * recoveries
+                rounding = max(rounding, ROUNDING * total)
         return paid
 
     def covered(self, index: int, gross: Severity) -> Severity | None:
         """The law of the claims that a treaty sees, if they are still independent and alike."""
-        return net_of(self.treaties[:index] if self.inures else [], gross)
+        return net_of(self.inuring_to(index), gross)
 
     def retained(self, gross: Severity) -> Severity | None:
         """The law of a claim net of all the treaties, if there is one."""
         if self.inures:
             return net_of(self.treaties, gross)
-        # Taken from the top down, no layer moves the ones that are still to come.
-        covers = [t for t in self.treaties if isinstance(t, XL)]
-        layers = sorted(covers, key=lambda layer: -layer.priority)
-        apart = all(
-            low.priority + (low.limit or math.inf) <= high.priority * (1 + 1e-12)
-            for high, low in pairwise(layers)
-        )
-        return net_of(layers, gross) if apart and len(layers) == len(self.treaties) else None
-
-    @property
-    def ranks(self) -> int:
-        """A number of claims beyond which one more meets no treaty in a new way."""
-        return 1 + sum(t.rank_weights.size for t in self.treaties if isinstance(t, RankedTreaty))
-
-    def on_giants(self, claims: Floats) -> list[float]:
-        """What each treaty pays on claims so large that all finite terms vanish beside them.
-
-        This decides which moments are finite.
-        """
-        paid, residue = [], 0.0
+        layers: list[tuple[Layer, Treaty]] = []
         for treaty in self.treaties:
-            recoveries = treaty.cover.on_giants(claims)
-            total = float(recoveries.sum())
-            paid.append(treaty.paid_share * total * (total > residue))
-            if self.inures:
-                residue = max(residue, ROUNDING * total)
-                claims = claims - treaty.paid_share * recoveries
-        return paid
+            if treaty.claim_layer is None:
+                return None
+            layers.append((treaty.claim_layer, treaty))
+        # Taken from the top down, no layer moves the ones that are still to come.
+        layers.sort(key=lambda pair: -pair[0].priority)
+        for (upper, _), (lower, _) in pairwise(layers):
+            if lower.top > upper.priority * (1 + SAME_AMOUNT):
+                return None
+        return net_of([treaty for _, treaty in layers], gross)
+
+
+def _order_fault(treaty: Treaty, later: Sequence[Treaty]) -> str | None:
+    if not treaty.leaves_single_claims and any(one.needs_single_claims for one in later):
+        return "leaves a yearly total, so no treaty on single claims can follow it"
+    if later and not treaty.cedes_shares_of_claims:
+        return "must come last, because its weights are not shares of their claims"
+    return None
 
 
 def net_of(treaties: Sequence[Treaty], severity: Severity) -> Severity | None:
     """The law of a claim net of these treaties in turn, or None if they tie claims together."""
     for treaty in treaties:
-        cover = treaty.cover
-        if not (isinstance(cover, XL) and cover.is_per_claim):
+        net = treaty.net_claim(severity)
+        if net is None:
             return None
-        severity = Net(severity, cover.priority, cover.limit or math.inf, treaty.paid_share)
+        severity = net
     return severity

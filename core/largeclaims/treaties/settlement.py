@@ -7,12 +7,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from largeclaims import checks
-from largeclaims.arrays import floats
+from largeclaims.arrays import Floats, floats
 from largeclaims.claims import Claims
-from largeclaims.errors import Notice, notices_if
-from largeclaims.pricing.figures import term_notices
+from largeclaims.errors import Notice
+from largeclaims.treaties.base import Treaty
 from largeclaims.treaties.programme import Programme, Structure
-from largeclaims.treaties.terms import XL, Treaty
 
 
 @dataclass(frozen=True)
@@ -55,42 +54,56 @@ def settle(
 ) -> Settlement:
     """Settle each calendar year, empty ones too. Claims occur in order of date, or as listed."""
     programme = Programme(treaties, structure)
-    labels: Sequence[int | None] = [None]
-    amounts = [claims.amounts]
-    if claims.years is not None:
-        labels = years = years or range(claims.years.min(), claims.years.max() + 1)
-        inside = (claims.years >= years[0]) & (claims.years <= years[-1])
-        checks.each(inside, "years", f"from {years[0]} to {years[-1]}", claims.years)
-        order = np.argsort(claims.years if claims.dates is None else claims.dates, kind="stable")
-        amounts = np.split(claims.amounts[order], np.searchsorted(claims.years[order], years[1:]))
-    paid = floats([programme.settle(np.append(year, 0.0)) for year in amounts]).T
-    totals = [math.fsum(year) for year in amounts]
+    by_year = _amounts_by_year(claims, years)
+    totals = [math.fsum(amounts) for amounts in by_year.values()]
+    # A claim of 0 lets a year without claims be settled like any other.
+    paid = floats([programme.settle(np.append(amounts, 0.0)) for amounts in by_year.values()]).T
     rows = []
-    for treaty, whole in zip(treaties, paid, strict=True):
-        shares = treaty.reinstatement_share(whole) if isinstance(treaty, XL) else 0 * whole
-        ceded = treaty.paid_share * whole
-        by_year = list(map(SettledYear, labels, totals, ceded.tolist(), shares.tolist()))
-        rows.append(SettledTreaty(treaty, math.fsum(ceded), math.fsum(shares), by_year))
-    gross, together = math.fsum(totals), math.fsum(row.ceded for row in rows)
-    start = 0.0 if claims.thresholds is None else float(claims.thresholds.max())
-    low = [
-        t.subject(index)
-        for index, t in enumerate(treaties)
-        if isinstance(t.cover, XL) and t.cover.priority < start
-    ]
-    notices = notices_if(
-        priority_below_data=bool(low)
-        and f"The listing is complete only from {start:,.8g} up, so {', '.join(low)} may have had"
-        " smaller claims to pay.",
-        censored_claims=claims.censored is not None
-        and bool(claims.censored.any())
-        and "Censored claims are settled at their listed amounts.",
-    )
+    for treaty, at_100_percent in zip(treaties, paid, strict=True):
+        ceded = treaty.paid_share * at_100_percent
+        shares = treaty.reinstatement_share(at_100_percent)
+        yearly = list(map(SettledYear, by_year, totals, ceded.tolist(), shares.tolist()))
+        rows.append(SettledTreaty(treaty, math.fsum(ceded), math.fsum(shares), yearly))
+    gross = math.fsum(totals)
+    together = math.fsum(row.ceded for row in rows)
     return Settlement(
         treaties=rows,
         gross=gross,
         ceded=together if programme.has_total else None,
         retained=gross - together if programme.has_total else None,
-        warnings=notices
-        + [n for i, t in enumerate(treaties) for n in term_notices(t, t.subject(i))],
+        warnings=_notices(claims, treaties),
     )
+
+
+def _amounts_by_year(claims: Claims, years: Sequence[int] | None) -> dict[int | None, Floats]:
+    """Each year's amounts in order of occurrence. Undated claims are those of one year."""
+    if claims.years is None:
+        return {None: claims.amounts}
+    years = years or range(claims.years.min(), claims.years.max() + 1)
+    inside = (claims.years >= years[0]) & (claims.years <= years[-1])
+    checks.each(inside, "years", f"from {years[0]} to {years[-1]}", claims.years)
+    order = np.argsort(claims.years if claims.dates is None else claims.dates, kind="stable")
+    amounts = np.split(claims.amounts[order], np.searchsorted(claims.years[order], years[1:]))
+    return dict(zip(years, amounts, strict=True))
+
+
+def _notices(claims: Claims, treaties: Sequence[Treaty]) -> list[Notice]:
+    notices = []
+    complete_from = 0.0 if claims.thresholds is None else float(claims.thresholds.max())
+    too_low = []
+    for index, treaty in enumerate(treaties):
+        layer = treaty.cover.claim_layer
+        if layer and layer.priority < complete_from:
+            too_low.append(treaty.subject(index))
+    if too_low:
+        message = (
+            f"The listing is complete only from {complete_from:,.8g} up, so {', '.join(too_low)}"
+            " may have had smaller claims to pay."
+        )
+        notices.append(Notice("priority_below_data", message))
+    if claims.censored is not None and claims.censored.any():
+        message = "Censored claims are settled at their listed amounts."
+        notices.append(Notice("censored_claims", message))
+    for index, treaty in enumerate(treaties):
+        notices += treaty.notices(treaty.subject(index))
+    return notices

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 
-from largeclaims.treaties.terms import ECOMOR, LCR, XL, QuotaShare, RankedTreaty, StopLoss, Treaty
+from largeclaims.treaties import ECOMOR, LCR, XL, QuotaShare, RankedTreaty, StopLoss, Treaty
 
 
 def figure(value: float | None) -> str:

@@ -4,7 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from largeclaims.treaties import terms as treaties
+from largeclaims import treaties
 from largeclaims.treaties.programme import Structure
 from largeclaims_service.vocabulary.base import Number, Schema, Term, Whole
 

@@ -5,7 +5,7 @@ import pytest
 from largeclaims.claims import Claims
 from largeclaims.experience.past_claims import experience
 from largeclaims.quoting.quote import quote
-from largeclaims.treaties.terms import LCR, XL
+from largeclaims.treaties import LCR, XL
 from tests.shared import column
 
 CLAIMS = Claims([100, 300, 105, 200, 110, 130], years=[2020, 2020, 2021, 2021, 2022, 2022])

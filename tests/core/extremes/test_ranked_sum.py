@@ -12,7 +12,7 @@ from largeclaims import frequency as counts
 from largeclaims import severity as laws
 from largeclaims.frequency import Binomial, Fixed, NegativeBinomial, Poisson
 from largeclaims.pricing.prices import price_treaties
-from largeclaims.treaties.terms import ECOMOR, LCR, WeightedLCR
+from largeclaims.treaties import ECOMOR, LCR, WeightedLCR
 from tests.core.yearly_totals import count_law, enumerated, likely_counts
 from tests.shared import reference
 

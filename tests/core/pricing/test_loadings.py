@@ -12,7 +12,7 @@ from largeclaims.pricing.loadings import PremiumRule, ProportionalHazard
 from largeclaims.pricing.prices import price_treaties
 from largeclaims.severity import Empirical, Exponential, Pareto
 from largeclaims.simulation.blocks import MonteCarlo
-from largeclaims.treaties.terms import ECOMOR, LCR, XL, StopLoss
+from largeclaims.treaties import ECOMOR, LCR, XL, StopLoss
 
 LIGHT, HEAVY = Exponential(rate=1), Pareto(alpha=2.5, threshold=1)
 ONE, FIVE, ALL = Fixed(count=1), Poisson(mean=5), XL(priority=0)

@@ -8,11 +8,11 @@ import pytest
 from scipy import stats
 
 from largeclaims.frequency import Binomial, Fixed, NegativeBinomial, Poisson
-from largeclaims.pricing.engines.simulated import TreatyYears
+from largeclaims.pricing.engines.samplers import SeparateSampler
 from largeclaims.pricing.prices import price_treaties
 from largeclaims.severity import GPD, Empirical, Exponential, Lognormal, Pareto, Spliced
 from largeclaims.simulation.blocks import MonteCarlo, run_plans
-from largeclaims.treaties.terms import ECOMOR, LCR, XL, WeightedLCR
+from largeclaims.treaties import ECOMOR, LCR, XL, WeightedLCR
 
 SPLICED = Spliced(
     body=Empirical(amounts=[1, 2, 2, 4]),
@@ -82,7 +82,9 @@ def test_standard_errors_match_the_scatter_between_seeds():
 
 def test_layers_and_ranks_share_their_years():
     def paid(frequency, treaties):
-        return TreatyYears(SPLICED, frequency, treaties).ceded(np.random.default_rng(1), 5000)[0]
+        sampler = SeparateSampler(SPLICED, frequency, dict(enumerate(treaties)), gross=False)
+        by_treaty = sampler.payments(np.random.default_rng(1), 5000).by_treaty
+        return [by_treaty[index] for index in range(len(treaties))]
 
     total, ranked = paid(Binomial(count=4, probability=0.5), [XL(priority=0), LCR(k=4)])
     np.testing.assert_allclose(total, ranked, rtol=1e-14)
@@ -98,9 +100,10 @@ def test_layers_and_ranks_share_their_years():
 
 def test_ranks_that_no_year_reaches_are_not_drawn():
     frequency, treaties = Poisson(mean=2), [ECOMOR(k=10_000), XL(priority=0)]
-    years = TreatyYears(SPLICED, frequency, treaties)
+    years = SeparateSampler(SPLICED, frequency, dict(enumerate(treaties)), gross=False)
     assert years.draws < 100
-    np.testing.assert_allclose(*years.ceded(np.random.default_rng(1), 1000)[0], rtol=1e-13)
+    paid = years.payments(np.random.default_rng(1), 1000).by_treaty
+    np.testing.assert_allclose(paid[0], paid[1], rtol=1e-13)
 
 
 @pytest.mark.parametrize("treaties", [LAYERS, LAYERS + RANKED], ids=["layers", "all"])

@@ -9,7 +9,7 @@ from largeclaims.frequency import Fixed, Poisson
 from largeclaims.pricing.prices import price_treaties
 from largeclaims.severity import Component, Empirical, Exponential, Mixture, Pareto
 from largeclaims.simulation.blocks import MonteCarlo
-from largeclaims.treaties.terms import ECOMOR, LCR, XL, QuotaShare, StopLoss
+from largeclaims.treaties import ECOMOR, LCR, XL, QuotaShare, StopLoss
 from tests.shared import assert_peer, peer_cases
 
 CLAIM, COUNT = Exponential(rate=1), Poisson(mean=3)

@@ -11,7 +11,7 @@ from largeclaims.loss import Methods
 from largeclaims.pricing.prices import price_treaties
 from largeclaims.severity import Lomax, Pareto
 from largeclaims.simulation.blocks import MonteCarlo
-from largeclaims.treaties.terms import ECOMOR, LCR, XL, WeightedLCR
+from largeclaims.treaties import ECOMOR, LCR, XL, WeightedLCR
 from tests.core.yearly_totals import figures_of
 
 MODEL = Lomax(alpha=2.5, scale=10), Poisson(mean=6)
@@ -108,9 +108,9 @@ def test_each_figure_says_where_it_comes_from():
         Methods("exact", "exact", "exact"),
         Methods("exact", "exact", "simulated"),
     ]
-    assert (monte_carlo.drawn, auto.warnings) == ([10_000], [])
+    assert (auto.runs, auto.warnings) == (10_000, [])
     exact = price_treaties(*MODEL, treaties, method="exact", monte_carlo=monte_carlo)
-    assert (monte_carlo.drawn, codes(exact)) == ([10_000], ["no_exact_method"])
+    assert (exact.runs, codes(exact)) == (None, ["no_exact_method"])
     assert exact.treaties[1].ceded.risk[0].var is None
 
 
@@ -121,7 +121,7 @@ def test_a_treaty_that_never_pays_needs_no_simulation(treaty, warnings):
     monte_carlo = MonteCarlo()
     prices = price_treaties(MODEL[0], Fixed(count=2), [treaty], monte_carlo=monte_carlo)
     assert figures_of(prices.treaties[0].ceded) == [0] * 8
-    assert (monte_carlo.drawn, codes(prices)) == ([], warnings)
+    assert (prices.runs, codes(prices)) == (None, warnings)
 
 
 def test_a_figure_out_of_range_is_refused_with_its_treaty():
@@ -129,3 +129,11 @@ def test_a_figure_out_of_range_is_refused_with_its_treaty():
     with pytest.raises(AccuracyError) as caught:
         price_treaties(Pareto(alpha=0.01, threshold=1), Poisson(mean=1), treaties, method="exact")
     assert caught.value.path == ("treaties", 1)
+
+
+def test_the_released_log_of_runs_is_still_kept():
+    log = []
+    monte_carlo = MonteCarlo(runs=1000, seed=1, drawn=log)
+    price_treaties(*MODEL, [LCR(k=2)], monte_carlo=monte_carlo)
+    assert log == monte_carlo.drawn == [1000]
+    assert monte_carlo == MonteCarlo(runs=1000, seed=1)

@@ -9,7 +9,7 @@ from scipy import stats
 from largeclaims.frequency import Binomial, Fixed, NegativeBinomial, Poisson
 from largeclaims.pricing.prices import price_treaties
 from largeclaims.severity import Empirical, Exponential, Gamma, Lomax, Pareto
-from largeclaims.treaties.terms import XL
+from largeclaims.treaties import XL
 from tests.core.yearly_totals import GammaTotal, count_law, enumerated, figures_of, panjer
 from tests.shared import assert_peer, peer_cases, reference
 

@@ -11,10 +11,10 @@ from largeclaims.experience.past_claims import experience
 from largeclaims.pricing.valuation import Valuation
 from largeclaims.quoting.plausible_models import PlausibleModels
 from largeclaims.quoting.quote import quote
-from largeclaims.quoting.uncertainty import premium_intervals
+from largeclaims.quoting.uncertainty import intervals_over
 from largeclaims.simulation.blocks import MonteCarlo
+from largeclaims.treaties import ECOMOR, LCR, XL, StopLoss, WeightedLCR
 from largeclaims.treaties.programme import Programme
-from largeclaims.treaties.terms import ECOMOR, LCR, XL, StopLoss, WeightedLCR
 
 AMOUNTS = (1 + stats.genpareto.rvs(0.3, size=120, random_state=1)).round(1)
 
@@ -48,10 +48,11 @@ def test_the_search_finds_the_bounds_of_pricing_every_model(treaties):
     found, models = drawn()
     programme = Programme(treaties, "tower" if len(treaties) > 1 else "separate")
     fitted = Valuation(found.severity, found.frequency, programme)
-    every = np.array([Valuation(*models.model(i), programme).premiums(1) for i in range(100)])
+    every = np.array([models.model(i).valuation(programme).premiums(1) for i in range(100)])
     if programme.has_total:
         every = np.column_stack([every, every.sum(axis=1)])
-    intervals = premium_intervals(models, fitted, fitted.premiums(1), 0.8, 1)[0]
+    found = intervals_over(models, fitted, fitted.premiums(1), 0.8, 1)
+    intervals = [*found.treaties, found.total] if programme.has_total else found.treaties
     bounds = [[one.lower, one.upper] for one in intervals]
     np.testing.assert_allclose(bounds, np.sort(every, axis=0)[[9, 90]].T, rtol=2e-3)
 

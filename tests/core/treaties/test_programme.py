@@ -9,8 +9,8 @@ from largeclaims.frequency import Poisson
 from largeclaims.pricing.prices import price_treaties
 from largeclaims.severity import Lomax, Pareto
 from largeclaims.simulation.blocks import MonteCarlo
+from largeclaims.treaties import ECOMOR, LCR, XL, QuotaShare, StopLoss, WeightedLCR
 from largeclaims.treaties.programme import Programme
-from largeclaims.treaties.terms import ECOMOR, LCR, XL, QuotaShare, StopLoss, WeightedLCR
 
 CLAIM = Lomax(alpha=3, scale=4)
 

@@ -13,8 +13,8 @@ from largeclaims.frequency import Poisson
 from largeclaims.pricing.prices import price_treaties
 from largeclaims.severity import Lomax
 from largeclaims.simulation.blocks import MonteCarlo
+from largeclaims.treaties import ECOMOR, LCR, XL, QuotaShare, StopLoss, WeightedLCR
 from largeclaims.treaties.settlement import settle
-from largeclaims.treaties.terms import ECOMOR, LCR, XL, QuotaShare, StopLoss, WeightedLCR
 
 LAYER = XL(priority=2, limit=3, aggregate_deductible=1, reinstatements=[1.5], placed_share=0.8)
 PROGRAMMES = {

@@ -1,278 +1,200 @@
-"""Figures by simulation. The treaties of one call share their simulated years."""
+"""The law of any yearly amount, by simulation. The amounts of one call share their years."""
 
 import math
-from bisect import bisect_left
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from largeclaims.arrays import Floats, floats
-from largeclaims.errors import InputError, Notice, notices_if
-from largeclaims.extremes.ranked_sum import RankedSum, ranks_that_matter
+from largeclaims.aggregate.refinement import Approximation
+from largeclaims.arrays import Floats, dot
+from largeclaims.errors import Notice
+from largeclaims.extremes.ranked_sum import RankedSum
 from largeclaims.frequency import Frequency
 from largeclaims.loss import Risk
-from largeclaims.pricing.outcome import Giants, Law, Outcome
-from largeclaims.severity.base import Severity
+from largeclaims.pricing.engines.amount import Amount
+from largeclaims.pricing.engines.law import Distribution, YearlyLaw
+from largeclaims.pricing.engines.samplers import InuringSampler, Payments, SeparateSampler
+from largeclaims.severity import Severity
 from largeclaims.severity.cost import slowness
 from largeclaims.simulation.blocks import MonteCarlo
 from largeclaims.simulation.losses import SimulatedLoss, default_runs
-from largeclaims.simulation.summaries import Histogram, SampleMoments
-from largeclaims.simulation.years import Exceedances, LargestClaims, whole_years
+from largeclaims.simulation.summaries import Histogram
+from largeclaims.treaties.base import LeadingClaim
 from largeclaims.treaties.programme import ROUNDING, Programme
-from largeclaims.treaties.terms import XL, RankedTreaty, Treaty
 
-GROSS = XL(priority=0)
-_LONGEST_YEAR = 5e6
+# A quantile is trusted with so many simulated years beyond it, and the one at 99% in any case.
+_FEWEST_YEARS_BEYOND = 30
+_ALWAYS_TRUSTED_TAIL = 0.01
+# Beside a claim of so many medians, an ordinary one keeps only four digits.
+_SWAMPING_SIZE = 1e12
+_HARMLESS_FREQUENCY = 1e-4  # Such claims are too rare to move a figure.
+
+# The years of one amount, and in how many of them the cap was used up, with one entry a block.
+_Summary = tuple[SimulatedLoss, Floats]
 
 
-class TreatyYears:
-    """Simulates the claims above the lowest priority and the k largest, and nothing else."""
+@dataclass(frozen=True)
+class SampleDistribution(Distribution):
+    """The empirical distribution of simulated years."""
 
-    def __init__(
-        self, severity: Severity, frequency: Frequency, treaties: Sequence[Treaty]
-    ) -> None:
-        self._covers = [treaty.cover for treaty in treaties]
-        self._layers = [cover for cover in self._covers if isinstance(cover, XL)]
-        self._ranked = [cover for cover in self._covers if isinstance(cover, RankedTreaty)]
-        lowest = min((layer.priority for layer in self._layers), default=math.inf)
-        self._exceedances = Exceedances(severity, frequency, lowest)
-        k = max((ranks_that_matter(frequency, t.rank_weights) for t in self._ranked), default=0)
-        self.leading_ranks = sorted({t.first_paying for t in self._ranked if t.first_paying < k})
-        self._largest = LargestClaims(severity, frequency, k)
+    histogram: Histogram
 
     @property
-    def draws(self) -> float:
-        """The cost of a year, in claims drawn."""
-        claims = self._exceedances.expected_count * (3 if self._ranked else 1) + self._largest.k
-        return (claims + 2) * (1 + (len(self._covers) - 1) / 4)
+    def smallest_tail(self) -> float:
+        return min(_FEWEST_YEARS_BEYOND / self.histogram.count, _ALWAYS_TRUSTED_TAIL)
 
-    def ceded(self, rng: np.random.Generator, runs: int) -> tuple[list[Floats], Floats]:
-        """What each cover pays in each year, and each year's claims of the `leading_ranks`."""
-        parts = [layer.in_layer for layer in self._layers]
-        by_rank = np.empty((len(self._ranked), runs))
-        leading = np.empty((len(self.leading_ranks), runs))
-        in_layers: Floats
-        if self._ranked:
-            in_layers = np.empty((len(parts), runs))
-            threshold = self._exceedances.threshold
-            for years, claims, tail, counts in self._largest.chunks(rng, runs):
-                leading[:, years] = claims[self.leading_ranks]
-                by_rank[:, years] = [treaty.ceded(claims) for treaty in self._ranked]
-                if parts:
-                    rest = self._largest.sums_of_the_rest(rng, tail, counts, threshold, parts)
-                    in_layers[:, years] = rest + [part(claims).sum(axis=0) for part in parts]
-        elif self._exceedances.share:
-            in_layers = self._exceedances.sums(rng, runs, parts)
-        else:
-            in_layers = np.zeros((len(parts), runs))
-        layers, ranks = iter(in_layers), iter(by_rank)
-        paid = [t.ceded(next(layers)) if isinstance(t, XL) else next(ranks) for t in self._covers]
-        return paid, leading
+    def quantile(self, level: float) -> float:
+        return self.histogram.quantile(level)
 
+    def layer_mean(self, start: float, width: float, negligible: float = 0.0) -> Approximation:
+        amounts, shares = self._points()
+        return Approximation(float(dot(np.clip(amounts - start, 0.0, width), shares)))
 
-class ProgrammeYears:
-    """The same for treaties in inuring order, by settling each year claim by claim."""
+    def distorted(self, power: float, low: float, high: float) -> float:
+        return self.histogram.distorted(power, high) - self.histogram.distorted(power, low)
 
-    leading_ranks: Sequence[int] = ()
+    def standard_error(self, payoff: Callable[[Floats], Floats]) -> float:
+        amounts, shares = self._points()
+        values = payoff(amounts)
+        variance = float(dot((values - dot(values, shares)) ** 2, shares))
+        return math.sqrt(variance / (self.histogram.count - 1))
 
-    def __init__(
-        self, severity: Severity, frequency: Frequency, programme: Programme, gross: bool
-    ) -> None:
-        self._programme, self._gross = programme, gross
-        self._above = Exceedances(severity, frequency, 0.0 if gross else programme.lowest_priority)
-        if frequency.sf(_LONGEST_YEAR, self._above.share) > 1e-12:
-            detail = (
-                f"A programme can settle {_LONGEST_YEAR:,.0f} claims a year, but there are more."
-            )
-            raise InputError("too_much_work", detail, "frequency")
-        self.draws = (self._above.expected_count + 2) * (1 + 3 * (len(programme.treaties) + gross))
+    def _points(self) -> tuple[Floats, Floats]:
+        """Each bin as its atom and the mean of its other years, with their shares of all years.
 
-    def ceded(self, rng: np.random.Generator, runs: int) -> tuple[list[Floats], Floats]:
-        """What each cover pays in each year, and then the gross total if it is wanted."""
-        parts = [
-            self._programme.settle(claims) + [claims.sum(axis=1)] * self._gross
-            for claims in whole_years(self._above, rng, runs)
-        ]
-        return list(np.hstack(parts)), np.empty((0, runs))
+        The mean of a function is then exact wherever the function is linear over a bin.
+        """
+        bins = self.histogram
+        others = bins.counts - bins.atom_counts
+        means = (bins.sums - bins.atoms * bins.atom_counts) / np.maximum(others, 1)
+        amounts = np.append(bins.atoms, np.clip(means, bins.lows, bins.highs))
+        return amounts, np.append(bins.atom_counts, others) / bins.count
 
 
 @dataclass(frozen=True)
-class Amount:
-    """A yearly amount: `gross` times the gross total, plus `sign` times what some treaties pay."""
-
-    subject: str
-    treaties: tuple[int, ...]
-    sign: int = 1
-    gross: bool = False
-
-    def giants(self, programme: Programme, severity: Severity, frequency: Frequency) -> Giants:
-        """The fewest giant claims in a year that make it giant too."""
-
-        def share(count: int) -> float:
-            # No round share of one of these sizes equals another, so no claims cancel by chance.
-            claims = np.arange(count, 0, -1) ** (1 / math.pi)
-            paid, gross = programme.on_giants(claims), self.gross * float(claims.sum())
-            amount = gross + self.sign * sum(paid[index] for index in self.treaties)
-            return amount if amount > ROUNDING * gross else 0.0
-
-        most = int(min(programme.ranks, frequency.most)) if severity.support[1] == math.inf else 0
-        rank = 1 + bisect_left(range(1, most + 1), True, key=lambda count: share(count) > 0)
-        return Giants(severity, rank, share(rank)) if rank <= most else Giants(severity, 0, 0.0)
-
-
-@dataclass(frozen=True)
-class Simulator:
-    """Simulates amounts of one programme. With `corrected`, exact tails improve the TVaR."""
+class SimulationEngine:
+    """Simulates amounts of one programme. With `corrects_tvar`, exact tails improve the TVaR."""
 
     severity: Severity
     frequency: Frequency
     programme: Programme
-    corrected: bool = False
+    corrects_tvar: bool = False
 
-    def years(
-        self, amounts: Sequence[Amount]
-    ) -> tuple[TreatyYears | ProgrammeYears, Sequence[int]]:
-        """The cheapest sampler of these amounts, and the treaties that it settles."""
-        treaties, gross = self.programme.treaties, any(amount.gross for amount in amounts)
-        needed = sorted({index for amount in amounts for index in amount.treaties})
+    def sampler(self, amounts: Sequence[Amount]) -> SeparateSampler | InuringSampler:
+        """The cheapest sampler of these amounts."""
+        gross = any(amount.gross for amount in amounts)
         if self.programme.inures:
-            years = ProgrammeYears(self.severity, self.frequency, self.programme, gross)
-            return years, range(len(treaties))
-        covers = [treaties[index] for index in needed] + [GROSS] * gross
-        return TreatyYears(self.severity, self.frequency, covers), needed
+            return InuringSampler(self.severity, self.frequency, self.programme, gross)
+        needed = sorted({index for amount in amounts for index in amount.treaties})
+        treaties = {index: self.programme.treaties[index] for index in needed}
+        return SeparateSampler(self.severity, self.frequency, treaties, gross)
 
-    def outcomes(
+    def laws(
         self, amounts: Sequence[Amount], levels: Sequence[float], monte_carlo: MonteCarlo
-    ) -> list[Outcome]:
-        """Each amount's figures, from the same years."""
-        years, needed = self.years(amounts)
+    ) -> list[YearlyLaw]:
+        """The law of each amount."""
+        sampler = self.sampler(amounts)
 
-        def block(
-            rng: np.random.Generator, runs: int
-        ) -> tuple[list[tuple[SimulatedLoss, SampleMoments | None]], list[Histogram]]:
-            paid, leading = years.ceded(rng, runs)
-            by_treaty = dict(zip(needed, paid, strict=False))
-            summaries = [self._summary(amount, by_treaty, paid[-1]) for amount in amounts]
-            return summaries, [Histogram.of(claims) for claims in leading if self.corrected]
+        def block(rng: np.random.Generator, runs: int) -> tuple[list[_Summary], list[Histogram]]:
+            payments = sampler.payments(rng, runs)
+            summaries = [self._summary(amount, payments) for amount in amounts]
+            if not self.corrects_tvar:
+                return summaries, []
+            return summaries, [Histogram.of(claims) for claims in payments.leading_claims]
 
-        slow = slowness(self.severity, by_inversion=bool(years.leading_ranks))
-        runs = monte_carlo.runs or default_runs(years.draws * slow)
-        summaries, histograms = monte_carlo.run(block, draws=years.draws, runs=runs, slowness=slow)
-        leading = dict(zip(years.leading_ranks, histograms, strict=False))
+        slow = slowness(self.severity, by_inversion=bool(sampler.leading_ranks))
+        draws = sampler.draws
+        runs = monte_carlo.runs or default_runs(draws * slow)
+        summaries, histograms = monte_carlo.run(block, draws=draws, runs=runs, slowness=slow)
+        leading_claims = dict(zip(sampler.leading_ranks, histograms, strict=False))
         return [
-            self._outcome(amount, *summary, leading, levels)
+            self._law(amount, summary, leading_claims, levels)
             for amount, summary in zip(amounts, summaries, strict=True)
         ]
 
-    def _treaty_of(self, amount: Amount) -> Treaty | None:
-        is_one = len(amount.treaties) == 1 and not amount.gross
-        return self.programme.treaties[amount.treaties[0]] if is_one else None
-
-    def _summary(
-        self, amount: Amount, paid: dict[int, Floats], gross: Floats
-    ) -> tuple[SimulatedLoss, SampleMoments | None]:
-        """One treaty is summarised at 100%, with how often it uses up its cap."""
-        if treaty := self._treaty_of(amount):
-            cover, ceded = treaty.cover, paid[amount.treaties[0]]
-            charged = isinstance(cover, XL) and cover.paid_reinstatements
-            shares = [cover.reinstatement_share(ceded)] if isinstance(cover, XL) and charged else []
-            exhausted = np.count_nonzero(ceded >= cover.cap * (1 - 1e-12)) / ceded.size
-            return SimulatedLoss.of(ceded, *shares), SampleMoments(
-                ceded.size, floats([exhausted]), np.zeros((1, 1))
-            )
-        parts = (
-            self.programme.treaties[index].paid_share * paid[index] for index in amount.treaties
-        )
-        total = sum(parts, np.zeros(gross.size))
+    def _summary(self, amount: Amount, payments: Payments) -> _Summary:
+        """What a single treaty pays is summarised at 100%."""
+        if treaty := amount.only_treaty(self.programme):
+            ceded = payments.by_treaty[amount.treaties[0]]
+            used_up = np.count_nonzero(treaty.cover.is_used_up(ceded))
+            return SimulatedLoss.of(ceded), np.array([used_up], dtype=float)
+        total: Floats = np.zeros(1)
+        for index in amount.treaties:
+            total = total + self.programme.treaties[index].paid_share * payments.by_treaty[index]
         if amount.gross:
-            total = np.where(gross - total < ROUNDING * gross, 0.0, gross - total)
-        return SimulatedLoss.of(total), None
+            assert payments.gross is not None
+            retained = payments.gross - total
+            total = np.where(retained < ROUNDING * payments.gross, 0.0, retained)
+        return SimulatedLoss.of(total), np.zeros(0)
 
-    def _rounding_notices(self, amount: Amount) -> list[Notice]:
-        """Warn if the amount is what is left of claims so large that it is lost beside them."""
-        is_net = bool(amount.treaties) and (
-            amount.gross or (self.programme.inures and amount.treaties[-1] > 0)
-        )
-        giant = 1e12 * float(self.severity.isf(0.5))
-        return notices_if(
-            rounding=is_net
-            and self.frequency.mean * float(self.severity.sf(giant)) > 1e-4
-            and f"Some simulated claims are so large that {amount.subject} is lost in rounding"
-            " beside them. Its simulated figures may be too low."
-        )
-
-    def _outcome(
+    def _law(
         self,
         amount: Amount,
-        years: SimulatedLoss,
-        exhausted: SampleMoments | None,
-        leading: dict[int, Histogram],
+        summary: _Summary,
+        leading_claims: dict[int, Histogram],
         levels: Sequence[float],
-    ) -> Outcome:
-        giants, treaty = (
-            amount.giants(self.programme, self.severity, self.frequency),
-            self._treaty_of(amount),
-        )
-        loss, moments, histogram = (
-            years.loss(levels, giants.finite_moments),
-            years.moments,
-            years.histogram,
-        )
-        notices, share, error = years.notices(amount.subject, levels), 0.0, loss.standard_error
-        notices += self._rounding_notices(amount)
-        if moments.means.size == 2:
-            # The delta method for a ratio of means: the error is that of ceded - P share.
-            share = float(moments.means[1])
-            gradient = floats([1.0, -moments.means[0] / (1 + share)]) / (1 + share)
-            variance = float(np.sum(np.outer(gradient, gradient) * moments.covariance))
-            error = math.sqrt(max(variance, 0.0) / moments.count)
-        if (
-            isinstance(treaty, RankedTreaty)
-            and treaty.cap == math.inf
-            and treaty.first_paying in leading
-        ):
-            claims = leading[treaty.first_paying]
-            loss = replace(
-                loss, risk=[self._with_exact_tail(treaty, claims, row) for row in loss.risk]
-            )
-        elif self.corrected and levels and giants.finite_moments == 1:
+    ) -> YearlyLaw:
+        years, used_up = summary
+        runs = years.moments.count
+        dominant = amount.dominant_claim(self.programme, self.severity, self.frequency)
+        finite_moments = self.severity.decay.finite_moments(dominant.rank) if dominant else 2
+        loss = years.loss(levels, finite_moments)
+        notices = years.notices(amount.subject, levels) + self._rounding_notices(amount)
+
+        treaty = amount.only_treaty(self.programme)
+        leading = None
+        if treaty and treaty.ranks and treaty.cover.is_unlimited:
+            leading = treaty.cover.leading_claim
+        if leading and (claims := leading_claims.get(leading.rank - 1)):
+            risk = [self._with_exact_tail(row, leading, claims) for row in loss.risk]
+            loss = replace(loss, risk=risk)
+        elif self.corrects_tvar and levels and finite_moments == 1:
             message = (
                 f"The TVaR of {amount.subject} is simulated from so heavy a tail that it is"
                 " usually too low."
             )
             notices.append(Notice("low_tvar", message))
-        paid_share = treaty.paid_share if treaty else 1.0
-        is_capped = treaty and 0 < treaty.cover.cap < math.inf
-        return Outcome(
-            loss=loss.scaled(paid_share),
-            reinstatement_share=share,
-            pure_premium_standard_error=None if error is None else paid_share * error,
-            attachment_probability=histogram.positive_count / moments.count,
-            exhaustion_probability=float(exhausted.means[0]) if is_capped and exhausted else None,
-            law=Law(
-                histogram.quantile,
-                lambda power, low, high: (
-                    histogram.distorted(power, high) - histogram.distorted(power, low)
-                ),
-                min(30 / moments.count, 0.01),
-            ),
+
+        is_capped = treaty is not None and 0 < treaty.cover.cap < math.inf
+        return YearlyLaw(
+            loss=loss,
+            distribution=SampleDistribution(years.histogram),
+            attachment_probability=years.histogram.positive_count / runs,
+            exhaustion_probability=float(used_up.sum()) / runs if is_capped else None,
+            runs=runs,
             warnings=notices,
+        ).at_share(treaty.paid_share if treaty else 1.0)
+
+    def _rounding_notices(self, amount: Amount) -> list[Notice]:
+        """Warn if the amount is what is left of claims so large that it is lost beside them."""
+        if not amount.treaties:
+            return []
+        if not amount.gross and not self.programme.inuring_to(amount.treaties[-1]):
+            return []
+        swamping = _SWAMPING_SIZE * float(self.severity.isf(0.5))
+        if self.frequency.mean * float(self.severity.sf(swamping)) <= _HARMLESS_FREQUENCY:
+            return []
+        message = (
+            f"Some simulated claims are so large that {amount.subject} is lost in rounding"
+            " beside them. Its simulated figures may be too low."
         )
+        return [Notice("rounding", message)]
 
-    def _with_exact_tail(self, treaty: RankedTreaty, claims: Histogram, risk: Risk) -> Risk:
-        """Correct a ranked treaty's TVaR by the known tail of the largest claim that it pays.
+    def _with_exact_tail(self, risk: Risk, leading: LeadingClaim, claims: Histogram) -> Risk:
+        """Correct a ranked treaty's TVaR, with the largest claim that it pays as control variate.
 
-        A sample of a heavy tail usually lacks its rare giants, so its TVaR is too low. The largest
-        claim of the same years lacks the same giants, and its stop-loss mean is known exactly.
+        A sample of a heavy tail usually lacks its rarest years, so its TVaR is too low. The leading
+        claim X of the same years lacks them too, and its stop-loss mean is known:
+
+            TVaR = sample TVaR + weight (E(X - d)+ - sample mean of (X - d)+) / (1 - level).
         """
-        rank = treaty.first_paying
-        weight = float(treaty.rank_weights[rank])
-        if weight <= 0 or risk.var is None or risk.tvar is None or risk.tvar == math.inf:
+        if leading.weight <= 0 or risk.var is None or risk.tvar is None or risk.tvar == math.inf:
             return risk
         # An ECOMOR's VaR can lie below most largest claims. Those ordinary years must stay out of
         # the correction, which would magnify their sampling error by 1 / (1 - level).
-        amount = max(risk.var / weight, claims.quantile(risk.level))
-        one_rank = RankedSum(self.severity, self.frequency, np.append(np.zeros(rank), 1.0))
-        missing = weight * (one_rank.mean_above(amount) - claims.stop_loss(amount))
+        d = max(risk.var / leading.weight, claims.quantile(risk.level))
+        only_that_rank = np.append(np.zeros(leading.rank - 1), 1.0)
+        exact = RankedSum(self.severity, self.frequency, only_that_rank).mean_above(d)
+        missing = leading.weight * (exact - claims.stop_loss(d))
         return replace(risk, tvar=max(risk.tvar + missing / (1 - risk.level), risk.var))

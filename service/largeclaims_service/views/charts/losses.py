@@ -13,7 +13,7 @@ from largeclaims.pricing.prices import Prices
 from largeclaims.quoting.quote import Quote
 from largeclaims.simulation.exceedances import SimulatedExceedances
 from largeclaims.studies.sensitivity import Sensitivity
-from largeclaims.treaties.terms import Treaty
+from largeclaims.treaties import Treaty
 from largeclaims_service.views.charts import style, tails
 from largeclaims_service.views.charts.style import BLUE, GREY, INK, ORANGE
 from largeclaims_service.views.wording import distinct, main_terms, treaty_label

@@ -1,0 +1,86 @@
+"""The quote's step that fits the yearly number of claims."""
+
+from dataclasses import dataclass, replace
+
+from largeclaims import checks
+from largeclaims.errors import InputError, LargeClaimsError, Notice
+from largeclaims.estimation.counts import CountFamily, FrequencyFit, fit_frequency
+from largeclaims.experience import Experience
+from largeclaims.experience.past_claims import Exposures
+from largeclaims.frequency import Frequency, NegativeBinomial, Poisson
+
+# In years: from under a day, to a catastrophe model's catalogue of simulated years.
+_SHORTEST_PERIOD = 1e-3
+_LONGEST_PERIOD = 1e6
+_PART_YEARS = 2  # A period can lack most of its first calendar year and most of its last.
+
+
+@dataclass(frozen=True)
+class FittedCount:
+    """The fit of the count, and the years observed: as given, or else the calendar years."""
+
+    fit: FrequencyFit
+    period_years: float
+
+
+def fit_count(
+    past: Experience,
+    period_years: float | None,
+    exposures: Exposures | None,
+    exposure: float | None,
+    family: CountFamily,
+) -> FittedCount:
+    """The law of the number of claims in the year priced."""
+    checks.between(_SHORTEST_PERIOD, _LONGEST_PERIOD, period_years=period_years)
+    if period_years is not None and (exposures is not None or exposure is not None):
+        detail = "Give period_years or exposures, not both: each says how much was observed."
+        raise InputError("contradictory_terms", detail, "period_years")
+    try:
+        if past.years is None:
+            return _of_undated_claims(len(past.claims), period_years, family)
+        fit = past.frequency(exposures, exposure, family)
+    except LargeClaimsError as error:
+        if error.path == ("family",):
+            error.path = ("frequency_family",)
+        raise
+    calendar_years = len(past.years)
+    if period_years is None or period_years == calendar_years:
+        return FittedCount(fit, float(calendar_years))
+    return FittedCount(_over_period(fit, calendar_years, period_years), period_years)
+
+
+def _of_undated_claims(count: int, period_years: float | None, family: CountFamily) -> FittedCount:
+    if period_years is None:
+        detail = "The claims have no years or dates. Give period_years, the time they cover."
+        raise InputError("period_unknown", detail, "period_years")
+    fit = fit_frequency([count], [period_years], exposure=1, family=family)
+    return FittedCount(replace(fit, warnings=[]), period_years)
+
+
+def _over_period(fit: FrequencyFit, calendar_years: int, period_years: float) -> FrequencyFit:
+    """The same claims, spread over a period that is not a whole number of calendar years."""
+    factor = calendar_years / period_years
+    notices = list(fit.warnings)
+    if period_years < calendar_years:  # That already allows for incomplete years.
+        notices = [notice for notice in notices if not notice.code.startswith("incomplete")]
+    if period_years <= calendar_years - _PART_YEARS:
+        message = (
+            f"period_years is {period_years:g}, but the claims touch {calendar_years} calendar"
+            " years."
+        )
+        notices.append(Notice("period_too_short", message))
+    mean = fit.frequency.mean * factor
+    extra_variance = (fit.frequency.variance - fit.frequency.mean) * factor**2
+    return replace(
+        fit,
+        frequency=mixed_poisson(mean, mean + extra_variance),
+        standard_error=fit.standard_error * factor,
+        warnings=notices,
+    )
+
+
+def mixed_poisson(mean: float, variance: float) -> Frequency:
+    """The negative binomial, or the Poisson law if the variance is no more than the mean."""
+    if variance > mean:
+        return NegativeBinomial(mean=mean, variance=variance)
+    return Poisson(mean=mean)

@@ -1,0 +1,172 @@
+"""What every treaty says of itself. How it is priced is the business of the engines."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import ClassVar, NamedTuple
+
+import numpy as np
+
+from largeclaims import checks
+from largeclaims.arrays import Flags, Floats
+from largeclaims.errors import Notice
+from largeclaims.severity import Severity
+
+# Amounts that agree to this share are equal: 0.1 + 0.2 must use up a cap of 0.3.
+SAME_AMOUNT = 1e-12
+SMALLEST_SHARE = 1e-9  # A smaller share of a claim is lost when it is taken off the claim.
+
+
+class Layer(NamedTuple):
+    """The part of an amount from `priority` to `priority + limit`."""
+
+    priority: float
+    limit: float
+
+    @property
+    def top(self) -> float:
+        return self.priority + self.limit
+
+
+class PremiumSlice(NamedTuple):
+    """Each unit that a year cedes from `start` to `start + width` costs `rate` of the premium."""
+
+    start: float
+    width: float
+    rate: float
+
+
+class LeadingClaim(NamedTuple):
+    """The largest claim of a year on which a cover pays: `weight` of each unit up to `top`."""
+
+    rank: int
+    weight: float
+    top: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Treaty(ABC):
+    """What all treaties share. Terms are for 100%, of which `placed_share` is paid."""
+
+    type: ClassVar[str]
+    # These two say where a treaty can stand in a programme.
+    needs_single_claims: ClassVar[bool] = True
+    leaves_single_claims: ClassVar[bool] = True
+
+    name: str | None = None
+    placed_share: float = 1.0
+
+    def __post_init__(self) -> None:
+        checks.between(SMALLEST_SHARE, 1, placed_share=self.placed_share)
+
+    @property
+    @abstractmethod
+    def cover(self) -> "Cover":
+        """The same terms at 100%, as an XL or as a treaty on ranked claims."""
+
+    @property
+    def paid_share(self) -> float:
+        """The share of the cover's payments that the reinsurer makes."""
+        return self.placed_share
+
+    @property
+    def claim_layer(self) -> Layer | None:
+        """The layer of each claim that is covered, if the terms name one."""
+        return None
+
+    @property
+    def tower_layer(self) -> Layer | None:
+        """The treaty's place in a tower, if it can have one."""
+        return self.claim_layer
+
+    @property
+    def ranks(self) -> int:
+        """How many of a year's largest claims the treaty ranks."""
+        return 0
+
+    @property
+    def cedes_shares_of_claims(self) -> bool:
+        """Whether the recovery on each claim lies between 0 and the claim."""
+        return True
+
+    @property
+    def can_exceed_claims(self) -> bool:
+        """Whether the treaty can pay more on a claim than the claim costs."""
+        return False
+
+    @property
+    def premium_slices(self) -> Sequence[PremiumSlice]:
+        """What the treaty charges on top of its premium, by the amount that its cover pays."""
+        return ()
+
+    def reinstatement_share(self, ceded: Floats) -> Floats:
+        """Each year's reinstatement premium, as a share of the premium."""
+        share = np.zeros_like(ceded)
+        for start, width, rate in self.premium_slices:
+            share += rate * np.clip(ceded - start, 0.0, width)
+        return share
+
+    def net_claim(self, severity: Severity) -> Severity | None:
+        """The law of a claim net of this treaty, or None if it ties a year's claims together."""
+        return None
+
+    def subject(self, index: int) -> str:
+        """How a warning names the treaty at this position."""
+        if self.name:
+            return f'treaty {index + 1} ("{self.name}")'
+        return f"treaty {index + 1} ({self.type})"
+
+    def notices(self, subject: str) -> list[Notice]:
+        """Warnings of terms that are valid, but may not be what was meant."""
+        return []
+
+
+@dataclass(frozen=True, kw_only=True)
+class Cover(Treaty):
+    """A treaty that says what it pays on each of a year's claims."""
+
+    @property
+    def cover(self) -> "Cover":
+        return self
+
+    @property
+    @abstractmethod
+    def cap(self) -> float:
+        """The most that is paid in a year."""
+
+    @property
+    def line(self) -> float:
+        """The limit against which a rate on line is measured."""
+        return self.cap
+
+    @property
+    def is_per_claim(self) -> bool:
+        """Whether each claim's recovery is free of the year's other claims."""
+        return False
+
+    @property
+    def is_unlimited(self) -> bool:
+        """Whether the recovery on a claim can grow without bound."""
+        return self.cap == math.inf
+
+    @property
+    @abstractmethod
+    def leading_claim(self) -> LeadingClaim:
+        """The claim that sets the far tail of the payments."""
+
+    @abstractmethod
+    def recoveries(self, claims: Floats) -> Floats:
+        """The payment on each claim of each row of claims, in order of occurrence."""
+
+    @abstractmethod
+    def asymptotic_recoveries(self, claims: Floats) -> Floats:
+        """The limit of recoveries(t claims) / t as t grows: priorities and limits drop out."""
+
+    def on_giants(self, claims: Floats) -> Floats:
+        """Another name for `asymptotic_recoveries`, which released programs may use."""
+        return self.asymptotic_recoveries(claims)
+
+    def is_used_up(self, ceded: Floats) -> Flags:
+        """Whether each year's payment reaches the cap."""
+        return ceded >= self.cap * (1 - SAME_AMOUNT)

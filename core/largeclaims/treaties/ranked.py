@@ -1,0 +1,195 @@
+"""Treaties on a year's ranked claims X_(1) >= X_(2) >= ...: LCR, ECOMOR and weighted LCR."""
+
+import math
+from abc import abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from largeclaims import checks
+from largeclaims.arrays import Floats, floats
+from largeclaims.errors import Notice
+from largeclaims.treaties.base import SAME_AMOUNT, Cover, LeadingClaim
+
+MOST_RANKS = 10_000  # The work of exact moments grows with the square of the ranks.
+# Weights in this range, times any claim, stay within double precision.
+_SMALLEST_WEIGHT = 1e-12
+_LARGEST_WEIGHT = 1e6
+
+
+@dataclass(frozen=True, kw_only=True)
+class RankedTreaty(Cover):
+    """The reinsurer pays the sum of w_j min(X_(j), limit), up to the aggregate limit.
+
+    A rank that a year does not reach counts as 0.
+    """
+
+    limit: float | None = None
+    aggregate_limit: float | None = None
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        checks.positive(limit=self.limit, aggregate_limit=self.aggregate_limit)
+
+    @property
+    @abstractmethod
+    def rank_weights(self) -> Floats:
+        """w_1, ..., w_k."""
+
+    @property
+    def ranks(self) -> int:
+        return self.rank_weights.size
+
+    @cached_property
+    def _running_weights(self) -> Floats:
+        """W(n) = w_1 + ... + w_n: what is paid on n equal claims of 1."""
+        return np.maximum(np.cumsum(self.rank_weights), 0.0)
+
+    @cached_property
+    def first_paying(self) -> int:
+        """The index of the first positive weight, or 0 if there is none."""
+        return int(np.argmax(self._running_weights > 0))
+
+    @property
+    def leading_claim(self) -> LeadingClaim:
+        weight = float(self.rank_weights[self.first_paying])
+        return LeadingClaim(self.first_paying + 1, weight, top=self.limit or checks.LARGEST)
+
+    @property
+    def cap(self) -> float:
+        return min(self.aggregate_limit or math.inf, self._cap_by_claims)
+
+    @property
+    def _cap_by_claims(self) -> float:
+        """The most that the limit on each claim lets a year cost."""
+        if self.limit is None:
+            return math.inf
+        return self.limit * float(self._running_weights.max())
+
+    @property
+    def is_weighted_sum(self) -> bool:
+        """Whether the payment is the plain sum of w_j min(X_(j), limit), with no further term."""
+        return self.cap == self._cap_by_claims
+
+    def asymptotic_recoveries(self, claims: Floats) -> Floats:
+        return self.recoveries(claims) if self.is_unlimited else np.zeros_like(claims)
+
+    def _by_rank(self, largest: Floats) -> Floats:
+        """The payment on each ranked claim of each row, before the aggregate limit."""
+        weights = self.rank_weights[: largest.shape[-1]]
+        return weights * np.minimum(largest, self.limit or math.inf)
+
+    @np.errstate(invalid="ignore", divide="ignore")
+    def recoveries(self, claims: Floats) -> Floats:
+        """The payment on each claim of each row. The aggregate limit cuts all in proportion."""
+        order = np.argsort(-claims, axis=-1, kind="stable")[..., : self.ranks]
+        paid = self._by_rank(np.take_along_axis(claims, order, axis=-1))
+        if self.aggregate_limit is not None:
+            paid *= np.minimum(self.aggregate_limit / np.abs(paid.sum(axis=-1, keepdims=True)), 1.0)
+        result = np.zeros_like(claims)
+        np.put_along_axis(result, order, paid, axis=-1)
+        return result
+
+    def ceded(self, largest: Floats) -> Floats:
+        """The payment for each column of claims, largest first. Missing ranks count as 0."""
+        if self.limit is None:
+            paid = self._weighted_sum(largest)
+        else:
+            paid = np.maximum(self._by_rank(largest[: self.ranks].T).sum(axis=-1), 0.0)
+        return paid if self.aggregate_limit is None else np.minimum(paid, self.aggregate_limit)
+
+    def _weighted_sum(self, largest: Floats) -> Floats:
+        # Ranks that pay nothing are left out, because 0 times a claim that overflowed is NaN.
+        ranks = slice(self.first_paying, min(self.ranks, len(largest)))
+        largest, weights = largest[ranks], self.rank_weights[ranks]
+        if np.all(weights >= 0):
+            return floats(np.einsum("j,j...->...", weights, largest))
+        # By Abel's summation this is the sum of W(j) (X_(j) - X_(j+1)). No term of that is
+        # negative, and equal claims pay exactly 0.
+        running = self._running_weights[ranks]
+        gaps = np.einsum("j,j...->...", running[:-1], largest[:-1] - largest[1:])
+        return floats(gaps + running[-1] * largest[-1])
+
+
+@dataclass(frozen=True, kw_only=True)
+class LCR(RankedTreaty):
+    """Largest claims reinsurance: X_(1) + ... + X_(k) (Keller and Klüppelberg 1991, section 4)."""
+
+    type = "lcr"
+    k: int
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        checks.whole(1, MOST_RANKS, k=self.k)
+
+    @property
+    def rank_weights(self) -> Floats:
+        return np.ones(self.k)
+
+
+@dataclass(frozen=True, kw_only=True)
+class ECOMOR(RankedTreaty):
+    """The sum of X_(j) - X_(k) over j <= k (Keller and Klüppelberg 1991, section 4).
+
+    So k - 1 claims pay. Authors who measure from the (k+1)-th claim call this ECOMOR(k - 1).
+    """
+
+    type = "ecomor"
+    k: int
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        checks.whole(1, MOST_RANKS, k=self.k)
+
+    @property
+    def rank_weights(self) -> Floats:
+        return np.append(np.ones(self.k - 1), 1.0 - self.k)
+
+    def _by_rank(self, largest: Floats) -> Floats:
+        """min(X_(j) - X_(k), limit): the limit applies to each excess."""
+        retention = largest[..., -1:] if largest.shape[-1] == self.k else 0.0
+        return floats(np.minimum(largest - retention, self.limit or math.inf))
+
+    @property
+    def is_weighted_sum(self) -> bool:
+        limits_excesses = self.limit is not None and self.k > 1
+        return super().is_weighted_sum and not limits_excesses
+
+    def notices(self, subject: str) -> list[Notice]:
+        if self.k > 1:
+            return []
+        message = f"ECOMOR measures from the k-th largest claim, so with k = 1 {subject} pays 0."
+        return [Notice("pays_nothing", message)]
+
+
+@dataclass(frozen=True, kw_only=True)
+class WeightedLCR(RankedTreaty):
+    """The sum of weights[j] X_(j+1). A weight may be negative if the payment never is."""
+
+    type = "weighted_lcr"
+    weights: Sequence[float]
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        weights = self.rank_weights
+        rule = f"1 to {MOST_RANKS:,} long"
+        checks.require(1 <= weights.size <= MOST_RANKS, "weights", rule, f"{weights.size} long")
+        sizes = np.abs(weights)
+        workable = (sizes == 0) | ((sizes >= _SMALLEST_WEIGHT) & (sizes <= _LARGEST_WEIGHT))
+        checks.each(workable, "weights", "0, or from 1e-12 to 1e6 in size", weights)
+        rule = "such that no running total is negative, or the reinsurer could be paid"
+        checks.each(np.cumsum(weights) >= -SAME_AMOUNT * sizes.max(), "weights", rule, weights)
+
+    @property
+    def rank_weights(self) -> Floats:
+        return floats(self.weights)
+
+    @property
+    def cedes_shares_of_claims(self) -> bool:
+        return all(0 <= weight <= 1 for weight in self.weights)
+
+    @property
+    def can_exceed_claims(self) -> bool:
+        return max(self.weights) > 1

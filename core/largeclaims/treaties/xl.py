@@ -1,0 +1,198 @@
+"""Excess of loss, and the two treaties that are special cases of it."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from largeclaims import checks
+from largeclaims.arrays import Floats, floats
+from largeclaims.errors import InputError, Notice
+from largeclaims.severity import Severity
+from largeclaims.severity.net import Net
+from largeclaims.treaties.base import (
+    SAME_AMOUNT,
+    SMALLEST_SHARE,
+    Cover,
+    Layer,
+    LeadingClaim,
+    PremiumSlice,
+    Treaty,
+)
+
+_HIGHEST_PRICE = 1000  # Of a reinstatement, in premiums: far beyond any that is agreed.
+
+
+@dataclass(frozen=True, kw_only=True)
+class XL(Cover):
+    """Excess of loss: each claim's part in the layer; then the deductible, then the cap.
+
+    `reinstatements` lists each one's price as a share of the premium. It is charged pro rata to
+    the amount reinstated, not to time (Sundt 1991). None means unlimited and free.
+    """
+
+    type = "xl"
+    priority: float
+    limit: float | None = None
+    aggregate_deductible: float = 0.0
+    aggregate_limit: float | None = None
+    reinstatements: Sequence[float] | None = None
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        checks.non_negative(priority=self.priority, aggregate_deductible=self.aggregate_deductible)
+        checks.positive(limit=self.limit, aggregate_limit=self.aggregate_limit)
+        if self.reinstatements is None:
+            return
+        prices = floats(self.reinstatements)
+        allowed = (prices >= 0) & (prices <= _HIGHEST_PRICE)
+        checks.each(allowed, "reinstatements", f"from 0 to {_HIGHEST_PRICE}", prices)
+        if self.limit is None:
+            detail = "reinstatements restore a limit, but the layer has none. Give limit."
+            raise InputError("contradictory_terms", detail, "reinstatements")
+        cover = self.limit * (prices.size + 1)
+        if (self.aggregate_limit or 0.0) > cover * (1 + SAME_AMOUNT):
+            detail = (
+                f"aggregate_limit is {self.aggregate_limit:,.8g}, but the limit with"
+                f" {prices.size} reinstatements gives only {cover:,.8g} a year. Drop one of"
+                " the two."
+            )
+            raise InputError("contradictory_terms", detail, "aggregate_limit")
+
+    @property
+    def claim_layer(self) -> Layer:
+        return Layer(self.priority, self.limit or math.inf)
+
+    @property
+    def is_per_claim(self) -> bool:
+        return self.aggregate_deductible == 0 and self.cap == math.inf
+
+    @property
+    def is_unlimited(self) -> bool:
+        return self.limit is None and self.cap == math.inf
+
+    @property
+    def line(self) -> float:
+        return self.limit or self.cap
+
+    @property
+    def leading_claim(self) -> LeadingClaim:
+        return LeadingClaim(rank=1, weight=1.0, top=self.priority + (self.limit or checks.LARGEST))
+
+    @property
+    def cap(self) -> float:
+        if self.aggregate_limit is not None:
+            return self.aggregate_limit
+        if self.limit is None or self.reinstatements is None:
+            return math.inf
+        return self.limit * (len(self.reinstatements) + 1)
+
+    @property
+    def paid_reinstatements(self) -> list[PremiumSlice]:
+        """The j-th reinstatement restores what is ceded from (j - 1) limit to j limit.
+
+        Cover that the yearly cap would never let be used is not reinstated.
+        """
+        limit, slices = self.claim_layer.limit, []
+        for earlier, price in enumerate(self.reinstatements or ()):
+            usable = min(limit, self.cap - (earlier + 1) * limit)
+            if usable > 0 and price > 0:
+                slices.append(PremiumSlice(start=earlier * limit, width=usable, rate=price / limit))
+        return slices
+
+    @property
+    def premium_slices(self) -> Sequence[PremiumSlice]:
+        return self.paid_reinstatements
+
+    def in_layer(self, claims: Floats) -> Floats:
+        """min((X - priority)+, limit) for each claim."""
+        excess = claims - self.priority
+        return floats(excess.clip(0.0, self.limit or math.inf, out=excess))
+
+    def ceded(self, in_layer: Floats) -> Floats:
+        """min((S - deductible)+, cap) for each year's total S in the layer."""
+        return floats(np.clip(in_layer - self.aggregate_deductible, 0.0, self.cap))
+
+    def recoveries(self, claims: Floats) -> Floats:
+        """The payment on each claim of each row. Earlier claims use up the deductible and cap."""
+        in_layer = self.in_layer(claims)
+        if self.is_per_claim:
+            return in_layer
+        paid = np.diff(self.ceded(np.cumsum(in_layer, axis=-1)), prepend=0.0)
+        return floats(np.minimum(paid, in_layer))
+
+    def asymptotic_recoveries(self, claims: Floats) -> Floats:
+        return claims.copy() if self.is_unlimited else np.zeros_like(claims)
+
+    def net_claim(self, severity: Severity) -> Severity | None:
+        if not self.is_per_claim:
+            return None
+        return Net(severity, *self.claim_layer, share=self.paid_share)
+
+    def notices(self, subject: str) -> list[Notice]:
+        if not self.reinstatements or self.limit is None:
+            return []
+        reinstated = self.limit * (len(self.reinstatements) + 1)
+        if self.cap >= reinstated * (1 - SAME_AMOUNT):
+            return []
+        message = (
+            f"The aggregate limit of {subject} is below the {reinstated:,.8g} that its"
+            " reinstatements give. It is the cap, and cover beyond it is neither reinstated nor"
+            " charged."
+        )
+        return [Notice("aggregate_limit_binds", message)]
+
+
+@dataclass(frozen=True, kw_only=True)
+class StopLoss(Treaty):
+    """min((S - priority)+, limit) of the year's total S."""
+
+    type = "stop_loss"
+    needs_single_claims = False
+    leaves_single_claims = False
+
+    priority: float
+    limit: float | None = None
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        checks.non_negative(priority=self.priority)
+        checks.positive(limit=self.limit)
+
+    @cached_property
+    def cover(self) -> XL:
+        return XL(priority=0, aggregate_deductible=self.priority, aggregate_limit=self.limit)
+
+    @property
+    def tower_layer(self) -> Layer:
+        return Layer(self.priority, self.limit or math.inf)
+
+    def net_claim(self, severity: Severity) -> Severity | None:
+        return replace(self.cover, placed_share=self.placed_share).net_claim(severity)
+
+
+@dataclass(frozen=True, kw_only=True)
+class QuotaShare(Treaty):
+    """A share of every claim."""
+
+    type = "quota_share"
+    needs_single_claims = False
+
+    share: float
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        checks.between(SMALLEST_SHARE, 1, share=self.share)
+
+    @property
+    def paid_share(self) -> float:
+        return self.share * self.placed_share
+
+    @cached_property
+    def cover(self) -> XL:
+        return XL(priority=0)
+
+    def net_claim(self, severity: Severity) -> Severity:
+        return Net(severity, priority=0, share=self.paid_share)
