@@ -1,0 +1,540 @@
+"""The codes of the warnings that come with a result, by topic."""
+
+from largeclaims.codes.declaration import Code
+from largeclaims.codes.errors import OVERFLOW
+
+WARNINGS: dict[str, list[Code]] = {
+    "The period and the yearly count": [
+        Code(
+            "incomplete_first_year",
+            meaning="The first claim is dated over 45 days into the first year, later than chance"
+            " explains. That year still counts in full, so the frequency may be too low.",
+            cure="If the year is incomplete, lower its entry in `exposures`, leave it out with"
+            " `first_year`, or give a quote `period_years`.",
+        ),
+        Code(
+            "incomplete_last_year",
+            meaning="The last year's count is at most 75% of what up to five years before suggest,"
+            " with a chance under 1%. Or the dates end over 45 days early, sooner than chance"
+            " explains. That year still counts in full, so the frequency may be too low.",
+            cure="If the year is incomplete, lower its entry in `exposures`, leave it out with"
+            " `last_year`, or give a quote `period_years`.",
+        ),
+        Code(
+            "period_too_short",
+            meaning="`period_years` is two or more below the number of calendar years that the"
+            " claims touch, so the frequency may be too high.",
+            cure="Correct `period_years`, or leave it out.",
+        ),
+        Code(
+            "unused_exposures",
+            meaning="Some `exposures` are for years outside the period, and are not used.",
+            cure="Widen the period with `first_year` and `last_year`. Give the exposure of the"
+            " year priced as `exposure`.",
+        ),
+        Code(
+            "exposure_assumed",
+            meaning="No `exposure` is given, so the frequency is for the last year's. That is over"
+            " 10% below the one before.",
+            cure="Give `exposure` for the year priced.",
+        ),
+        Code(
+            "overdispersed",
+            meaning="The count is Poisson, but the test of dispersion rejects that at 5%. The"
+            " yearly counts vary more, by trend or by chance, so the risk is understated.",
+            cure="Give `exposures`, or choose `negative_binomial`.",
+        ),
+        Code(
+            "no_dispersion_test",
+            meaning="One year cannot show whether the counts vary more than Poisson ones, so"
+            " Poisson is assumed.",
+            cure="Give more years, if there are any.",
+        ),
+    ],
+    "The claims and the threshold": [
+        Code(
+            "threshold_assumed",
+            meaning="The smallest claim was taken as a threshold: as the reporting threshold when"
+            " claims are indexed, or as the threshold of a fit of an extended family.",
+            cure="Give `reporting_threshold` when indexing, or `threshold` for the fit.",
+        ),
+        Code(
+            "reporting_thresholds",
+            meaning="The reporting thresholds differ, so the listing is complete only from the"
+            " highest up. Smaller claims are left out. Block maxima keep them, though a larger"
+            " claim of the same block may have gone unreported.",
+            cure="Check the thresholds. To keep more claims, leave out the years with the highest.",
+        ),
+        Code(
+            "threshold_raised",
+            meaning="The `threshold` is below the amount from which the claims are complete, so"
+            " the quote uses that amount.",
+            cure="Accept it, or correct the reporting threshold.",
+        ),
+        Code(
+            "no_stable_tail",
+            meaning="Even the largest 25 claims (or half of them, if that is fewer) drift from a"
+            " Pareto tail. The threshold simply keeps about that many.",
+            cure="Read the diagnostics of `estimation/threshold`, and try several thresholds.",
+        ),
+        Code(
+            "ties",
+            meaning="Many claims are equal. Either they moved the automatic threshold, or over 10%"
+            " repeat another in a test that assumes no ties.",
+            cure="If the amounts are rounded, use `degroup`.",
+        ),
+        Code(
+            "censored_claims",
+            meaning="Some claims are censored. A settlement, the automatic threshold and the body"
+            " of a quote take them at their listed amounts, which are too low. A comparison has"
+            " only `mle`, and no tests of fit.",
+            cure="Give their full amounts if you have them. Otherwise keep the threshold below"
+            " them, so that the fit allows for the censoring.",
+        ),
+        Code(
+            "undefined_diagnostics",
+            meaning="The threshold's diagnostics have no `drift` beyond two thirds of the claims,"
+            " and no GPD where it has no regular fit.",
+            cure="None is needed. Read the thresholds that have figures.",
+        ),
+    ],
+    "Fitting a severity": [
+        Code(
+            "few_exceedances",
+            meaning="The fit rests on fewer than 30 uncensored claims.",
+            cure="Lower the threshold or add years. Otherwise judge the fit by its intervals.",
+        ),
+        Code(
+            "thin_component",
+            meaning="One part of a fitted mixture rests on fewer than 30 claims, and may only fit"
+            " chance.",
+            cure="Compare it with a single family, or with a tail above a threshold.",
+        ),
+        Code(
+            "heavy_for_moments",
+            meaning="The tail is so heavy that the moments behind `moments` or `pwm` barely exist:"
+            " the fitted alpha is at most 2.5, or 1.5 with one free parameter. The fit then"
+            " understates the tail.",
+            cure="Use `mle`.",
+        ),
+        Code(
+            "threshold_above_claims",
+            meaning="The estimated threshold is above the smallest claim. The fitted law cannot"
+            " have given these claims, and has no likelihood.",
+            cure="Give `threshold`, or use `mle`.",
+        ),
+        Code(
+            "endpoint_below_claims",
+            meaning="The fitted law ends below the largest claim. It cannot have given these"
+            " claims, and has no likelihood.",
+            cure="Use `mle`, or a family without an end.",
+        ),
+        Code(
+            "unit_dependent",
+            meaning="The result changes with the currency unit. A fit took a scale or a threshold"
+            " as 1, or the estimator is AMLE(1) or `amle_weibull`.",
+            cure="In a fit, set that parameter with `fixed`. For an AMLE, choose its `unit`.",
+        ),
+        Code(
+            "no_standard_errors",
+            meaning="The estimator has no formula for standard errors, or the estimate is not"
+            " asymptotically normal: xi is -1/2 or less, or an extended law starts where the"
+            " claims do.",
+            cure="Ask for `intervals` by `bootstrap`.",
+        ),
+        Code(
+            "failed_resamples",
+            meaning="Some resamples, at most half, could not be fitted and are left out. They may"
+            " be the extreme ones, so the spread may be too small.",
+            cure="If they are many, fit more claims or a family with fewer parameters.",
+        ),
+        Code(
+            "unbounded_interval",
+            meaning="A bound of an interval is null. In a fit, the likelihood stays high up to an"
+            " edge of the family. In a quote, so many of the plausible tails have no finite mean"
+            " that a premium has no upper bound.",
+            cure="In a fit, try a bootstrap. In a quote, give the treaty a limit.",
+        ),
+        Code(
+            "see_rows",
+            meaning="Some rows of a comparison have warnings of their own, or a `reason` in place"
+            " of a fit.",
+            cure="Read those rows before you choose one.",
+        ),
+    ],
+    "The tail index over k": [
+        Code(
+            "undefined_estimates",
+            meaning="The estimator has no estimate at some k. The largest claims are tied, all"
+            " censored or unlike its model, or the `unit` of an AMLE is too large.",
+            cure="Read the other k. Use `degroup` for rounded claims, or lower `unit`.",
+        ),
+        Code(
+            "no_alpha",
+            meaning="This estimator allows light tails, and alpha = 1/xi is null wherever xi or"
+            " its bound is 0 or less.",
+            cure="Read xi.",
+        ),
+        Code(
+            "no_xi",
+            meaning="`amle_weibull` estimates the power of a Weibull tail, so xi is null. So is"
+            " `alpha_upper` wherever it is infinite.",
+            cure="Read alpha, or choose another estimator for xi.",
+        ),
+        Code(
+            "below_threshold",
+            meaning="Some of Weissman's figures are null, because they fall below the threshold of"
+            " that k, or overflow.",
+            cure="Read a larger k, or ask for larger `amounts` and smaller `tail_probabilities`.",
+        ),
+    ],
+    "Tests of fit": [
+        Code(
+            "outside_support",
+            meaning="A claim lies at or beyond an end of the law, so the Anderson-Darling"
+            " statistic is infinite.",
+            cure="Give a `threshold` at the start of the law, or read the other statistics.",
+        ),
+        Code(
+            "few_classes",
+            meaning="The chi-square test has no degrees of freedom left, and so no p-value.",
+            cure="Ask for more `classes`.",
+        ),
+        Code(
+            "thin_classes",
+            meaning="A class expects fewer than 5 claims, so the chi-square p-value is rough.",
+            cure="Ask for fewer or wider `classes`.",
+        ),
+    ],
+    "Block maxima": [
+        Code(
+            "empty_blocks",
+            meaning="Some blocks have no claim of the rank fitted. They are left out, which raises"
+            " the fit.",
+            cure="Use longer blocks, a lower `rank`, or a listing with smaller claims.",
+        ),
+        Code(
+            "short_blocks",
+            meaning="Some blocks have fewer values than `largest`. They count with what they have.",
+            cure="Accept it, or lower `largest`.",
+        ),
+        Code(
+            "few_blocks",
+            meaning="There are fewer than 30 blocks. Standard errors and the test of Gumbel are"
+            " rough, and prediction intervals are too short.",
+            cure="Use more blocks, such as months, or fit the claims above a threshold.",
+        ),
+        Code(
+            "gumbel_rejected",
+            meaning="The family is `gumbel`, but the blocks reject it, so predictions may be far"
+            " off.",
+            cure="Fit `gev`.",
+        ),
+        Code(
+            "no_gumbel_test",
+            meaning="The GEV has no regular fit to test Gumbel against.",
+            cure="Judge the fit by its probability paper, or add blocks.",
+        ),
+        Code(
+            "irregular_fit",
+            meaning="The fitted xi is -1/2 or less, where standard errors do not hold.",
+            cure="Do not rely on the standard errors.",
+        ),
+    ],
+    "The quote": [
+        Code(
+            "extrapolation",
+            meaning="A layer starts above the largest claim, or ends above five times it. The"
+            " price there rests on the fitted tail alone.",
+            cure="Read the `interval` and `what_if`, and compare with an exposure rate.",
+        ),
+        Code(
+            "priority_below_data",
+            meaning="A treaty covers claims smaller than those listed. If such claims went"
+            " unreported, its price or its settled amount is too low.",
+            cure="Use a listing that is complete from the priority up, or raise the priority.",
+        ),
+        Code(
+            "ranks_beyond_data",
+            meaning="Over 1% of years have fewer reported claims than a treaty ranks. Missing"
+            " ranks count as 0, though smaller unreported claims may fill them.",
+            cure="Use a listing with a lower reporting threshold.",
+        ),
+        Code(
+            "bounded_tail",
+            meaning="The fitted tail ends below the top of a layer, so the cover above its end is"
+            " priced at 0.",
+            cure="Compare with the family `pareto`, which has no end.",
+        ),
+        Code(
+            "no_burning_cost",
+            meaning="A treaty depends on a whole year's claims, as with yearly terms or ranks. The"
+            " claims have no years, so it has no burning cost.",
+            cure="Give the claims' years or dates.",
+        ),
+        Code(
+            "burning_cost_scaled",
+            meaning="The burning cost of a treaty with yearly terms or ranks was scaled by"
+            " exposure. Such treaties do not scale in proportion.",
+            cure="Take that burning cost only as a guide.",
+        ),
+        Code(
+            "infinite_mean_possible",
+            meaning="Over 1% of the plausible tails have no finite mean, so the claims cannot rule"
+            " out that unlimited cover has no price.",
+            cure="Give every treaty a limit.",
+        ),
+        Code(
+            "rough_interval",
+            meaning="A premium's interval rests on short simulations of at most 20,000 years. It"
+            " is rough, and too low where rare years matter.",
+            cure="Take it as a guide. A treaty with an exact premium has no such error.",
+        ),
+        Code(
+            "no_intervals",
+            meaning="A premium has no interval. Too many refits failed, a plausible model has no"
+            " price, or there are too many claims a year to simulate.",
+            cure="The message gives the cause. Try another threshold, family or estimator, and"
+            " read `what_if`.",
+        ),
+        Code(
+            "choice_matters",
+            meaning="A premium in `what_if` leaves its interval. The interval allows for chance,"
+            " but not for the choice of threshold, family or estimator.",
+            cure="Read `what_if`, and decide which choice you believe.",
+        ),
+        Code(
+            "infinite_alternative",
+            meaning="A null premium in `what_if` is infinite, because that fit has no finite mean.",
+            cure="Give the treaty a limit.",
+        ),
+    ],
+    "Treaties and loadings": [
+        Code(
+            "pays_nothing",
+            meaning="An ECOMOR measures from the k-th largest claim, so with k = 1 it pays"
+            " nothing.",
+            cure="If your wording measures from the (k+1)-th claim, add 1 to k.",
+        ),
+        Code(
+            "aggregate_limit_binds",
+            meaning="`aggregate_limit` is below the cover that the reinstatements give. It is the"
+            " cap, and cover beyond it is neither reinstated nor charged.",
+            cure="Check the two terms against the wording.",
+        ),
+        Code(
+            "no_expected_claims",
+            meaning="An earlier treaty of the programme depends on the whole year, so this XL's"
+            " `expected_claims` is not computed.",
+            cure="Price the XL on its own for the gross number.",
+        ),
+        Code(
+            "no_equivalent_priority",
+            meaning="No unlimited XL has the same mean as this ranked treaty, or an earlier treaty"
+            " of the programme depends on the whole year.",
+            cure="None is needed. The premium is not affected.",
+        ),
+        Code(
+            "infinite_loading",
+            meaning="A loading needs a moment of the ceded amount that is infinite, so there is no"
+            " technical premium.",
+            cure="Give the treaty a limit, or change the `principle`.",
+        ),
+        Code(
+            "no_loading",
+            meaning="The treaty pays too rarely for its `proportional_hazard` loading to be"
+            " computed, so there is no technical premium.",
+            cure="Change the `principle`, or raise `runs` if the treaty is simulated.",
+        ),
+        Code(
+            "rough_loading",
+            meaning="A `proportional_hazard` loading comes from simulated years, or extrapolating"
+            " its tail from a decade sooner moves it by over 1%.",
+            cure="Allow for the error in the message. Raise `runs` if it is simulated, or lower"
+            " `rho`.",
+        ),
+        Code(
+            "rough_relief",
+            meaning="The capital relief is simulated, and its standard error may be over 2% of it.",
+            cure="Raise `runs`.",
+        ),
+    ],
+    "Infinite and inexact figures": [
+        Code(
+            "infinite_mean",
+            meaning="The tail is so heavy that a mean is infinite. It is null, and so are the"
+            " standard deviation and TVaR that go with it. The large claim index is then 1.",
+            cure="Limit the claims or the treaty, or read quantiles. Check that so heavy a tail is"
+            " plausible.",
+        ),
+        Code(
+            "infinite_variance",
+            meaning="A variance is infinite, and so null. A simulated mean or TVaR then has no"
+            " standard error, and is usually too low. In a study, a null in `per_claim` may also"
+            " be too large to hold or never drawn.",
+            cure="Prefer the exact figures, or limit the claims or the treaty.",
+        ),
+        OVERFLOW,
+        Code(
+            "underflow",
+            meaning="A variance is below 1e-300, so its standard deviation has lost digits or is"
+            " 0.",
+            cure="Take it as 0, or use a smaller currency unit.",
+        ),
+        Code(
+            "grid_accuracy",
+            meaning="The finest grid leaves a relative error above 2e-4 in a figure, or above 1%"
+            " in a curve. The figure is almost 0, or the amounts span very many orders of"
+            " magnitude.",
+            cure="Allow for the error in the message.",
+        ),
+        Code(
+            "no_exact_method",
+            meaning="A figure has no exact method, or that method did not reach its accuracy. The"
+            " `method` `auto` simulates it, and `exact` leaves it null.",
+            cure="Use `auto`, and read the standard errors.",
+        ),
+        Code(
+            "few_runs",
+            meaning="Fewer than 100 simulated years add to an amount, or fewer than 20 lie beyond"
+            " a level.",
+            cure="Raise `runs`.",
+        ),
+        Code(
+            "low_tvar",
+            meaning="A TVaR is simulated from a tail with an infinite variance, so it is usually"
+            " too low.",
+            cure="Read the VaR, or limit the claims or the treaty.",
+        ),
+        Code(
+            "rounding",
+            meaning="Some simulated claims are over 1e12 times the median claim, and a net amount"
+            " is lost in rounding beside them. Its figures may be too low.",
+            cure="Truncate the severity at the largest possible claim.",
+        ),
+        Code(
+            "single_run",
+            meaning="`uniforms` replay one run. Each rank's mean is its claim, and the other"
+            " figures are null.",
+            cure="Leave out `uniforms` to simulate many runs.",
+        ),
+    ],
+    "The far tail of the yearly total": [
+        Code(
+            "rough_estimate",
+            meaning="The simulated probability has a relative error over 10%, or disagrees with"
+            " the exact one.",
+            cure="Read `exact` where it is given, or raise `runs`.",
+        ),
+        Code(
+            "beyond_grid",
+            meaning="`exact` is null at some amounts, where no grid gives the probability to"
+            " within 1%.",
+            cure="Read the simulated `probability`, with its `relative_error`.",
+        ),
+        Code(
+            "light_tail",
+            meaning="The tail is lighter than any power. Unless it is subexponential, as the"
+            " lognormal is, the first-order approximation never holds, and the simulation can be"
+            " far too low without showing it.",
+            cure="Read `exact`.",
+        ),
+        Code(
+            "poor_first_order",
+            meaning="The first-order approximation is over 10% off at some amounts.",
+            cure="Read `exact` or `probability` there.",
+        ),
+        Code(
+            "poor_second_order",
+            meaning="The second-order approximation is over 10% off at some amounts.",
+            cure="Read `exact` or `probability` there.",
+        ),
+        Code(
+            "conditions_fail",
+            meaning="The second-order term is proved for a pure power tail with alpha between 1"
+            " and 2. This tail has a larger alpha or a logarithmic factor.",
+            cure="Check the term against `exact` or `probability`.",
+        ),
+        Code(
+            "no_second_order",
+            meaning="There is no second-order term. It needs a power tail with alpha above 1, or"
+            " with alpha = 1/2 and a finite pseudomoment.",
+            cure="Read `exact` or `probability`.",
+        ),
+        Code(
+            "no_delta",
+            meaning="`delta` is null at amounts that no single claim can exceed.",
+            cure="Read `exact` or `probability` there.",
+        ),
+    ],
+    "The sensitivity of the total": [
+        Code(
+            "no_total",
+            meaning="A candidate could not be fitted, or its total could not be computed.",
+            cure="Read its `reason`, and change its family, estimator or threshold.",
+        ),
+        Code(
+            "no_parameters",
+            meaning="No law of the family has the true severity's moments, so `parameters` is"
+            " null. The refitted total is still given, since every sample has moments.",
+            cure="Use `mle` if you need the parameters.",
+        ),
+        Code(
+            "heavy_refits",
+            meaning="Some of the refits behind a total have an infinite variance or mean, so the"
+            " total has one too.",
+            cure="Compare the quantiles, or raise `count`.",
+        ),
+        Code(
+            "no_ratio",
+            meaning="A ratio of quantiles is null, because the reference's VaR is 0 at that level.",
+            cure="Ask for higher `levels`.",
+        ),
+    ],
+    "The estimator study": [
+        Code(
+            "failed_runs",
+            meaning="Some runs gave an estimator no estimate. They are counted in `failures` and"
+            " left out.",
+            cure="If they are many, raise `count` or lower the threshold.",
+        ),
+        Code(
+            "no_true_value",
+            meaning="The severity has no index of the kind that an estimator aims at, so there is"
+            " no bias and no MSE.",
+            cure="Read the mean and the variance, or choose an estimator that suits the severity.",
+        ),
+        Code(
+            "unsteady_moments",
+            meaning="An estimate of xi can be near 0 here, so the moments of alpha = 1/xi need not"
+            " settle.",
+            cure="Set `target` to `xi`.",
+        ),
+    ],
+    "The large claim index": [
+        Code(
+            "few_claims",
+            meaning="There are fewer than 20 claims, so the bootstrap band is too narrow to trust.",
+            cure="Use more claims, or take the index of a severity.",
+        ),
+        Code(
+            "heavy_tail",
+            meaning="Hill's alpha is less than a standard error above 2, so the variance may be"
+            " infinite. The band then does not hold, and the index of a sample tends to be too"
+            " low.",
+            cure="Fit a severity, and take its index.",
+        ),
+        Code(
+            "infinite_distance",
+            meaning="A Mallows distance is infinite, because the severity lacks the moment of its"
+            " order.",
+            cure="Read the distance of order 1 if it is given, or compare the indices.",
+        ),
+        Code(
+            "target_too_low",
+            meaning="An `implied_alpha` is null, because even the family's lightest tail has an"
+            " index above the target.",
+            cure="Raise `target_index`, or lower `top_shares`.",
+        ),
+    ],
+}

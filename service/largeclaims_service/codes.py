@@ -1,0 +1,237 @@
+"""The codes that only the service gives, by topic. `largeclaims.codes` has the core's."""
+
+from dataclasses import dataclass
+
+from largeclaims.codes import Code
+
+
+@dataclass(frozen=True)
+class ErrorCode(Code):
+    """The code of an error with its HTTP status, which is None if it varies."""
+
+    status: int | None
+
+
+WARNINGS: dict[str, list[Code]] = {
+    "Uploads": [
+        Code(
+            "column_assumed",
+            meaning="No header said clearly which column holds the amount, so the only likely one"
+            " was taken. Of `loss` and `loss_frf`, that is `loss`.",
+            cure="Check `read_as`, and set `column` if it is wrong.",
+        ),
+        Code(
+            "date_assumed",
+            meaning="A column with an unknown header was taken as the date, by its cells.",
+            cure="If it is not the date of the loss, set `date_column` to another or to `none`.",
+        ),
+        Code(
+            "year_assumed",
+            meaning="A column with an unknown header was taken as the year, by its cells.",
+            cure="If it is not the year of the loss, set `year_column` to another or to `none`.",
+        ),
+        Code(
+            "decimal_assumed",
+            meaning="Commas separate the cells, so an amount such as `1.234` was read with a"
+            " decimal point.",
+            cure="If the point marks thousands, set `decimal` to `,`.",
+        ),
+        Code(
+            "sheet_assumed",
+            meaning="The workbook has several sheets, and only one was read.",
+            cure="Check `read_as`, and set `sheet` for another.",
+        ),
+        Code(
+            "total_assumed",
+            meaning="Some rows were left out as totals, although only their label or only their"
+            " amount says so.",
+            cure="Check those rows in `left_out`, and `total` against your books.",
+        ),
+        Code(
+            "rows_left_out",
+            meaning="Some rows below the header are not claims, such as totals and zero, negative"
+            " or empty amounts.",
+            cure="Read the reasons in `left_out`.",
+        ),
+        Code(
+            "above_limit",
+            meaning="Some amounts exceed their policy limits, and count as exact. Only those at"
+            " the limit count as censored.",
+            cure="Check the limits, or mark the capped claims in a `censored_column`.",
+        ),
+    ],
+    "Jobs": [
+        Code(
+            "no_workers",
+            meaning="The job is open, but no worker is running.",
+            cure="Start a worker. The job waits for one.",
+        ),
+    ],
+}
+
+ERRORS: dict[str, list[ErrorCode]] = {
+    "HTTP": [
+        ErrorCode(
+            "malformed_request",
+            status=400,
+            meaning="The body cannot be taken apart, as with a broken multipart form or one with"
+            " several files.",
+            cure="Send one file, as the body or as the multipart field `file`.",
+        ),
+        ErrorCode(
+            "unauthorized",
+            status=401,
+            meaning="The API key is missing or wrong.",
+            cure="Send the header `Authorization: Bearer <key>`.",
+        ),
+        ErrorCode(
+            "not_found",
+            status=404,
+            meaning="There is no such route.",
+            cure="Check the path against `/docs`.",
+        ),
+        ErrorCode(
+            "method_not_allowed",
+            status=405,
+            meaning="The route does not take this HTTP method.",
+            cure="Check the method against `/docs`. Every computation takes POST.",
+        ),
+        ErrorCode(
+            "body_too_large",
+            status=413,
+            meaning="The body is over the size limit, or its JSON has too many values.",
+            cure="Upload a large listing as a CSV dataset. The setting `MAX_BODY_MIB` raises the"
+            " size limit.",
+        ),
+        ErrorCode(
+            "unsupported_media_type",
+            status=415,
+            meaning="The body is not marked as JSON.",
+            cure="Send the header `Content-Type: application/json`.",
+        ),
+        ErrorCode(
+            "malformed_json",
+            status=422,
+            meaning="The body or the file is not valid JSON.",
+            cure="Correct the fault that the message names.",
+        ),
+        ErrorCode(
+            "too_deep",
+            status=422,
+            meaning="The JSON is nested over 32 levels deep.",
+            cure="Nest it less deeply.",
+        ),
+        ErrorCode(
+            "body_incomplete",
+            status=422,
+            meaning="The connection closed before the body ended, or nothing arrived for 60"
+            " seconds.",
+            cure="Send the request again.",
+        ),
+        ErrorCode(
+            "too_many_calls",
+            status=429,
+            meaning="Too many calls are running, or other large bodies are being read.",
+            cure="Try again after the seconds in `Retry-After`, or submit a job.",
+        ),
+        ErrorCode(
+            "internal_error",
+            status=500,
+            meaning="The service failed, through no fault of the request.",
+            cure="Report it with the response's `X-Request-ID`. The log has the cause.",
+        ),
+        ErrorCode(
+            "database_unavailable",
+            status=503,
+            meaning="The database does not answer.",
+            cure="Try again after the seconds in `Retry-After`. If it lasts, check the database.",
+        ),
+        ErrorCode(
+            "http_error",
+            status=None,
+            meaning="Any other HTTP error. The Python client also gives this code to an error that"
+            " did not come from the service, such as a proxy's.",
+            cure="Read `status` and `detail`, and check the address and any proxy.",
+        ),
+    ],
+    "Uploads and datasets": [
+        ErrorCode(
+            "invalid_upload",
+            status=422,
+            meaning="The multipart form has no file named `file`, or has other fields too.",
+            cure="Send that one field, and put the options in the query.",
+        ),
+        ErrorCode(
+            "unreadable_file",
+            status=422,
+            meaning="The file is damaged or holds no listing, or a row cannot be read. Mixed"
+            " currencies and an amount below its threshold are refused too.",
+            cure="Correct what the message names, or save the listing as CSV.",
+        ),
+        ErrorCode(
+            "ambiguous_file",
+            status=422,
+            meaning="The file can be read in more than one way, or a parameter names a column or"
+            " sheet that it lacks.",
+            cure="Set the query parameter that the error names. [Claims files](files.md#refusals)"
+            " lists the cases.",
+        ),
+        ErrorCode(
+            "too_many_claims",
+            status=413,
+            meaning="The file has over 10,000,000 claims.",
+            cure="Leave out the small claims.",
+        ),
+        ErrorCode(
+            "workbook_too_large",
+            status=413,
+            meaning="The workbook, or the text of its cells, unpacks to over 512 MiB.",
+            cure="Save the listing as CSV.",
+        ),
+        ErrorCode(
+            "dataset_not_found",
+            status=404,
+            meaning="There is no dataset with this id, or it belongs to another key.",
+            cure="`GET /v1/datasets` lists yours.",
+        ),
+        ErrorCode(
+            "built_in_dataset",
+            status=409,
+            meaning="A built-in dataset cannot be deleted.",
+            cure="Delete only your own uploads.",
+        ),
+    ],
+    "Jobs": [
+        ErrorCode(
+            "job_not_found",
+            status=404,
+            meaning="There is no job with this id. It may have expired, or belong to another key.",
+            cure="`GET /v1/jobs` lists yours.",
+        ),
+        ErrorCode(
+            "no_result",
+            status=409,
+            meaning="The job has not ended yet, or was cancelled.",
+            cure="Wait until its `status` is `succeeded`, or submit it again if it was cancelled.",
+        ),
+        ErrorCode(
+            "idempotency_key_reused",
+            status=422,
+            meaning="This `Idempotency-Key` was used for another request.",
+            cure="Use a new key for each new request.",
+        ),
+        ErrorCode(
+            "queue_full",
+            status=429,
+            meaning="Too many jobs are queued or running.",
+            cure="Try again after the seconds in `Retry-After`, or cancel some jobs.",
+        ),
+        ErrorCode(
+            "worker_lost",
+            status=500,
+            meaning="A worker died three times on the same part of the job, so the job was given"
+            " up. The usual cause is too little memory.",
+            cure="Give the workers more memory, or make the request smaller.",
+        ),
+    ],
+}
