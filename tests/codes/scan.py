@@ -1,0 +1,88 @@
+"""Find in the source's syntax trees the codes that it raises."""
+
+import ast
+
+# The codes that the source builds with an f-string. Each {} stands for an expression.
+TEMPLATES = {
+    "incomplete_{}_year": {"incomplete_first_year", "incomplete_last_year"},
+    "infinite_{}": {"infinite_mean", "infinite_variance"},
+    "{}_assumed": {"date_assumed", "year_assumed"},
+}
+# These pass on the code that they are given, and their callers are scanned.
+WRAPPERS = {"problem", "notices_if"}
+
+
+def raised_in(sources):
+    """The warning codes and the error codes in these texts of modules."""
+    modules = [ast.parse(source) for source in sources]
+    error_classes = _error_classes(modules)
+    warnings, errors = set(), set()
+    for module in modules:
+        for call in _calls(module):
+            callee = _last_name(call.func)
+            if callee == "Notice":
+                warnings |= _codes_of(call, 0, module)
+            elif callee == "notices_if":
+                warnings |= {keyword.arg for keyword in call.keywords}
+            elif callee in error_classes or callee == "Problem":
+                errors |= _codes_of(call, 0, module)
+            elif callee == "problem":
+                errors |= _codes_of(call, 1, module)
+    return warnings, errors
+
+
+def _last_name(node):
+    return ast.unparse(node).rpartition(".")[2]
+
+
+def _error_classes(modules):
+    """The names of LargeClaimsError and of all that derive from it."""
+    classes = [node for tree in modules for node in ast.walk(tree) if type(node) is ast.ClassDef]
+    names = {"LargeClaimsError"}
+    while True:
+        derived = {one.name for one in classes if names & set(map(_last_name, one.bases))}
+        if derived <= names:
+            return names
+        names |= derived
+
+
+def _calls(module):
+    for statement in module.body:
+        if not (isinstance(statement, ast.FunctionDef) and statement.name in WRAPPERS):
+            yield from (node for node in ast.walk(statement) if isinstance(node, ast.Call))
+
+
+def _codes_of(call, position, module):
+    named = [keyword.value for keyword in call.keywords if keyword.arg == "code"]
+    argument = named[0] if named else call.args[position]
+    if isinstance(argument, ast.Attribute) and argument.attr == "code":
+        return set()  # The code of another warning or error is passed on.
+    codes = _values(argument, module)
+    assert codes, f"Write the code as a string literal in {ast.unparse(call)}"
+    return codes
+
+
+def _values(node, module):
+    """The strings that an expression can be, following the assignments of its module."""
+    match node:
+        case ast.Constant(value=str(text)):
+            return {text}
+        case ast.JoinedStr(values=parts):
+            template = "".join(p.value if isinstance(p, ast.Constant) else "{}" for p in parts)
+            return TEMPLATES.get(template, {template})
+        case ast.IfExp(body=first, orelse=second):
+            choices = [first, second]
+        case ast.Call(func=ast.Attribute(value=table, attr="get"), args=[_, default]):
+            choices = [table, default]
+        case ast.Dict(values=values):
+            choices = values
+        case ast.Name(id=name):
+            choices = [
+                statement.value
+                for statement in ast.walk(module)
+                if isinstance(statement, ast.Assign) and ast.unparse(statement.targets[0]) == name
+            ]
+        case _:
+            choices = []
+    found = [_values(choice, module) for choice in choices]
+    return set().union(*found) if all(found) else set()

@@ -1,0 +1,164 @@
+"""For each code of the service, the calls that raise it."""
+
+import asyncio
+import io
+import zipfile
+from unittest.mock import patch
+
+import httpx
+import openpyxl
+from fastapi.testclient import TestClient
+
+from largeclaims_service import limits
+from tests.servers import wait_for
+
+JSON = {"Content-Type": "application/json"}
+JOB = {"operation": "estimation/frequency", "request": {"counts": [10, 12]}}
+OTHER_JOB = {"operation": "estimation/frequency", "request": {"counts": [10, 13]}}
+
+
+def upload(content):
+    return lambda http: http.post("/v1/datasets", content=content)
+
+
+def upload_two_sheets(http):
+    book, file = openpyxl.Workbook(), io.BytesIO()
+    for row in ["loss"], [120], [250]:
+        book.active.append(row)
+    book.create_sheet("Notes").append(["Gross of reinsurance"])
+    book.save(file)
+    return http.post("/v1/datasets", content=file.getvalue())
+
+
+def upload_over_the_most_claims(http):
+    with patch.object(limits, "MOST_CLAIMS", 2):
+        return http.post("/v1/datasets", content="loss\n120\n250\n400\n")
+
+
+def upload_over_the_most_bytes_unpacked(http):
+    file = io.BytesIO()
+    with zipfile.ZipFile(file, "w") as archive:
+        archive.writestr("xl/sharedStrings.xml", bytes(2000))
+    with patch.object(limits, "MOST_UNPACKED_BYTES", 1000):
+        return http.post("/v1/datasets", content=file.getvalue())
+
+
+def submit(http):
+    """The path of a new job. It stays queued, as these services have no workers."""
+    return http.post("/v1/jobs", json=JOB).headers["location"]
+
+
+def wait_for_a_warning_on_a_job(http):
+    job = submit(http)
+    wait_for(lambda: http.get(job).json()["warnings"])
+    return http.get(job)
+
+
+def submit_two_jobs_with_one_key(http):
+    headers = {"Idempotency-Key": "renewal"}
+    http.post("/v1/jobs", json=JOB, headers=headers)
+    return http.post("/v1/jobs", json=OTHER_JOB, headers=headers)
+
+
+def submit_two_jobs(http):
+    submit(http)
+    return http.post("/v1/jobs", json=OTHER_JOB)
+
+
+def call_while_a_body_arrives(http):
+    """The first call holds its place until the second has been answered."""
+
+    async def overlap():
+        responses = []
+        transport = httpx.ASGITransport(http.app)
+        async with httpx.AsyncClient(transport=transport, base_url=str(http.base_url)) as caller:
+
+            async def slow_body():
+                responses.append(await caller.post("/v1/lci", json={}))
+                yield b"{}"
+
+            await caller.post("/v1/lci", content=slow_body(), headers=JSON)
+        return responses[0]
+
+    return asyncio.run(overlap())
+
+
+def hang_up_before_the_body_ends(http):
+    async def hang_up():
+        return {"type": "http.disconnect"}
+
+    async def with_a_lost_caller(scope, _, send):
+        await http.app(scope, hang_up, send)
+
+    return TestClient(with_a_lost_caller).post("/v1/lci", json={})
+
+
+def call_a_route_that_crashes(http):
+    http.app.get("/v1/crash")(lambda: 1 / 0)
+    return http.get("/v1/crash")
+
+
+WARNINGS = {
+    "column_assumed": upload("name,xyz\nfire,120\nflood,250\n"),
+    "date_assumed": upload("xyz,loss\n2020-03-04,120\n2020-05-06,250\n"),
+    "year_assumed": upload("xyz,loss\n2019,120\n2020,250\n"),
+    "decimal_assumed": upload("year,loss\n2019,1.234\n2020,2.500\n"),
+    "sheet_assumed": upload_two_sheets,
+    "total_assumed": upload("name,loss\nfire,120\nflood,250\nhail,400\nTotal,999\n"),
+    "rows_left_out": upload("loss\n120\n0\n250\n"),
+    "above_limit": upload("loss,limit\n120,200\n250,200\n"),
+    "no_workers": wait_for_a_warning_on_a_job,
+}
+
+ERRORS = {
+    # HTTP
+    "malformed_request": lambda http: http.post(
+        "/v1/datasets", content="loss", headers={"Content-Type": "multipart/form-data"}
+    ),
+    "unauthorized": lambda http: http.get("/v1/datasets"),
+    "not_found": lambda http: http.get("/v1/premiums"),
+    "method_not_allowed": lambda http: http.get("/v1/lci"),
+    "body_too_large": upload("120\n" * 2**19),
+    "unsupported_media_type": lambda http: http.post("/v1/lci", content="{}"),
+    "malformed_json": lambda http: http.post("/v1/lci", content="{", headers=JSON),
+    "too_deep": lambda http: http.post("/v1/lci", content="[" * 33 + "]" * 33, headers=JSON),
+    "body_incomplete": hang_up_before_the_body_ends,
+    "too_many_calls": call_while_a_body_arrives,
+    "internal_error": call_a_route_that_crashes,
+    # Uploads and datasets
+    "invalid_upload": lambda http: http.post("/v1/datasets", files={"claims": b"120\n250\n"}),
+    "unreadable_file": upload("loss\n120\nunknown\n250\n"),
+    "ambiguous_file": upload("year;loss\n2019;1,234\n2020;2,500\n"),
+    "too_many_claims": upload_over_the_most_claims,
+    "workbook_too_large": upload_over_the_most_bytes_unpacked,
+    "dataset_not_found": lambda http: http.get("/v1/datasets/unknown"),
+    "built_in_dataset": lambda http: http.delete("/v1/datasets/payments-96"),
+    # Jobs
+    "job_not_found": lambda http: http.get("/v1/jobs/unknown"),
+    "no_result": lambda http: http.get(f"{submit(http)}/result"),
+    "idempotency_key_reused": submit_two_jobs_with_one_key,
+    "queue_full": submit_two_jobs,
+}
+
+# These codes get a service of their own, with these settings.
+SETTINGS = {
+    "no_workers": {"worker_timeout": 2},
+    "unauthorized": {"api_keys": "a-key"},
+    "body_too_large": {"max_body_mib": 1},
+    "too_many_calls": {"max_calls": 1},
+    "internal_error": {},
+    "queue_full": {"max_open_jobs": 1},
+}
+
+# These errors need real processes or the client, so a test of their own raises them.
+RAISED_BY_TEST = {
+    "database_unavailable": (
+        "service/test_job_recovery.py",
+        "test_a_job_survives_a_restart_of_postgresql",
+    ),
+    "worker_lost": (
+        "service/test_job_recovery.py",
+        "test_a_job_that_keeps_killing_its_worker_fails",
+    ),
+    "http_error": ("codes/test_raised.py", "test_the_client_gives_a_code_to_the_error_of_a_proxy"),
+}
