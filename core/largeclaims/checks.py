@@ -10,6 +10,13 @@ from largeclaims.errors import InputError
 SMALLEST = 1e-100
 LARGEST = 1e100
 
+# The formulas of the families keep their digits for shape parameters in this range.
+_SMALLEST_SHAPE = 1e-6
+_LARGEST_SHAPE = 1e9
+# An interval shrinks to a point as its level nears 0, and grows without bound as it nears 1.
+_LOWEST_CONFIDENCE = 0.01
+_HIGHEST_CONFIDENCE = 0.9999
+
 
 def require(holds: bool, name: str, rule: str, value: object) -> None:
     """Refuse `value` unless the rule holds."""
@@ -76,9 +83,9 @@ def shape(**values: float) -> None:
     """Each value is a shape parameter in the range over which the formulas keep their digits."""
     for name, value in values.items():
         require(value > 0, name, "above 0", value)
-        between(1e-6, 1e9, **{name: value})
+        between(_SMALLEST_SHAPE, _LARGEST_SHAPE, **{name: value})
 
 
 def confidence(value: float) -> None:
-    """The level of an interval."""
-    between(0.01, 0.9999, confidence=value)
+    """The value is a usable level for a confidence interval."""
+    between(_LOWEST_CONFIDENCE, _HIGHEST_CONFIDENCE, confidence=value)

@@ -10,6 +10,9 @@ from numpy.typing import ArrayLike, NDArray
 from largeclaims import checks
 from largeclaims.arrays import Flags, Floats, Integers, floats
 
+_EPOCH_YEAR = 1970  # NumPy counts dates from this year.
+_LAST_YEAR = 9999  # A calendar date has a year of at most four digits.
+
 
 @dataclass(frozen=True, init=False, eq=False)
 class Claims:
@@ -46,9 +49,9 @@ class Claims:
                 rule = f"one for each of the {checked.size} amounts"
                 checks.require(column.shape == checked.shape, name, rule, f"{column.size} long")
         columns["years"] = _calendar_years(columns["years"], columns["dates"])
-        if (lows := columns["thresholds"]) is not None:
+        if (reporting := columns["thresholds"]) is not None:
             rule = "from 0 up to the claim's amount"
-            checks.each((lows >= 0) & (lows <= checked), "thresholds", rule, lows)
+            checks.each((reporting >= 0) & (reporting <= checked), "thresholds", rule, reporting)
         for name, column in {"amounts": checked, **columns}.items():
             object.__setattr__(self, name, column)
 
@@ -75,14 +78,16 @@ class Claims:
 
 
 def _calendar_years(years: Floats | None, dates: NDArray[np.datetime64] | None) -> Integers | None:
+    """The claims' years. Where there are dates too, the two must agree."""
     if dates is not None:
-        of_dates = dates.astype("datetime64[Y]").astype(np.int64) + 1970
-        checks.each((of_dates >= 1) & (of_dates <= 9999), "dates", "calendar dates", dates)
+        date_years = dates.astype("datetime64[Y]").astype(np.int64) + _EPOCH_YEAR
+        in_calendar = (date_years >= 1) & (date_years <= _LAST_YEAR)
+        checks.each(in_calendar, "dates", "calendar dates", dates)
         if years is not None:
-            checks.each(years == of_dates, "years", "the years of the dates", years)
-        return of_dates
+            checks.each(years == date_years, "years", "the years of the dates", years)
+        return date_years
     if years is None:
         return None
-    whole = (years >= 1) & (years <= 9999) & (years == np.floor(years))
-    checks.each(whole, "years", "whole numbers from 1 to 9999", years)
+    whole = (years >= 1) & (years <= _LAST_YEAR) & (years == np.floor(years))
+    checks.each(whole, "years", f"whole numbers from 1 to {_LAST_YEAR}", years)
     return years.astype(np.int64)

@@ -1,7 +1,8 @@
 """The laws of the number of claims in a year.
 
-Each method takes a `share`: the probability that a claim counts, such as S(priority). The count
-of those claims stays in its family, which is what lets prices ignore all other claims.
+A `share` is the probability that a claim counts, such as S(priority). The number of claims that
+count, the thinned count, has a law of the same family. So the price of a layer can ignore every
+claim below its priority.
 """
 
 import math
@@ -18,6 +19,9 @@ from largeclaims.arrays import Floats, Integers, floats
 from largeclaims.numerics.special import gamma_head, log_binomial, log_poisson
 
 LARGEST_COUNT = 1e15  # Counts stay exact in a double.
+# NumPy's Poisson sampler loses digits at a huge mean: at 1e15 its variance is 3% too high.
+_LARGEST_NUMPY_POISSON_MEAN = 1e10
+_LOG_OF_ZERO = -800.0  # A finite number whose exponential is 0 in a double.
 RealOrComplex = TypeVar("RealOrComplex", bound=NDArray[Any])
 
 
@@ -49,9 +53,10 @@ class Frequency(ABC):
 
     @abstractmethod
     def others(self) -> "Frequency | None":
-        """How many other claims share a year with a given one: P(n) is (n + 1) P(N = n + 1) / E N.
+        """The law of the number of other claims in the year of a given claim.
 
-        None if there never are any.
+        This is the size-biased count less one: P(n) = (n + 1) P(N = n + 1) / E[N]. It is None if
+        a year never has a second claim.
         """
 
     def logpmf(self, count: ArrayLike, share: ArrayLike = 1.0) -> Floats:
@@ -74,22 +79,29 @@ class Frequency(ABC):
     def isf(self, p: float, share: float = 1.0) -> int:
         """The smallest count with P(N > count) <= p."""
         checks.between(0, 1, p=p)
+        # Double the count until it is high enough, and then bisect.
         low, high = -1, 1
         while self.sf(high, share) > p:
             low, high = high, 2 * high
         while high - low > 1:
             middle = (low + high) // 2
-            low, high = (middle, high) if self.sf(middle, share) > p else (low, middle)
+            if self.sf(middle, share) > p:
+                low = middle
+            else:
+                high = middle
         return high
 
     @abstractmethod
     def log_pgf(self, step: RealOrComplex) -> RealOrComplex:
-        """log E[(1 + step)^N]. The distance from 1 is the argument, to keep its digits."""
+        """The log of the generating function E[z^N] at z = 1 + step.
+
+        The argument is z - 1, because z itself would round a small step away.
+        """
 
 
 def _poisson_counts(rng: np.random.Generator, means: float | Floats, size: int) -> Integers:
-    """Poisson counts. NumPy's lose digits at a huge mean: their variance is 3% high at 1e15."""
-    huge = floats(means) > 1e10
+    """Independent Poisson counts, at any mean."""
+    huge = floats(means) > _LARGEST_NUMPY_POISSON_MEAN
     if not huge.any():
         return rng.poisson(means, size)
     # The Cornish-Fisher expansion, whose error in probability is of the order of 1 / mean.
@@ -131,7 +143,11 @@ class Poisson(Frequency):
 
 @dataclass(frozen=True, kw_only=True)
 class NegativeBinomial(Frequency):
-    """A Poisson count whose mean is gamma distributed, with shape mean^2 / (variance - mean)."""
+    """P(N = n) = C(n + r - 1, n) p^n (1 - p)^r, with p = 1 - mean / variance.
+
+    This is a Poisson count whose mean is gamma distributed, with the shape
+    r = mean^2 / (variance - mean).
+    """
 
     family = "negative_binomial"
     mean: float
@@ -150,6 +166,7 @@ class NegativeBinomial(Frequency):
         return (self.variance - self.mean) / self.mean**2
 
     def log_pgf(self, step: RealOrComplex) -> RealOrComplex:
+        # E[z^N] = (1 - c mean (z - 1))^(-1/c), where c is the contagion.
         # NumPy's log1p loses the real part of a small complex number; SciPy's keeps it.
         logs = special.log1p(-self.contagion * self.mean * step)
         return cast(RealOrComplex, logs / -self.contagion)
@@ -157,26 +174,26 @@ class NegativeBinomial(Frequency):
     def thinned(self, share: float) -> Frequency:
         mean = self.mean * share
         variance = mean + self.contagion * mean * mean
-        return (
-            NegativeBinomial(mean=mean, variance=variance)
-            if variance > mean
-            else Poisson(mean=mean)
-        )
+        if variance > mean:
+            return NegativeBinomial(mean=mean, variance=variance)
+        return Poisson(mean=mean)  # The extra variance is too small to show in a double.
 
     def others(self) -> Frequency:
         growth = 1 + self.contagion
         return NegativeBinomial(mean=self.mean * growth, variance=self.variance * growth)
 
     def _logpmf(self, count: Floats, share: Floats) -> Floats:
-        shape, odds = 1 / self.contagion, self.contagion * self.mean * share
+        shape = 1 / self.contagion
+        odds = self.contagion * self.mean * share
         binomial = log_binomial(count, shape, odds / (1 + odds), 1 / (1 + odds))
         return floats(binomial - np.log1p(count / shape))
 
     def _at_least(self, count: Floats, share: Floats) -> Floats:
-        shape, odds = 1 / self.contagion, self.contagion * self.mean * share
+        shape = 1 / self.contagion
+        odds = self.contagion * self.mean * share
         # Pass whichever of p and 1 - p is the smaller, because the other has lost digits.
-        few = special.betainc(count, shape, odds / (1 + odds))
-        return np.where(odds < 1, few, special.betaincc(shape, count, 1 / (1 + odds)))
+        from_p = special.betainc(count, shape, odds / (1 + odds))
+        return np.where(odds < 1, from_p, special.betaincc(shape, count, 1 / (1 + odds)))
 
     def sample(self, rng: np.random.Generator, size: int, share: float = 1.0) -> Integers:
         means = rng.gamma(1 / self.contagion, self.contagion * self.mean * share, size)
@@ -192,11 +209,11 @@ class _Trials(Frequency):
     def __post_init__(self) -> None:
         checks.whole(1, LARGEST_COUNT, count=self.count)
         object.__setattr__(self, "count", int(self.count))
-        object.__setattr__(self, "mean", self.count * self._chance)
-        object.__setattr__(self, "variance", self.mean * (1 - self._chance))
+        object.__setattr__(self, "mean", self.count * self._claim_probability)
+        object.__setattr__(self, "variance", self.mean * (1 - self._claim_probability))
 
     @property
-    def _chance(self) -> float:
+    def _claim_probability(self) -> float:
         return 1.0
 
     @property
@@ -204,27 +221,30 @@ class _Trials(Frequency):
         return self.count
 
     def thinned(self, share: float) -> Frequency:
-        return Binomial(count=self.count, probability=self._chance * share)
+        return Binomial(count=self.count, probability=self._claim_probability * share)
 
     def others(self) -> Frequency | None:
         return replace(self, count=self.count - 1) if self.count > 1 else None
 
     def _logpmf(self, count: Floats, share: Floats) -> Floats:
-        p = self._chance * share
+        p = self._claim_probability * share
         return log_binomial(count, self.count - count, p, 1 - p)
 
     def _at_least(self, count: Floats, share: Floats) -> Floats:
-        return floats(special.betainc(count, self.count - count + 1, self._chance * share))
+        return floats(
+            special.betainc(count, self.count - count + 1, self._claim_probability * share)
+        )
 
     def sample(self, rng: np.random.Generator, size: int, share: float = 1.0) -> Integers:
-        if self._chance * share == 1:
+        if self._claim_probability * share == 1:
             return np.full(size, self.count)
-        return rng.binomial(self.count, self._chance * share, size)
+        return rng.binomial(self.count, self._claim_probability * share, size)
 
     def log_pgf(self, step: RealOrComplex) -> RealOrComplex:
-        logs = np.asarray(special.log1p(self._chance * step))
+        # E[z^N] = (1 + p (z - 1))^count.
+        logs = np.asarray(special.log1p(self._claim_probability * step))
         # A complex number with an infinite real part would turn into NaN when multiplied.
-        return cast(RealOrComplex, self.count * np.where(np.isinf(logs), -800.0, logs))
+        return cast(RealOrComplex, self.count * np.where(np.isinf(logs), _LOG_OF_ZERO, logs))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -240,7 +260,7 @@ class Binomial(_Trials):
         super().__post_init__()
 
     @property
-    def _chance(self) -> float:
+    def _claim_probability(self) -> float:
         return self.probability
 
 

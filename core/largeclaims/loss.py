@@ -13,6 +13,9 @@ Method = Literal["auto", "exact", "simulation"]
 Source = Literal["exact", "simulated"]
 DEFAULT_LEVELS = (0.9, 0.99, 0.995)
 
+_GRID_ERROR_TO_WARN = 2e-4  # Several times what a grid aims for, so it has missed its tolerance.
+_SMALLEST_TAIL = 1e-7  # Closer to 0 or 1, the rounding of the FFT shows in a quantile.
+
 
 @dataclass(frozen=True)
 class Interval:
@@ -46,7 +49,8 @@ class Loss:
     """A yearly amount. An infinite figure is `math.inf`, and one not computed is None.
 
     `grid_error` bounds the relative error of every exact figure. The one exception is a standard
-    deviation below 0.1% of the mean: the error of its square is measured against that much.
+    deviation below 0.1% of the mean: there the error of the variance is relative to the square of
+    that 0.1%.
     """
 
     mean: float | None
@@ -65,8 +69,14 @@ class Loss:
         risk = [
             Risk(r.level, part(r.var), part(r.tvar), part(r.var_standard_error)) for r in self.risk
         ]
-        moments = {name: part(getattr(self, name)) for name in ("mean", "std", "standard_error")}
-        return Loss(**moments, risk=risk, methods=self.methods, grid_error=self.grid_error)
+        return Loss(
+            mean=part(self.mean),
+            std=part(self.std),
+            risk=risk,
+            methods=self.methods,
+            standard_error=part(self.standard_error),
+            grid_error=self.grid_error,
+        )
 
     def notices(self, subject: str) -> list[Notice]:
         """Why figures are infinite or rough. `subject` names the amount, as in "the total"."""
@@ -84,7 +94,7 @@ class Loss:
             notices.append(Notice("infinite_variance", message))
         if any(row.var == math.inf for row in self.risk):
             notices.append(Notice("overflow", f"A VaR of {subject} is beyond 1e308."))
-        if self.grid_error is not None and self.grid_error > 2e-4:
+        if self.grid_error is not None and self.grid_error > _GRID_ERROR_TO_WARN:
             message = (
                 f"The finest grid leaves a relative error of up to {self.grid_error:.1e} in a"
                 f" figure of {subject}. This happens when a figure is almost zero, or when the"
@@ -102,4 +112,5 @@ def check_method(method: str) -> None:
 def check_levels(levels: Sequence[float]) -> None:
     """Levels lie where double precision still resolves the tail of a sum."""
     values = floats(levels)
-    checks.each((values >= 1e-7) & (values <= 1 - 1e-7), "levels", "from 1e-7 to 0.9999999", values)
+    resolved = (values >= _SMALLEST_TAIL) & (values <= 1 - _SMALLEST_TAIL)
+    checks.each(resolved, "levels", "from 1e-7 to 0.9999999", values)

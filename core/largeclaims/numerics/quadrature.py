@@ -12,6 +12,15 @@ from largeclaims.errors import AccuracyError
 
 Integrand = Callable[[Floats], Floats]
 
+# A panel is done when halving it moves the integral by less than this share, close to rounding.
+_PANEL_TOLERANCE = 1e-13
+# The panels that never get there may together leave this relative error. More is refused.
+_TOTAL_TOLERANCE = 1e-8
+_MOST_HALVINGS = 60  # A panel is then narrower than the 53 binary digits of its edges resolve.
+# Unfinished panels beyond this many, plus two for each edge, show rounding noise in the integrand,
+# which halving does not cure.
+_MOST_UNFINISHED_PANELS = 500
+
 
 @cache
 def gauss_rule(order: int) -> tuple[Floats, Floats]:
@@ -22,7 +31,10 @@ def gauss_rule(order: int) -> tuple[Floats, Floats]:
 
 @cache
 def remainder_rule(order: int) -> Floats:
-    """Row i holds the weights that integrate from node i of `gauss_rule` up to 1."""
+    """Row i holds the weights that integrate from node i of `gauss_rule` up to 1.
+
+    Weight j is the integral of the Lagrange polynomial of node j over that range.
+    """
     nodes, _ = legendre.leggauss(order)
     lagrange = np.linalg.inv(legendre.legvander(nodes, order - 1))
     return floats(-legendre.legval(nodes, legendre.legint(lagrange, lbnd=1)).T / 2)
@@ -39,14 +51,14 @@ def gauss(integrand: Integrand, low: Floats, high: Floats, order: int = 10) -> F
 
 
 def integrate(integrand: Integrand, edges: Floats) -> float:
-    """The integral from the first edge to the last, halving each panel until it is exact.
+    """The integral from the first edge to the last, by adaptive halving of the panels.
 
     The edges must include every jump and bracket every narrow feature of the integrand.
     """
     low, high = edges[:-1], edges[1:]
     coarse = gauss(integrand, low, high)
     total = 0.0
-    for _ in range(60):
+    for _ in range(_MOST_HALVINGS):
         middle = (low + high) / 2
         low, high = np.stack([low, middle]), np.stack([middle, high])
         halves = gauss(integrand, low, high)
@@ -55,13 +67,12 @@ def integrate(integrand: Integrand, edges: Floats) -> float:
         if not math.isfinite(estimate):
             raise AccuracyError("overflow", "A figure is finite, but too large to compute with.")
         error = np.abs(fine - coarse)
-        rough = error > 1e-13 * abs(estimate)
-        # Rough panels that keep multiplying show rounding noise, which halving does not cure.
-        if not rough.any() or rough.sum() > 500 + 2 * edges.size:
+        unfinished = error > _PANEL_TOLERANCE * abs(estimate)
+        if not unfinished.any() or unfinished.sum() > _MOST_UNFINISHED_PANELS + 2 * edges.size:
             break
-        total += float(fine[~rough].sum())
-        low, high, coarse = (part[:, rough].ravel() for part in (low, high, halves))
-    if error[rough].sum() > 1e-8 * abs(estimate):
+        total += float(fine[~unfinished].sum())
+        low, high, coarse = (part[:, unfinished].ravel() for part in (low, high, halves))
+    if error[unfinished].sum() > _TOTAL_TOLERANCE * abs(estimate):
         raise AccuracyError("inaccurate", "An integral did not settle at these parameters.")
     return estimate
 

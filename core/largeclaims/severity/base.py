@@ -18,6 +18,11 @@ from largeclaims.severity import integrals
 _KNOT_LEVELS = np.concatenate(
     [np.log1p(-np.geomspace(1e-16, 0.2, 27)), -np.arange(0.5, 6, 0.5), -np.arange(6.0, 51, 1.5)]
 )
+_LARGEST_KNOT = 1e300  # This leaves room to add and scale knots without overflow.
+_HIGHEST_ORDER = 8  # Of a layer's moment. Pricing needs only the first two.
+# Where E[Y]^2 is a larger share of E[Y^2] than this, their difference loses two digits or more.
+_MOST_CANCELLATION = 0.99
+_NEAR_UNDERFLOW = 1e-300  # Squares below this have too few digits to be compared.
 
 
 @dataclass(frozen=True)
@@ -33,7 +38,9 @@ class Decay:
 
     def finite_moments(self, rank: float = 1) -> int:
         """0 if the mean is infinite, 1 if only the variance is, and 2 if neither is."""
-        return self.has_moment(1, rank) + self.has_moment(2, rank)
+        if self.has_moment(2, rank):
+            return 2
+        return 1 if self.has_moment(1, rank) else 0
 
 
 class Severity(ABC):
@@ -71,7 +78,8 @@ class Severity(ABC):
     @np.errstate(all="ignore")
     def logsf(self, x: ArrayLike) -> Floats:
         """log S(x) = log P(X > x)."""
-        x, (low, high) = floats(x), self.support
+        x = floats(x)
+        low, high = self.support
         if x.size and low <= x.min() and x.max() < high:
             return floats(np.minimum(self._logsf(x), 0.0))
         inside = np.minimum(self._logsf(floats(np.clip(x, low, high))), 0.0)
@@ -88,7 +96,8 @@ class Severity(ABC):
     @np.errstate(all="ignore")
     def logpdf(self, x: ArrayLike) -> Floats:
         """The log density of the continuous part. Atoms do not show in it."""
-        x, (low, high) = floats(x), self.support
+        x = floats(x)
+        low, high = self.support
         inside = self._logpdf(floats(np.clip(x, low, high)))
         return np.where((x < low) | (x > high) | np.isinf(x), -np.inf, inside)
 
@@ -128,7 +137,7 @@ class Severity(ABC):
     def knots(self) -> Floats:
         """Ascending amounts between which S is smooth and changes little."""
         knots = np.concatenate([self.support, self._knots()])
-        return np.unique(knots[knots < 1e300])
+        return np.unique(knots[knots < _LARGEST_KNOT])
 
     def _knots(self) -> Floats:
         return self.inverse_logsf(_KNOT_LEVELS)
@@ -139,7 +148,7 @@ class Severity(ABC):
         """E[Y^order] of Y = min((X - priority)+, limit). Infinite if the tail makes it so."""
         checks.non_negative(priority=priority)
         checks.positive(limit=limit)
-        checks.whole(1, 8, order=order)
+        checks.whole(1, _HIGHEST_ORDER, order=order)
         if limit is None and not self.decay.has_moment(order):
             return math.inf
         return self._layer_moment(priority, limit or math.inf, order)
@@ -153,20 +162,29 @@ class Severity(ABC):
         if math.isinf(second):
             return math.inf
         mean = self.layer_moment(priority, limit)
-        if mean**2 <= 0.99 * second:
+        if mean**2 <= _MOST_CANCELLATION * second:
             return second - mean**2
-        # Y is nearly constant and the difference would cancel. Measure from the median instead,
-        # which is within one standard deviation of the mean.
-        limit = limit or math.inf
-        median = max(float(self.isf(0.5)), priority)
-        centre = min(median - priority, limit)
-        room = math.fsum([priority, limit, -median])
-        up, up_square = (self._layer_moment(median, room, k) if room > 0 else 0.0 for k in (1, 2))
-        down, down_square = (integrals.shortfall(self, priority, centre, k) for k in (1, 2))
-        if (up - down) ** 2 > 0.99 * (up_square + down_square) + 1e-300:
+        return self._variance_about_median(priority, limit or math.inf)
+
+    def _variance_about_median(self, priority: float, limit: float) -> float:
+        """Var Y = E[(Y - m)^2] - E[Y - m]^2, where m is the median of Y.
+
+        For a nearly constant Y, E[Y^2] - E[Y]^2 cancels. This form does not, because the median is
+        within one standard deviation of the mean.
+        """
+        median_claim = max(float(self.isf(0.5)), priority)
+        width_below = min(median_claim - priority, limit)
+        width_above = math.fsum([priority, limit, -median_claim])
+        excess = excess_square = 0.0
+        if width_above > 0:
+            excess = self._layer_moment(median_claim, width_above, 1)
+            excess_square = self._layer_moment(median_claim, width_above, 2)
+        mean = excess - integrals.shortfall(self, priority, width_below, 1)
+        second = excess_square + integrals.shortfall(self, priority, width_below, 2)
+        if mean**2 > _MOST_CANCELLATION * second + _NEAR_UNDERFLOW:
             detail = "The claims differ too little to compute their spread."
             raise AccuracyError("inaccurate", detail)
-        return max(up_square + down_square - (up - down) ** 2, 0.0)
+        return max(second - mean**2, 0.0)
 
     @property
     def mean(self) -> float:

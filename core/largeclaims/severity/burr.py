@@ -51,5 +51,5 @@ class Burr(LogScale):
 
     def _log_slowly_varying(self, z: Floats) -> Floats:
         # The tail index is a rounded product, and a moment that barely exists feels the rounding.
-        dropped = Fraction(self.alpha) * Fraction(self.gamma) - Fraction(self.decay.alpha)
-        return self._logsf_z(-z) - float(dropped) * z
+        rounding_error = Fraction(self.alpha) * Fraction(self.gamma) - Fraction(self.decay.alpha)
+        return self._logsf_z(-z) - float(rounding_error) * z

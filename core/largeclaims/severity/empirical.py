@@ -10,6 +10,8 @@ from largeclaims import checks
 from largeclaims.arrays import Floats, floats
 from largeclaims.severity.base import Severity
 
+_ROUNDING = 1e-13  # More than the relative error of exp(log p).
+
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Empirical(Severity):
@@ -43,7 +45,7 @@ class Empirical(Severity):
     def _inverse_logsf(self, log_p: Floats) -> Floats:
         count = self.amounts.size
         # A probability of exactly j / count must not fall short of j through rounding.
-        above = (np.exp(log_p) * (count * (1 + 1e-13))).astype(np.int64)
+        above = (np.exp(log_p) * (count * (1 + _ROUNDING))).astype(np.int64)
         return floats(self.amounts[np.maximum(count - 1 - above, 0)])
 
     def sample(self, rng: np.random.Generator, size: int) -> Floats:

@@ -1,4 +1,4 @@
-"""The figures of one claim, gathered."""
+"""The moments, probabilities, quantiles and layers of one claim."""
 
 import math
 from collections.abc import Sequence
@@ -11,6 +11,8 @@ from largeclaims import checks
 from largeclaims.arrays import Floats, floats
 from largeclaims.errors import Notice, within
 from largeclaims.severity.base import Severity
+
+_SMALLEST_ACCURATE_STD = 1e-150  # The square of a smaller amount is close to underflow.
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -54,25 +56,29 @@ def evaluate(
     layers: Sequence[Layer] = (),
 ) -> Evaluation:
     """Moments, survival and density at the amounts, quantiles, and layer moments."""
-    x, p = floats(amounts), floats(tail_probabilities)
+    x = floats(amounts)
+    p = floats(tail_probabilities)
     checks.each(x >= 0, "amounts", "0 or more", x)
     checks.each((p > 0) & (p <= 1), "tail_probabilities", "above 0 and at most 1", p)
     with within("severity"):
         mean, std = severity.mean, severity.std
-    density, quantiles = severity.pdf(x), severity.isf(p)
+    density = severity.pdf(x)
+    quantiles = severity.isf(p)
     warnings = []
-    if std == math.inf:
-        what = "mean" if mean == math.inf else "variance"
-        message = f"The {what} of a claim is infinite, and so is that of every unlimited layer."
-        warnings.append(Notice(f"infinite_{what}", message))
+    if mean == math.inf:
+        message = "The mean of a claim is infinite, and so is that of every unlimited layer."
+        warnings.append(Notice("infinite_mean", message))
+    elif std == math.inf:
+        message = "The variance of a claim is infinite, and so is that of every unlimited layer."
+        warnings.append(Notice("infinite_variance", message))
     if not (np.isfinite(density).all() and np.isfinite(quantiles).all()):
         warnings.append(Notice("overflow", "A density or a quantile is beyond 1e308."))
     moments = []
     for index, layer in enumerate(layers):
         with within("layers", index):
             moments.append(_moments(severity, layer))
-    sizes = [(mean, std), *((layer.mean, layer.std) for layer in moments)]
-    if any(0 < max(size) < 1e-150 for size in sizes):
+    sizes = [max(mean, std), *(max(layer.mean, layer.std) for layer in moments)]
+    if any(0 < size < _SMALLEST_ACCURATE_STD for size in sizes):
         message = "A variance is below 1e-300, so its standard deviation has lost digits or is 0."
         warnings.append(Notice("underflow", message))
     return Evaluation(

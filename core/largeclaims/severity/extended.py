@@ -18,6 +18,11 @@ from largeclaims.numerics.special import solve_linear_log
 from largeclaims.severity.base import Decay
 from largeclaims.severity.log_scale import LogScale
 
+_LARGEST_BETA = 100  # In absolute value. Beta is meant as a correction to the tail that alpha sets.
+_SMALLEST_BETA = 1e-6  # In absolute value, unless it is 0. The quantile function divides by beta.
+_SMALLEST_ATOM = 1e-12  # Without an atom, rounding of the start still leaves a trace of mass there.
+_LARGEST_HAZARD = 1e308  # An infinite hazard times a survival probability of 0 would be NaN.
+
 
 @dataclass(frozen=True, kw_only=True)
 class _Extended(LogScale):
@@ -27,10 +32,9 @@ class _Extended(LogScale):
 
     def __post_init__(self) -> None:
         checks.shape(alpha=self.alpha)
-        checks.between(-100, 100, beta=self.beta)
-        checks.require(
-            self.beta == 0 or abs(self.beta) >= 1e-6, "beta", "0 or at least 1e-6 from 0", self.beta
-        )
+        checks.between(-_LARGEST_BETA, _LARGEST_BETA, beta=self.beta)
+        usable = self.beta == 0 or abs(self.beta) >= _SMALLEST_BETA
+        checks.require(usable, "beta", "0 or at least 1e-6 from 0", self.beta)
         checks.positive(scale=self.scale)
         rule = "small enough against alpha for the law to start below 1e100"
         checks.require(self.support[0] <= checks.LARGEST, "beta", rule, self.beta)
@@ -47,8 +51,9 @@ class _Extended(LogScale):
     def atoms(self) -> tuple[Floats, Floats]:
         start = floats(self.support[:1])
         mass = self.cdf(start)
-        # Without an atom, rounding of the start still leaves a trace of mass there.
-        return (start, mass) if self.beta > 0 and mass[0] > 1e-12 else super().atoms
+        if self.beta > 0 and mass[0] > _SMALLEST_ATOM:
+            return start, mass
+        return super().atoms
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -68,7 +73,7 @@ class ExtendedPareto(_Extended):
         return self._log_slowly_varying(z) - self.alpha * z
 
     def _logpdf_z(self, z: Floats) -> Floats:
-        hazard = self.alpha - (self.beta / z if self.beta else 0.0)
+        hazard = self.alpha if self.beta == 0 else self.alpha - self.beta / z
         return floats(self._logsf_z(z) + np.log(np.maximum(hazard, 0.0)))
 
     def _inverse_z(self, log_p: Floats) -> Floats:
@@ -82,10 +87,11 @@ class ExtendedWeibull(_Extended):
     family = "extended_weibull"
 
     def _logsf_z(self, z: Floats) -> Floats:
-        return floats((self.beta * z if self.beta else 0.0) - np.exp(self.alpha * z))
+        log_factor = 0.0 if self.beta == 0 else self.beta * z  # 0 times an infinite z is NaN.
+        return floats(log_factor - np.exp(self.alpha * z))
 
     def _logpdf_z(self, z: Floats) -> Floats:
-        hazard = np.clip(self.alpha * np.exp(self.alpha * z) - self.beta, 0.0, 1e308)
+        hazard = np.clip(self.alpha * np.exp(self.alpha * z) - self.beta, 0.0, _LARGEST_HAZARD)
         return floats(self._logsf_z(z) + np.log(hazard))
 
     @property

@@ -6,6 +6,11 @@ from largeclaims import checks
 from largeclaims.severity.base import Decay
 from largeclaims.severity.pareto_type import ParetoType
 
+_LARGEST_XI = 1e6  # In absolute value. It is 1 / alpha at the smallest alpha of the Pareto law.
+_NEGLIGIBLE_XI = 1e-30  # A smaller xi changes no digit of S, but its reciprocal could overflow.
+# As a share of the threshold. Smaller excesses keep under four digits once it is added to them.
+_SMALLEST_EXCESS = 1e-12
+
 
 @dataclass(frozen=True, kw_only=True)
 class GPD(ParetoType):
@@ -20,21 +25,21 @@ class GPD(ParetoType):
     threshold: float = 0.0
 
     def __post_init__(self) -> None:
-        checks.between(-1e6, 1e6, xi=self.xi)
+        checks.between(-_LARGEST_XI, _LARGEST_XI, xi=self.xi)
         checks.positive(scale=self.scale)
         checks.non_negative(threshold=self.threshold)
-        least = 1e-12 * self.threshold * max(-self.xi, 1.0)
+        least = _SMALLEST_EXCESS * self.threshold * max(-self.xi, 1.0)
         rule = f"at least {least:,.8g}, for claims to be told apart from the threshold"
         checks.require(self.scale >= least, "scale", rule, self.scale)
 
     @property
     def as_gpd(self) -> tuple[float, float, float]:
-        # A smaller xi changes no digit of S, but its reciprocal would overflow.
-        return self.xi if abs(self.xi) > 1e-30 else 0.0, self.scale, self.threshold
+        xi = self.xi if abs(self.xi) > _NEGLIGIBLE_XI else 0.0
+        return xi, self.scale, self.threshold
 
     @property
     def decay(self) -> Decay:
         return Decay(1 / self.xi) if self.xi > 0 else Decay()
 
-    def _margin(self, order: float) -> float:
+    def _one_minus_order_xi(self, order: float) -> float:
         return 1 - order * self.xi

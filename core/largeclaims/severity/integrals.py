@@ -12,15 +12,36 @@ if TYPE_CHECKING:
     from largeclaims.severity.base import Severity
 
 _LOG_FAR = 400.0  # Beyond exp(400) every priority is negligible, and amounts soon overflow.
-_SHARES_OF_SPACING, _ORDERS = (1 / 100, 1 / 16, 1 / 4), (2, 3, 6, 14)
-_DOUBLINGS = 2.0 ** np.arange(66)
+_LARGEST_AMOUNT = 1e300  # An edge of a panel stays below this, clear of overflow.
+_LOG_RANGE = 700.0  # exp(t) is an ordinary double for |t| up to this.
+_SMALL_EXCESS = 1e-3  # Adding a smaller share of the priority to it loses three digits or more.
+
+# The panels of a layer's moment, in t = log y.
+_LOG_LEAD_IN = 45  # They start this far below the first knot, which leaves out a share of 3e-20.
+_LOG_LEAD_OUT = 8  # They keep an even width up to this far beyond the last knot.
+_LOG_PANEL_WIDTH = 4.0
+_DOUBLINGS = 2.0 ** np.arange(66)  # Then they double, until a moment that barely exists is whole.
+
+# The panels of the cells' means. Powers of x bend sharply near 0, so cells are also cut at amounts
+# in a constant ratio, from a negligible share of the first cell upwards.
+_CUT_RATIO = 1.2
+_FIRST_CUT = 1e-24
+# The knots end too soon for a priority with log S below this, so more are added at these falls of
+# log S beyond it.
+_LOG_REMOTE_PRIORITY = -10
+_FURTHER_KNOT_LEVELS = np.arange(2.0, 51, 2)
+# A short Gauss rule is exact enough on a panel that spans little of the way between two cuts. Each
+# order serves up to the matching share of that way, and the last order serves the rest.
+_SHARES_OF_SPACING = (1 / 100, 1 / 16, 1 / 4)
+_ORDERS = (2, 3, 6, 14)
+_PANELS_AT_ONCE = 8192  # This keeps the temporary arrays small.
 
 
 @np.errstate(all="ignore")
 def _logsf_above(severity: "Severity", priority: float, excess: Floats) -> Floats:
     """log S(priority + excess), with the digits of a small excess that the sum rounds away."""
     x = priority + excess
-    small = excess < 1e-3 * priority
+    small = excess < _SMALL_EXCESS * priority
     if not small.any():
         return severity.logsf(x)
     # Round down, so as not to step onto an atom, and follow the density for the rest of the way.
@@ -41,10 +62,13 @@ def layer_moment(
     rank: float = 1,
     log_factor: float = 0.0,
 ) -> float:
-    """exp(log_factor) times the integral of order y^(order-1) S(priority + y)^rank over the layer.
+    """E[Y^k] = integral of k y^(k-1) S(priority + y) dy over (0, limit), where k is the order.
 
-    The variable is t = log y, in which a power tail falls exponentially. The caller has checked
-    that the integral is finite.
+    Y is min((X - priority)+, limit). For the tail of a ranked claim, S is raised to the power
+    `rank` and the result is multiplied by exp(log_factor).
+
+    The variable of integration is t = log y, in which a power tail falls exponentially. The caller
+    has checked that the integral is finite.
     """
     width = min(limit, severity.support[1] - priority)
     if width <= 0:
@@ -58,9 +82,10 @@ def layer_moment(
         return order * np.exp(log_value + log_factor)
 
     excesses = severity.knots[severity.knots > priority] - priority
-    marks = np.log(np.append(excesses, [priority or 1.0, min(width, 1e300)]))
-    start = max(marks.min(), -700.0) - 45
-    steps = np.arange(start, min(marks[:-1].max() + 8, 700.0), 4.0)
+    marks = np.log(np.append(excesses, [priority or 1.0, min(width, _LARGEST_AMOUNT)]))
+    last_knot = marks[:-1].max()
+    start = max(marks.min(), -_LOG_RANGE) - _LOG_LEAD_IN
+    steps = np.arange(start, min(last_knot + _LOG_LEAD_OUT, _LOG_RANGE), _LOG_PANEL_WIDTH)
     end = math.log(width) if width < math.inf else float(_DOUBLINGS[-1])
     total = integrate(integrand, edges_within(start, end, marks, steps, steps[-1] + _DOUBLINGS))
     if width == math.inf and rank * severity.decay.alpha == order:
@@ -82,19 +107,21 @@ def shortfall(severity: "Severity", priority: float, width: float, order: int) -
     return integrate(integrand, edges_within(0.0, width, severity.knots - priority))
 
 
+def _smooth_pieces(severity: "Severity", priority: float, edges: Floats) -> Floats:
+    """Excesses from the first edge to the last, between which S(priority + y) is smooth."""
+    first_cut = max(priority, _FIRST_CUT * min(edges[1], float(severity.knots[-1])))
+    cuts = geometric_edges(first_cut, priority + edges[-1], _CUT_RATIO)
+    log_s = float(severity.logsf(priority))
+    if -math.inf < log_s < _LOG_REMOTE_PRIORITY:
+        cuts = np.append(cuts, severity.inverse_logsf(log_s - _FURTHER_KNOT_LEVELS))
+    return edges_within(edges[0], edges[-1], severity.knots - priority, cuts - priority)
+
+
 def cell_means(severity: "Severity", priority: float, edges: Floats) -> Floats:
-    """The mean loss to each thin layer between neighbouring edges, measured from the priority."""
-    finest = max(priority, 1e-24 * min(edges[1], float(severity.knots[-1])))
-    # Powers of x bend sharply near 0, so cells are also cut at amounts in a constant ratio.
-    cuts = geometric_edges(finest, priority + edges[-1], 1.2)
-    log_reach = float(severity.logsf(priority))
-    if -math.inf < log_reach < -10:
-        # The knots end too soon for a priority this far out.
-        cuts = np.append(cuts, severity.inverse_logsf(log_reach - np.arange(2.0, 51, 2)))
-    marks = edges_within(edges[0], edges[-1], severity.knots - priority, cuts - priority)
+    """The integral of S(priority + y) between neighbouring edges: each thin layer's mean loss."""
+    marks = _smooth_pieces(severity, priority, edges)
     panels = np.union1d(edges, marks)
     low, high = panels[:-1], panels[1:]
-    # A short rule is exact enough on a panel that spans little of the way between two marks.
     spacing = np.repeat(np.diff(marks), np.diff(np.searchsorted(panels, marks)))
     tiers = np.searchsorted(_SHARES_OF_SPACING, (high - low) / spacing)
 
@@ -104,7 +131,7 @@ def cell_means(severity: "Severity", priority: float, edges: Floats) -> Floats:
     means = np.empty(low.size)
     for tier, order in enumerate(_ORDERS):
         chosen = np.flatnonzero(tiers == tier)
-        for start in range(0, chosen.size, 8192):
-            part = chosen[start : start + 8192]
+        for start in range(0, chosen.size, _PANELS_AT_ONCE):
+            part = chosen[start : start + _PANELS_AT_ONCE]
             means[part] = gauss(survival, low[part], high[part], order)
     return floats(np.add.reduceat(means, np.searchsorted(panels, edges[:-1])))

@@ -12,6 +12,8 @@ from largeclaims.numerics.special import LOG_HALF
 from largeclaims.severity.base import Decay
 from largeclaims.severity.log_scale import LogScale
 
+_LARGEST_Z = 80  # Beyond this, erf(r) / r with r = exp(-z / 2) is constant to the last digit.
+
 
 @dataclass(frozen=True, kw_only=True)
 class Levy(LogScale):
@@ -43,5 +45,5 @@ class Levy(LogScale):
         return -2 * np.log(np.where(log_p > LOG_HALF, lower, upper))
 
     def _log_slowly_varying(self, z: Floats) -> Floats:
-        root = np.exp(-np.minimum(z, 80) / 2)
+        root = np.exp(-np.minimum(z, _LARGEST_Z) / 2)
         return floats(np.log(special.erf(root) / root))

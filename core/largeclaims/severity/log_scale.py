@@ -8,6 +8,11 @@ import numpy as np
 from largeclaims.arrays import Floats
 from largeclaims.severity.base import Severity
 
+# The ratio x / unit = exp(z) is an ordinary double within these bounds.
+_SMALLEST_RATIO = 1e-300
+_LARGEST_RATIO = 1e300
+_LARGEST_Z = 700
+
 
 class LogScale(Severity):
     """X = unit exp(Z). A family supplies the law of Z, which reaches far beyond any double."""
@@ -38,7 +43,7 @@ class LogScale(Severity):
         ratio = x / self.unit
         # Near the unit, the ratio has lost digits of z that the difference keeps.
         z = np.where(ratio > 0.5, np.log1p((x - self.unit) / self.unit), np.log(ratio))
-        workable = (ratio > 1e-300) & (ratio < 1e300)
+        workable = (ratio > _SMALLEST_RATIO) & (ratio < _LARGEST_RATIO)
         return z if workable.all() else np.where(workable, z, np.log(x) - math.log(self.unit))
 
     def _logsf(self, x: Floats) -> Floats:
@@ -49,14 +54,15 @@ class LogScale(Severity):
 
     def _inverse_logsf(self, log_p: Floats) -> Floats:
         z = self._inverse_z(log_p)
-        if np.abs(z).max(initial=0.0) < 700:
+        if np.abs(z).max(initial=0.0) < _LARGEST_Z:
             return self.unit * np.exp(z)
         half = np.exp(z / 2)  # exp(z) may be out of range although the amount is not.
-        return np.where(np.abs(z) < 700, self.unit * np.exp(z), self.unit * half * half)
+        return np.where(np.abs(z) < _LARGEST_Z, self.unit * np.exp(z), self.unit * half * half)
 
     @np.errstate(all="ignore")
     def logsf_far(self, log_x: Floats, tilt: float) -> Floats:
-        z, alpha = log_x - math.log(self.unit), self.decay.alpha
+        z = log_x - math.log(self.unit)
+        alpha = self.decay.alpha
         if alpha == math.inf:
             return tilt * log_x + self._logsf_z(z)
         return tilt * math.log(self.unit) + (tilt - alpha) * z + self._log_slowly_varying(z)

@@ -11,6 +11,8 @@ from largeclaims.arrays import Floats, floats
 from largeclaims.numerics.special import LOG_ROOT_TWO_PI
 from largeclaims.severity.log_scale import LogScale
 
+_LARGEST_MU = 600  # In absolute value. The median exp(mu) then stays well inside a double.
+
 
 @dataclass(frozen=True, kw_only=True)
 class Lognormal(LogScale):
@@ -21,7 +23,7 @@ class Lognormal(LogScale):
     sigma: float
 
     def __post_init__(self) -> None:
-        checks.between(-600, 600, mu=self.mu)
+        checks.between(-_LARGEST_MU, _LARGEST_MU, mu=self.mu)
         checks.shape(sigma=self.sigma)
 
     @property

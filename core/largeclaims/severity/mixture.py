@@ -14,6 +14,12 @@ from largeclaims.numerics.roots import solve_falling
 from largeclaims.severity.base import Decay, Severity
 from largeclaims.severity.truncated import log_mass
 
+# Above about 0.6, S is computed from the small 1 - S, to keep the digits of its logarithm.
+_SURVIVAL_NEAR_ONE = 0.6
+_LOG_SURVIVAL_NEAR_ONE = -0.5
+_WEIGHT_TOLERANCE = 1e-9  # Weights written as decimals need not add up to exactly 1.
+_ROUNDING = 1e-14  # More than the relative error of log S.
+
 
 @dataclass(frozen=True, kw_only=True)
 class Component:
@@ -60,13 +66,16 @@ class Blend(Severity):
 
     def _logsf(self, x: Floats) -> Floats:
         smallest = x.min(initial=math.inf)
-        first, *others = [p for p in self.parts if p.severity.support[1] > smallest] or self.parts
-        if not others and first.weight < 0.6:  # As in the tail of a splice.
-            return math.log(first.weight) + first.severity.logsf(x)
+        reaching = [part for part in self.parts if part.severity.support[1] > smallest]
+        if not reaching:
+            reaching = list(self.parts)
+        if len(reaching) == 1 and reaching[0].weight < _SURVIVAL_NEAR_ONE:
+            # Only one part has claims this large, as in the tail of a splice.
+            return math.log(reaching[0].weight) + reaching[0].severity.logsf(x)
         logs = [(part.weight, part.severity.logsf(x)) for part in self.parts]
-        from_above = reduce(np.logaddexp, (math.log(weight) + log_s for weight, log_s in logs))
-        from_below = np.log1p(sum(weight * np.expm1(log_s) for weight, log_s in logs))
-        return np.where(from_above > -0.5, from_below, from_above)
+        from_sf = reduce(np.logaddexp, (math.log(weight) + log_s for weight, log_s in logs))
+        from_cdf = np.log1p(sum(weight * np.expm1(log_s) for weight, log_s in logs))
+        return np.where(from_sf > _LOG_SURVIVAL_NEAR_ONE, from_cdf, from_sf)
 
     def _logpdf(self, x: Floats) -> Floats:
         return self._log_average(lambda severity: severity.logpdf(x))
@@ -115,7 +124,8 @@ class Mixture(Blend):
         object.__setattr__(self, "components", tuple(self.components))
         total = sum(component.weight for component in self.components)
         rule = "weighted to a total of 1"
-        checks.require(abs(total - 1) <= 1e-9, "components", rule, f"weighted to {total:.12g}")
+        adds_up = abs(total - 1) <= _WEIGHT_TOLERANCE
+        checks.require(adds_up, "components", rule, f"weighted to {total:.12g}")
 
     @cached_property
     def parts(self) -> Sequence[Component]:
@@ -132,7 +142,7 @@ class Mixture(Blend):
         knots, at_knot, below_knot = self._table
         target = log_p.ravel()
         # Where S is flat at the target, rounding must not carry the quantile across the gap.
-        index = np.searchsorted(-at_knot, -target * (1 - 1e-14))
+        index = np.searchsorted(-at_knot, -target * (1 - _ROUNDING))
         x = knots[index]
         smooth = (index > 0) & (below_knot[index] < target)
         if smooth.any():

@@ -9,6 +9,11 @@ import numpy as np
 from largeclaims.arrays import Floats, floats
 from largeclaims.severity.base import Decay, Severity
 
+# The way from a net amount back to a gross atom must not end just below it through rounding. That
+# way divides by the retained share, so the allowance grows as the share falls, down to a floor.
+_ROUNDING = 1e-15
+_SMALLEST_RETAINED_SHARE = 1e-3
+
 
 @dataclass(frozen=True)
 class Net(Severity):
@@ -26,17 +31,21 @@ class Net(Severity):
     @np.errstate(invalid="ignore")
     def of(self, x: Floats) -> Floats:
         """The net of each gross claim."""
-        below, excess = np.minimum(x, self.priority), np.maximum(x - self.priority, 0.0)
+        below = np.minimum(x, self.priority)
+        excess = np.maximum(x - self.priority, 0.0)
         kept = (1 - self.share) * np.minimum(excess, self.limit) if self.share < 1 else 0.0
         above = np.maximum(excess - self.limit, 0.0) if self.limit < math.inf else 0.0
         return floats(below + kept + above)
 
     def _gross_of(self, y: Floats) -> tuple[Floats, Floats]:
         """The largest gross claim with this net, and the slope of the net there."""
-        slope, excess = 1 - self.share, y - self.priority
-        inside = (excess >= 0) & (excess < (slope * self.limit if slope else 0.0))
-        beyond = np.where(excess < 0, y, y + self.share * self.limit)
-        x = np.where(inside, self.priority + excess / (slope or 1.0), beyond)
+        slope = 1 - self.share
+        excess = y - self.priority
+        outside_layer = np.where(excess < 0, y, y + self.share * self.limit)
+        if slope == 0:  # The whole layer is ceded, so no net amount lies inside it.
+            return outside_layer, np.ones_like(outside_layer)
+        inside = (excess >= 0) & (excess < slope * self.limit)
+        x = np.where(inside, self.priority + excess / slope, outside_layer)
         return x, np.where(inside, slope, 1.0)
 
     @cached_property
@@ -64,9 +73,10 @@ class Net(Severity):
         return floats(np.clip(self.of(bends), *self.support))
 
     def _logsf(self, x: Floats) -> Floats:
-        # The way back to a gross atom must not end just below it through rounding.
-        nudge = 1 + 1e-15 / max(1 - self.share, 1e-3) if self.gross.atoms[0].size else 1.0
-        return self.gross.logsf(self._gross_of(x)[0] * np.where(x > self.priority, nudge, 1.0))
+        round_up = 1.0
+        if self.gross.atoms[0].size:
+            round_up += _ROUNDING / max(1 - self.share, _SMALLEST_RETAINED_SHARE)
+        return self.gross.logsf(self._gross_of(x)[0] * np.where(x > self.priority, round_up, 1.0))
 
     def _logpdf(self, x: Floats) -> Floats:
         gross, slope = self._gross_of(x)

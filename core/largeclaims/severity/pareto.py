@@ -40,7 +40,9 @@ class Pareto(ParetoType):
 
     def _inverse_logsf(self, log_p: Floats) -> Floats:
         x = self._amounts_at(log_p)
-        return super()._inverse_logsf(log_p) if self.alpha < 1 and np.isinf(x).any() else x
+        if self.alpha < 1 and np.isinf(x).any():
+            return super()._inverse_logsf(log_p)  # The power overflowed, but the amount may not.
+        return x
 
     def sample(self, rng: np.random.Generator, size: int) -> Floats:
         if self.alpha < 1:  # The power may overflow, and then log p is needed again.

@@ -11,6 +11,9 @@ from scipy import special
 from largeclaims.arrays import Floats, floats
 from largeclaims.severity.base import Severity
 
+# With a smaller xi, S is 0 in a double long before amounts overflow, so no asymptote is needed.
+_SMALLEST_POWER_XI = 1e-6
+
 
 class ParetoType(Severity):
     """S(x) = (1 + xi (x - start) / scale)^(-1/xi), and exp(-(x - start) / scale) at xi = 0.
@@ -23,17 +26,19 @@ class ParetoType(Severity):
     def as_gpd(self) -> tuple[float, float, float]:
         """xi, scale and start."""
 
-    def _margin(self, order: float) -> float:
+    def _one_minus_order_xi(self, order: float) -> float:
         """1 - order xi. A family with an alpha computes it from alpha, to keep its digits."""
         alpha = self.decay.alpha
         return (alpha - order) / alpha if alpha < math.inf else 1.0
 
     @cached_property
     def _endpoint(self) -> tuple[float, float]:
-        """start - scale / xi for xi < 0, rounded up, and the way back to its exact value."""
+        """start - scale / xi for xi < 0, rounded up, and the exact value less the rounded one."""
         xi, scale, start = map(Fraction, self.as_gpd)
         exact = start - scale / xi
-        end = float(exact) if float(exact) >= exact else math.nextafter(float(exact), math.inf)
+        end = float(exact)
+        if end < exact:
+            end = math.nextafter(end, math.inf)
         return end, float(exact - Fraction(end))
 
     @property
@@ -52,18 +57,21 @@ class ParetoType(Severity):
                 logs = np.where(np.isinf(logs), np.log(x) + math.log(xi / scale), logs)
             return logs / -xi
         # 1 + growth cancels near the endpoint, and the distance to the endpoint does not.
-        end, dropped = self._endpoint
-        left = np.maximum(end - x + dropped, 0.0) * (-xi / scale)
+        end, rounding_error = self._endpoint
+        left = np.maximum(end - x + rounding_error, 0.0) * (-xi / scale)
         return np.where(growth > -0.5, np.log1p(growth), np.log(left)) / -xi
 
     def _logpdf(self, x: Floats) -> Floats:
         xi, scale, _ = self.as_gpd
-        return ((1 + xi) * self._logsf(x) if xi != -1 else np.zeros_like(x)) - math.log(scale)
+        if xi == -1:  # The uniform law. At its endpoint the formula below would be NaN.
+            return np.zeros_like(x) - math.log(scale)
+        return (1 + xi) * self._logsf(x) - math.log(scale)
 
     def _inverse_logsf(self, log_p: Floats) -> Floats:
         xi, scale, start = self.as_gpd
         if xi == 0:
             return start - scale * log_p
+        # start + scale (p^-xi - 1) / xi, computed in place for the speed of simulation.
         x = floats(log_p * -xi)
         np.expm1(x, out=x)
         x *= scale / xi
@@ -74,31 +82,41 @@ class ParetoType(Severity):
 
     def logsf_far(self, log_x: Floats, tilt: float) -> Floats:
         xi, scale, _ = self.as_gpd
-        if xi < 1e-6:
+        if xi < _SMALLEST_POWER_XI:
             return super().logsf_far(log_x, tilt)
         # A tilt at the tail index itself stays there, however 1 / xi was rounded.
-        margin = 0.0 if tilt == self.decay.alpha else self._margin(tilt)
-        return -(margin * log_x + math.log(xi / scale)) / xi
+        one_minus_tilt_xi = 0.0 if tilt == self.decay.alpha else self._one_minus_order_xi(tilt)
+        return -(one_minus_tilt_xi * log_x + math.log(xi / scale)) / xi
 
     def _layer_moment(self, priority: float, limit: float, order: int) -> float:
+        """The closed forms for the mean of a layer, and the second moment of an unlimited one.
+
+        The excess over a priority d >= start is a GPD with the scale s = scale + xi (d - start):
+
+            E[Y]   = S(d) s (1 - (1 + xi limit / s)^(1 - 1/xi)) / (1 - xi),
+            E[Y^2] = 2 S(d) s^2 / ((1 - xi) (1 - 2 xi))  without a limit.
+
+        Every claim pays the part of the layer below `start` in full.
+        """
         if order > 2 or (order == 2 and limit < math.inf):
             return super()._layer_moment(priority, limit, order)
         xi, scale, start = self.as_gpd
-        certain = min(max(start - priority, 0.0), limit)
-        log_reach = float(self.logsf(priority))
-        if log_reach == -math.inf:
+        paid_in_full = min(max(start - priority, 0.0), limit)
+        log_survival = float(self.logsf(priority))
+        if log_survival == -math.inf:
             return 0.0
         if xi > 0:
             scale += xi * max(priority - start, 0.0)
         else:
-            scale *= math.exp(-xi * log_reach)
-        width = limit - certain
+            scale *= math.exp(-xi * log_survival)
+        width = limit - paid_in_full
         if width == math.inf or xi * width <= -scale:
-            mean = scale / self._margin(1)
+            mean = scale / self._one_minus_order_xi(1)
         else:
-            hazard = math.log1p(xi * width / scale) / xi if xi else width / scale
-            mean = scale * hazard * float(special.exprel(-self._margin(1) * hazard))
-        mean *= math.exp(log_reach)
+            # Written with the cumulative hazard and exprel, the mean also holds at xi = 0 and 1.
+            hazard = width / scale if xi == 0 else math.log1p(xi * width / scale) / xi
+            mean = scale * hazard * float(special.exprel(-self._one_minus_order_xi(1) * hazard))
+        mean *= math.exp(log_survival)
         if order == 1:
-            return certain + mean
-        return certain**2 + 2 * mean * (certain + scale / self._margin(2))
+            return paid_in_full + mean
+        return paid_in_full**2 + 2 * mean * (paid_in_full + scale / self._one_minus_order_xi(2))

@@ -14,10 +14,18 @@ from largeclaims.severity.base import Severity
 from largeclaims.severity.empirical import Empirical
 from largeclaims.severity.mixture import Blend, Component
 
+# Allowances for rounding, each a little more than the error that it covers.
+_MASS_ROUNDING = 1e-13  # In the sum of the body's atoms.
+_JOIN_ROUNDING = 1e-14  # In the log probability at which the tail starts.
+_STEP_ROUNDING = 1e-15  # In the log probability of a step of the body.
+
 
 @dataclass(frozen=True, kw_only=True)
 class Spliced(Blend):
-    """With `tail_probability`, the tail given X > threshold; else the body given X <= threshold."""
+    """The body up to the threshold u, and the tail above it with the probability p:
+
+    S(x) = (1 - p) P(body > x | body <= u) + p P(tail > x | tail > u).
+    """
 
     family = "spliced"
     body: Severity
@@ -50,24 +58,28 @@ class Spliced(Blend):
 
     @cached_property
     def _body_is_discrete(self) -> bool:
-        return math.isclose(self.parts[0].severity.atoms[1].sum(), 1, rel_tol=1e-13)
+        return math.isclose(self.parts[0].severity.atoms[1].sum(), 1, rel_tol=_MASS_ROUNDING)
 
     def _inverse_logsf(self, log_p: Floats) -> Floats:
         body, tail = self.parts
         log_share = math.log(tail.weight)
-        in_tail = log_p < log_share * (1 + 1e-14)
+        in_tail = log_p < log_share * (1 + _JOIN_ROUNDING)
         x = np.empty_like(log_p)
         x[in_tail] = tail.severity.inverse_logsf(log_p[in_tail] - log_share)
-        rest = log_p[~in_tail]
+        x[~in_tail] = body.severity.inverse_logsf(self._logsf_in_body(log_p[~in_tail]))
+        return x
+
+    def _logsf_in_body(self, log_p: Floats) -> Floats:
+        """The body's own log S at the amount where the splice has this one."""
+        body, tail = self.parts
         if self._body_is_discrete:
             # Rounding must not take a probability that sits on a step below that step.
-            rest = np.minimum(rest + 1e-15 * (1 - rest), 0.0)
-        body_cdf = -np.expm1(rest) / body.weight
-        body_sf = np.maximum(np.exp(rest) - tail.weight, 0.0) / body.weight
-        from_below = (body_cdf < 0.5) | (tail.weight > 0.5)
-        log_body_sf = np.where(from_below, np.log1p(-np.minimum(body_cdf, 1)), np.log(body_sf))
-        x[~in_tail] = body.severity.inverse_logsf(log_body_sf)
-        return x
+            log_p = np.minimum(log_p + _STEP_ROUNDING * (1 - log_p), 0.0)
+        body_cdf = -np.expm1(log_p) / body.weight
+        body_sf = np.maximum(np.exp(log_p) - tail.weight, 0.0) / body.weight
+        # The two add up to 1. Use the one that has lost fewer digits.
+        use_cdf = (body_cdf < 0.5) | (tail.weight > 0.5)
+        return np.where(use_cdf, np.log1p(-np.minimum(body_cdf, 1)), np.log(body_sf))
 
 
 def with_observed_body(amounts: Floats, tail: Severity, threshold: float) -> Severity:

@@ -15,6 +15,11 @@ from largeclaims.numerics.special import LOG_HALF, log1mexp
 from largeclaims.severity.base import Decay, Severity
 
 _LEAST_LOG_MASS = -1e6  # Further out, differences of log S keep fewer than ten digits.
+# Where both x and log S(x) are within this share of their values at the bound, the difference of
+# the two survival probabilities loses three digits or more.
+_CLOSE = 1e-3
+_ROUNDING = 1e-11  # As a share of |log S|: more than rounding can change that difference.
+_LOG_SURVIVAL_NEAR_ONE = -0.01  # Above this, log S is computed from the small 1 - S.
 
 
 @np.errstate(all="ignore")
@@ -28,12 +33,12 @@ def log_mass(severity: Severity, amounts: ArrayLike, bound: float) -> Floats:
     gap = np.abs(log_s - log_bound)
     result = np.array(np.maximum(log_s, log_bound) + log1mexp(-gap))
     # Close to the bound the difference cancels, so add up the density and the atoms there.
-    close = (gap < -1e-3 * log_bound) & (np.abs(x - bound) < 1e-3 * bound) & (x != bound)
+    close = (gap < -_CLOSE * log_bound) & (np.abs(x - bound) < _CLOSE * bound) & (x != bound)
     if close.any():
         share = _share_between(severity, x[close], bound, log_bound)
         # A pole of the density defeats the sum, and shows as more than a rounding error.
-        sound = np.abs(share - np.exp(result[close] - log_bound)) < -1e-11 * log_bound
-        result[close] = np.where(sound, log_bound + np.log(share), result[close])
+        agrees = np.abs(share - np.exp(result[close] - log_bound)) < -_ROUNDING * log_bound
+        result[close] = np.where(agrees, log_bound + np.log(share), result[close])
     return result
 
 
@@ -83,12 +88,14 @@ class Truncated(Severity):
 
     @cached_property
     def support(self) -> tuple[float, float]:
-        (lower, upper), (low, high) = self._range, self.severity.support
+        lower, upper = self._range
+        low, high = self.severity.support
         # The lower bound may lie in a gap of the severity, as between two observed amounts.
-        ahead = self.severity.knots[self.severity.knots > lower][:1]
-        if ahead.size and self.severity.logpdf((lower + ahead[0]) / 2) == -math.inf:
-            before, after = self.severity.logsf([lower, np.nextafter(ahead[0], 0)])
-            lower = min(float(ahead[0]), upper) if before == after else lower
+        next_knot = self.severity.knots[self.severity.knots > lower][:1]
+        if next_knot.size and self.severity.logpdf((lower + next_knot[0]) / 2) == -math.inf:
+            before, after = self.severity.logsf([lower, np.nextafter(next_knot[0], 0)])
+            if before == after:
+                lower = min(float(next_knot[0]), upper)
         return max(lower, low), min(upper, high)
 
     @property
@@ -97,7 +104,8 @@ class Truncated(Severity):
 
     @cached_property
     def atoms(self) -> tuple[Floats, Floats]:
-        (lower, upper), (amounts, masses) = self._range, self.severity.atoms
+        lower, upper = self._range
+        amounts, masses = self.severity.atoms
         kept = (amounts > lower) & (amounts <= upper)
         return amounts[kept], np.exp(np.log(masses[kept]) - self._log_mass)
 
@@ -108,9 +116,11 @@ class Truncated(Severity):
         lower, upper = self._range
         result = np.array(log_mass(self.severity, x, upper) - self._log_mass)
         # Where S is nearly 1, its digits are in the probability below x.
-        early = result > -0.01
-        if early.any():
-            result[early] = log1mexp(log_mass(self.severity, x[early], lower) - self._log_mass)
+        near_one = result > _LOG_SURVIVAL_NEAR_ONE
+        if near_one.any():
+            result[near_one] = log1mexp(
+                log_mass(self.severity, x[near_one], lower) - self._log_mass
+            )
         return result
 
     def _logpdf(self, x: Floats) -> Floats:
