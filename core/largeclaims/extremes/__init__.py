@@ -1,1 +1,1 @@
-"""The largest values: order statistics and block maxima."""
+"""The exact laws and moments of a year's largest claims."""

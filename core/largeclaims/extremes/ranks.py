@@ -20,9 +20,15 @@ from largeclaims.numerics.bisection import bisect
 from largeclaims.severity import Mixture, Severity, Spliced, Truncated
 from largeclaims.severity.cost import inversion_cost
 
-MOST_LISTED_RANKS = 1000
-PROFILE_LEVELS = (0.005, 0.5, 0.995)
+MOST_LISTED_RANKS = 1000  # Each rank is a row of the result.
+PROFILE_LEVELS = (0.005, 0.5, 0.995)  # The median and a 99% band.
+_MOST_RISK_FIGURES = 5000  # Ranks times levels. Each takes an integral of its own.
 _MOST_MILLISECONDS = 13_000  # As estimated from the request, so that no clock decides a refusal.
+# The bracket for log(-log S) at a quantile: S runs from 1 - 4e-18 down to 6e-27, which is enough
+# for the highest level at the largest count.
+_LOWEST_LOG_LOG = -40.0
+_HIGHEST_LOG_LOG = 4.1
+_ROUNDING = 1e-14  # A level that equals P(N < j) must give the quantile 0, despite rounding.
 
 
 @dataclass(frozen=True)
@@ -48,8 +54,11 @@ def check_ranks(frequency: Frequency, k: int, levels: Sequence[float]) -> None:
         raise InputError("too_few_claims", detail, "k")
     checks.whole(1, MOST_LISTED_RANKS, k=k)
     check_levels(levels)
-    if k * len(levels) > 5000:
-        detail = f"{k} ranks at {len(levels)} levels are too many: their product may be 5,000."
+    if k * len(levels) > _MOST_RISK_FIGURES:
+        detail = (
+            f"{k} ranks at {len(levels)} levels are too many: their product may be"
+            f" {_MOST_RISK_FIGURES:,}."
+        )
         raise InputError("too_much_work", detail, "levels")
 
 
@@ -66,14 +75,19 @@ def rank_notices(ranks: Sequence[Rank]) -> list[Notice]:
 def rank_quantiles(
     severity: Severity, frequency: Frequency, k: int, levels: Sequence[float]
 ) -> Floats:
-    """Each rank's quantiles, in a row: S^-1 of the share at which P(N >= j) = 1 - level."""
-    below, tails = np.broadcast_arrays(np.arange(k)[:, None], 1 - floats(levels))
-    # Bisecting log(-log share) resolves a share near 1 as well as one near 0.
-    low, high = np.full(tails.shape, -40.0), np.full(tails.shape, 4.1)
-    log_shares = -np.exp(
-        bisect(lambda at: frequency.sf(below, np.exp(-np.exp(at))) - tails, low, high)
-    )
-    reached = frequency.sf(below) > tails * (1 + 1e-14)
+    """The quantiles of ranks 1 to k, one rank a row.
+
+    The quantile of rank j is S^-1(s), where the count thinned by s has P(N >= j) = 1 - level.
+    """
+    claims_before, tails = np.broadcast_arrays(np.arange(k)[:, None], 1 - floats(levels))
+
+    def surplus(log_log_share: Floats) -> Floats:
+        return floats(frequency.sf(claims_before, np.exp(-np.exp(log_log_share))) - tails)
+
+    # Bisecting log(-log s) resolves an s near 1 as well as one near 0.
+    low, high = np.full(tails.shape, _LOWEST_LOG_LOG), np.full(tails.shape, _HIGHEST_LOG_LOG)
+    log_shares = -np.exp(bisect(surplus, low, high))
+    reached = frequency.sf(claims_before) > tails * (1 + _ROUNDING)
     return np.where(reached, severity.inverse_logsf(np.where(reached, log_shares, 0.0)), 0.0)
 
 
@@ -82,24 +96,41 @@ def largest_claims(
 ) -> Ranks:
     """Moments, VaR and TVaR of ranks 1 to k. The default levels are the median and a 99% band."""
     check_ranks(frequency, k, levels)
-    # Each rank takes one integral and one more for each level, over every knot of the severity.
-    overhead = 7 if isinstance(severity, Mixture | Spliced | Truncated) else 2
-    integral = overhead + severity.knots.size / 800 + inversion_cost(severity) / 200
-    most = max(int(_MOST_MILLISECONDS / integral / (len(levels) + 1)), 1)
+    most = _most_exact_ranks(severity, len(levels))
     if k > most:
         detail = (
             f"This severity allows {most} exact ranks at {len(levels)} levels, not {k}."
             " Lower k, ask for fewer levels, or simulate."
         )
         raise InputError("too_much_work", detail, "k")
-    ranks = []
-    for rank, quantiles in enumerate(rank_quantiles(severity, frequency, k, levels).tolist(), 1):
-        claim = RankedSum(severity, frequency, np.append(np.zeros(rank - 1), 1.0))
-        mean, variance = claim.moments()
-        risk = [
-            Risk(level, var, var + (claim.mean_above(var) if var else mean) / (1 - level))
-            for level, var in zip(levels, quantiles, strict=True)
-        ]
-        std, exact = math.sqrt(variance or 0.0), Methods("exact", "exact", "exact")
-        ranks.append(Rank(rank, Loss(mean=mean, std=std, risk=risk, methods=exact)))
+    ranks = [
+        Rank(rank, _loss_of_rank(severity, frequency, rank, levels, quantiles))
+        for rank, quantiles in enumerate(rank_quantiles(severity, frequency, k, levels).tolist(), 1)
+    ]
     return Ranks(ranks=ranks, warnings=rank_notices(ranks))
+
+
+def _most_exact_ranks(severity: Severity, level_count: int) -> int:
+    """How many ranks fit the time allowed. Each takes one integral, and one more for each level."""
+    overhead = 7 if isinstance(severity, Mixture | Spliced | Truncated) else 2
+    milliseconds_each = overhead + severity.knots.size / 800 + inversion_cost(severity) / 200
+    return max(int(_MOST_MILLISECONDS / milliseconds_each / (level_count + 1)), 1)
+
+
+def _loss_of_rank(
+    severity: Severity,
+    frequency: Frequency,
+    rank: int,
+    levels: Sequence[float],
+    quantiles: Sequence[float],
+) -> Loss:
+    """The figures of X_(rank), with TVaR = VaR + E[(X_(rank) - VaR)+] / (1 - level)."""
+    claim = RankedSum(severity, frequency, np.append(np.zeros(rank - 1), 1.0))
+    mean, variance = claim.moments()
+    assert variance is not None  # A single rank counts as even weights, whose variance is cheap.
+    risk = []
+    for level, var in zip(levels, quantiles, strict=True):
+        stop_loss = mean if var == 0 else claim.mean_above(var)
+        risk.append(Risk(level, var, var + stop_loss / (1 - level)))
+    methods = Methods("exact", "exact", "exact")
+    return Loss(mean=mean, std=math.sqrt(variance), risk=risk, methods=methods)

@@ -20,6 +20,20 @@ from largeclaims.simulation.blocks import MonteCarlo
 
 PAPERS_SHARES = (0.5, 0.4, 0.3, 0.2, 0.1, 0.05, 0.01, 0.005, 0.001)
 
+_LARGEST_SAMPLE = 5_000_000  # A sample is held and sorted whole.
+_LORENZ_STEPS = 200  # Enough for a smooth chart.
+_EQUAL_CLAIMS = 1e-12  # Claims within this share of the largest differ only by rounding.
+# A sample's largest claim must lie in this range, for its total to be an ordinary double.
+_SMALLEST_MAXIMUM = 1e-290
+_LARGEST_MAXIMUM = 1e300
+
+# The default number of runs falls, down to a floor, so that the work stays within a few seconds.
+_DEFAULT_RUNS = 1000
+_FEWEST_DEFAULT_RUNS = 100
+_DEFAULT_DRAWS = 1e9
+_FEWEST_RUNS = 20  # Fewer give no usable quantiles for a band.
+_MOST_KEPT_VALUES = 2e7  # Every run's index is kept for the quantiles, and these take 160 MB.
+
 
 @dataclass(frozen=True)
 class Band:
@@ -83,12 +97,12 @@ def large_claim_index(
     monte_carlo: MonteCarlo | None = None,
 ) -> Concentration:
     """The index at each top share. `sizes` shows how the index of a sample nears its limit."""
-    p, monte_carlo = floats(top_shares), monte_carlo or MonteCarlo()
+    p = floats(top_shares)
+    monte_carlo = monte_carlo or MonteCarlo()
     checks.require(p.size > 0, "top_shares", "a list of one share or more", "empty")
-    checks.each((p >= 1e-100) & (p < 1), "top_shares", "above 0 and below 1", p)
-    checks.each(
-        [1 <= size <= 5e6 for size in sizes], "sizes", "from 1 to 5,000,000", list(map(str, sizes))
-    )
+    checks.each((p >= checks.SMALLEST) & (p < 1), "top_shares", "above 0 and below 1", p)
+    allowed = [1 <= size <= _LARGEST_SAMPLE for size in sizes]
+    checks.each(allowed, "sizes", f"from 1 to {_LARGEST_SAMPLE:,}", list(map(str, sizes)))
     checks.confidence(confidence)
     if severity is None and claims is None and (target_index is None or sizes):
         detail = "Give a severity or claims. Only target_index, without sizes, needs neither."
@@ -101,25 +115,27 @@ def large_claim_index(
         if not severity.decay.has_moment(1):
             message = "The severity's mean is infinite, so its index is 1 at every share."
             result.warnings.append(Notice("infinite_mean", message))
-    samples = [(severity, size) for size in sizes] if severity else []
+    # Samples of the given sizes come from the severity, or else from the claims.
+    samples: list[tuple[Severity, int]] = []
+    if severity is not None:
+        samples = [(severity, size) for size in sizes]
     if claims is not None:
         observed = _add_observed(result, claims, severity)
-        samples = [
-            *(samples or [(observed, size) for size in sizes]),
-            (observed, observed.amounts.size),
-        ]
+        if severity is None:
+            samples = [(observed, size) for size in sizes]
+        samples.append((observed, observed.amounts.size))  # The bootstrap, for the claims' band.
     if samples:
         result.convergence = _bands(samples, p, confidence, monte_carlo)
-        result.band = None if claims is None else result.convergence.pop()
+    if claims is not None:
+        result.band = result.convergence.pop()
     return result
 
 
 def _add_implied_alpha(result: Concentration, target: float) -> None:
     checks.fraction(target_index=target)
-    lomax, pareto = (
-        floats([solve(target, share) for share in result.top_shares.tolist()])
-        for solve in (lomax_alpha, pareto_alpha)
-    )
+    shares = result.top_shares.tolist()
+    lomax = floats([lomax_alpha(target, share) for share in shares])
+    pareto = floats([pareto_alpha(target, share) for share in shares])
     result.implied_alpha = ImpliedAlpha(lomax, pareto)
     if np.isnan([lomax, pareto]).any():
         message = "implied_alpha is null where even the family's lightest tail exceeds the target."
@@ -132,8 +148,10 @@ def _add_observed(result: Concentration, claims: Claims, severity: Severity | No
         raise InputError("not_applicable", detail, "claims")
     claims, notices = fully_reported(claims)
     observed = Empirical(amounts=claims.amounts)
-    x, steps = observed.amounts, np.linspace(0, 1, min(len(claims), 200) + 1)
-    result.index, result.t_n = plug_in_index(x, result.top_shares), t_n(x, result.top_shares)
+    x = observed.amounts
+    steps = np.linspace(0, 1, min(len(claims), _LORENZ_STEPS) + 1)
+    result.index = plug_in_index(x, result.top_shares)
+    result.t_n = t_n(x, result.top_shares)
     result.largest_share = float(x[-1] / x.sum())
     result.lorenz = Lorenz(steps, np.maximum(1 - plug_in_index(x, 1 - steps), 0.0))
     result.warnings += notices + _band_notices(claims)
@@ -152,10 +170,11 @@ def _band_notices(claims: Claims) -> list[Notice]:
     x = claims.amounts
     if x.size < FEWEST_CLAIMS:
         return [Notice("few_claims", f"With {x.size} claims, the band is too narrow to trust.")]
-    if np.ptp(x) <= 1e-12 * x.max():
+    if np.ptp(x) <= _EQUAL_CLAIMS * x.max():
         return []
     threshold = choose_threshold(claims).threshold
     alpha = 1 / float(np.log(x[x > threshold] / threshold).mean())
+    # At alpha = 2, Hill's estimate from k claims has the standard error 2 / sqrt(k).
     if alpha > 2 * (1 + 1 / math.sqrt(np.count_nonzero(x > threshold))):
         return []
     message = (
@@ -168,15 +187,18 @@ def _band_notices(claims: Claims) -> list[Notice]:
 def _bands(
     samples: Sequence[tuple[Severity, int]], p: Floats, confidence: float, monte_carlo: MonteCarlo
 ) -> list[Band]:
+    """For each law and size, the mean and the central range of the index of simulated samples."""
     costs = [size * (sampling_cost(law) + 5) + 5 * p.size for law, size in samples]
-    most = 2e7 // (p.size * len(samples))  # Every run's index is kept for the quantiles.
-    runs = monte_carlo.runs or int(min(1000, most, max(1e9 // sum(costs), 100)))
-    checks.whole(20, most, runs=runs)
+    most = _MOST_KEPT_VALUES // (p.size * len(samples))
+    affordable = max(_DEFAULT_DRAWS // sum(costs), _FEWEST_DEFAULT_RUNS)
+    runs = monte_carlo.runs or int(min(_DEFAULT_RUNS, most, affordable))
+    checks.whole(_FEWEST_RUNS, most, runs=runs)
 
     def block_of(law: Severity, size: int) -> Callable[[np.random.Generator, int], Floats]:
         def block(rng: np.random.Generator, runs: int) -> Floats:
             claims = np.sort(law.sample(rng, runs * size).reshape(runs, size))
-            if not np.all((claims[:, -1] > 1e-290) & (claims[:, -1] < 1e300)):
+            largest = claims[:, -1]
+            if not np.all((largest > _SMALLEST_MAXIMUM) & (largest < _LARGEST_MAXIMUM)):
                 detail = "Samples of this severity are too large or too small to compute with."
                 raise AccuracyError("overflow", detail, "severity")
             return plug_in_index(claims, p).T
@@ -186,6 +208,6 @@ def _bands(
     blocks = [(block_of(*sample), cost) for sample, cost in zip(samples, costs, strict=True)]
     levels = [(1 - confidence) / 2, (1 + confidence) / 2]
     return [
-        Band(size, found.mean(axis=1), *np.quantile(found, levels, axis=1))
-        for (_, size), found in zip(samples, monte_carlo.run_each(blocks, runs=runs), strict=True)
+        Band(size, indices.mean(axis=1), *np.quantile(indices, levels, axis=1))
+        for (_, size), indices in zip(samples, monte_carlo.run_each(blocks, runs=runs), strict=True)
     ]

@@ -26,6 +26,12 @@ from largeclaims.simulation.years import Exceedances, PerClaim
 
 Sampler = Literal["inversion", "inversion_rejection"]
 
+_RARE_YEAR = 1e-9  # The cap on returned claims allows for a count that is exceeded this rarely.
+_DRAWS_A_YEAR = 20  # The work of a year beside that of its claims.
+# The default number of runs falls, down to a floor, so that the work stays within a few seconds.
+_DEFAULT_DRAWS = 1e9
+_FEWEST_DEFAULT_RUNS = 200
+
 
 @dataclass(frozen=True, kw_only=True)
 class SimulatedExceedances:
@@ -62,18 +68,20 @@ def simulate_exceedances(
         detail = f"The severity has no claims above {threshold:,.8g}."
         raise InputError("empty_range", detail, "threshold")
     rejection = InversionRejection(above.law) if sampler == "inversion_rejection" else None
-    kept = sampled_runs(samples, frequency.isf(1e-9, above.share))
+    kept = sampled_runs(samples, frequency.isf(_RARE_YEAR, above.share))
+    # What a claim adds to the count, the total and the excess.
     parts: list[PerClaim] = [np.ones_like, lambda claims: claims, lambda claims: claims - threshold]
 
     def block(
         rng: np.random.Generator, runs: int
     ) -> tuple[list[SimulatedLoss], SampleMoments, Head]:
-        effort = np.zeros(2)
+        effort = np.zeros(2)  # The claims drawn, and the proposals that they took.
 
         def draw(rng: np.random.Generator, size: int) -> Floats:
-            claims, proposals = (
-                rejection.draw(rng, size) if rejection else (above.law.sample(rng, size), size)
-            )
+            if rejection is None:
+                claims, proposals = above.law.sample(rng, size), size
+            else:
+                claims, proposals = rejection.draw(rng, size)
             effort[:] += size, proposals
             return claims
 
@@ -86,17 +94,19 @@ def simulate_exceedances(
         return list(map(SimulatedLoss.of, sums)), SampleMoments.of(*effort[:, None]), head
 
     cost = rejection.cost if rejection else sampling_cost(above.law) + 1
-    draws = above.expected_count * cost + 20
-    runs = monte_carlo.runs or int(min(DEFAULT_RUNS, max(1e9 / draws, 200)))
+    draws = above.expected_count * cost + _DRAWS_A_YEAR
+    affordable = max(_DEFAULT_DRAWS / draws, _FEWEST_DEFAULT_RUNS)
+    runs = monte_carlo.runs or int(min(DEFAULT_RUNS, affordable))
     (count, total, excess), effort, head = monte_carlo.run(block, draws=draws, runs=runs)
+    accepted, proposed = effort.means
     finite = severity.decay.finite_moments()
     total_loss = total.loss(levels, finite)
     return SimulatedExceedances(
         tail_probability=above.share,
-        count=count.loss(levels, 2, whole=True),
+        count=count.loss(levels, finite_moments=2, whole=True),
         total=total_loss,
         excess=excess.loss(levels, finite),
-        acceptance_rate=float(effort.means[0] / effort.means[1]) if effort.means[1] else None,
+        acceptance_rate=float(accepted / proposed) if proposed > 0 else None,
         samples=head.runs,
         warnings=total_loss.notices("the total and its excess")
         + total.notices("the total", levels)

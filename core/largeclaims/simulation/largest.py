@@ -8,7 +8,7 @@ import numpy as np
 
 from largeclaims import checks
 from largeclaims.arrays import Floats, floats
-from largeclaims.errors import InputError, Notice, notices_if
+from largeclaims.errors import InputError, Notice
 from largeclaims.extremes.ranks import PROFILE_LEVELS, Rank, Ranks, check_ranks, rank_notices
 from largeclaims.frequency import Frequency
 from largeclaims.loss import Loss, Methods, Risk
@@ -19,8 +19,17 @@ from largeclaims.simulation.losses import DEFAULT_RUNS, SimulatedLoss
 from largeclaims.simulation.summaries import Head
 from largeclaims.simulation.years import LargestClaims, largest_tail_probabilities, ranked_claims
 
+# The runs that are returned claim by claim are capped, to keep the result small.
 MOST_SAMPLED_RUNS = 10_000
 MOST_SAMPLED_CLAIMS = 100_000
+_DEFAULT_SAMPLED_RUNS = 100
+
+# A block pays for k summaries however few its runs, so only a slow law should shorten it. A rank
+# therefore counts as one draw for each so much of its quantile's cost.
+_COST_OF_A_RANK = 30
+# The default number of runs falls, down to a floor, so that the work stays bounded.
+_DEFAULT_DRAWS = 10**7
+_FEWEST_DEFAULT_RUNS = 200
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -39,15 +48,14 @@ def sampled_runs(samples: int | None, claims_a_run: float) -> int:
             f" {MOST_SAMPLED_RUNS:,} runs and {MOST_SAMPLED_CLAIMS:,} claims."
         )
         raise InputError("invalid_parameter", detail, "samples")
-    return min(most, 100) if samples is None else samples
+    return min(most, _DEFAULT_SAMPLED_RUNS) if samples is None else samples
 
 
 def sample_notices(samples: Sequence[Floats]) -> list[Notice]:
     """Warn of returned claims that a double cannot hold."""
-    return notices_if(
-        overflow=any(np.isinf(run).any() for run in samples)
-        and "Some sampled claims are beyond 1e308, and are null."
-    )
+    if any(np.isinf(run).any() for run in samples):
+        return [Notice("overflow", "Some sampled claims are beyond 1e308, and are null.")]
+    return []
 
 
 def simulate_largest_claims(
@@ -64,16 +72,16 @@ def simulate_largest_claims(
     check_ranks(frequency, k, levels)
     if uniforms is not None:
         return _replay(severity, frequency, k, floats(uniforms), levels)
-    monte_carlo, kept = monte_carlo or MonteCarlo(), sampled_runs(samples, k)
+    monte_carlo = monte_carlo or MonteCarlo()
+    kept = sampled_runs(samples, k)
     sampler = LargestClaims(severity, frequency, k)
 
     def block(rng: np.random.Generator, runs: int) -> tuple[list[SimulatedLoss], Head]:
         claims = np.concatenate([chunk[1] for chunk in sampler.chunks(rng, runs)], axis=1)
         return list(map(SimulatedLoss.of, claims)), Head(list(claims[:, :kept].T.copy()), kept)
 
-    # A block pays for k summaries however few its runs, so only a slow law shortens it.
-    draws = k * math.ceil(inversion_cost(severity) / 30)
-    runs = monte_carlo.runs or min(DEFAULT_RUNS, max(10**7 // draws, 200))
+    draws = k * math.ceil(inversion_cost(severity) / _COST_OF_A_RANK)
+    runs = monte_carlo.runs or min(DEFAULT_RUNS, max(_DEFAULT_DRAWS // draws, _FEWEST_DEFAULT_RUNS))
     losses, head = monte_carlo.run(
         block, draws=draws, runs=runs, slowness=slowness(severity, by_inversion=True) * k / draws
     )
@@ -91,6 +99,7 @@ def simulate_largest_claims(
 def _replay(
     severity: Severity, frequency: Frequency, k: int, uniforms: Floats, levels: Sequence[float]
 ) -> SimulatedRanks:
+    """The one year that these uniform numbers give, one number for each rank."""
     if frequency.variance > 0:
         raise InputError("not_applicable", "uniforms replay a fixed count only.", "frequency")
     checks.require(
@@ -100,7 +109,8 @@ def _replay(
     count = int(frequency.mean)
     tails = largest_tail_probabilities(np.log(uniforms)[:, None], count)
     claims = ranked_claims(severity, tails, count)[:, 0]
-    risk, methods = [Risk(level) for level in levels], Methods("simulated")
+    risk = [Risk(level) for level in levels]
+    methods = Methods("simulated")
     ranks = [
         Rank(rank, Loss(mean=claim, std=None, risk=risk, methods=methods))
         for rank, claim in enumerate(claims.tolist(), 1)

@@ -13,6 +13,9 @@ Summary = TypeVar("Summary")
 
 # A bin holds the doubles that agree in their exponent and their first 10 binary digits.
 _KEPT_BITS = 10
+_EXPONENT_BITS = 11
+_FRACTION_BITS = 52
+_ROUNDING = 1e-14  # A whole level * count must not be rounded up to the next rank.
 
 
 def merge(parts: Sequence[Summary]) -> Summary:
@@ -20,7 +23,10 @@ def merge(parts: Sequence[Summary]) -> Summary:
 
     Plain arrays are joined along their last axis, for work that keeps every run. None is skipped.
     """
-    parts = [part for part in parts if part is not None] or parts[:1]
+    present = [part for part in parts if part is not None]
+    if not present:
+        return parts[0]
+    parts = present
     first: Any = parts[0]
     if isinstance(first, list | tuple):
         columns = zip(*cast(Any, parts), strict=True)
@@ -64,7 +70,8 @@ class SampleMoments:
     def merge(cls, parts: Sequence[Self]) -> Self:
         """Pool by the rule of Chan, Golub and LeVeque, which does not cancel."""
         count = sum(part.count for part in parts)
-        counts, means = floats([p.count for p in parts]), floats([p.means for p in parts]).T
+        counts = floats([part.count for part in parts])
+        means = floats([part.means for part in parts]).T
         pooled = dot(means, counts) / max(count, 1)
         gaps = means - pooled[:, None]
         between = dot(gaps[:, None] * gaps[None], counts)
@@ -99,11 +106,11 @@ class Histogram:
         ends = np.append(starts[1:], ordered.size)
         # An atom that fills over half of its bin is the bin's middle value.
         middles = (starts + ends) // 2
-        atoms, repeats = ordered[middles], np.ones_like(starts)
+        atoms = ordered[middles]
+        repeats = np.ones_like(starts)
         tied = np.flatnonzero(atoms == ordered[middles - 1])
-        repeats[tied] = np.searchsorted(ordered, atoms[tied], "right") - np.searchsorted(
-            ordered, atoms[tied]
-        )
+        first_equal = np.searchsorted(ordered, atoms[tied])
+        repeats[tied] = np.searchsorted(ordered, atoms[tied], "right") - first_equal
         sums = np.add.reduceat(ordered, starts)
         return cls(ends - starts, sums, ordered[starts], ordered[ends - 1], atoms, repeats)
 
@@ -127,7 +134,8 @@ class Histogram:
             combine.at(result, place, values)
             return result
 
-        kept = pooled(np.maximum, np.where(repeats == pooled(np.maximum, repeats)[place], atoms, 0))
+        most_repeated = repeats == pooled(np.maximum, repeats)[place]
+        kept = pooled(np.maximum, np.where(most_repeated, atoms, 0))
         return cls(
             pooled(np.add, counts),
             pooled(np.add, sums),
@@ -148,7 +156,7 @@ class Histogram:
     def quantile(self, level: float) -> float:
         """The smallest x with F(x) >= level. Beside its atom, a bin is taken as evenly filled."""
         cumulative = np.cumsum(self.counts)
-        rank = min(max(math.ceil(level * cumulative[-1] * (1 - 1e-14)), 1), cumulative[-1])
+        rank = min(max(math.ceil(level * cumulative[-1] * (1 - _ROUNDING)), 1), cumulative[-1])
         at = int(np.searchsorted(cumulative, rank))
         low, high, atom = self.lows[at], self.highs[at], self.atoms[at]
         if low == high:
@@ -176,5 +184,6 @@ class Histogram:
 
 
 def _bin(values: Floats) -> Integers:
-    """The mask drops the sign, so that -0.0 falls in the bin of 0."""
-    return np.asarray((values.view(np.int64) >> (52 - _KEPT_BITS)) & (2 ** (11 + _KEPT_BITS) - 1))
+    """The number of each value's bin. The mask drops the sign, so that -0.0 falls with 0."""
+    leading_bits = values.view(np.int64) >> (_FRACTION_BITS - _KEPT_BITS)
+    return np.asarray(leading_bits & (2 ** (_EXPONENT_BITS + _KEPT_BITS) - 1))

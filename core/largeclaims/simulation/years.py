@@ -11,6 +11,15 @@ from largeclaims.frequency import Frequency
 from largeclaims.severity.base import Severity, log_uniforms
 
 CHUNK = 2**16  # Claims handled at a time: they and their temporaries stay in the L2 cache.
+
+# Counts are drawn from a table of their probabilities if it is this short, and leaves out less
+# than a uniform number of 53 bits can resolve.
+_LARGEST_TABLED_COUNT = 1000
+_MASS_BEYOND_TABLE = 1e-18
+_SMALLEST_TABLED_MASS = 1e-22  # All the entries that this drops add up to less still.
+_SHORT_YEAR = 50  # Up to this expected count, many years share a count and are summed together.
+_WIDE_ARRAY = 256  # From this many years, adding row by row is several times faster than cumsum.
+
 PerClaim = Callable[[Floats], Floats]
 Draw = Callable[[np.random.Generator, int], Floats]
 
@@ -39,13 +48,13 @@ class Exceedances:
 
     @cached_property
     def _count_table(self) -> Floats | None:
-        """P(count = 0), P(count = 1), ..., if a short table holds all but 1e-18 of it."""
-        if self.frequency.sf(1000, self.share) > 1e-18:
+        """P(count = 0), P(count = 1), ..., or None if the table would be long."""
+        if self.frequency.sf(_LARGEST_TABLED_COUNT, self.share) > _MASS_BEYOND_TABLE:
             return None
-        counts = np.arange(1001)
+        counts = np.arange(_LARGEST_TABLED_COUNT + 1)
         table = self.frequency.pmf(counts, self.share)
         # NumPy gives what rounding leaves over to the last count, so that must be a possible one.
-        table = table[: counts[table > 1e-22][-1] + 1]
+        table = table[: counts[table > _SMALLEST_TABLED_MASS][-1] + 1]
         return floats(table / table.sum())
 
     def tally(self, rng: np.random.Generator, runs: int) -> tuple[Integers, Integers]:
@@ -63,22 +72,38 @@ class Exceedances:
         draw: Draw | None = None,
     ) -> Floats:
         """For each function of a claim, its sum over each year. Years may come ordered by count."""
-        totals, draw = np.zeros((len(parts), runs)), draw or self.law.sample
-        if self.expected_count > 50 or self._count_table is None:
-            for years, starts, sizes in ragged_chunks(self.frequency.sample(rng, runs, self.share)):
-                claims = draw(rng, int(starts[-1] + sizes[-1]))
-                for total, part in zip(totals, parts, strict=True):
-                    total[years] += np.add.reduceat(part(claims), starts)
-            return totals
-        # Short years with the same count form a matrix of claims, which adds up much faster.
-        done = 0
-        for count, number in zip(*map(np.ndarray.tolist, self.tally(rng, runs)), strict=True):
-            for start in range(done, done + number, CHUNK // count) if count else ():
-                width = min(CHUNK // count, done + number - start)
+        draw = draw or self.law.sample
+        if self.expected_count > _SHORT_YEAR or self._count_table is None:
+            return self._sums_of_long_years(rng, runs, parts, draw)
+        return self._sums_of_short_years(rng, runs, parts, draw)
+
+    def _sums_of_long_years(
+        self, rng: np.random.Generator, runs: int, parts: Sequence[PerClaim], draw: Draw
+    ) -> Floats:
+        """Draw the claims of all years in one row, a chunk at a time."""
+        totals = np.zeros((len(parts), runs))
+        for years, starts, sizes in ragged_chunks(self.frequency.sample(rng, runs, self.share)):
+            claims = draw(rng, int(starts[-1] + sizes[-1]))
+            for total, part in zip(totals, parts, strict=True):
+                total[years] += np.add.reduceat(part(claims), starts)
+        return totals
+
+    def _sums_of_short_years(
+        self, rng: np.random.Generator, runs: int, parts: Sequence[PerClaim], draw: Draw
+    ) -> Floats:
+        """Draw the years with the same count as one matrix of claims, which adds up much faster."""
+        totals = np.zeros((len(parts), runs))
+        counts, numbers_of_years = self.tally(rng, runs)
+        end = 0
+        for count, number in zip(counts.tolist(), numbers_of_years.tolist(), strict=True):
+            begin, end = end, end + number
+            if count == 0:
+                continue
+            for start in range(begin, end, CHUNK // count):
+                width = min(CHUNK // count, end - start)
                 claims = draw(rng, count * width).reshape(count, width)
                 for total, part in zip(totals, parts, strict=True):
                     part(claims).sum(axis=0, out=total[start : start + width])
-            done += number
         return totals
 
 
@@ -87,10 +112,10 @@ def whole_years(above: Exceedances, rng: np.random.Generator, runs: int) -> Iter
     counts = np.sort(above.frequency.sample(rng, runs, above.share))[::-1]
     while counts.size:
         width = max(int(counts[0]), 1)
-        some, counts = np.split(counts, [max(CHUNK // width, 1)])
-        claims = np.zeros((some.size, width))
-        if some[0]:
-            claims[np.arange(width) < some[:, None]] = above.law.sample(rng, int(some.sum()))
+        batch, counts = np.split(counts, [max(CHUNK // width, 1)])
+        claims = np.zeros((batch.size, width))
+        if batch[0] > 0:
+            claims[np.arange(width) < batch[:, None]] = above.law.sample(rng, int(batch.sum()))
         yield claims
 
 
@@ -117,10 +142,10 @@ def largest_tail_probabilities(log_u: Floats, counts: Integers | int) -> Floats:
         log_u /= remaining
     else:
         log_u = np.where(remaining >= 1, log_u / np.maximum(remaining, 1), -np.inf)
-    if log_u.shape[1] < 256:
+    if log_u.shape[1] < _WIDE_ARRAY:
         np.cumsum(log_u, axis=0, out=log_u)
     else:
-        for rank in range(1, len(log_u)):  # Row by row is several times faster on wide arrays.
+        for rank in range(1, len(log_u)):
             log_u[rank] += log_u[rank - 1]
     return np.negative(np.expm1(log_u, out=log_u), out=log_u)
 
