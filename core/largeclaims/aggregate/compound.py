@@ -14,8 +14,31 @@ from largeclaims.frequency import Frequency
 from largeclaims.loss import Loss, Methods, Risk
 from largeclaims.severity.base import Severity
 
+# The relative errors that the grids are refined to. Only a mean or a variance converges smoothly
+# enough for six digits.
 _MOMENT_TOLERANCE = 1e-6
 _RISK_TOLERANCE = 3e-5
+_PROBABILITY_TOLERANCE = 1e-4
+_NOISE_MARGIN = 10  # Grids cannot agree more closely than a few times their rounding errors.
+_SMALL_EXCESS = 100  # A VaR's excess over the deductible is judged against at least VaR / 100.
+
+_NEGLIGIBLE_PROBABILITY = 1e-30  # A count this rare is taken as impossible.
+_AMOUNT_ROUNDING = 1e-12  # An amount within this share of the largest total counts as equal to it.
+_LEVEL_ROUNDING = 1e-15  # A level that equals P(S = 0) must give the quantile 0, despite rounding.
+# A nearly certain amount has a variance made of rounding errors. So its error is judged against
+# this share of the squared mean, and a negligible share of that again is reported as 0.
+_SMALL_VARIANCE = 1e-6
+_NEGLIGIBLE_VARIANCE = 1e-7
+
+# One grid resolves both ends of a layer whose top is at most this many times as far up the grid.
+_NARROW_LAYER = 4
+_MANY_LIMITS = 100  # The quick test of a cap is tried only below this many full losses.
+_GRID_MARGIN = 1.02  # A grid ends a little beyond an amount whose neighbouring points are read.
+_WIDENING = 1.5  # Widths are rounded up to a power of two, so asking for this doubles one.
+_MOST_WIDTH_TRIALS = 400  # Enough doublings to cross 120 orders of magnitude.
+# The first guess at a large claim stays inside the range that a layer's limit may have.
+_SMALLEST_GUESS = 1e-90
+_LARGEST_GUESS = 1e90
 
 
 @dataclass(frozen=True)
@@ -27,7 +50,10 @@ class _Layer:
     ends: tuple[tuple[Lattice, float], ...]
 
     def above(self, low: float, kept: "_Layer") -> "_Layer":
-        """What is left of this layer from 0, once its part `kept` up to `low` is taken away."""
+        """What is left of this layer from 0, once its part `kept` up to `low` is taken away.
+
+        With this layer as K + R, Cov(K, R) = E[R] (low - E[K]), because R > 0 implies K = low.
+        """
         mean = self.mean - kept.mean
         variance = self.variance - kept.variance - 2 * mean * (low - kept.mean)
         return _Layer(mean, variance, self.ends + kept.ends)
@@ -49,8 +75,10 @@ class Compound:
         tolerance: float = _MOMENT_TOLERANCE,
     ) -> None:
         self._tolerance = tolerance
-        self._severity, self._frequency = severity, frequency
-        self._priority, self._limit = priority, limit
+        self._severity = severity
+        self._frequency = frequency
+        self._priority = priority
+        self._limit = limit
         # A step of about the tolerance times the width is fine enough wherever the atoms lie.
         self._grids = Grids(severity, frequency, priority, limit or math.inf, 0.5 / tolerance)
         self._far_caps: dict[float, tuple[Compound, float] | None] = {}
@@ -63,46 +91,58 @@ class Compound:
     @cached_property
     def variance(self) -> float:
         """E[N] Var Y + Var N E[Y]^2."""
-        count, claim = self._frequency, self._severity.layer_variance(self._priority, self._limit)
-        if claim == math.inf:
-            return claim
-        return count.mean * claim + count.variance * (self.mean / count.mean) ** 2
+        count = self._frequency
+        claim_variance = self._severity.layer_variance(self._priority, self._limit)
+        if claim_variance == math.inf:
+            return math.inf
+        return count.mean * claim_variance + count.variance * (self.mean / count.mean) ** 2
 
     @cached_property
     def _largest(self) -> float:
-        """An amount that the total exceeds with a probability below 1e-30."""
-        limit, reach = self._grids.limit, self._grids.reach
-        if reach == 0:
+        """An amount that the total exceeds only with a negligible probability."""
+        grids = self._grids
+        if grids.paying_share == 0:
             return 0.0
-        return limit if limit == math.inf else limit * max(self._frequency.isf(1e-30, reach), 1)
+        if grids.limit == math.inf:
+            return math.inf
+        most_claims = self._frequency.isf(_NEGLIGIBLE_PROBABILITY, grids.paying_share)
+        return grids.limit * max(most_claims, 1)
 
     def loss(self, levels: Sequence[float], deductible: float = 0.0, cap: float = math.inf) -> Loss:
         """The figures of min((S - deductible)+, cap)."""
-        mean, variance = self.layer_mean(deductible, cap), self.layer_variance(deductible, cap)
-        # A nearly certain amount has a variance of rounding errors; judge it against the mean.
-        floor = 1e-6 * mean.value * mean.value
-        is_certain = variance.value <= min(variance.error, 1e-7 * floor)
+        mean = self.layer_mean(deductible, cap)
+        variance = self.layer_variance(deductible, cap)
+        small_variance = _SMALL_VARIANCE * mean.value * mean.value
+        is_certain = variance.value <= min(variance.error, _NEGLIGIBLE_VARIANCE * small_variance)
         errors = [
             mean.relative_error,
-            Approximation(max(variance.value, floor), variance.error / 2).relative_error,
+            # A standard deviation has half the relative error of its variance.
+            Approximation(max(variance.value, small_variance), variance.error / 2).relative_error,
         ]
-        risk, most = [], min(cap, max(self._largest - deductible, 0.0))
+        risks = []
         for level in levels:
-            total = self.quantile(level, deductible, deductible + cap)
-            var = cap if total.value >= deductible + cap else max(total.value - deductible, 0.0)
-            var = min(var, most)
-            slack = _RISK_TOLERANCE * var * (1 - level)
-            beyond = self.layer_mean(deductible + var, cap - var, slack)
-            tvar = Approximation(var + beyond.value / (1 - level), beyond.error / (1 - level))
-            risk.append(Risk(level, var, min(tvar.value, most)))
-            errors += [Approximation(var, total.error).relative_error, tvar.relative_error]
+            risk, risk_errors = self._risk(level, deductible, cap)
+            risks.append(risk)
+            errors += risk_errors
         return Loss(
             mean=mean.value,
             std=0.0 if is_certain else math.sqrt(variance.value),
-            risk=risk,
+            risk=risks,
             methods=Methods("exact", "exact", "exact"),
             grid_error=max(errors),
         )
+
+    def _risk(self, level: float, deductible: float, cap: float) -> tuple[Risk, list[float]]:
+        """VaR and TVaR = VaR + E[(amount - VaR)+] / (1 - level), and their relative errors."""
+        most = min(cap, max(self._largest - deductible, 0.0))
+        total = self.quantile(level, deductible, deductible + cap)
+        var = cap if total.value >= deductible + cap else max(total.value - deductible, 0.0)
+        var = min(var, most)
+        slack = _RISK_TOLERANCE * var * (1 - level)
+        beyond = self.layer_mean(deductible + var, cap - var, slack)
+        tvar = Approximation(var + beyond.value / (1 - level), beyond.error / (1 - level))
+        errors = [Approximation(var, total.error).relative_error, tvar.relative_error]
+        return Risk(level, var, min(tvar.value, most)), errors
 
     def layer_mean(self, low: float, width: float, slack: float = 0.0) -> Approximation:
         """E[min((S - low)+, width)], to the tolerance plus an absolute `slack`."""
@@ -116,20 +156,21 @@ class Compound:
     def _layer_figure(
         self, low: float, width: float, slack: float, variance: bool
     ) -> Approximation:
+        """The mean of the layer, or its variance, by the method that suits its two ends."""
         if width <= 0 or low >= self._largest:
             return Approximation(0.0)
-        high, floor = min(low + width, self._largest), self._grids.floor
+        high = min(low + width, self._largest)
+        floor = self._grids.floor
         if high <= floor:
             return Approximation(0.0 if variance else width)
-        is_narrow = high - floor <= 4 * (low - floor)
+        is_narrow = high - floor <= _NARROW_LAYER * (low - floor)
         if not is_narrow and high == self._largest:
             return self._figure_above(low, self, slack, variance)
         if not is_narrow and (far := self._far_cap(high)):
             capped, overshoot = far
             figure = self._figure_above(low, capped, slack, variance)
-            return Approximation(
-                figure.value, figure.error + overshoot * (2 * high if variance else 1)
-            )
+            capping_error = overshoot * (2 * high) if variance else overshoot
+            return Approximation(figure.value, figure.error + capping_error)
         if is_narrow or low <= floor:
             return self._refined(
                 lambda doublings: self._layer(low, high, doublings, variance),
@@ -147,29 +188,36 @@ class Compound:
         return self._refined(layer, high, high, slack, variance)
 
     def _far_cap(self, high: float) -> tuple["Compound", float] | None:
-        """A total with exact moments that is min(S, high) but for rounding, and their mean gap.
+        """The total with each claim capped at `high`, if that is min(S, high) but for rounding.
+
+        It has exact moments, and comes with a bound on the mean difference between the two.
 
         If only a single claim can reach the cap, it is as good to cap each claim. A grid that long
         would lose the variance of the ordinary years in its rounding errors.
         """
         if high not in self._far_caps:
-            limit = min(self._limit or math.inf, high)
-            self._far_caps[high] = None
-            if checks.SMALLEST <= limit <= checks.LARGEST and not self._often_passes(high):
-                capped = Compound(self._severity, self._frequency, self._priority, limit)
-                typical = capped.mean / (self._frequency.mean * self._grids.reach)
-                if (overshoot := self._grids.overshoot(high, typical)) <= NOISE * capped.mean:
-                    self._far_caps[high] = capped, overshoot
+            self._far_caps[high] = self._find_far_cap(high)
         return self._far_caps[high]
 
-    def _often_passes(self, high: float) -> bool:
+    def _find_far_cap(self, high: float) -> tuple["Compound", float] | None:
+        limit = min(self._limit or math.inf, high)
+        if not checks.SMALLEST <= limit <= checks.LARGEST or self._full_losses_overshoot(high):
+            return None
+        capped = Compound(self._severity, self._frequency, self._priority, limit)
+        mean_claim = capped.mean / (self._frequency.mean * self._grids.paying_share)
+        overshoot = self._grids.overshoot(high, mean_claim)
+        if overshoot <= NOISE * capped.mean:
+            return capped, overshoot
+        return None
+
+    def _full_losses_overshoot(self, high: float) -> bool:
         """A quick test: whether full losses alone overshoot by more than rounding."""
         grids = self._grids
-        if not high < 100 * grids.limit < math.inf:
+        if not high < _MANY_LIMITS * grids.limit < math.inf:
             return False
         full = self._severity.sf(self._priority + grids.limit)
         overshoots = self._frequency.sf(high // grids.limit + 1, full)
-        return bool(overshoots > NOISE * self._frequency.mean * grids.reach)
+        return bool(overshoots > NOISE * self._frequency.mean * grids.paying_share)
 
     def _figure_above(
         self, low: float, total: "Compound", slack: float, variance: bool
@@ -196,52 +244,64 @@ class Compound:
     ) -> Approximation:
         """The figure of a layer up to `top`, whose grids are read over `extent`."""
         grids = self._grids
-        lever = min(extent, grids.width_to(top)) if variance else 1.0
-        noise = lever * NOISE * min(self.mean, extent * -math.expm1(grids.log_no_loss))
+        # An error e in the amount moves its mean by e, and its variance by up to e times its range.
+        error_scale = min(extent, grids.width_to(top)) if variance else 1.0
+        noise = error_scale * NOISE * min(self.mean, extent * -math.expm1(grids.log_no_loss))
 
         def figure(doublings: int) -> Reading:
             found = layer(doublings)
             # An atom between two points is misplaced, which shows only at the ends of the layer.
             # Halving the step need not change that error, so it is counted on its own.
-            blur = sum(
+            atom_error = sum(
                 lattice.step / 2 * lattice.spread_mass(end)
                 for lattice, end in found.ends
                 if grids.has_stray_atoms(lattice)
             )
             lattices = (lattice for lattice, _ in found.ends)
             finest = max(lattices, key=lambda one: (not one.is_exact, one.points))
-            return Reading(found.variance if variance else found.mean, finest, lever * blur)
+            value = found.variance if variance else found.mean
+            return Reading(value, finest, error_scale * atom_error)
 
-        result = refine(
-            figure, lambda value: self._tolerance * value + slack + 10 * noise, extrapolate=True
-        )
+        def tolerance(value: float) -> float:
+            return self._tolerance * value + slack + _NOISE_MARGIN * noise
+
+        result = refine(figure, tolerance, extrapolate=True)
         return Approximation(max(result.value, 0.0), result.error + noise)
 
     def _layer(self, low: float, high: float, doublings: int, variance: bool) -> _Layer:
         width = self._grids.width_to(high)
         lattice = self._grids.doubled(width, doublings)
-        mean, spread, inside = lattice.layer(low, high)
-        if variance:  # The grid's own spread is known, and shows only inside the layer.
-            spread -= inside * self._grids.added_variance(lattice)
-        return _Layer(mean, spread, ((lattice, low), (lattice, high)))
+        mean, layer_variance, inside = lattice.layer(low, high)
+        if variance:  # What the grid adds to the variance is known, and shows only in the layer.
+            layer_variance -= inside * self._grids.added_variance(lattice)
+        return _Layer(mean, layer_variance, ((lattice, low), (lattice, high)))
 
     def survival(self, amount: float, inclusive: bool = False) -> Approximation:
         """P(S > amount), or P(S >= amount) for an amount above 0."""
-        grids, any_loss = self._grids, -math.expm1(self._grids.log_no_loss)
-        beyond = amount > self._largest * (1 + 1e-12) if inclusive else amount >= self._largest
-        if amount <= grids.floor or beyond:
-            return Approximation(any_loss if amount <= grids.floor else 0.0)
+        grids = self._grids
+        any_loss = -math.expm1(grids.log_no_loss)
+        if amount <= grids.floor:
+            return Approximation(any_loss)
+        if inclusive:
+            is_beyond_largest = amount > self._largest * (1 + _AMOUNT_ROUNDING)
+        else:
+            is_beyond_largest = amount >= self._largest
+        if is_beyond_largest:
+            return Approximation(0.0)
         noise = NOISE * any_loss
         if (bound := self._markov_bound(amount)) < noise:  # A grid would show only rounding.
             return Approximation(0.0, bound)
-        width = grids.width_to(grids.floor + 1.02 * (amount - grids.floor))
+        width = grids.width_to(grids.floor + _GRID_MARGIN * (amount - grids.floor))
 
         def figure(doublings: int) -> Reading:
             lattice = grids.doubled(width, doublings)
-            blur = lattice.spread_mass(amount) if grids.has_stray_atoms(lattice) else 0.0
-            return Reading(lattice.survival(amount, inclusive), lattice, blur)
+            atom_error = lattice.spread_mass(amount) if grids.has_stray_atoms(lattice) else 0.0
+            return Reading(lattice.survival(amount, inclusive), lattice, atom_error)
 
-        found = refine(figure, lambda value: 1e-4 * value + 10 * noise, extrapolate=False)
+        def tolerance(value: float) -> float:
+            return _PROBABILITY_TOLERANCE * value + _NOISE_MARGIN * noise
+
+        found = refine(figure, tolerance, extrapolate=False)
         return Approximation(found.value, found.error + noise)
 
     def _markov_bound(self, amount: float) -> float:
@@ -261,7 +321,7 @@ class Compound:
             lattice = grids.doubled(width, doublings)
             return Reading(lattice.layer(low, high, power)[0], lattice, 0.0)
 
-        return refine(figure, lambda value: 1e-4 * value, extrapolate=True).value
+        return refine(figure, lambda value: _PROBABILITY_TOLERANCE * value, extrapolate=True).value
 
     def quantile(
         self,
@@ -271,53 +331,61 @@ class Compound:
         accuracy: float = _RISK_TOLERANCE,
     ) -> Approximation:
         """The smallest x with P(S <= x) >= level, refined only between low and high."""
-        if self._grids.log_no_loss >= math.log(level) - 1e-15:
+        if self._grids.log_no_loss >= math.log(level) - _LEVEL_ROUNDING:
             return Approximation(0.0)
         width = self._width_for(level, high)
         while True:
             try:
                 return self._quantile_within(width, level, low, high, accuracy)
             except _BeyondGridError:
-                width = self._grids.width_to(self._grids.floor + 1.5 * width)
+                width = self._grids.width_to(self._grids.floor + _WIDENING * width)
 
     def _quantile_within(
         self, width: float, level: float, low: float, high: float, accuracy: float
     ) -> Approximation:
-        grids, noise = self._grids, NOISE * -math.expm1(self._grids.log_no_loss)
+        """The quantile, on ever finer grids of this width."""
+        grids = self._grids
+        noise = NOISE * -math.expm1(grids.log_no_loss)
 
         def figure(doublings: int) -> Reading:
             lattice = grids.doubled(width, doublings)
             amount = lattice.quantile(level)
             if amount is None and lattice.origin + width < high:
                 raise _BeyondGridError
-            blur = lattice.step if grids.has_stray_atoms(lattice) else 0.0
+            atom_error = lattice.step if grids.has_stray_atoms(lattice) else 0.0
             if amount is None:
-                return Reading(lattice.origin + width, lattice, blur)
-            return Reading(amount, lattice, blur, lattice.quantile_noise(level, noise))
+                return Reading(lattice.origin + width, lattice, atom_error)
+            return Reading(amount, lattice, atom_error, lattice.quantile_noise(level, noise))
 
         def tolerance(amount: float) -> float:
+            # Outside the range, it is enough to know on which side of it the quantile lies.
             outside = max(low - amount, amount - high) / 2
-            return max(accuracy * max(amount - low, amount / 100), outside)
+            return max(accuracy * max(amount - low, amount / _SMALL_EXCESS), outside)
 
-        # Interpolation inside a cell can look steady over several grids, and aim beside the truth.
+        # Inside a cell the quantile is interpolated. That can look steady over several grids, so
+        # extrapolation could settle on a wrong value.
         result = refine(figure, tolerance, extrapolate=False)
         settled = result.value + result.error <= low or result.value - result.error >= high
         return Approximation(result.value, 0.0 if settled else result.error)
 
     def _width_for(self, level: float, high: float) -> float:
         """A narrow grid that holds the quantile, or reaches `high`, found on coarse grids."""
-        grids, count = self._grids, self._frequency.mean
-        claim = float(self._severity.isf(min((1 - level) / count, grids.reach / 2)))
-        claim = min(max(claim - self._priority, 1e-90), grids.limit, high, 1e90)
+        grids = self._grids
+        count = self._frequency.mean
+        # The first guess is one large claim, with E[N] S(x) = 1 - level, on top of a typical year.
+        claim = float(self._severity.isf(min((1 - level) / count, grids.paying_share / 2)))
+        claim = min(max(claim - self._priority, _SMALLEST_GUESS), grids.limit, high, _LARGEST_GUESS)
         typical = count * self._severity.layer_moment(self._priority, claim)
-        width, widened = grids.width_to(min(claim + typical, high)), False
-        for _ in range(400):
+        width = grids.width_to(min(claim + typical, high))
+        widened = False
+        for _ in range(_MOST_WIDTH_TRIALS):
             lattice = grids.lattice(width, grids.fewest_points(width, on_atoms=False))
             amount = lattice.quantile(level)
             if amount is None:
                 if lattice.origin + width >= high:
                     return width
-                width, widened = grids.width_to(grids.floor + 1.5 * width), True
+                width = grids.width_to(grids.floor + _WIDENING * width)
+                widened = True
                 continue
             narrower = grids.width_to(amount + 2 * lattice.step)
             if widened or narrower >= width:

@@ -6,7 +6,7 @@ the largest and carries the total past x with probability S(max(M, x - T)). So
     P(S > x) = E[N] E[S(max(M, x - T))],
 
 and for a heavy tail the relative error stays bounded however large x is. Where claims are rare,
-most runs would have no other claim and teach nothing, so those years are added in exactly.
+most runs would have no other claim and all give S(x), so those years are added in exactly.
 """
 
 from dataclasses import dataclass
@@ -20,7 +20,11 @@ from largeclaims.severity import Severity
 from largeclaims.simulation.summaries import SampleMoments
 from largeclaims.simulation.years import ragged_chunks
 
+# Where most years have no other claim, the count of the rest is drawn from a table. It is at most
+# this long, and leaves out less than a uniform number of 53 bits can resolve.
 _LONGEST_TABLE = 10_000
+_MASS_BEYOND_TABLE = 1e-17
+_DRAWS_AN_AMOUNT = 3  # The work of one S(x), in the unit of `severity.cost`.
 
 
 @dataclass(frozen=True)
@@ -34,18 +38,22 @@ class ConditionalTail:
 
     @property
     def draws(self) -> float:
+        """The work of one run."""
         others = self.frequency.others()
-        return (others.mean / self._drawn_share if others else 0.0) + 3 * self.amounts.size
+        other_claims = 0.0 if others is None else others.mean / self._drawn_share
+        return other_claims + _DRAWS_AN_AMOUNT * self.amounts.size
 
     @cached_property
     def _rare_counts(self) -> Floats | None:
         """P(more than n other claims) for n = 0, 1, ..., if few years have any."""
         others = self.frequency.others()
-        if others is None or not 0 < (some := float(others.sf(0))) < 0.5:
+        if others is None:
             return None
-        if others.sf(_LONGEST_TABLE) > 1e-17 * some:
+        any_other = float(others.sf(0))
+        negligible = _MASS_BEYOND_TABLE * any_other
+        if not 0 < any_other < 0.5 or others.sf(_LONGEST_TABLE) > negligible:
             return None
-        return others.sf(np.arange(others.isf(1e-17 * some) + 1))
+        return others.sf(np.arange(others.isf(negligible) + 1))
 
     @property
     def _drawn_share(self) -> float:
@@ -72,11 +80,13 @@ class ConditionalTail:
         ]
 
     def _other_claims(self, rng: np.random.Generator, runs: int) -> tuple[Floats, Floats, Floats]:
-        """T, M, and the chance that a claim equals M and wins the draw among its equals."""
-        others, (atoms, masses) = self.frequency.others(), self.severity.atoms
+        """T, M, and the chance that a claim equals M and is picked at random among its equals."""
+        others = self.frequency.others()
+        atoms, masses = self.severity.atoms
         total, largest, ties = np.zeros((3, runs))
-        chunks = ragged_chunks(self._counts(others, rng, runs)) if others else ()
-        for years, starts, sizes in chunks:
+        if others is None:
+            return total, largest, ties
+        for years, starts, sizes in ragged_chunks(self._counts(others, rng, runs)):
             claims = self.severity.sample(rng, int(sizes.sum()))
             highest = np.maximum(largest[years], np.maximum.reduceat(claims, starts))
             if atoms.size:

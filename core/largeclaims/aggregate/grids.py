@@ -8,15 +8,48 @@ import numpy as np
 from largeclaims import checks
 from largeclaims.aggregate.lattice import Lattice
 from largeclaims.aggregate.overshoot import overshoot
-from largeclaims.arrays import Floats, dot, floats
+from largeclaims.arrays import Flags, Floats, dot, floats
 from largeclaims.errors import AccuracyError
 from largeclaims.frequency import Frequency
 from largeclaims.numerics.quadrature import edges_within, geometric_edges
 from largeclaims.severity.base import Severity
 from largeclaims.severity.integrals import cell_means
 
-FEWEST_POINTS = 2**8
-MOST_POINTS = 2**20
+FEWEST_POINTS = 2**8  # A coarser grid saves little time, and may agree with the next by chance.
+MOST_POINTS = 2**20  # This bounds the time and the memory of one transform.
+# A first grid leaves room for the doublings that refinement needs: two at the least, and three
+# if it is made finer only to put the atoms on its points.
+_MOST_FIRST_POINTS = MOST_POINTS / 4
+_MOST_ATOM_POINTS = MOST_POINTS / 8
+# Spreading n claims adds a standard deviation of at most sqrt(n) / 2 steps. This many points for
+# each sqrt(n) hold that to an eighth of the width.
+_POINTS_PER_ROOT_COUNT = 4
+# A grid with a low floor makes do with fewer: this many for each of its widths that lies below it.
+_POINTS_PER_FLOOR_WIDTH = 100
+
+# The search for the atoms' common divisor.
+_MOST_DECIMALS = 9  # Round amounts have at most this many decimals.
+_LARGEST_WHOLE = 1e15  # Whole numbers up to this are exact in a double.
+_MOST_UNITS = 2**16  # A divisor is too fine for a grid if the largest atom has more of them.
+_WHOLE_TOLERANCE = 1e-11  # A number this close to a whole one, relatively, differs by rounding.
+_CELL_ROUNDING = 1e-6  # In cells. It keeps a last cell that a cap cuts short from being shared.
+
+# The floor, below which the total has a probability under exp(-70). That stays negligible after
+# the tilt of the transform has magnified it.
+_FLOOR_EXPONENT = 70
+_LOG_NO_LOSS_FOR_FLOOR = -150  # With fewer claims than this implies, a floor is too low to help.
+_WIDE_GRID = 4  # A grid this many times as wide as the floor starts from 0.
+_GRID_MARGIN = 1.01  # A grid from the floor starts up to a step below it, so it needs a margin.
+# Mass from below the floor wraps into the padding, so a grid spans this many of its decay scales.
+_DECAY_SCALES = 10
+_CAP_MARGIN = 1.125  # On a grid from the floor, a claim is capped a little beyond the width.
+
+# Bounds need only coarse geometric cells. They start well below the claims' usual size.
+_CELL_RATIO = 1.1
+_RATE_RATIO = 1.3  # Between the values of s that are tried in Chernoff's bound.
+_SMALLEST_EXCESS = 1e-30  # As a share of the largest. This bounds the number of cells.
+_BELOW_SMALLEST = 100
+_BELOW_TYPICAL = 10
 
 
 class Grids:
@@ -25,6 +58,8 @@ class Grids:
     The unit puts the claim's atoms on grid points. The floor skips the amounts that a total of
     many claims never has, so that the points go where the mass is. A first grid spends up to
     `atom_points` on reaching the atoms; beyond that, they are spread like any other amount.
+
+    `paying_share` is P(Y > 0), and `log_no_loss` is log P(S = 0).
     """
 
     def __init__(
@@ -35,12 +70,13 @@ class Grids:
         limit: float,
         atom_points: float = math.inf,
     ) -> None:
-        self._atom_points = min(atom_points, MOST_POINTS / 8)
-        self.severity, self.frequency = severity, frequency
+        self._atom_points = min(atom_points, _MOST_ATOM_POINTS)
+        self.severity = severity
+        self.frequency = frequency
         self.priority = priority
         self.limit = min(limit, max(severity.support[1] - priority, 0.0))
-        self.reach = float(severity.sf(priority))
-        self.log_no_loss = float(frequency.log_pgf(floats(-self.reach)))
+        self.paying_share = float(severity.sf(priority))
+        self.log_no_loss = float(frequency.log_pgf(floats(-self.paying_share)))
         self._lattices: dict[tuple[float, int], Lattice] = {}
         self._finest: dict[float, tuple[float, Floats]] = {}
         self._claim_squares: dict[float, float] = {}
@@ -57,57 +93,64 @@ class Grids:
         return excesses[inside], masses[inside]
 
     def _continuous_above_limit(self) -> float:
-        top, (amounts, masses) = self.priority + self.limit, self.severity.atoms
+        top = self.priority + self.limit
+        amounts, masses = self.severity.atoms
         return float(self.severity.sf(top) - masses[amounts > top].sum())
 
     @cached_property
     def unit(self) -> float:
         """The atoms' common divisor if they are round numbers, or else the likeliest atom."""
         amounts, masses = self.atoms
-        if amounts.size > 1 and amounts[-1] < 1e15:
-            for power in 10.0 ** np.arange(10):
-                scaled = amounts * power
-                if scaled[-1] < 1e15 and _is_whole(scaled).all():
-                    divisor = float(np.gcd.reduce(np.rint(scaled).astype(np.int64))) / power
-                    if amounts[-1] <= 2**16 * divisor:
-                        return float(divisor)
-        return float(amounts[np.argmax(masses)]) if amounts.size else 1.0
+        if amounts.size == 0:
+            return 1.0
+        return _common_divisor(amounts) or float(amounts[np.argmax(masses)])
 
     @cached_property
     def _chernoff(self) -> tuple[float, float]:
         """A floor with P(S < floor) < exp(-70), and the scale at which mass below it vanishes.
 
-        P(S < a) <= exp(s a) G_N(E exp(-s Y)) for every s > 0.
+        P(S < a) <= exp(s a) G_N(E exp(-s Y)) for every s > 0, where G_N is the generating
+        function of the count. This is Chernoff's bound, and the s with the highest floor is taken.
         """
-        if self.log_no_loss > -150:  # With so few claims, a floor would be too low to help.
+        if self.log_no_loss > _LOG_NO_LOSS_FOR_FLOOR:
             return 0.0, 0.0
         excesses = self.severity.knots - self.priority
         top = min(self.limit, float(excesses[-1]))
         if top <= 0:
             return 0.0, 0.0
-        first = max(float(excesses[excesses > 0][0]), 1e-30 * top)
-        edges = edges_within(0.0, top, geometric_edges(min(first, top) / 100, top, 1.1))
+        first = max(float(excesses[excesses > 0][0]), _SMALLEST_EXCESS * top)
+        lowest = min(first, top) / _BELOW_SMALLEST
+        edges = edges_within(0.0, top, geometric_edges(lowest, top, _CELL_RATIO))
         means = cell_means(self.severity, self.priority, edges)
-        rates = 1 / geometric_edges(edges[1], top * max(self.frequency.mean, 1.0), 1.3)
+        rates = 1 / geometric_edges(edges[1], top * max(self.frequency.mean, 1.0), _RATE_RATIO)
         # S falls, so by Jensen's inequality the cell's midpoint understates 1 - E exp(-s Y).
         gaps = rates * dot(np.exp(-rates[:, None] * (edges[1:] + edges[:-1]) / 2), means)
-        floors = -(70 + self.frequency.log_pgf(-np.minimum(gaps, self.reach))) / rates
+        log_transforms = self.frequency.log_pgf(-np.minimum(gaps, self.paying_share))
+        floors = -(_FLOOR_EXPONENT + log_transforms) / rates
         best = int(np.argmax(floors))
-        return (float(floors[best]), float(1 / rates[best])) if floors[best] > 0 else (0.0, 0.0)
+        if floors[best] > 0:
+            return float(floors[best]), float(1 / rates[best])
+        return 0.0, 0.0
 
     @property
     def floor(self) -> float:
+        """An amount that the total almost surely reaches, or 0."""
         return self._chernoff[0]
 
     def _start(self, width: float) -> float:
-        """A wide grid gains little from the floor, and its long steps spread mass below it."""
-        return self.floor if width < 4 * self.floor else 0.0
+        """Where a grid of this width starts: at the floor, or at 0.
+
+        A wide grid gains little from the floor, and its long steps would spread mass below it.
+        """
+        return self.floor if width < _WIDE_GRID * self.floor else 0.0
 
     def width_to(self, amount: float) -> float:
         """The width of the narrowest grid that reaches the amount."""
         floor, scale = self._chernoff
-        # Mass from below the floor wraps into the padding; that must be wide enough to hold it.
-        needed = max(1.01 * (amount - floor), 10 * scale) if self._start(amount) else amount
+        needed = amount
+        if self._start(amount) > 0:
+            needed = max(_GRID_MARGIN * (amount - floor), _DECAY_SCALES * scale)
+        # The width is rounded up to a power of two, and must still be a valid limit of a layer.
         if not checks.SMALLEST * 4 <= needed <= checks.LARGEST / 4:
             detail = "The total reaches amounts outside 1e-100 to 1e100, where no grid can go."
             raise AccuracyError("overflow", detail)
@@ -115,12 +158,14 @@ class Grids:
 
     def fewest_points(self, width: float, on_atoms: bool = True) -> int:
         """The coarsest useful grid of this width."""
-        # A grid spreads each claim. The added spread of the total must stay inside the padding.
-        expected = self.frequency.mean * self.reach
-        points = max(FEWEST_POINTS, min(4 * math.sqrt(expected), 100 * self._start(width) / width))
+        # A grid spreads each claim, and the added spread of the total must stay inside the padding.
+        # That matters only on a grid that starts many widths above 0.
+        by_count = _POINTS_PER_ROOT_COUNT * math.sqrt(self.frequency.mean * self.paying_share)
+        by_floor = _POINTS_PER_FLOOR_WIDTH * self._start(width) / width
+        points = max(FEWEST_POINTS, min(by_count, by_floor))
         if on_atoms and self.atoms[0].size and width / self.unit <= self._atom_points:
             points = max(points, width / self.unit)
-        if points > MOST_POINTS / 4:
+        if points > _MOST_FIRST_POINTS:
             detail = f"No grid of {MOST_POINTS:,} points resolves a total of so many claims."
             raise AccuracyError("inaccurate", detail)
         return int(2 ** math.ceil(math.log2(points)))
@@ -135,15 +180,19 @@ class Grids:
 
     def _cap(self, width: float) -> float:
         """A claim that alone carries the total past the grid can be capped there."""
-        return min(self.limit, 1.125 * width if self._start(width) else width)
+        return min(self.limit, _CAP_MARGIN * width if self._start(width) > 0 else width)
 
     def _cell_means(self, width: float, step: float) -> Floats:
         """The claim's mean loss in each cell, added up from finer cells where those are known."""
-        cap, means = self._cap(width), np.empty(0)
+        cap = self._cap(width)
+        means = np.empty(0)
         edges = step * np.arange(math.ceil(cap / step), dtype=np.float64)
         edges = np.append(edges[edges < cap], cap)
         for known_cap, (known_step, known) in self._finest.items():
-            shared = edges.size - 1 if known_cap == cap else int(min(known_cap, cap) / step - 1e-6)
+            if known_cap == cap:
+                shared = edges.size - 1
+            else:
+                shared = int(min(known_cap, cap) / step - _CELL_ROUNDING)
             if known_step <= step and shared > means.size:
                 stride = round(min(step / known_step, known.size))
                 means = np.add.reduceat(known, np.arange(0, known.size, stride))[:shared]
@@ -155,18 +204,19 @@ class Grids:
     def lattice(self, width: float, points: int) -> Lattice:
         """The law of the total over this width, from the floor or from 0."""
         if (width, points) not in self._lattices:
-            step, start, cap = width / points, self._start(width), self._cap(width)
+            step = width / points
+            cap = self._cap(width)
             amounts, masses = self.atoms
             aligned = (amounts <= cap) & _is_whole(np.minimum(amounts, cap) / step)
             self._lattices[width, points] = Lattice(
-                self.frequency,
-                step,
-                int(start / step),
-                points,
-                self._cell_means(width, step) / step,
-                self.reach,
-                np.rint(amounts[aligned] / step).astype(np.int64),
-                masses[aligned],
+                frequency=self.frequency,
+                step=step,
+                first=int(self._start(width) / step),
+                points=points,
+                cell_survival=self._cell_means(width, step) / step,
+                paying_share=self.paying_share,
+                atom_cells=np.rint(amounts[aligned] / step).astype(np.int64),
+                atom_masses=masses[aligned],
             )
         return self._lattices[width, points]
 
@@ -176,7 +226,7 @@ class Grids:
         Twice the amount times this bounds E[(S^2 - amount^2)+].
         """
         top = min(self.limit, amount)
-        edges = edges_within(0.0, top, geometric_edges(typical / 10, top, 1.1))
+        edges = edges_within(0.0, top, geometric_edges(typical / _BELOW_TYPICAL, top, _CELL_RATIO))
         means = cell_means(self.severity, self.priority, edges)
         return amount * overshoot(self.frequency, edges / amount, means / amount)
 
@@ -193,6 +243,20 @@ class Grids:
         return self.frequency.mean * (lattice.claim_square - self._claim_squares[cap])
 
 
-def _is_whole(values: Floats) -> np.typing.NDArray[np.bool_]:
+def _common_divisor(ascending: Floats) -> float | None:
+    """The greatest common divisor of several round amounts, or None if no useful one exists."""
+    largest = ascending[-1]
+    if ascending.size < 2 or largest >= _LARGEST_WHOLE:
+        return None
+    for power in 10.0 ** np.arange(_MOST_DECIMALS + 1):
+        scaled = ascending * power
+        if scaled[-1] < _LARGEST_WHOLE and _is_whole(scaled).all():
+            divisor = float(np.gcd.reduce(np.rint(scaled).astype(np.int64))) / power
+            if largest <= _MOST_UNITS * divisor:
+                return float(divisor)
+    return None
+
+
+def _is_whole(values: Floats) -> Flags:
     nearest = np.rint(values)
-    return np.asarray((nearest > 0) & (np.abs(values - nearest) <= 1e-11 * nearest))
+    return np.asarray((nearest > 0) & (np.abs(values - nearest) <= _WHOLE_TOLERANCE * nearest))

@@ -9,6 +9,7 @@ import math
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -25,12 +26,30 @@ _TILT = 26.0
 _PADDING = 3
 NOISE = 1e-11  # What is left of both, as a share of the largest probability.
 
+_MASS_ROUNDING = 1e-13  # The atoms' masses add up to P(Y > 0) only to within this share.
+_AMOUNT_ROUNDING = 1e-12  # An amount within this share of a grid point lies on it.
+_LOG_NEGLIGIBLE_TERM = -45  # For a smaller real part, exp(x) - 1 is -1 to the last digit.
+_LOG_NEGLIGIBLE_ATOMS = -40  # Atoms of the total with less probability are lost in rounding.
+_LEVEL_MARGIN = 1e-6  # The margin for rounding at a level is at most this share of its tail.
+_MOST_CACHED_POINTS = 2**16  # Larger circles would hold too much memory between requests.
+
+
+class _Cell(NamedTuple):
+    """The amounts within half a step of a grid point."""
+
+    centre: float
+    at_least: float  # P(S lies in this cell or above it).
+    atom: float  # The true atom at the centre.
+    smooth: float  # The rest of the cell's mass, which is taken as evenly spread.
+    smooth_below: float  # The part of that below the centre.
+
 
 @dataclass(frozen=True)
 class Lattice:
     """P(S > (first + j) step) for j < points, given P(Y > j step) as `cell_survival`.
 
-    `atom_cells` and `atom_masses` are the claim's own atoms that lie on grid points.
+    `paying_share` is P(Y > 0). `atom_cells` and `atom_masses` are the claim's own atoms that lie
+    on grid points.
     """
 
     frequency: Frequency
@@ -38,7 +57,7 @@ class Lattice:
     first: int
     points: int
     cell_survival: Floats
-    reach: float
+    paying_share: float
     atom_cells: NDArray[np.int64]
     atom_masses: Floats
 
@@ -49,33 +68,36 @@ class Lattice:
     @property
     def is_exact(self) -> bool:
         """Whether every claim lies on a grid point, so that the grid changes nothing."""
-        return self.reach - float(self.atom_masses.sum()) <= 1e-13 * self.reach
+        off_grid = self.paying_share - float(self.atom_masses.sum())
+        return off_grid <= _MASS_ROUNDING * self.paying_share
 
     @cached_property
     def sf(self) -> Floats:
+        """P(S > point), whose power series is (G_S(z) / z^first - 1) / (z - 1)."""
         log_z, z_minus_one, damping = _circle(self.points)
         log_pgf = self.frequency.log_pgf(z_minus_one * self._transform(self.cell_survival, damping))
         exponent = log_pgf - self.first * log_z
         # With many claims, most of the transform is -1 to the last digit.
-        series, alive = np.full_like(exponent, -1), ~(exponent.real < -45)
-        series[alive] = special.expm1(exponent[alive])
+        series = np.full_like(exponent, -1)
+        significant = ~(exponent.real < _LOG_NEGLIGIBLE_TERM)
+        series[significant] = special.expm1(exponent[significant])
         series /= z_minus_one
         return floats(np.clip(fft.irfft(series)[: self.points] / damping[: self.points], 0, 1))
 
     @cached_property
     def _atoms(self) -> Floats:
         """The true atoms of the total at the grid points: years in which every claim is an atom."""
-        every_claim = self.frequency.log_pgf(floats(self.atom_masses.sum() - self.reach))
+        log_only_atoms = self.frequency.log_pgf(floats(self.atom_masses.sum() - self.paying_share))
         masses = np.zeros(self.points)
-        if every_claim > -40 and self.atom_cells.size:
+        if log_only_atoms > _LOG_NEGLIGIBLE_ATOMS and self.atom_cells.size:
             log_z, _, damping = _circle(self.points)
             series = self._transform(
                 floats(np.bincount(self.atom_cells, self.atom_masses)), damping
             )
-            pgf = np.exp(self.frequency.log_pgf(series - self.reach) - self.first * log_z)
+            pgf = np.exp(self.frequency.log_pgf(series - self.paying_share) - self.first * log_z)
             masses = fft.irfft(pgf)[: self.points] / damping[: self.points]
         elif self.first == 0:
-            masses[0] = np.exp(every_claim)
+            masses[0] = np.exp(log_only_atoms)
         return masses
 
     def _transform(self, series: Floats, damping: Floats) -> Complex:
@@ -87,19 +109,21 @@ class Lattice:
         The mass of a point, less its true atom, stands for the cell centred on it.
         """
         reached = self.sf <= (1 - level) + _margin(level)
-        cell = int(np.argmax(reached))
-        if not reached[cell]:
+        index = int(np.argmax(reached))
+        if not reached[index]:
             return None
-        centre, before, left, atom, smooth = self._cell(cell)
-        needed = before - (1 - level)
+        cell = self._cell(index)
+        needed = cell.at_least - (1 - level)  # The mass of this cell that lies below the quantile.
+        below = cell.smooth_below
         # Far out, a whole cell holds less than NOISE, so only a true atom may claim that margin.
-        on_atom = atom > NOISE and (smooth <= NOISE or left <= needed <= left + atom + NOISE)
-        if self.is_exact or on_atom or smooth <= 0:
-            return centre
-        if needed < left:
-            return centre + self.step / 2 * (needed / left - 1)
-        share = min(max((needed - left - atom) / (smooth - left), 0.0), 1.0)
-        return centre + self.step / 2 * share
+        within_jump = below <= needed <= below + cell.atom + NOISE
+        on_atom = cell.atom > NOISE and (cell.smooth <= NOISE or within_jump)
+        if self.is_exact or on_atom or cell.smooth <= 0:
+            return cell.centre
+        if needed < below:
+            return cell.centre + self.step / 2 * (needed / below - 1)
+        share = min(max((needed - below - cell.atom) / (cell.smooth - below), 0.0), 1.0)
+        return cell.centre + self.step / 2 * share
 
     def quantile_noise(self, level: float, noise: float) -> float:
         """How far the quantile moves if F is off by `noise`, but for a jump at the level itself."""
@@ -108,23 +132,27 @@ class Lattice:
         found = [amount for amount in near if amount is not None]
         return min((abs(upper - lower) for lower, upper in pairwise(found)), default=0.0)
 
-    def _cell(self, cell: int) -> tuple[float, float, float, float, float]:
-        """Its centre, P(S lies in it or above), its smooth mass below the centre, its atom, and
-        all its smooth mass."""
-        before = float(self.sf[cell - 1]) if cell else 1.0
-        centre, atom = (self.first + cell) * self.step, max(float(self._atoms[cell]), 0.0)
-        smooth = before - float(self.sf[cell]) - atom
-        return centre, before, smooth / 2 if centre else 0.0, atom, smooth
+    def _cell(self, index: int) -> _Cell:
+        centre = (self.first + index) * self.step
+        at_least = float(self.sf[index - 1]) if index > 0 else 1.0
+        atom = max(float(self._atoms[index]), 0.0)
+        smooth = at_least - float(self.sf[index]) - atom
+        smooth_below = smooth / 2 if centre > 0 else 0.0  # No total is negative.
+        return _Cell(centre, at_least, atom, smooth, smooth_below)
 
     def survival(self, amount: float, inclusive: bool) -> float:
         """P(S > amount), or P(S >= amount), read as `quantile` reads it."""
-        cell = min(max(round(amount / self.step) - self.first, 0), self.points - 1)
-        centre, before, left, atom, smooth = self._cell(cell)
-        offset = 2 * (amount - centre) / self.step
-        if abs(amount - centre) <= 1e-12 * amount:
-            return max(before - left - (0.0 if inclusive else atom), 0.0)
-        passed = left * (1 + offset) if offset < 0 else left + atom + (smooth - left) * offset
-        return max(before - passed, 0.0)
+        cell = self._cell(min(max(round(amount / self.step) - self.first, 0), self.points - 1))
+        below = cell.smooth_below
+        if abs(amount - cell.centre) <= _AMOUNT_ROUNDING * amount:
+            from_centre = cell.at_least - below
+            return max(from_centre if inclusive else from_centre - cell.atom, 0.0)
+        offset = 2 * (amount - cell.centre) / self.step  # From -1 to 1 across the cell.
+        if offset < 0:
+            passed = below * (1 + offset)
+        else:
+            passed = below + cell.atom + (cell.smooth - below) * offset
+        return max(cell.at_least - passed, 0.0)
 
     def layer(self, low: float, high: float, power: float = 1.0) -> tuple[float, float, float]:
         """Mean and variance of min(S, high) - min(S, low), and P(low <= S < high).
@@ -138,7 +166,8 @@ class Lattice:
             return start - low, 0.0, 0.0
         edges = np.clip((self.first + np.arange(begin, end + 1)) * self.step, start, high) - start
         slices = self.sf[begin:end] ** power * np.diff(edges)
-        mean, square = float(slices.sum()), float(dot(slices, edges[1:] + edges[:-1]))
+        mean = float(slices.sum())
+        square = float(dot(slices, edges[1:] + edges[:-1]))
         entered = 1.0 if low <= self.origin else float(self.sf[begin])
         return start - low + mean, square - mean**2, entered - float(self.sf[end - 1])
 
@@ -148,7 +177,7 @@ class Lattice:
         begin, end = max(cell - 1, 0), min(cell + 3, self.points)
         if amount == 0 or end <= begin:
             return 0.0
-        before = float(self.sf[begin - 1]) if begin else 1.0
+        before = float(self.sf[begin - 1]) if begin > 0 else 1.0
         return max(before - float(self.sf[end - 1] + self._atoms[begin:end].sum()), 0.0)
 
     @property
@@ -160,12 +189,14 @@ class Lattice:
 
 def _margin(level: float) -> float:
     """A level that equals F at an atom must not slip past it through rounding."""
-    return min(NOISE, 1e-6 * (1 - level))
+    return min(NOISE, _LEVEL_MARGIN * (1 - level))
 
 
 def _circle(points: int) -> tuple[Complex, Complex, Floats]:
     """log z and z - 1 at the points of the transform, and the powers of |z|."""
-    return (_kept_circle if points <= 2**16 else _new_circle)(points)
+    if points <= _MOST_CACHED_POINTS:
+        return _cached_circle(points)
+    return _new_circle(points)
 
 
 def _new_circle(points: int) -> tuple[Complex, Complex, Floats]:
@@ -174,4 +205,4 @@ def _new_circle(points: int) -> tuple[Complex, Complex, Floats]:
     return log_z, special.expm1(log_z), np.exp(-_TILT / size * np.arange(2 * points))
 
 
-_kept_circle = lru_cache(_new_circle)
+_cached_circle = lru_cache(_new_circle)

@@ -11,7 +11,7 @@ from scipy import special
 from largeclaims.arrays import Floats, dot
 from largeclaims.frequency import Frequency
 
-_POWERS = np.arange(1, 41)
+_POWERS = np.arange(1, 41)  # Each p from 3 on gives a bound, and the lowest of them is taken.
 
 
 @np.errstate(all="ignore")
@@ -25,7 +25,8 @@ def overshoot(frequency: Frequency, edges: Floats, cell_means: Floats) -> float:
     one_claim = np.append(0.0, frequency.mean * moments / special.factorial(_POWERS))
     # In every family, E[N (N - 1) ... (N - j)] is E[N]^(j + 1) (1 + c) ... (1 + j c).
     contagion = (frequency.variance / frequency.mean - 1) / frequency.mean
-    term, several_claims = one_claim, np.zeros_like(one_claim)
+    term = one_claim
+    several_claims = np.zeros_like(one_claim)
     for j in _POWERS[:-1]:
         term = np.convolve(term, one_claim)[: term.size] * max(1 + j * contagion, 0.0) / (j + 1)
         several_claims += term

@@ -7,6 +7,12 @@ from itertools import pairwise
 from largeclaims.aggregate.grids import MOST_POINTS
 from largeclaims.aggregate.lattice import Lattice
 
+# Extrapolation is trusted only where its values agree this many times more closely than the plain
+# ones, which shows that the error does fall with step^2. Its own error is then doubled for safety.
+_EXTRAPOLATION_GAIN = 8
+_EXTRAPOLATION_SAFETY = 2
+_ATOM_ERROR_ALLOWANCE = 3  # That error is a worst case, so it may be this many tolerances.
+
 
 @dataclass(frozen=True)
 class Approximation:
@@ -17,20 +23,22 @@ class Approximation:
 
     @property
     def relative_error(self) -> float:
-        return self.error / max(self.value, self.error) if self.error else 0.0
+        if self.error == 0:
+            return 0.0
+        return self.error / max(self.value, self.error)
 
 
 @dataclass(frozen=True)
 class Reading:
     """A figure on one grid.
 
-    `blur` is the part of its error that other grids may not reveal, and `noise` the part that no
-    finer grid removes.
+    `atom_error` comes from atoms that fall between grid points, and comparing grids may not reveal
+    it. `noise` comes from rounding, and no finer grid removes it.
     """
 
     value: float
     lattice: Lattice
-    blur: float
+    atom_error: float
     noise: float = 0.0
 
 
@@ -51,12 +59,15 @@ def refine(
             continue
         best = _last_of(values)
         if extrapolate and len(values) >= 4:
-            steady = _last_of([fine + (fine - coarse) / 3 for coarse, fine in pairwise(values)])
-            if steady.error < best.error / 8:
-                best = Approximation(steady.value, 2 * steady.error)
+            extrapolated = _last_of(
+                [fine + (fine - coarse) / 3 for coarse, fine in pairwise(values)]
+            )
+            if extrapolated.error < best.error / _EXTRAPOLATION_GAIN:
+                best = Approximation(extrapolated.value, _EXTRAPOLATION_SAFETY * extrapolated.error)
+        error = max(best.error, reading.atom_error / _ATOM_ERROR_ALLOWANCE)
         is_finest = reading.lattice.points >= MOST_POINTS
-        if is_finest or max(best.error, reading.blur / 3) <= tolerance(best.value) + reading.noise:
-            return Approximation(best.value, best.error + reading.blur + reading.noise)
+        if is_finest or error <= tolerance(best.value) + reading.noise:
+            return Approximation(best.value, best.error + reading.atom_error + reading.noise)
 
 
 def _last_of(values: Sequence[float]) -> Approximation:

@@ -19,7 +19,10 @@ from largeclaims.simulation.losses import SimulatedLoss, default_runs
 from largeclaims.simulation.years import Exceedances
 
 CURVE_POINTS = 30
-_CURVE_ACCURACY = 1e-3
+_MOST_CURVE_POINTS = 500  # Each exact point takes a quantile of its own.
+_CURVE_ACCURACY = 1e-3  # The curve is for a chart, which shows no finer error.
+_CURVE_ERROR_TO_WARN = 10 * _CURVE_ACCURACY  # The grids have then clearly missed their aim.
+_DRAWS_A_YEAR = 2  # The work of a simulated year beside that of its claims.
 
 
 @dataclass(frozen=True)
@@ -42,7 +45,7 @@ class TotalClaims:
 
 def curve_levels(points: int) -> Floats:
     """Levels from 0.005 to 0.9995, evenly spaced in their log-odds so that the tail shows."""
-    checks.whole(0, 500, curve_points=points)
+    checks.whole(0, _MOST_CURVE_POINTS, curve_points=points)
     return floats(special.expit(np.linspace(special.logit(0.005), special.logit(0.9995), points)))
 
 
@@ -61,15 +64,12 @@ def total_claims(
     checks.non_negative(threshold=threshold)
     check_levels(levels)
     check_method(method)
-    above, curve, notices = (
-        Exceedances(severity, frequency, threshold),
-        curve_levels(curve_points),
-        [],
-    )
+    above = Exceedances(severity, frequency, threshold)
+    curve = curve_levels(curve_points)
     if above.expected_count < checks.SMALLEST:
-        raise InputError(
-            "empty_range", f"The severity has no claims above {threshold:,.8g}.", "threshold"
-        )
+        detail = f"The severity has no claims above {threshold:,.8g}."
+        raise InputError("empty_range", detail, "threshold")
+    notices = []
     if method != "simulation":
         counted = frequency if above.share == 1 else frequency.thinned(above.share)
         try:
@@ -78,15 +78,19 @@ def total_claims(
             if method == "exact":
                 raise
             notices.append(Notice("no_exact_method", f"{error} So {subject} is simulated."))
-    monte_carlo, draws = monte_carlo or MonteCarlo(), above.expected_count + 2
-    years = monte_carlo.run(
+    years = _simulate_years(above, monte_carlo or MonteCarlo())
+    found = simulated_total(years, severity.decay.finite_moments(), levels, curve, subject)
+    return TotalClaims(found.loss, found.curve, notices + found.warnings)
+
+
+def _simulate_years(above: Exceedances, monte_carlo: MonteCarlo) -> SimulatedLoss:
+    draws = above.expected_count + _DRAWS_A_YEAR
+    return monte_carlo.run(
         lambda rng, runs: SimulatedLoss.of(above.sums(rng, runs, [np.asarray])[0]),
         draws=draws,
         runs=monte_carlo.runs or default_runs(draws * slowness(above.law)),
         slowness=slowness(above.law),
     )
-    found = simulated_total(years, severity.decay.finite_moments(), levels, curve, subject)
-    return TotalClaims(found.loss, found.curve, notices + found.warnings)
 
 
 def _exact(total: Compound, levels: Sequence[float], curve: Floats, subject: str) -> TotalClaims:
@@ -94,7 +98,7 @@ def _exact(total: Compound, levels: Sequence[float], curve: Floats, subject: str
     points = [total.quantile(level, accuracy=_CURVE_ACCURACY) for level in curve.tolist()]
     error = max((point.relative_error for point in points), default=0.0)
     notices = loss.notices(subject)
-    if error > 10 * _CURVE_ACCURACY:
+    if error > _CURVE_ERROR_TO_WARN:
         message = (
             f"The finest grid leaves a relative error of {error:.1e} in the curve of {subject}."
         )
