@@ -17,7 +17,6 @@ from largeclaims.lci.concentration import large_claim_index
 from largeclaims.simulation.blocks import MonteCarlo
 from largeclaims.simulation.largest import simulate_largest_claims
 from largeclaims.studies.estimator_study import estimator_study
-from largeclaims.studies.study_design import Design
 from tests.shared import reference
 
 STEHLIK = reference("papers")["stehlik_2008"]
@@ -124,8 +123,8 @@ def pacakova_moments():
 def _keller_cell(row, runs, **design):
     family, estimator = EXTENDED[row["family"]]
     law = family(alpha=row["alpha"], beta=row["beta"])
-    design = Design(severity=law, count=1000, estimators=[estimator], **design)
-    return estimator_study(design, monte_carlo=MonteCarlo(runs=runs, seed=1)).cells[0]
+    monte_carlo = MonteCarlo(runs=runs, seed=1)
+    return estimator_study(law, 1000, [estimator], **design, monte_carlo=monte_carlo).cells[0]
 
 
 def keller_estimates(runs=10_000):

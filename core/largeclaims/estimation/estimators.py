@@ -17,9 +17,11 @@ from largeclaims.estimation.gpd_likelihood import fit_gpd
 from largeclaims.estimation.likelihood import Estimate
 from largeclaims.estimation.model import Model
 from largeclaims.estimation.sample import Sample
-from largeclaims.estimation.search import highest_summit
+from largeclaims.estimation.search import highest_maximum
 from largeclaims.numerics.maximise import Objective
 from largeclaims.simulation.blocks import MonteCarlo
+
+_LARGEST_XI = 1e3  # Far beyond any real tail: it stops a search that diverges.
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -59,7 +61,11 @@ class Estimator(ABC):
         """The free parameters for each row of amounts, observed as `like` was. NaN for no fit."""
 
     def cost(self, model: Model, sample: Sample) -> float:
-        """The work of one refit, in claims drawn."""
+        """The work of one refit, in claims drawn.
+
+        Costs are rough. They set the size of a block and the default number of resamples, so a
+        change in one changes what a seed gives.
+        """
         return 10.0 * len(sample)
 
 
@@ -94,7 +100,8 @@ class _Optimised(Estimator):
     def cost(self, model: Model, sample: Sample) -> float:
         size = len(model.free)
         steps = 40 if model.name.startswith("extended") else 4 + size**2 / 2
-        return steps * (size**2 + size + 1) * model.cost(sample)
+        evaluations_a_step = size**2 + size + 1  # For Newton's differences, and the new point.
+        return steps * evaluations_a_step * model.cost(sample)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -105,7 +112,7 @@ class MLE(_Optimised):
     families = tuple(FAMILIES)
 
     def check(self, model: Model, sample: Sample) -> None:
-        """It handles everything."""
+        """Maximum likelihood handles every family and every kind of sample."""
 
     def search(self, model: Model, sample: Sample, near: Parameters | None) -> Estimate:
         return likelihood.maximum_likelihood(model, sample, near)
@@ -154,17 +161,21 @@ class MDPDE(_Optimised):
         checks.between(1e-4, 1, tuning=self.tuning)
 
     def search(self, model: Model, sample: Sample, near: Parameters | None) -> Estimate:
-        summit = highest_summit(model, sample, self._objective, near)
-        return Estimate(model.estimates(summit.point))
+        found = highest_maximum(model, sample, self._objective, near)
+        return Estimate(model.estimates(found.point))
 
     def _objective(self, model: Model, sample: Sample) -> Objective:
         a = self.tuning
-        unit = float(np.median(sample.amounts - model.known["threshold"])) or model.unit
+        # Densities are measured in a typical excess, so that the objective is of the order of 1.
+        unit = float(np.median(sample.amounts - model.known["threshold"]))
+        if unit == 0:
+            unit = model.unit
 
         def objective(coordinates: Floats) -> float:
             p = model.estimates(coordinates)
-            if not (-1 < p["xi"] < 1e3 and checks.SMALLEST < p["scale"] < checks.LARGEST):
+            if not (-1 < p["xi"] < _LARGEST_XI and checks.SMALLEST < p["scale"] < checks.LARGEST):
                 return -math.inf
+            # f^a - 1 in place of f^a only shifts the objective, and keeps its digits at small a.
             powers = np.expm1(a * (model.severity(p).logpdf(sample.amounts) + math.log(unit)))
             integral = (unit / p["scale"]) ** a / (1 + a + a * p["xi"])
             return float((1 + 1 / a) * powers.mean() - integral)

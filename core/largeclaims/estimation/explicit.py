@@ -21,6 +21,8 @@ from largeclaims.simulation.blocks import MonteCarlo
 
 Formula = Callable[[Floats, Parameters], Columns]
 
+_MOST_TRIMMED = 0.9999  # Just below 1, since a share is nudged up before it is rounded down.
+
 
 @dataclass(frozen=True, kw_only=True)
 class _Explicit(Estimator):
@@ -58,15 +60,16 @@ def _solved(
     name: str, model: Model, parameters: Parameters, error: float | None = None
 ) -> Estimate:
     if not all(map(math.isfinite, parameters.values())):
-        hint = " Their standard deviation must exceed their mean." * (model.name == "lomax")
-        detail = f"The {name} equations of {model.name} have no solution for these claims.{hint}"
+        detail = f"The {name} equations of {model.name} have no solution for these claims."
+        if model.name == "lomax":
+            detail += " Their standard deviation must exceed their mean."
         raise InputError("no_solution", detail, "estimator")
     return Estimate(parameters, sampling_error=error)
 
 
 @dataclass(frozen=True, kw_only=True)
 class Unbiased(_Explicit):
-    """The ML estimate of the Pareto law without its bias."""
+    """The Pareto ML estimate without its bias: alpha = (n - 1) / sum of log(x / threshold)."""
 
     name = "unbiased"
     families = ("pareto",)
@@ -138,7 +141,7 @@ class TrimmedMean(_Explicit):
     def __post_init__(self) -> None:
         checks.between(0, 1, lower=self.lower, upper=self.upper)
         rule = "small enough, with lower, to leave some claims"
-        checks.require(self.lower + self.upper < 0.9999, "upper", rule, self.upper)
+        checks.require(self.lower + self.upper < _MOST_TRIMMED, "upper", rule, self.upper)
 
     def _pareto(self, x: Floats, threshold: float | None) -> pareto.AlphaAndThreshold:
         return pareto.trimmed_mean(x, threshold, self.lower, self.upper)
@@ -157,6 +160,8 @@ class GeneralizedMedian(Estimator):
     origin: Literal["threshold", "subset_minimum", "unbiased"] | None = None
 
     def __post_init__(self) -> None:
+        known = self.origin in (None, "threshold", "subset_minimum", "unbiased")
+        checks.require(known, "origin", "threshold, subset_minimum or unbiased", self.origin)
         checks.whole(2 if self.origin == "subset_minimum" else 1, 10**9, k=self.k)
 
     def check(self, model: Model, sample: Sample) -> None:
@@ -174,10 +179,11 @@ class GeneralizedMedian(Estimator):
         """The subsets of ascending claims, the kernel's constant, and the threshold."""
         threshold = model.known.get("threshold")
         origin = self.origin or ("unbiased" if threshold is None else "threshold")
-        if threshold is None:
-            threshold = float(
-                pareto.unbiased(x[None], None)[1][0] if origin == "unbiased" else x[0]
-            )
+        if threshold is None and origin == "unbiased":
+            _, thresholds = pareto.unbiased(x[None], None)
+            threshold = float(thresholds[0])
+        elif threshold is None:
+            threshold = float(x[0])
         subsets = generalized_median.Subsets(
             np.log(x / threshold), self.k, origin == "subset_minimum"
         )
@@ -191,7 +197,8 @@ class GeneralizedMedian(Estimator):
             median, error = subsets.reciprocal_median(monte_carlo)
         found = {"alpha": constant * median, "threshold": threshold}
         free = {name: found[name] for name in model.free}
-        return _solved(self.name, model, free, error and constant * error)
+        sampling_error = None if error is None else constant * error
+        return _solved(self.name, model, free, sampling_error)
 
     def refit(
         self,
@@ -201,8 +208,11 @@ class GeneralizedMedian(Estimator):
         near: Parameters | None,
         rng: np.random.Generator,
     ) -> Floats:
-        prepared = (self._prepare(model, row) for row in np.sort(rows, axis=1))
-        found = floats([(c * s.rough_reciprocal_median(rng), at) for s, c, at in prepared])
+        estimates = []
+        for row in np.sort(rows, axis=1):
+            subsets, constant, threshold = self._prepare(model, row)
+            estimates.append((constant * subsets.rough_reciprocal_median(rng), threshold))
+        found = floats(estimates)
         return np.where(np.isfinite(found[:, :1]), found[:, : len(model.free)], np.nan)
 
     def cost(self, model: Model, sample: Sample) -> float:

@@ -8,11 +8,15 @@ from enum import Enum, auto
 import numpy as np
 from scipy import special
 
+from largeclaims import checks
 from largeclaims import severity as laws
 from largeclaims.arrays import Floats
 from largeclaims.severity import Component, Mixture, Severity
 
 Parameters = dict[str, float]
+
+_LARGEST_EXPONENT = 700  # exp overflows above 709.
+_LEAST_LOG_SPREAD = 1e-4  # Starting values divide by a spread, which is 0 for equal claims.
 
 
 class Kind(Enum):
@@ -37,7 +41,9 @@ class Kind(Enum):
         if self is Kind.SHARE:
             return float(special.expit(coordinate))
         shifted = float(coordinate) + self._shift(unit)
-        return shifted if self in (Kind.LOG_AMOUNT, Kind.REAL) else math.exp(min(shifted, 700))
+        if self in (Kind.LOG_AMOUNT, Kind.REAL):
+            return shifted
+        return math.exp(min(shifted, _LARGEST_EXPONENT))
 
     def slope(self, value: float) -> float:
         """The derivative of the value by its coordinate."""
@@ -60,22 +66,23 @@ class SampleSummary:
 
     @property
     def median_excess(self) -> float:
-        return float(self.x[self.x.size // 2] - self.origin) or float(self.x[-1])
+        """The median excess, or the largest amount if half of them sit on the origin."""
+        excess = float(self.x[self.x.size // 2] - self.origin)
+        return excess if excess != 0 else float(self.x[-1])
 
     @property
-    def centre(self) -> float:
-        """The geometric mean."""
+    def geometric_mean(self) -> float:
         return math.exp(np.log(self.x).mean())
 
     @property
-    def spread(self) -> float:
+    def log_std(self) -> float:
         """The standard deviation of the logarithms."""
-        return max(float(np.log(self.x).std()), 1e-4)
+        return max(float(np.log(self.x).std()), _LEAST_LOG_SPREAD)
 
     @property
     def log_excess(self) -> float:
         """The mean of log(x / origin)."""
-        return max(math.log(self.centre / (self.origin or self.x[0])), 1e-4)
+        return max(math.log(self.geometric_mean / (self.origin or self.x[0])), _LEAST_LOG_SPREAD)
 
 
 @dataclass(frozen=True)
@@ -92,16 +99,16 @@ class Family:
 
 
 def _gamma(s: SampleSummary) -> tuple[float, float]:
-    shape = 1 / s.spread**2 + 0.3
+    shape = 1 / s.log_std**2 + 0.3
     return shape, shape / float(s.x.mean())
 
 
 def _loggamma(s: SampleSummary) -> tuple[float, float]:
-    return (s.log_excess / s.spread) ** 2, s.log_excess / s.spread**2
+    return (s.log_excess / s.log_std) ** 2, s.log_excess / s.log_std**2
 
 
 def _lognormal(s: SampleSummary) -> tuple[float, float]:
-    return math.log(s.centre), s.spread
+    return math.log(s.geometric_mean), s.log_std
 
 
 def _weibull(s: SampleSummary) -> list[tuple[float, ...]]:
@@ -109,9 +116,9 @@ def _weibull(s: SampleSummary) -> list[tuple[float, ...]]:
 
     def with_scale(shape: float) -> tuple[float, float]:
         power = float(np.mean((s.x / s.x[-1]) ** shape - (s.origin / s.x[-1]) ** shape))
-        return shape, max(float(s.x[-1] * max(power, 0.0) ** (1 / shape)), 1e-100)
+        return shape, max(float(s.x[-1] * max(power, 0.0) ** (1 / shape)), checks.SMALLEST)
 
-    return [with_scale(1 / s.spread), with_scale(0.3)]
+    return [with_scale(1 / s.log_std), with_scale(0.3)]
 
 
 def _gamma_with(other: Family) -> Family:
@@ -130,13 +137,14 @@ def _gamma_with(other: Family) -> Family:
         """Give the gamma the small claims, the large ones, or a share of them all."""
         cuts = [max(s.x.size * tenths // 10, 1) for tenths in (2, 5, 8)]
         splits = [(s.x[:cut], s.x[cut:]) for cut in cuts] + [(s.x[cut:], s.x[:cut]) for cut in cuts]
+        splits += [(s.x[cuts[0] : cuts[2] + 1], s.x), (s.x, s.x)]
         return [
             (
-                a.size / (a.size + b.size),
-                *_gamma(SampleSummary(a, 0)),
-                *other.starts(SampleSummary(b, s.origin))[0],
+                for_gamma.size / (for_gamma.size + for_other.size),
+                *_gamma(SampleSummary(for_gamma, 0)),
+                *other.starts(SampleSummary(for_other, s.origin))[0],
             )
-            for a, b in [*splits, (s.x[cuts[0] : cuts[2] + 1], s.x), (s.x, s.x)]
+            for for_gamma, for_other in splits
         ]
 
     own = {"gamma_weight": Kind.SHARE, "gamma_shape": Kind.SHAPE, "gamma_rate": Kind.RATE}
@@ -163,9 +171,9 @@ FAMILIES = {
         laws.Burr,
         {"alpha": _SHAPE, "gamma": _SHAPE, "scale": _SCALE},
         lambda s: [
-            (1, 1.8 / s.spread, s.centre),
-            (0.3, 4 / s.spread, s.centre * math.exp(-s.spread)),
-            (3, 1.2 / s.spread, s.centre * math.exp(s.spread)),
+            (1, 1.8 / s.log_std, s.geometric_mean),
+            (0.3, 4 / s.log_std, s.geometric_mean * math.exp(-s.log_std)),
+            (3, 1.2 / s.log_std, s.geometric_mean * math.exp(s.log_std)),
         ],
     ),
     "lognormal": Family(
@@ -183,13 +191,13 @@ FAMILIES = {
     "frechet": Family(
         laws.Frechet,
         {"alpha": _SHAPE, "scale": _SCALE},
-        lambda s: [(1 / s.spread, s.centre * math.exp(-s.spread / 2))],
+        lambda s: [(1 / s.log_std, s.geometric_mean * math.exp(-s.log_std / 2))],
     ),
     "levy": Family(laws.Levy, {"scale": _SCALE}, lambda s: [(1 / float(np.mean(1 / s.x)),)]),
     "extended_pareto": Family(
         laws.ExtendedPareto,
         {"alpha": _SHAPE, "beta": Kind.REAL},
-        lambda s: [(1 / s.spread, beta) for beta in (0.0, -0.5, 0.5)],
+        lambda s: [(1 / s.log_std, beta) for beta in (0.0, -0.5, 0.5)],
         {"scale": 1.0},
     ),
     "extended_weibull": Family(

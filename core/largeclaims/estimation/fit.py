@@ -15,19 +15,21 @@ from largeclaims.estimation.families import Parameters
 from largeclaims.estimation.intervals import (
     Fitted,
     IntervalMethod,
-    Profile,
     bootstrap,
     percentile_interval,
 )
 from largeclaims.estimation.johnson import johnson_mean
 from largeclaims.estimation.likelihood import Estimate
 from largeclaims.estimation.model import Model
-from largeclaims.estimation.sample import Sample, share_above
+from largeclaims.estimation.profile_likelihood import Profile
+from largeclaims.estimation.sample import EQUAL_WITHIN, Sample, share_above
 from largeclaims.loss import Interval
 from largeclaims.severity import Severity
 from largeclaims.simulation.blocks import MonteCarlo
 
-FEW_EXCEEDANCES = 30
+FEW_EXCEEDANCES = 30  # With fewer, the normal approximation behind standard errors is rough.
+# A moment barely exists unless the moment of an order this much higher exists too.
+_MOMENT_MARGIN = 0.5
 _OVERFLOW = Notice("overflow", "The tail is so heavy that amounts pass 1e100, and may be null.")
 
 
@@ -97,6 +99,24 @@ def fit_severity(
     own = replace(monte_carlo, runs=None) if intervals else monte_carlo
     fit = fit_sample(sample, family, fixed or {}, estimator or MLE(), own)
     share = share_above(claims, sample.threshold or 0.0)
+    quantiles = _quantiles(fit.severity, tail_probabilities, share)
+    if quantiles and not fit.severity.decay.has_moment(1):
+        notices.append(Notice("infinite_mean", "The fitted tail has no finite mean."))
+    fit = replace(fit, quantiles=quantiles, warnings=notices + fit.warnings)
+    if intervals:
+        fit = _with_intervals(fit, share, intervals, confidence, monte_carlo)
+    if any(_overflows(row) for row in fit.quantiles):
+        fit.warnings.append(_OVERFLOW)
+    if None in fit.standard_errors.values() and fit.estimator.name != "mle":
+        message = f"{fit.estimator.name} has standard errors only with intervals: bootstrap."
+        fit.warnings.append(Notice("no_standard_errors", message))
+    return fit
+
+
+def _quantiles(
+    severity: Severity, tail_probabilities: Sequence[float], share: float
+) -> list[Quantile]:
+    """The amounts x with share * S(x) = p, if `share` of all claims lie above the threshold."""
     p = floats(tail_probabilities)
     if p.size and share == 0:
         detail = (
@@ -105,30 +125,25 @@ def fit_severity(
         )
         raise InputError("not_applicable", detail, "tail_probabilities")
     rule = f"above 0 and below {share:.6g}, the share of the claims above the threshold"
-    checks.each((p >= 1e-100) & (p < share), "tail_probabilities", rule, p)
-    amounts = fit.severity.isf(p / share).tolist()
-    quantiles = [
-        Quantile(tail_probability=p, amount=x, tail_mean=_tail_mean(fit.severity, x, p / share))
-        for p, x in zip(tail_probabilities, amounts, strict=True)
+    checks.each((p >= checks.SMALLEST) & (p < share), "tail_probabilities", rule, p)
+    amounts = severity.isf(p / share).tolist()
+    return [
+        Quantile(tail_probability=one, amount=x, tail_mean=_tail_mean(severity, x, one / share))
+        for one, x in zip(tail_probabilities, amounts, strict=True)
     ]
-    if quantiles and not fit.severity.decay.has_moment(1):
-        notices.append(Notice("infinite_mean", "The fitted tail has no finite mean."))
-    fit = replace(fit, quantiles=quantiles, warnings=notices + fit.warnings)
-    if intervals:
-        fit = _with_intervals(fit, share, intervals, confidence, monte_carlo)
-    reached = [(row.amount, row.interval and row.interval.upper) for row in fit.quantiles]
-    if any((amount or 0.0) > checks.LARGEST for pair in reached for amount in pair):
-        fit.warnings.append(_OVERFLOW)
-    if None in fit.standard_errors.values() and fit.estimator.name != "mle":
-        message = f"{fit.estimator.name} has standard errors only with intervals: bootstrap."
-        fit.warnings.append(Notice("no_standard_errors", message))
-    return fit
 
 
 def _tail_mean(severity: Severity, amount: float, probability: float) -> float:
+    """E[X | X > x] = x + E(X - x)+ / S(x)."""
     if amount > checks.LARGEST:
         return math.inf
-    return amount + severity.layer_moment(amount * (amount >= checks.SMALLEST)) / probability
+    priority = 0.0 if amount < checks.SMALLEST else amount
+    return amount + severity.layer_moment(priority) / probability
+
+
+def _overflows(quantile: Quantile) -> bool:
+    upper = None if quantile.interval is None else quantile.interval.upper
+    return quantile.amount > checks.LARGEST or (upper is not None and upper > checks.LARGEST)
 
 
 def fit_sample(
@@ -138,11 +153,11 @@ def fit_sample(
     estimator: Estimator,
     monte_carlo: MonteCarlo,
 ) -> Fit:
-    """The point estimate."""
+    """The fit without quantiles or intervals."""
     model = Model.of(family, sample, fixed)
     estimator.check(model, sample)
     sample.require_count(max(len(model.free) + 1, 2), f"A fit of {family}")
-    if len(model.free) > 1 and np.ptp(sample.exact) <= 1e-12 * sample.exact[0]:
+    if len(model.free) > 1 and np.ptp(sample.exact) <= EQUAL_WITHIN * sample.exact[0]:
         detail = f"All {sample.exact.size} claims are equal, which cannot fix two parameters."
         raise InputError("identical_claims", detail, "claims")
     estimate = estimator.estimate(model, sample, monte_carlo) if model.free else Estimate({})
@@ -159,7 +174,7 @@ def fit_sample(
         )
     if log_likelihood == -math.inf:
         notices.append(_support_notice(severity, sample))
-    order = 2.5 if len(model.free) > 1 else 1.5
+    order = (2 if len(model.free) > 1 else 1) + _MOMENT_MARGIN
     if estimator.name in ("moments", "pwm") and not severity.decay.has_moment(order):
         message = f"The tail is so heavy that the moments behind {estimator.name} barely exist."
         notices.append(Notice("heavy_for_moments", f"{message} It then understates the tail."))
@@ -186,53 +201,62 @@ def fit_sample(
 
 
 def _support_notice(severity: Severity, sample: Sample) -> Notice:
-    (low, high), smallest = severity.support, float(sample.amounts.min())
+    """Why the fitted law cannot have given the claims."""
+    low, high = severity.support
+    smallest = float(sample.amounts.min())
+    effect = "It cannot have given these claims, and has no likelihood."
     if low > smallest:
-        message = f"The estimated threshold, {low:g}, is above the smallest claim, {smallest:,.8g}."
-        code = "threshold_above_claims"
-    else:
-        message = (
-            f"The fitted law ends at {high:g}; the largest claim is {sample.amounts.max():,.8g}."
-        )
-        code = "endpoint_below_claims"
-    return Notice(code, f"{message} It cannot have given these claims, and has no likelihood.")
+        cause = f"The estimated threshold, {low:g}, is above the smallest claim, {smallest:,.8g}."
+        return Notice("threshold_above_claims", f"{cause} {effect}")
+    cause = f"The fitted law ends at {high:g}; the largest claim is {sample.amounts.max():,.8g}."
+    return Notice("endpoint_below_claims", f"{cause} {effect}")
 
 
 def _with_intervals(
     fit: Fit, share: float, method: IntervalMethod, confidence: float, monte_carlo: MonteCarlo
 ) -> Fit:
-    fitted, model = fit.fitted, fit.fitted.model
-    notices, errors = list(fit.warnings), dict(fit.standard_errors)
+    model = fit.fitted.model
     tails = [row.tail_probability / share for row in fit.quantiles]
     regular = [name for name in model.free if name in model.family.kinds]
     checks.require(bool(regular), "intervals", "left out when no shape or scale is free", method)
     if method == "profile":
-        if not isinstance(fit.estimator, MLE):
-            detail = f"A profile interval belongs to mle. Use bootstrap with {fit.estimator.name}."
-            raise InputError("not_applicable", detail, "intervals")
-        profile = Profile(fitted, confidence)
-        intervals = profile.of_parameters()
-        bands = [profile.of_quantile(tail) for tail in tails]
-        if any(None in (band.lower, band.upper) for band in (*intervals.values(), *bands)):
-            message = (
-                "Where a bound is null, the likelihood stays high up to an edge of the family."
-                " A bootstrap may give one."
-            )
-            notices.append(Notice("unbounded_interval", message))
-    else:
-        # No resample has a claim below the smallest, so an estimated threshold needs fresh draws.
-        parametric = method == "parametric_bootstrap" or (
-            regular != model.free and fitted.sample.censored is None
-        )
-        rows, failures = bootstrap(fitted, parametric, monte_carlo, tails)
-        notices = [n for n in notices if n.code != "no_standard_errors"] + failures
-        columns = dict(zip(model.free, rows.T, strict=False))
-        intervals = {name: percentile_interval(columns[name], confidence) for name in regular}
-        errors = {name: errors[name] or float(columns[name].std(ddof=1)) for name in errors}
-        bands = [percentile_interval(column, confidence) for column in rows.T[len(columns) :]]
-    quantiles = [
-        replace(row, interval=band) for row, band in zip(fit.quantiles, bands, strict=True)
-    ]
-    return replace(
-        fit, intervals=intervals, quantiles=quantiles, standard_errors=errors, warnings=notices
+        return _with_profile_intervals(fit, tails, confidence)
+    # No resample has a claim below the smallest, so an estimated threshold needs fresh draws.
+    parametric = method == "parametric_bootstrap" or (
+        regular != model.free and fit.fitted.sample.censored is None
     )
+    rows, failures = bootstrap(fit.fitted, parametric, monte_carlo, tails)
+    columns = dict(zip(model.free, rows.T, strict=False))
+    bands = [percentile_interval(column, confidence) for column in rows.T[len(columns) :]]
+    return replace(
+        fit,
+        intervals={name: percentile_interval(columns[name], confidence) for name in regular},
+        quantiles=_with_bands(fit.quantiles, bands),
+        standard_errors={
+            name: error if error else float(columns[name].std(ddof=1))
+            for name, error in fit.standard_errors.items()
+        },
+        warnings=[one for one in fit.warnings if one.code != "no_standard_errors"] + failures,
+    )
+
+
+def _with_profile_intervals(fit: Fit, tails: Sequence[float], confidence: float) -> Fit:
+    if not isinstance(fit.estimator, MLE):
+        detail = f"A profile interval belongs to mle. Use bootstrap with {fit.estimator.name}."
+        raise InputError("not_applicable", detail, "intervals")
+    profile = Profile(fit.fitted, confidence)
+    intervals = profile.of_parameters()
+    bands = [profile.of_quantile(tail) for tail in tails]
+    notices = list(fit.warnings)
+    if any(None in (band.lower, band.upper) for band in (*intervals.values(), *bands)):
+        message = (
+            "Where a bound is null, the likelihood stays high up to an edge of the family."
+            " A bootstrap may give one."
+        )
+        notices.append(Notice("unbounded_interval", message))
+    quantiles = _with_bands(fit.quantiles, bands)
+    return replace(fit, intervals=intervals, quantiles=quantiles, warnings=notices)
+
+
+def _with_bands(quantiles: Sequence[Quantile], bands: Sequence[Interval]) -> list[Quantile]:
+    return [replace(row, interval=band) for row, band in zip(quantiles, bands, strict=True)]

@@ -20,6 +20,6 @@ def fit_gamma(x: Floats) -> Floats:
     """Shape and rate of each row: log(shape) - digamma(shape) = log(mean x) - mean(log x)."""
     mean = x.mean(axis=1)
     gap = -np.log(x / mean[:, None]).mean(axis=1)
-    # The left side lies between 1 / (2 shape) and 1 / shape.
+    # The left side lies between 1 / (2 shape) and 1 / shape, so these ends bracket the root.
     shape = bisect(lambda a: floats(np.log(a) - special.digamma(a) - gap), 0.4 / gap, 1.1 / gap)
     return np.column_stack([shape, shape / mean])

@@ -15,20 +15,28 @@ from largeclaims.arrays import Floats, floats
 from largeclaims.simulation.blocks import MOST_RUNS, MonteCarlo
 from largeclaims.simulation.summaries import Histogram
 
-MOST_ENUMERATED = 4_000_000
-_SUBSETS_IN_A_RESAMPLE = 5_000
+MOST_ENUMERATED = 4_000_000  # Their sums take 32 MB. More subsets than this are sampled.
+_SUBSETS_IN_A_RESAMPLE = 5_000  # Their error is small beside the scatter of the resamples.
+_HUGE_SUBSET_SIZE = 64  # From here on there are over 2^64 subsets, which is not worth counting.
+# By default a million subsets are sampled, or as few as 2,000 if each has many claims.
+_MOST_DEFAULT_SUBSETS = 10**6
+_FEWEST_DEFAULT_SUBSETS = 2000
+_DEFAULT_CLAIMS_DRAWN = 5 * 10**6
+_FEWEST_SUBSETS = 100  # Fewer would not show the sampling error.
+_MEDIAN_TOLERANCE = 1e-14  # Nearly full precision, as alpha is in proportion to this median.
 
 
 def median_sum(k: int, count: int, origin: str) -> float:
     """The median of Gamma(k), of Gamma(k - 1), or of their mixture by k / n."""
     if origin != "unbiased":
-        return float(special.gammaincinv(k - (origin == "subset_minimum"), 0.5))
+        shape = k - 1 if origin == "subset_minimum" else k
+        return float(special.gammaincinv(shape, 0.5))
 
     def excess(x: float) -> float:
         short = special.gammainc(k - 1, x) if k > 1 else 1.0
         return float((1 - k / count) * special.gammainc(k, x) + k / count * short - 0.5)
 
-    return float(optimize.brentq(excess, 0, k + 1, xtol=1e-14))
+    return float(optimize.brentq(excess, 0, k + 1, xtol=_MEDIAN_TOLERANCE))
 
 
 @dataclass(frozen=True)
@@ -40,9 +48,9 @@ class Subsets:
     from_minimum: bool
 
     def number_at_most(self, most: int) -> bool:
-        """Whether there are so few subsets."""
+        """Whether the number of subsets is at most `most`."""
         smaller = min(self.k, self.logs.size - self.k)
-        return smaller < 64 and math.comb(self.logs.size, smaller) <= most
+        return smaller < _HUGE_SUBSET_SIZE and math.comb(self.logs.size, smaller) <= most
 
     def all_sums(self) -> Floats:
         """The sum of every subset."""
@@ -57,7 +65,8 @@ class Subsets:
 
     def random_sums(self, rng: np.random.Generator, runs: int) -> Floats:
         """The sums of random subsets. A large subset is drawn as the claims that it leaves out."""
-        count, size = self.logs.size, min(self.k, self.logs.size - self.k)
+        count = self.logs.size
+        size = min(self.k, count - self.k)
         picks = np.sort(rng.integers(count, size=(runs, size), dtype=np.int32), axis=1)
         rows = np.arange(runs)
         while rows.size:  # Draw repeats again; by symmetry every subset stays equally likely.
@@ -66,26 +75,35 @@ class Subsets:
             part[:, 1:][repeated] = rng.integers(count, size=np.count_nonzero(repeated))
             picks[rows] = np.sort(part, axis=1)
             rows = rows[repeated.any(axis=1)]
-        sums, least = self.logs[picks].sum(axis=1), picks[:, 0]
+        sums = self.logs[picks].sum(axis=1)
+        least = picks[:, 0]
         if size < self.k:
-            sums, least = self.logs.sum() - sums, (picks == np.arange(size)).sum(axis=1)
-        return floats(np.maximum(sums - self.from_minimum * self.k * self.logs[least], 0.0))
+            sums = self.logs.sum() - sums
+            least = (picks == np.arange(size)).sum(axis=1)  # The first claim not left out.
+        if self.from_minimum:
+            sums = sums - self.k * self.logs[least]
+        return floats(np.maximum(sums, 0.0))
 
     def reciprocal_median(self, monte_carlo: MonteCarlo) -> tuple[float, float | None]:
         """The median of 1 / sum, and its standard error if the subsets had to be sampled."""
         if self.number_at_most(MOST_ENUMERATED):
             return float(np.median(1 / self.all_sums())), None
         size = min(self.k, self.logs.size - self.k)
-        runs = monte_carlo.runs or max(min(10**6, 5 * 10**6 // size), 2000)
-        checks.whole(100, MOST_RUNS, runs=runs)  # Fewer would not show the error.
+        affordable = min(_MOST_DEFAULT_SUBSETS, _DEFAULT_CLAIMS_DRAWN // size)
+        runs = monte_carlo.runs or max(affordable, _FEWEST_DEFAULT_SUBSETS)
+        checks.whole(_FEWEST_SUBSETS, MOST_RUNS, runs=runs)
         found = monte_carlo.run(
             lambda rng, runs: Histogram.of(self.random_sums(rng, runs)),
             draws=4 * size,
             runs=runs,
             stream=1,
         )
+        # The level of a sample median has the standard error 1 / (2 sqrt(runs)), so these
+        # quantiles span four standard errors.
         low, middle, high = (found.quantile(0.5 + side / math.sqrt(runs)) for side in (-1, 0, 1))
-        return (1 / middle, (high - low) / 4 / middle**2) if middle else (math.inf, None)
+        if middle == 0:
+            return math.inf, None
+        return 1 / middle, (high - low) / 4 / middle**2
 
     def rough_reciprocal_median(self, rng: np.random.Generator) -> float:
         """The same from a few thousand subsets, which is close enough within a resample."""
@@ -95,7 +113,11 @@ class Subsets:
 
 
 def _subset_sums(values: Floats, k: int) -> Floats:
-    """Ordered by their last member, the subsets of the first i values come first."""
+    """The sum of every subset of k values.
+
+    Ordered by their last member, the subsets of the first i values come first. So the sums of one
+    size are leading runs of the sums of the size before, each plus a last member.
+    """
     if k > values.size / 2:
         return floats(np.maximum(values.sum() - _subset_sums(values, values.size - k), 0.0))
     sums = values if k else np.zeros(1)

@@ -14,6 +14,16 @@ from largeclaims.estimation.families import Parameters
 from largeclaims.estimation.moments import Columns
 from largeclaims.numerics.bisection import bisect
 
+# Brackets that reach far beyond any plausible root: for the Lomax log scale, past the logarithms
+# of the smallest and the largest claim; for the loggamma shape, as a factor on a moment estimate.
+_LOG_SCALE_BELOW = 10
+_LOG_SCALE_ABOVE = 15
+_SHAPE_FACTOR = 30
+_SHAPE_MARGIN = 0.05  # Keeps the bracket off the shape at which alpha is 0.
+# Nodes for E T^2. The trapezoidal rule converges geometrically on them, and the normal law has
+# about 1e-12 beyond each end.
+_NORMAL_SCORES = np.linspace(-7, 7, 43)
+
 
 def lomax(x: Floats, known: Parameters) -> Columns:
     """T = (alpha + 1) u - 1 with u = x / (x + scale), which is Beta(1, alpha)."""
@@ -28,7 +38,8 @@ def lomax(x: Floats, known: Parameters) -> Columns:
 
     if "scale" in known:
         return {"alpha": 1 / shares(floats([known["scale"]])).mean(axis=1) - 1}
-    scale = np.exp(bisect(excess, np.log(x[:, 0]) - 10, np.log(x[:, -1]) + 15))
+    low, high = np.log(x[:, 0]) - _LOG_SCALE_BELOW, np.log(x[:, -1]) + _LOG_SCALE_ABOVE
+    scale = np.exp(bisect(excess, low, high))
     return {"alpha": 1 / shares(scale).mean(axis=1) - 1, "scale": scale}
 
 
@@ -45,10 +56,10 @@ def _loggamma_score(z: Floats, shape: Floats, alpha: Floats) -> Floats:
 def loggamma(x: Floats, known: Parameters) -> Columns:
     """mean T = 0 gives alpha for each shape, and mean T^2 = E T^2 then gives the shape."""
     z = np.log(x / known["threshold"])
-    mean_v, mean_ratio = -np.expm1(-z).mean(axis=1), special.exprel(-z).mean(axis=1)
-    # E T^2 by the trapezoidal rule over normal scores, which converges geometrically.
-    scores = np.linspace(-7, 7, 43)
-    weights, tails = np.exp(-(scores**2) / 2), special.ndtr(-scores)
+    mean_v = -np.expm1(-z).mean(axis=1)
+    mean_ratio = special.exprel(-z).mean(axis=1)
+    weights = np.exp(-(_NORMAL_SCORES**2) / 2)
+    tails = special.ndtr(-_NORMAL_SCORES)
 
     def alpha_of(shape: Floats) -> Floats:
         return floats((1 + (shape - 1) * mean_ratio) / mean_v - 1)
@@ -62,8 +73,8 @@ def loggamma(x: Floats, known: Parameters) -> Columns:
     # Below this shape alpha would be negative.
     least = np.maximum(1 - (1 - mean_v) / mean_ratio, 0.0)
     guess = z.mean(axis=1) ** 2 / z.var(axis=1)
-    low = np.maximum(guess / 30, least + 0.05 * (1 - least))
-    shape = np.exp(bisect(excess, np.log(low), np.log(np.maximum(guess, 1) * 30)))
+    low = np.maximum(guess / _SHAPE_FACTOR, least + _SHAPE_MARGIN * (1 - least))
+    shape = np.exp(bisect(excess, np.log(low), np.log(np.maximum(guess, 1) * _SHAPE_FACTOR)))
     return {"shape": shape, "alpha": alpha_of(shape)}
 
 

@@ -9,13 +9,15 @@ from largeclaims.arrays import Floats
 from largeclaims.errors import InputError, Notice
 from largeclaims.estimation.extended_edges import best_on_edge
 from largeclaims.estimation.families import Parameters
-from largeclaims.estimation.gpd_likelihood import fit_gpd
+from largeclaims.estimation.gpd_likelihood import LOWEST_REGULAR_XI, fit_gpd
 from largeclaims.estimation.model import Model
 from largeclaims.estimation.sample import Sample
-from largeclaims.estimation.search import highest_summit, no_maximum
+from largeclaims.estimation.search import highest_maximum, no_maximum
 from largeclaims.numerics.maximise import Objective
 
-_FEW_IN_A_PART = 30
+_FEW_IN_A_PART = 30  # A component of a mixture on fewer claims may fit chance.
+_SMALLEST_EXCESS_RATIO = 1e-100  # If excesses span more, the GPD profile's derivatives overflow.
+_NO_LOG_EXCESS = 1e-9  # Below this mean log-excess, the claims are taken to sit on the threshold.
 
 
 @dataclass(frozen=True)
@@ -32,21 +34,10 @@ def maximum_likelihood(model: Model, sample: Sample, near: Parameters | None = N
     """The estimate, with standard errors from the observed information. `near` is a good start."""
     if model.name == "pareto" and ("threshold" in model.free or sample.upper is None):
         return _pareto(model, sample)
-    x = sample.amounts
     if has_gpd_shortcut(model, sample):
-        found = fit_gpd((x - model.known["threshold"])[None])
-        if math.isnan(found.xi[0]):
-            raise no_maximum("The likelihood keeps rising as xi falls to -1 and beyond")
-        estimates = {"xi": float(found.xi[0]), "scale": float(found.scale[0])}
-        errors = {
-            "xi": math.sqrt(found.xi_variance[0]),
-            "scale": math.sqrt(found.scale_variance[0]),
-        }
-        return _regular(Estimate(estimates, errors))
+        return _gpd(sample.amounts - model.known["threshold"])
     if has_lognormal_shortcut(model, sample):
-        mu, sigma = float(np.log(x).mean()), float(np.log(x).std())
-        errors = {"mu": sigma / math.sqrt(x.size), "sigma": sigma / math.sqrt(2 * x.size)}
-        return Estimate({"mu": mu, "sigma": sigma}, errors)
+        return _lognormal(sample.amounts)
     if model.name.startswith("extended") and len(model.free) == 2:
         point = best_on_edge(model, sample, mean_log_likelihood(model, sample), near)
         if point is not None:
@@ -56,30 +47,48 @@ def maximum_likelihood(model: Model, sample: Sample, near: Parameters | None = N
             )
             notice = Notice("no_standard_errors", message)
             return Estimate(model.estimates(point), warnings=[notice])
-    summit = highest_summit(model, sample, mean_log_likelihood, near)
-    assert summit.inverse_curvature is not None
-    estimates = model.estimates(summit.point)
-    variances = np.diag(summit.inverse_curvature) / x.size
+    found = highest_maximum(model, sample, mean_log_likelihood, near)
+    assert found.inverse_curvature is not None
+    estimates = model.estimates(found.point)
+    variances = np.diag(found.inverse_curvature) / len(sample)
     errors = {
         name: model.family.kinds[name].slope(value) * math.sqrt(variance)
         for (name, value), variance in zip(estimates.items(), variances, strict=True)
     }
-    return _regular(Estimate(estimates, errors, warnings=_part_notices(model, estimates, sample)))
+    notices = _part_notices(model, estimates, sample)
+    return _without_irregular_errors(Estimate(estimates, errors, warnings=notices))
 
 
 def has_gpd_shortcut(model: Model, sample: Sample) -> bool:
     """Whether the one-dimensional profile of `fit_gpd` applies."""
     if model.name != "gpd" or len(model.free) < 2 or not sample.is_plain:
         return False
-    origin, x = model.known["threshold"], sample.amounts
-    # The profile's derivatives overflow if the excesses span more than 100 powers of ten.
-    return (sample.threshold or 0.0) <= origin and bool(x.min() - origin > 1e-100 * x.max())
+    origin = model.known["threshold"]
+    if (sample.threshold or 0.0) > origin:
+        return False
+    return bool(sample.amounts.min() - origin > _SMALLEST_EXCESS_RATIO * sample.amounts.max())
 
 
 def has_lognormal_shortcut(model: Model, sample: Sample) -> bool:
     """Whether the estimate is the mean and the standard deviation of the logarithms."""
     complete = sample.is_plain and not sample.threshold
     return model.name == "lognormal" and len(model.free) == 2 and complete
+
+
+def _gpd(excesses: Floats) -> Estimate:
+    found = fit_gpd(excesses[None])
+    if math.isnan(found.xi[0]):
+        raise no_maximum("The likelihood keeps rising as xi falls to -1 and beyond")
+    estimates = {"xi": float(found.xi[0]), "scale": float(found.scale[0])}
+    errors = {"xi": math.sqrt(found.xi_variance[0]), "scale": math.sqrt(found.scale_variance[0])}
+    return _without_irregular_errors(Estimate(estimates, errors))
+
+
+def _lognormal(x: Floats) -> Estimate:
+    """mu and sigma are the mean and the standard deviation of log x."""
+    mu, sigma = float(np.log(x).mean()), float(np.log(x).std())
+    errors = {"mu": sigma / math.sqrt(x.size), "sigma": sigma / math.sqrt(2 * x.size)}
+    return Estimate({"mu": mu, "sigma": sigma}, errors)
 
 
 def _pareto(model: Model, sample: Sample) -> Estimate:
@@ -95,14 +104,14 @@ def _pareto(model: Model, sample: Sample) -> Estimate:
     listed_from = (sample.threshold or 0.0) if sample.lows is None else sample.lows
     lows = np.maximum(listed_from, model.known["threshold"])
     total = float(np.maximum(np.log(sample.amounts / lows), 0.0).sum())
-    if total <= 1e-9 * sample.exact.size:
+    if total <= _NO_LOG_EXCESS * sample.exact.size:
         raise no_maximum("Every claim sits on the threshold, so alpha grows without end")
     alpha = sample.exact.size / total
     return Estimate({"alpha": alpha}, {"alpha": alpha / math.sqrt(sample.exact.size)})
 
 
 def mean_log_likelihood(model: Model, sample: Sample) -> Objective:
-    """The log-likelihood a claim by the model's coordinates, with amounts in the model's unit."""
+    """The log-likelihood over n, as a function of the coordinates, with amounts in `unit`."""
     shift = sample.exact.size * math.log(model.unit)
 
     def objective(coordinates: Floats) -> float:
@@ -125,8 +134,8 @@ def _part_notices(model: Model, estimates: Parameters, sample: Sample) -> list[N
     return [Notice("thin_component", message)]
 
 
-def _regular(estimate: Estimate) -> Estimate:
-    if estimate.parameters.get("xi", 0.0) > -0.5:
+def _without_irregular_errors(estimate: Estimate) -> Estimate:
+    if estimate.parameters.get("xi", 0.0) > LOWEST_REGULAR_XI:
         return estimate
     message = (
         "With xi at or below -1/2 the estimate is not normal (Smith 1985): no standard errors."

@@ -29,11 +29,12 @@ class Model:
     def of(cls, name: str, sample: Sample, fixed: Mapping[str, float] | None = None) -> Self:
         """The family for this sample. A Pareto threshold that is not given is estimated."""
         checks.require(name in FAMILIES, "family", f"one of {', '.join(FAMILIES)}", name)
-        family, fixed = FAMILIES[name], dict(fixed or {})
+        family = FAMILIES[name]
+        fixed = dict(fixed or {})
         names = [*family.kinds, *family.presets]
-        for unknown in sorted(fixed.keys() - names):
-            detail = f"{name} has no parameter {unknown!r}. It has {', '.join(names)}."
-            raise InputError("invalid_parameter", detail, "fixed", unknown)
+        if unknown := sorted(fixed.keys() - names):
+            detail = f"{name} has no parameter {unknown[0]!r}. It has {', '.join(names)}."
+            raise InputError("invalid_parameter", detail, "fixed", unknown[0])
         presets = dict(family.presets)
         if "threshold" in presets and sample.threshold:
             presets["threshold"] = sample.threshold
@@ -48,16 +49,17 @@ class Model:
             for name, value in fixed.items():
                 if self.family.kinds.get(name) is Kind.SHARE:
                     checks.fraction(**{name: value})
-            try:
-                harmless = {"scale": self.unit, "threshold": self.unit, "beta": 0.0, "alpha": 2.0}
-                self.severity({name: harmless.get(name, 0.5) for name in self.free})
+            try:  # Build the law with valid free parameters, so that it checks the fixed ones.
+                valid = {"scale": self.unit, "threshold": self.unit, "beta": 0.0, "alpha": 2.0}
+                self.severity({name: valid.get(name, 0.5) for name in self.free})
             except InputError as error:
                 if error.path[0] not in fixed:  # A mixture renames the gamma's parameters.
                     error.path = ()
                 raise
-        start, smallest = self.known.get("threshold", 0.0), float(sample.amounts.min())
-        closed = self.name in ("pareto", "gpd") and smallest == start
-        if smallest <= start and not closed and self.name != "gamma_loggamma":
+        start = self.known.get("threshold", 0.0)
+        smallest = float(sample.amounts.min())
+        may_equal_start = self.name in ("pareto", "gpd") and smallest == start
+        if smallest <= start and not may_equal_start and self.name != "gamma_loggamma":
             detail = (
                 f"{self.name} starts at {start:,.8g}, but the smallest claim is {smallest:,.8g}."
                 " Give a threshold, or fix the parameter threshold below every claim."
@@ -107,7 +109,8 @@ class Model:
 
         With an upper bound, S(upper) is first taken off each S.
         """
-        law, upper = self.severity(estimates), sample.upper or math.inf
+        law = self.severity(estimates)
+        upper = sample.upper or math.inf
         total = law.logpdf(sample.exact).sum()
         if sample.censored is not None:
             total += log_mass(law, sample.amounts[sample.censored], upper).sum()
@@ -119,14 +122,19 @@ class Model:
 
     def cost(self, sample: Sample) -> float:
         """The work of one log-likelihood, in claims drawn."""
-        slowness = 3 if self.is_mixture else 2 if self.name in ("gamma", "loggamma", "burr") else 1
+        slowness = 1
+        if self.is_mixture:
+            slowness = 3
+        elif self.name in ("gamma", "loggamma", "burr"):
+            slowness = 2
         passes = 1 if sample.lows is None and sample.censored is None else 3
         return slowness * (40_000 + 8.0 * slowness * passes * len(sample))
 
     @np.errstate(all="ignore")
     def quantile(self, estimates: Mapping[str, float], sample: Sample, tail: float) -> float:
         """The amount that this share of the observed claims exceeds, without building their law."""
-        law, upper = self.severity(estimates), sample.upper or math.inf
+        law = self.severity(estimates)
+        upper = sample.upper or math.inf
         log_p = math.log(tail) + log_mass(law, sample.threshold or 0.0, upper)
         return float(law.inverse_logsf(np.logaddexp(log_p, law.logsf(upper))))
 

@@ -12,6 +12,13 @@ from largeclaims.arrays import Floats, dot, floats
 
 AlphaAndThreshold = tuple[Floats, Floats]
 
+_NEWTON_STEPS = 40  # All rows take the same number, which is ample for a concave equation.
+_RESIDUAL = 1e-9  # A row with a larger relative residual after them has no root.
+# A share such as 5/96, typed to six digits, must still trim five claims. So the number to trim is
+# raised by this share of itself before it is rounded down, but by this much at most.
+_TYPING_ERROR = 1e-5
+_MOST_RAISED = 0.01
+
 
 def _origin(x: Floats, threshold: float | None) -> Floats:
     return x[:, 0] if threshold is None else np.full(len(x), threshold)
@@ -34,10 +41,10 @@ def unbiased(x: Floats, threshold: float | None) -> AlphaAndThreshold:
         return alpha * (count - 1) / count, origin
     # With u = 1 / (n alpha): (n - 1) u + log(1 - u) = 1 / (the ML alpha). It is concave in u.
     u = np.zeros(len(x))
-    for _ in range(40):
+    for _ in range(_NEWTON_STEPS):
         gap = (count - 1) * u + np.log1p(-u) - 1 / alpha
         u = u - gap / (count - 1 - 1 / (1 - u))
-    u = np.where((np.abs(gap) < 1e-9 / alpha) & (u > 0), u, np.nan)
+    u = np.where((np.abs(gap) < _RESIDUAL / alpha) & (u > 0), u, np.nan)
     return 1 / (count * u), origin * (1 - u)
 
 
@@ -71,11 +78,17 @@ def trimmed_mean(
 
     With the threshold unknown, the other claims are a Pareto sample above the smallest.
     """
-    origin, count = _origin(x, threshold), x.shape[1]
-    # A share such as 5/96, typed to six digits, must still drop five claims.
-    cuts = (lower * count, upper * count)
-    below, above = (math.floor(cut + min(1e-5 * cut, 0.01)) for cut in cuts)
-    logs = np.log(x / origin[:, None])[:, 1 if threshold is None else 0 :]
+    origin = _origin(x, threshold)
+    below, above = (_number_trimmed(share, x.shape[1]) for share in (lower, upper))
+    logs = np.log(x / origin[:, None])
+    if threshold is None:  # The smallest claim is the origin, and counts as trimmed.
+        logs = logs[:, 1:]
+        below = max(below - 1, 0)
     expected = np.cumsum(1 / np.arange(logs.shape[1], 0, -1))
-    kept = slice(max(below - (threshold is None), 0), logs.shape[1] - above)
+    kept = slice(below, logs.shape[1] - above)
     return floats(expected[kept].sum() / logs[:, kept].sum(axis=1)), origin
+
+
+def _number_trimmed(share: float, count: int) -> int:
+    number = share * count
+    return math.floor(number + min(_TYPING_ERROR * number, _MOST_RAISED))

@@ -19,7 +19,8 @@ def observed_survival(sample: Sample) -> tuple[Floats, Floats]:
     """
     censored = np.zeros(len(sample), dtype=bool) if sample.censored is None else sample.censored
     order = np.lexsort((censored, sample.amounts))
-    x, is_exact = sample.amounts[order], ~censored[order]
+    x = sample.amounts[order]
+    is_exact = ~censored[order]
     entered = len(sample) if sample.lows is None else np.searchsorted(np.sort(sample.lows), x)
     survival = np.cumprod(1 - is_exact / (entered - np.arange(x.size) + 1))
     shown = np.flatnonzero(is_exact)[::-1][thinned_ranks(int(is_exact.sum()))]

@@ -10,6 +10,9 @@ from largeclaims.arrays import Flags, Floats, Integers
 from largeclaims.claims import Claims
 from largeclaims.errors import InputError, Notice
 
+EQUAL_WITHIN = 1e-12  # Claims that differ by a smaller share are equal but for rounding.
+_CLAIMS_A_HARMLESS_TIE = 10  # Up to one repeat in so many claims goes without a warning.
+
 
 @dataclass(frozen=True, kw_only=True)
 class Sample:
@@ -31,7 +34,8 @@ class Sample:
         """Keep the claims above both the threshold and their own reporting threshold."""
         checks.non_negative(threshold=threshold)
         checks.positive(upper=upper)
-        x, largest = claims.amounts, float(claims.amounts.max())
+        x = claims.amounts
+        largest = float(x.max())
         lows = np.broadcast_to(threshold or 0.0, x.shape)
         if claims.thresholds is not None:
             lows = np.maximum(lows, claims.thresholds)
@@ -86,19 +90,21 @@ class Sample:
 
     def require_plain(self, subject: str, *path: str) -> None:
         """Refuse censoring and truncation, which a method would otherwise ignore."""
-        for present, what in (
-            (self.censored, "censored claims"),
-            (self.lows, "claims with different reporting thresholds"),
-            (self.upper, "an upper truncation point"),
-        ):
-            if present is not None:
-                detail = f"{subject} cannot handle {what}. A fit by mle can."
-                raise InputError("not_applicable", detail, *path)
+        if self.censored is not None:
+            what = "censored claims"
+        elif self.lows is not None:
+            what = "claims with different reporting thresholds"
+        elif self.upper is not None:
+            what = "an upper truncation point"
+        else:
+            return
+        detail = f"{subject} cannot handle {what}. A fit by mle can."
+        raise InputError("not_applicable", detail, *path)
 
     def tie_notices(self) -> list[Notice]:
         """Warn if ties are common enough to distort a test for continuous claims."""
         repeats = len(self) - np.unique(self.amounts).size
-        if repeats <= len(self) / 10:
+        if repeats <= len(self) / _CLAIMS_A_HARMLESS_TIE:
             return []
         message = f"{repeats} of {len(self)} claims repeat another, but the test assumes no ties."
         return [Notice("ties", f"{message} If the claims are rounded, use degroup.")]

@@ -10,58 +10,73 @@ from largeclaims.errors import InputError
 from largeclaims.estimation.families import Parameters
 from largeclaims.estimation.model import Model
 from largeclaims.estimation.sample import Sample
-from largeclaims.numerics.maximise import LocalMaximum, Objective, maximise
+from largeclaims.numerics.maximise import MOST_STEPS, LocalMaximum, Objective, maximise
 
-_FEWEST_IN_A_PART = 4
+_STEPS_FROM_NEARBY = 30  # A start close to the maximum needs few of Newton's steps.
+# A large sample is first fitted on so many evenly spaced claims, which lead close to its maxima.
+_THINNED_CLAIMS = 4000
+_NEGLIGIBLE_GAIN = 0.01  # In log-likelihood: a point so little higher fits no better.
+
+# A mixture is slow to evaluate and has many starts, so it gets fewer claims and steps.
+_THINNED_CLAIMS_OF_A_MIXTURE = 1000
+_MOST_STEPS_OF_A_MIXTURE = 80
+_FARTHEST_COORDINATE = 16  # Beyond a factor of exp(16), a parameter is taken to diverge.
+_FEWEST_IN_A_PART = 4  # A component on fewer claims is a spike in the likelihood, and no fit.
 
 
-def highest_summit(
+def highest_maximum(
     model: Model,
     sample: Sample,
     objective_of: Callable[[Model, Sample], Objective],
     near: Parameters | None = None,
 ) -> LocalMaximum:
-    """The highest regular maximum from all of the family's starts, or else the one `near`."""
-    objective, guesses = objective_of(model, sample), model.starts(sample)
+    """The regular maximum next to `near`, or else the highest from all of the family's starts."""
+    objective = objective_of(model, sample)
     if near is not None:
-        summit = climb(model, sample, objective, model.coordinates(near), 30)
-        if _is_sound(model, sample, summit):
-            return summit
-        if model.is_mixture:  # Any other summit would give its parts other roles.
-            raise no_maximum(_where_it_rises(model, model.coordinates(near), summit))
-    starts, steps = [model.coordinates(guess) for guess in guesses], 150
-    size = 1000 if model.is_mixture else 4000
-    if len(sample) > 2 * size:  # Evenly spaced claims lead close to the same summits.
-        ranks = ((np.arange(size) + 0.5) * len(sample) / size).astype(np.int64)
-        thinned, steps = sample.take(np.argsort(sample.amounts)[ranks]), 30
+        found = local_maximum(model, sample, objective, model.coordinates(near), _STEPS_FROM_NEARBY)
+        if _is_regular(model, sample, found):
+            return found
+        if model.is_mixture:  # At any other maximum, its components would have other roles.
+            raise no_maximum(_why_no_maximum(model, model.coordinates(near), found))
+    guesses = [model.coordinates(guess) for guess in model.starts(sample)]
+    starts = guesses
+    steps = MOST_STEPS
+    size = _THINNED_CLAIMS_OF_A_MIXTURE if model.is_mixture else _THINNED_CLAIMS
+    if len(sample) > 2 * size:
+        steps = _STEPS_FROM_NEARBY
         try:
-            rough = highest_summit(model, thinned, objective_of).point
-            starts = [rough] if objective(rough) > -math.inf else starts
+            rough = highest_maximum(model, _thinned(sample, size), objective_of).point
+            if objective(rough) > -math.inf:
+                starts = [rough]
         except InputError:
             if model.is_mixture:
                 raise
-    summits = [climb(model, sample, objective, start, steps) for start in starts]
-    sound = [summit for summit in summits if _is_sound(model, sample, summit)]
-    # A mixture's likelihood always rises without bound on a single claim, and the GPD's at xi = -1.
-    local_is_usual = model.is_mixture or model.name == "gpd"
-    highest = _highest(summits)
-    if sound and (local_is_usual or (highest.value - _highest(sound).value) * len(sample) < 0.01):
-        return _highest(sound)
-    raise no_maximum(_where_it_rises(model, model.coordinates(guesses[0]), highest))
+    reached = [local_maximum(model, sample, objective, start, steps) for start in starts]
+    regular = [one for one in reached if _is_regular(model, sample, one)]
+    highest = _highest(reached)
+    if regular:
+        best = _highest(regular)
+        # A mixture's likelihood has no bound on a single claim, and the GPD's none below xi = -1.
+        # Their estimate is a local maximum. For other families it must be the highest point.
+        is_unbounded = model.is_mixture or model.name == "gpd"
+        if is_unbounded or (highest.value - best.value) * len(sample) < _NEGLIGIBLE_GAIN:
+            return best
+    raise no_maximum(_why_no_maximum(model, guesses[0], highest))
 
 
-def climb(
+def local_maximum(
     model: Model, sample: Sample, objective: Objective, start: Floats, steps: int
 ) -> LocalMaximum:
-    """Maximise, but give up on a mixture once a part shrinks below a claim, or runs off."""
+    """Maximise, but give up on a mixture once a component shrinks below a claim, or diverges."""
     if not model.is_mixture:
         return maximise(objective, start, steps=steps)
 
-    def hopeless(point: Floats) -> bool:
+    def is_degenerate(point: Floats) -> bool:
         fewest = model.claims_in_lighter_part(model.estimates(point), sample)
-        return fewest < 1 or float(np.abs(point).max()) > 16
+        return fewest < 1 or float(np.abs(point).max()) > _FARTHEST_COORDINATE
 
-    return maximise(objective, start, steps=min(steps, 80), hopeless=hopeless)
+    steps = min(steps, _MOST_STEPS_OF_A_MIXTURE)
+    return maximise(objective, start, steps=steps, give_up=is_degenerate)
 
 
 def no_maximum(cause: str) -> InputError:
@@ -70,18 +85,24 @@ def no_maximum(cause: str) -> InputError:
     return InputError("no_maximum", detail, "claims")
 
 
-def _highest(summits: Iterable[LocalMaximum]) -> LocalMaximum:
-    return max(summits, key=lambda summit: summit.value)
+def _thinned(sample: Sample, size: int) -> Sample:
+    """So many of the claims, at evenly spaced ranks."""
+    ranks = ((np.arange(size) + 0.5) * len(sample) / size).astype(np.int64)
+    return sample.take(np.argsort(sample.amounts)[ranks])
 
 
-def _is_sound(model: Model, sample: Sample, summit: LocalMaximum) -> bool:
-    """A regular maximum that does not owe itself to a part of a mixture on a few claims."""
-    if summit.inverse_curvature is None:
+def _highest(maxima: Iterable[LocalMaximum]) -> LocalMaximum:
+    return max(maxima, key=lambda maximum: maximum.value)
+
+
+def _is_regular(model: Model, sample: Sample, found: LocalMaximum) -> bool:
+    """Whether the Hessian is negative definite, and each component rests on enough claims."""
+    if found.inverse_curvature is None:
         return False
-    return model.claims_in_lighter_part(model.estimates(summit.point), sample) >= _FEWEST_IN_A_PART
+    return model.claims_in_lighter_part(model.estimates(found.point), sample) >= _FEWEST_IN_A_PART
 
 
-def _where_it_rises(model: Model, start: Floats, highest: LocalMaximum) -> str:
+def _why_no_maximum(model: Model, start: Floats, highest: LocalMaximum) -> str:
     if highest.value == -math.inf:
         return f"No {model.name} law was found that can give all of the claims"
     if model.is_mixture:

@@ -16,6 +16,16 @@ from scipy import special
 from largeclaims import checks
 from largeclaims.arrays import Flags, Floats, floats
 
+FEWEST_FOR_SECOND_ORDER = 20  # The claims needed to estimate the rho and beta of Hill's bias.
+_ZERO_ESTIMATE = 1e-13  # Tied claims give an estimate of 0, which rounding can leave this large.
+_WILSON_HILFERTY_SHAPE = 5000  # From this shape on, their gamma quantile is right to seven digits.
+# As rho nears 0, the equation for beta becomes 0 / 0. Far below 0, there is no bias left to remove.
+_HIGHEST_RHO = -0.25
+_LOWEST_RHO = -10
+# The truncated Hill equation has a positive root only while Hill / L is below 1/2.
+_HIGHEST_TRUNCATED_RATIO = 0.4999
+_NEWTON_STEPS = 8  # For that equation: it is convex, and the start lies just below the root.
+
 
 @dataclass(frozen=True)
 class Top:
@@ -50,7 +60,7 @@ class Top:
 
 @dataclass(frozen=True, kw_only=True)
 class TailEstimator(ABC):
-    """`path` estimates xi, unless `estimates_xi` is false: then it is a Weibull tail's alpha."""
+    """An estimator from the k largest claims: of xi, or else of a Weibull tail's power alpha."""
 
     name: ClassVar[str]
     first_k: ClassVar[int] = 1
@@ -76,19 +86,26 @@ class TailEstimator(ABC):
 
     def bounds(self, estimates: Floats, k: Floats, top: Top, tail: float) -> tuple[Floats, Floats]:
         """An interval that misses with probability `tail` on each side, bias apart."""
-        reach = -special.ndtri(tail) * np.sqrt(self.variance(estimates, k, top) / k)
-        if self.heavy_only:
-            return estimates * np.exp(-reach / estimates), estimates * np.exp(reach / estimates)
-        return estimates - reach, estimates + reach
+        half_width = -special.ndtri(tail) * np.sqrt(self.variance(estimates, k, top) / k)
+        if self.heavy_only:  # Symmetric in the logarithm, so that it stays above 0.
+            return estimates * np.exp(-half_width / estimates), estimates * np.exp(
+                half_width / estimates
+            )
+        return estimates - half_width, estimates + half_width
 
 
 def _gamma_bounds(total: Floats, shape: Floats, tail: float) -> tuple[Floats, Floats]:
-    """The exact interval for xi, if total / xi is Gamma(shape)."""
-    small, ninth = np.flatnonzero(shape < 5000), 1 / (9 * shape)
-    root, bounds = np.sqrt(ninth), []
+    """The exact interval for xi, if total / xi is Gamma(shape).
+
+    At a large shape a, the gamma quantile is Wilson and Hilferty's much faster
+    a (1 - 1 / (9a) + z / sqrt(9a))^3.
+    """
+    small = np.flatnonzero(shape < _WILSON_HILFERTY_SHAPE)
+    variance = 1 / (9 * shape)
+    deviation = np.sqrt(variance)
+    bounds = []
     for level in 1 - tail, tail:
-        # From a shape of 5,000 on, Wilson and Hilferty's cube is right to seven digits.
-        base = 1 - ninth + special.ndtri(level) * root
+        base = 1 - variance + special.ndtri(level) * deviation
         quantile = base * base * base * shape
         quantile[small] = special.gammaincinv(shape[small], level)
         bounds.append(total / quantile)
@@ -97,7 +114,10 @@ def _gamma_bounds(total: Floats, shape: Floats, tail: float) -> tuple[Floats, Fl
 
 @dataclass(frozen=True, kw_only=True)
 class Hill(TailEstimator):
-    """Hill (1975), over the uncensored share of the k claims (Einmahl and others 2008)."""
+    """xi is the mean of log(X_(i) / X_(k+1)) over i <= k (Hill 1975).
+
+    With censoring, it is divided by the uncensored share of the k (Einmahl and others 2008).
+    """
 
     name = "hill"
 
@@ -135,8 +155,7 @@ class BiasReducedHill(TailEstimator):
             for j in (1, 2, 3)
         )
         ratio = (m1 - m2) / (m2 - m3)
-        # As rho nears 0, the equation for beta becomes 0 / 0.
-        rho = np.clip(-np.abs(3 * (ratio - 1) / (ratio - 3)), -10, -0.25)
+        rho = np.clip(-np.abs(3 * (ratio - 1) / (ratio - 3)), _LOWEST_RHO, _HIGHEST_RHO)
         spacings = top.k[:high] * -np.diff(top.logs[..., : high + 1])
         powers = (top.k[:high] / high) ** -rho
         d, d0, d1, d2 = (
@@ -160,9 +179,9 @@ class TruncatedHill(TailEstimator):
     def path(self, top: Top) -> Floats:
         span = -top.logs[..., 1:]
         target = top.hill() / span
-        u = np.where(target < 0.4999, 12 * (0.5 - target), np.nan)
+        u = np.where(target < _HIGHEST_TRUNCATED_RATIO, 12 * (0.5 - target), np.nan)
         u = np.maximum(u, 1 / target - 2)
-        for _ in range(8):  # The right side is convex, and both starts lie below the root.
+        for _ in range(_NEWTON_STEPS):
             u = u + (1 / u - 1 / np.expm1(u) - target) / self._information(u)
         return floats(span / u)
 
@@ -206,7 +225,8 @@ class Pickands(TailEstimator):
         return 4 * k
 
     def path(self, top: Top) -> Floats:
-        x, k = top.amounts, np.arange(1, top.amounts.shape[-1] // 4 + 1)
+        x = top.amounts
+        k = np.arange(1, x.shape[-1] // 4 + 1)
         return np.log2(
             (x[..., k - 1] - x[..., 2 * k - 1]) / (x[..., 2 * k - 1] - x[..., 4 * k - 1])
         )
@@ -229,7 +249,9 @@ class Moment(TailEstimator):
     heavy_only = False
 
     def path(self, top: Top) -> Floats:
-        hill, logs = top.hill(), top.logs[..., :-1]
+        hill = top.hill()
+        logs = top.logs[..., :-1]
+        # M1 is Hill's estimate. M2 - M1^2 is a variance, which does not depend on X_(k+1).
         spread = top.running_mean(logs**2) - top.running_mean(logs) ** 2
         return hill + 0.5 - hill**2 / (2 * spread)
 
@@ -318,9 +340,8 @@ class AMLEWeibull(AMLE):
     def bounds(self, estimates: Floats, k: Floats, top: Top, tail: float) -> tuple[Floats, Floats]:
         mean_excess = math.log(top.count) ** (1 / estimates - 1)
         upper, lower = (self._alpha(v, top) for v in _gamma_bounds(mean_excess * k, k - 1, tail))
-        lower[k == 1], upper[k == 1] = np.log(
-            self._hazards_of_largest(top, tail)
-        ) / self._log_largest(top)
+        log_hazards = np.log(self._hazards_of_largest(top, tail))
+        lower[k == 1], upper[k == 1] = log_hazards / self._log_largest(top)
         return np.maximum(lower, 0.0), np.where(upper > 0, upper, np.inf)
 
 
@@ -330,5 +351,6 @@ def estimates_at(
 ) -> Floats:
     """The path at these positions (k - 1), with NaN wherever the estimator fails."""
     path = estimator.path(top)[..., k]
-    path[~((path > 1e-13 if estimator.heavy_only else path > -np.inf) & (path < np.inf))] = np.nan
+    lowest = _ZERO_ESTIMATE if estimator.heavy_only else -np.inf
+    path[~((path > lowest) & (path < np.inf))] = np.nan
     return path

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Literal
+from typing import Literal, get_args
 
 import numpy as np
 from scipy import special
@@ -12,10 +12,11 @@ from largeclaims import checks
 from largeclaims.arrays import Floats, Integers, floats
 from largeclaims.claims import Claims
 from largeclaims.errors import InputError, Notice
-from largeclaims.estimation.intervals import failure_notices
+from largeclaims.estimation.intervals import DEFAULT_RESAMPLES, FEWEST_RESAMPLES, failure_notices
 from largeclaims.estimation.sample import Sample, fully_reported
 from largeclaims.estimation.tail_estimators import (
     AMLE,
+    FEWEST_FOR_SECOND_ORDER,
     BiasReducedHill,
     Hill,
     TailEstimator,
@@ -29,7 +30,10 @@ from largeclaims.simulation.years import largest_tail_probabilities
 
 PathIntervals = Literal["asymptotic", "profile", "bootstrap"]
 Bounds = tuple[Floats, Floats]
-_MOST_RESAMPLED_K = 1000
+
+_MOST_RESAMPLED_K = 1000  # Profile and bootstrap intervals hold hundreds of figures for each k.
+_MOST_RESAMPLED_FIGURES = 2e7  # They are sorted in memory, where they take 160 MB.
+_PROFILE_POINTS = 200  # On the boundary of the likelihood region, over which a bound is sought.
 
 
 @dataclass(frozen=True)
@@ -58,8 +62,8 @@ class TailPath:
     count: int
     k: Integers
     warnings: list[Notice]
-    estimates: Floats
-    top: Top
+    estimates: Floats = field(repr=False)
+    top: Top = field(repr=False)
     confidence: float
     quantiles: list[QuantilePath] = field(default_factory=list)
     exceedances: list[ExceedancePath] = field(default_factory=list)
@@ -67,7 +71,7 @@ class TailPath:
     @cached_property
     @np.errstate(all="ignore")
     def bounds(self) -> Bounds:
-        """Of the estimates."""
+        """The lower and the upper bounds of the estimates."""
         return self.estimator.bounds(
             self.estimates, floats(self.k), self.top, (1 - self.confidence) / 2
         )
@@ -82,6 +86,7 @@ class TailPath:
 
     @np.errstate(all="ignore")
     def _as_alpha(self, own: Floats, opposite: Floats) -> Floats:
+        """alpha = 1 / xi, so a bound on alpha comes from the opposite bound on xi."""
         if self.estimator.estimates_xi:
             return np.where(opposite > 0, 1 / opposite, np.nan)
         return own
@@ -122,7 +127,12 @@ def tail_index(
     amounts: Sequence[float] = (),
     monte_carlo: MonteCarlo | None = None,
 ) -> TailPath:
-    """The estimates at the given k, or at every k."""
+    """Estimate the tail index from the k largest claims, at the given k or at every k.
+
+    `tail_probabilities` and `amounts` ask for Weissman's quantiles and tail probabilities.
+    """
+    known = intervals in get_args(PathIntervals)
+    checks.require(known, "intervals", "asymptotic, profile or bootstrap", intervals)
     checks.confidence(confidence)
     claims, notices = fully_reported(claims)
     top = _ordered(claims, estimator)
@@ -136,6 +146,7 @@ def tail_index(
         in_range = [estimator.first_k <= one <= most for one in k]
         checks.each(in_range, "k", rule, np.array(k, dtype=object))
         ks = np.array(k, dtype=np.int64)
+        checks.each(ks == floats(k), "k", "whole numbers", k)
         estimates = estimates_at(estimator, top, ks - 1)
     path = TailPath(
         estimator=estimator,
@@ -161,7 +172,7 @@ def _ordered(claims: Claims, estimator: TailEstimator) -> Top:
 
 
 def _largest_k(estimator: TailEstimator, count: int) -> int:
-    floor = 20 if estimator.needs_all_claims else 3
+    floor = FEWEST_FOR_SECOND_ORDER if estimator.needs_all_claims else 3
     fewest = max(estimator.claims_needed(estimator.first_k), floor)
     if count < fewest:
         Sample(amounts=np.ones(count)).require_count(fewest, f"The estimator {estimator.name}")
@@ -172,7 +183,8 @@ def _largest_k(estimator: TailEstimator, count: int) -> int:
 def _path_notices(
     estimator: TailEstimator, top: Top, k: Integers, estimates: Floats, asked: bool
 ) -> list[Notice]:
-    notices, failed = [], np.flatnonzero(np.isnan(estimates))
+    notices = []
+    failed = np.flatnonzero(np.isnan(estimates))
     if failed.size:
         cause = "the largest claims are tied, or do not fall like its model"
         if top.censored is not None:
@@ -185,8 +197,9 @@ def _path_notices(
         if asked or failed.size == k.size:
             where = ("k", int(failed[0])) if asked else ("claims",)
             raise InputError("no_solution", f"{message}, because {cause}.", *where)
-        more = f" and {failed.size - 1} more" * (failed.size > 1)
-        notices.append(Notice("undefined_estimates", f"{message}{more}, because {cause}."))
+        if failed.size > 1:
+            message += f" and {failed.size - 1} more"
+        notices.append(Notice("undefined_estimates", f"{message}, because {cause}."))
     if not estimator.heavy_only:
         message = "alpha and its bounds are null wherever xi or its bound is 0 or less."
         notices.append(Notice("no_alpha", message))
@@ -224,20 +237,16 @@ def _extrapolate(
         detail = f"{intervals} intervals take a list k of at most {_MOST_RESAMPLED_K} numbers."
         raise InputError("too_much_work", detail, "k")
     share = _share_above_threshold(path.top, path.k)
-    reach = np.log(share / p[:, None])
-    reach[reach < 0] = np.nan
+    # log(quantile / threshold) = xi log(share / p).
+    log_ratio = np.log(share / p[:, None])
+    log_ratio[log_ratio < 0] = np.nan
     if intervals == "bootstrap":
-        path.bounds, (lower, upper) = _bootstrap_bounds(path, reach, monte_carlo)
+        path.bounds, (lower, upper) = _bootstrap_bounds(path, log_ratio, monte_carlo)
     elif intervals == "profile":
-        path.bounds, (lower, upper) = _profile_bounds(path, reach)
+        path.bounds, (lower, upper) = _profile_bounds(path, log_ratio)
     else:
-        # log X_(k+1) has the variance xi^2 / k, and is independent of the estimate.
-        own = special.ndtri((1 + path.confidence) / 2) * path.estimates / np.sqrt(path.k)
-        lower, upper = (
-            path.estimates * reach + side * np.hypot((bound - path.estimates) * reach, own)
-            for side, bound in zip((-1, 1), path.bounds, strict=True)
-        )
-    scaled = path.threshold * np.exp([path.estimates * reach, lower, upper])
+        lower, upper = _asymptotic_bounds(path, log_ratio)
+    scaled = path.threshold * np.exp([path.estimates * log_ratio, lower, upper])
     path.quantiles = [QuantilePath(one, *scaled[:, i]) for i, one in enumerate(tail_probabilities)]
     for amount in amounts:
         ratio = np.where(amount >= path.threshold, amount / path.threshold, np.nan)
@@ -256,26 +265,40 @@ def _share_above_threshold(top: Top, k: Integers) -> Floats:
     return floats(share * np.cumprod(factors[::-1])[::-1][k - 1])
 
 
-def _profile_bounds(path: TailPath, reach: Floats) -> tuple[Bounds, Bounds]:
+def _asymptotic_bounds(path: TailPath, log_ratio: Floats) -> Bounds:
+    """Bounds on log(quantile / threshold), from the errors of xi and of the threshold."""
+    # log X_(k+1) has the variance xi^2 / k, and is independent of the estimate.
+    of_threshold = special.ndtri((1 + path.confidence) / 2) * path.estimates / np.sqrt(path.k)
+    below, above = (
+        np.hypot((bound - path.estimates) * log_ratio, of_threshold) for bound in path.bounds
+    )
+    return path.estimates * log_ratio - below, path.estimates * log_ratio + above
+
+
+def _profile_bounds(path: TailPath, log_ratio: Floats) -> tuple[Bounds, Bounds]:
     """Bounds on xi and on log(quantile / threshold), from the likelihood of xi and of the count."""
     if not isinstance(path.estimator, Hill):
         raise InputError("not_applicable", "Only hill has a profile likelihood.", "intervals")
     drop = special.ndtri((1 + path.confidence) / 2) ** 2 / 2
     # The drop in log-likelihood is split in every way between the two.
-    split = np.sin(np.linspace(0, np.pi / 2, 200))[:, None] ** 2
+    split = np.sin(np.linspace(0, np.pi / 2, _PROFILE_POINTS))[:, None] ** 2
     rates = lambert_roots(drop * split / path.estimator.uncensored(floats(path.k), path.top))
     shares = lambert_roots(drop * (1 - split) / path.k)
-    lower = (path.estimates / rates[1] * (reach[:, None] + np.log(shares[0]))).min(axis=1)
-    upper = (path.estimates / rates[0] * (reach[:, None] + np.log(shares[1]))).max(axis=1)
+    lower = (path.estimates / rates[1] * (log_ratio[:, None] + np.log(shares[0]))).min(axis=1)
+    upper = (path.estimates / rates[0] * (log_ratio[:, None] + np.log(shares[1]))).max(axis=1)
     return (path.estimates / rates[1][-1], path.estimates / rates[0][-1]), (lower, upper)
 
 
 def _bootstrap_bounds(
-    path: TailPath, reach: Floats, monte_carlo: MonteCarlo
+    path: TailPath, log_ratio: Floats, monte_carlo: MonteCarlo
 ) -> tuple[Bounds, Bounds]:
     """The same by resampling the claims, of which only the largest need to be drawn."""
-    estimator, top, runs = path.estimator, path.top, monte_carlo.runs or 1000
-    checks.whole(20, 2e7 // (path.k.size * (1 + len(reach))), runs=runs)
+    estimator = path.estimator
+    top = path.top
+    runs = monte_carlo.runs or DEFAULT_RESAMPLES
+    checks.whole(
+        FEWEST_RESAMPLES, _MOST_RESAMPLED_FIGURES // (path.k.size * (1 + len(log_ratio))), runs=runs
+    )
     needed = top.count if estimator.needs_all_claims else estimator.claims_needed(int(path.k.max()))
     ranks = estimator.threshold_rank(floats(path.k)).astype(np.int64)
 
@@ -283,10 +306,10 @@ def _bootstrap_bounds(
         tails = largest_tail_probabilities(log_uniforms(rng, (needed, runs)), top.count)
         picks = np.minimum((tails.T * top.count).astype(np.int64), top.count - 1)
         censored = None if top.censored is None else top.censored[picks]
-        again = Top(top.amounts[picks], top.count, censored)
-        xi = estimates_at(estimator, again, path.k.astype(np.int64) - 1).T
-        shift = np.log(again.amounts[:, ranks - 1] / path.threshold).T
-        return np.concatenate([xi[None], shift + xi * reach[..., None]])
+        resample = Top(top.amounts[picks], top.count, censored)
+        xi = estimates_at(estimator, resample, path.k.astype(np.int64) - 1).T
+        shift = np.log(resample.amounts[:, ranks - 1] / path.threshold).T
+        return np.concatenate([xi[None], shift + xi * log_ratio[..., None]])
 
     found = np.sort(monte_carlo.run(block, draws=8.0 * needed, runs=runs, stream=2))
     usable = np.count_nonzero(~np.isnan(found[0]), axis=-1)

@@ -9,6 +9,9 @@ from largeclaims import checks
 from largeclaims.claims import Claims
 from largeclaims.simulation.blocks import MonteCarlo
 
+# The gap between two rounded amounts, such as 0.3 - 0.2, can fall just short of the width.
+_GAP_TOLERANCE = 1e-6
+
 
 @dataclass(frozen=True, kw_only=True)
 class Degrouping:
@@ -23,20 +26,22 @@ class Degrouping:
 
     def __post_init__(self) -> None:
         checks.positive(width=self.width)
+        checks.require(self.method in ("even", "random"), "method", "even or random", self.method)
 
-    def apply(self, claims: Claims, monte_carlo: MonteCarlo) -> Claims:
-        """The claims with their amounts spread."""
-        rounded = (
-            np.arange(len(claims)) if claims.censored is None else np.flatnonzero(~claims.censored)
-        )
+    def apply(self, claims: Claims, monte_carlo: MonteCarlo | None = None) -> Claims:
+        """The claims with their amounts spread. Only `random` reads the seed of `monte_carlo`."""
+        if claims.censored is None:
+            rounded = np.arange(len(claims))
+        else:
+            rounded = np.flatnonzero(~claims.censored)
         rounded = rounded[np.argsort(claims.amounts[rounded], kind="stable")]
         x = claims.amounts[rounded]
         distinct, first, counts = np.unique(x, return_index=True, return_counts=True)
         closest = float(np.diff(distinct).min(initial=np.inf))
         rule = f"no more than the gap of {closest:,.8g} between two of the rounded amounts"
-        checks.require(self.width <= closest * (1 + 1e-6), "width", rule, self.width)
+        checks.require(self.width <= closest * (1 + _GAP_TOLERANCE), "width", rule, self.width)
         if self.method == "random":
-            place = 1 - monte_carlo.generator().random(x.size)
+            place = 1 - (monte_carlo or MonteCarlo()).generator().random(x.size)
         else:
             j = np.arange(x.size) + 1 - np.repeat(first, counts)
             place = j / np.repeat(counts + 1, counts)

@@ -1,7 +1,7 @@
 """Past claims made comparable: one period, one year's money, and one reporting threshold."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -14,11 +14,18 @@ from largeclaims.estimation.sample import fully_reported
 
 Exposures = Mapping[int, float] | Sequence[float]
 
+_MOST_YEARS_LISTED = 12  # In a message, so that it stays short.
+# A year looks incomplete if it starts or ends with a gap that is long enough to matter, an eighth
+# of the year, and that steady claims would leave with a probability below exp(-7), about 0.1%.
+_LONGEST_HARMLESS_GAP_DAYS = 45
+_LOG_PROBABILITY_OF_A_GAP = -7
+
 
 @dataclass(frozen=True, kw_only=True)
 class Experience:
-    """`years` is None for undated claims, and `price_year` if the amounts are as listed.
+    """The claims of a period, in the money of one year. Make one with `Experience.of`.
 
+    `years` is None for undated claims, and `price_year` if the amounts are as listed.
     `quiet_threshold` is the highest reporting threshold of a year without claims.
     """
 
@@ -26,7 +33,46 @@ class Experience:
     years: Sequence[int] | None
     price_year: int | None
     warnings: list[Notice]
-    quiet_threshold: float = 0.0
+    quiet_threshold: float = field(default=0.0, repr=False)
+
+    @classmethod
+    def of(
+        cls,
+        claims: Claims,
+        *,
+        first_year: int | None = None,
+        last_year: int | None = None,
+        inflation: float | None = None,
+        index: Mapping[int, float] | None = None,
+        price_year: int | None = None,
+        reporting_threshold: float | None = None,
+    ) -> "Experience":
+        """The claims of the period, in the money of `price_year` if a rate or an index is given.
+
+        The period is every calendar year from the first claim's to the last's, unless it is given.
+        `reporting_threshold` is in each year's own money, and is indexed with the claims.
+        """
+        checks.whole(1, 9999, first_year=first_year, last_year=last_year, price_year=price_year)
+        checks.between(-0.5, 10, inflation=inflation)
+        checks.between(0, float(claims.amounts.min()), reporting_threshold=reporting_threshold)
+        if reporting_threshold is not None:
+            own = np.zeros(len(claims)) if claims.thresholds is None else claims.thresholds
+            claims = Claims(**claims.columns | {"thresholds": np.maximum(own, reporting_threshold)})
+        if claims.years is None:
+            _refuse_without_years(
+                first_year=first_year,
+                last_year=last_year,
+                inflation=inflation,
+                index=index,
+                price_year=price_year,
+            )
+            return cls(claims=claims, years=None, price_year=None, warnings=[])
+        past = _of_period(claims, first_year, last_year)
+        if inflation is None and index is None:
+            rule = "given with inflation or index"
+            checks.require(price_year is None, "price_year", rule, "alone")
+            return past
+        return _indexed(past, inflation, index, price_year)
 
     @property
     def reporting_threshold(self) -> float | None:
@@ -35,7 +81,8 @@ class Experience:
 
     def complete(self) -> "Experience":
         """Only the claims so large that they would have been reported in every year."""
-        claims, lowest = self.claims, self.quiet_threshold
+        claims = self.claims
+        lowest = self.quiet_threshold
         if lowest > (self.reporting_threshold or 0.0):
             kept = claims.amounts >= lowest
             message = (
@@ -45,7 +92,8 @@ class Experience:
                 raise InputError("too_few_claims", f"{message} No claim is so large.", "claims")
             columns = claims.select(kept).columns | {"thresholds": np.full(kept.sum(), lowest)}
             message += f" The {np.count_nonzero(~kept)} smaller claims are left out."
-            claims, notices = Claims(**columns), [Notice("reporting_thresholds", message)]
+            claims = Claims(**columns)
+            notices = [Notice("reporting_thresholds", message)]
         else:
             claims, notices = fully_reported(claims)
         return replace(self, claims=claims, warnings=self.warnings + notices)
@@ -57,7 +105,8 @@ class Experience:
         family: CountFamily = "auto",
     ) -> FrequencyFit:
         """The fit of the yearly counts."""
-        years, claims = self.years, self.claims
+        years = self.years
+        claims = self.claims
         if years is None or claims.years is None:
             detail = "Counts by year need claims with years or dates."
             raise InputError("period_unknown", detail, "claims")
@@ -77,52 +126,25 @@ class Experience:
         return replace(fit, warnings=fit.warnings + [n for n in notices if n.code not in known])
 
 
-def experience(
-    claims: Claims,
-    *,
-    first_year: int | None = None,
-    last_year: int | None = None,
-    inflation: float | None = None,
-    index: Mapping[int, float] | None = None,
-    price_year: int | None = None,
-    reporting_threshold: float | None = None,
-) -> Experience:
-    """The claims of the period, in the money of `price_year` if a rate or an index is given.
+experience = Experience.of
 
-    The period is every calendar year from the first claim's to the last's, unless it is given.
-    """
-    checks.whole(1, 9999, first_year=first_year, last_year=last_year, price_year=price_year)
-    checks.between(-0.5, 10, inflation=inflation)
-    checks.between(0, float(claims.amounts.min()), reporting_threshold=reporting_threshold)
-    if reporting_threshold is not None:
-        own = np.zeros(len(claims)) if claims.thresholds is None else claims.thresholds
-        claims = Claims(**claims.columns | {"thresholds": np.maximum(own, reporting_threshold)})
-    dated = {
-        "first_year": first_year,
-        "last_year": last_year,
-        "inflation": inflation,
-        "index": index,
-        "price_year": price_year,
-    }
-    if claims.years is None:
-        for name in (name for name, value in dated.items() if value is not None):
+
+def _refuse_without_years(**options: object) -> None:
+    for name, value in options.items():
+        if value is not None:
             raise InputError("period_unknown", f"{name} needs claims with years or dates.", name)
-        return Experience(claims=claims, years=None, price_year=None, warnings=[])
+
+
+def _of_period(claims: Claims, first_year: int | None, last_year: int | None) -> Experience:
+    assert claims.years is not None
     years = range(first_year or claims.years.min(), (last_year or claims.years.max()) + 1)
     inside = (claims.years >= years.start) & (claims.years < years.stop)
     if not inside.any():
         detail = f"No claim falls in the years {years.start} to {years.stop - 1}."
         raise InputError("too_few_claims", detail, "first_year" if first_year else "last_year")
-    found = Experience(
-        claims=claims if inside.all() else claims.select(inside),
-        years=years,
-        price_year=None,
-        warnings=[],
-    )
-    if inflation is None and index is None:
-        checks.require(price_year is None, "price_year", "given with inflation or index", "alone")
-        return found
-    return _indexed(found, inflation, index, price_year)
+    if not inside.all():
+        claims = claims.select(inside)
+    return Experience(claims=claims, years=years, price_year=None, warnings=[])
 
 
 def _indexed(
@@ -131,10 +153,15 @@ def _indexed(
     index: Mapping[int, float] | None,
     price_year: int | None,
 ) -> Experience:
-    claims, notices = past.claims, []
+    """Multiply the claims and the thresholds of each year by that year's factor.
+
+    It is index[price_year] / index[year], or (1 + inflation)^(price_year - year).
+    """
+    claims = past.claims
     assert claims.years is not None
     assert past.years is not None
-    years, position = np.array(past.years), claims.years - past.years[0]
+    years = np.array(past.years)
+    position = claims.years - past.years[0]
     if index is not None and inflation is None:
         price_year = price_year or max(index, default=1)
         today = _by_year(index, [*np.unique(claims.years).tolist(), price_year], "index")[-1]
@@ -147,6 +174,7 @@ def _indexed(
         raise InputError(
             "contradictory_terms", detail, "price_year" if index is None else "inflation"
         )
+    notices = []
     thresholds = claims.thresholds
     if thresholds is None:
         thresholds = np.full(len(claims), claims.amounts.min())
@@ -157,7 +185,9 @@ def _indexed(
     # A year without claims had a threshold too, which is known if all the others share one.
     is_shared = thresholds[0] > 0 and np.ptp(thresholds) == 0
     with np.errstate(over="ignore"), within("claims"):
-        quiet = np.delete(factors, position) * thresholds[0] if is_shared else np.empty(0)
+        of_empty_years: Floats = np.empty(0)
+        if is_shared:
+            of_empty_years = np.delete(factors, position) * thresholds[0]
         moved = {
             "amounts": claims.amounts * factors[position],
             "thresholds": thresholds * factors[position],
@@ -167,7 +197,7 @@ def _indexed(
             claims=Claims(**claims.columns | moved),
             price_year=price_year,
             warnings=notices,
-            quiet_threshold=float(np.nanmax(quiet, initial=0.0)),
+            quiet_threshold=float(np.nanmax(of_empty_years, initial=0.0)),
         )
 
 
@@ -180,7 +210,8 @@ def _by_year(values: Mapping[int, float], years: Sequence[int], name: str) -> Fl
 
 
 def _listed(years: Sequence[int]) -> str:
-    return ", ".join(map(str, years[:12])) + " and more" * (len(years) > 12)
+    listed = ", ".join(map(str, years[:_MOST_YEARS_LISTED]))
+    return f"{listed} and more" if len(years) > _MOST_YEARS_LISTED else listed
 
 
 def _partial_year_notices(claims: Claims, years: Sequence[int]) -> list[Notice]:
@@ -190,13 +221,23 @@ def _partial_year_notices(claims: Claims, years: Sequence[int]) -> list[Notice]:
     first, last = claims.dates.min(), claims.dates.max()
     opens, closes = np.datetime64(f"{years[0]:04}-01-01"), np.datetime64(f"{years[-1]:04}-12-31")
     span = max(int((last - first).astype(int)), 1)
-    ends = (("first", first - opens, f"before {first}"), ("last", closes - last, f"after {last}"))
-    return [
-        Notice(
-            f"incomplete_{end}_year",
-            f"There are no claims {where}, yet the {end} year counts in full. If it is incomplete,"
-            " the frequency is too low: lower its entry in exposures, or give period_years.",
-        )
-        for end, gap, where in ends
-        if (days := int(gap.astype(int))) > 45 and (len(claims) - 1) * np.log1p(days / span) > 7
-    ]
+
+    def is_unlikely(gap: np.timedelta64) -> bool:
+        """n steady claims leave such a gap with the probability (1 + days / span)^-(n - 1)."""
+        days = int(gap.astype(int))
+        if days <= _LONGEST_HARMLESS_GAP_DAYS:
+            return False
+        return bool(-(len(claims) - 1) * np.log1p(days / span) < _LOG_PROBABILITY_OF_A_GAP)
+
+    cure = (
+        "If it is incomplete, the frequency is too low: lower its entry in exposures, or give"
+        " period_years."
+    )
+    notices = []
+    if is_unlikely(first - opens):
+        message = f"There are no claims before {first}, yet the first year counts in full. {cure}"
+        notices.append(Notice("incomplete_first_year", message))
+    if is_unlikely(closes - last):
+        message = f"There are no claims after {last}, yet the last year counts in full. {cure}"
+        notices.append(Notice("incomplete_last_year", message))
+    return notices

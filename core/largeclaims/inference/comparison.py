@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from largeclaims import checks
 from largeclaims.claims import Claims
 from largeclaims.errors import InputError, Notice
 from largeclaims.estimation import explicit
@@ -23,6 +24,8 @@ DEFAULT_FAMILIES = (
     "pareto", "gpd", "lomax", "burr", "lognormal", "gamma", "loggamma", "weibull", "frechet",
     "exponential", "levy",
 )  # fmt: skip
+_TABLE_ROWS = 10  # Table 2 goes up to so many trimmed claims, and to subsets of this size.
+_DEFAULT_SUBSETS = 200_000  # Fewer than a single fit samples, as there are ten generalized medians.
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -51,7 +54,7 @@ class Row:
 class Comparison:
     """`families` holds the ML fits, lowest AIC first."""
 
-    sample: Sample
+    sample: Sample = field(repr=False)
     count: int
     on_threshold: int
     estimators: list[Row]
@@ -61,14 +64,15 @@ class Comparison:
 
 def default_estimators(count: int) -> list[Estimator]:
     """The rows of Table 2, up to 10 trimmed claims and subsets of 10, and the GPD's estimators."""
+    most_trimmed = min(_TABLE_ROWS, count // 2)
     return [
         MLE(),
         explicit.Unbiased(),
         explicit.Moments(),
         explicit.QQ(),
         explicit.Johnson(),
-        *(explicit.TrimmedMean(upper=cut / count) for cut in range(1, min(11, count // 2 + 1))),
-        *(explicit.GeneralizedMedian(k=k) for k in range(1, min(10, count) + 1)),
+        *(explicit.TrimmedMean(upper=cut / count) for cut in range(1, most_trimmed + 1)),
+        *(explicit.GeneralizedMedian(k=k) for k in range(1, min(_TABLE_ROWS, count) + 1)),
         explicit.PWM(),
         MDPDE(),
     ]
@@ -83,24 +87,23 @@ def compare(
     monte_carlo: MonteCarlo | None = None,
 ) -> Comparison:
     """Fit each family by each estimator that is defined for it, all to the same claims."""
-    sample, monte_carlo = Sample.of(claims, threshold), monte_carlo or MonteCarlo()
+    checks.require(len(families) > 0, "families", "a list of one family or more", "empty")
+    sample = Sample.of(claims, threshold)
+    monte_carlo = monte_carlo or MonteCarlo()
     sample.require_count(3, "A comparison")
-    monte_carlo = replace(monte_carlo, runs=monte_carlo.runs or 200_000)
+    monte_carlo = replace(monte_carlo, runs=monte_carlo.runs or _DEFAULT_SUBSETS)
     estimators = default_estimators(len(sample)) if estimators is None else estimators
     by_likelihood = {family: _row(sample, family, MLE(), monte_carlo) for family in families}
-    rows = [
-        by_likelihood[family]
-        if estimator == MLE()
-        else _row(sample, family, estimator, monte_carlo)
-        for family in by_likelihood
-        for estimator in estimators
-        if family in estimator.families
-    ]
-    rows += [
-        _row(sample, families[0], estimator, monte_carlo)  # Its row says where it does apply.
-        for estimator in estimators
-        if not set(estimator.families) & set(families)
-    ]
+    rows = []
+    for family, ml_row in by_likelihood.items():
+        for estimator in estimators:
+            if family not in estimator.families:
+                continue
+            is_ml = estimator == MLE()
+            rows.append(ml_row if is_ml else _row(sample, family, estimator, monte_carlo))
+    for estimator in estimators:
+        if set(estimator.families).isdisjoint(families):  # Its row says where it does apply.
+            rows.append(_row(sample, families[0], estimator, monte_carlo))
     notices = []
     if sample.censored is not None:
         message = "Some claims are censored, so only mle applies, and there are no tests of fit."
@@ -127,7 +130,9 @@ def _row(sample: Sample, family: str, estimator: Estimator, monte_carlo: MonteCa
             raise
         return Row(family=family, estimator=estimator, reason=error.detail)
     complete = sample.censored is None
-    ks, cvm, ad = distances(fitted_log_survival(fit.fitted)).tolist() if complete else [None] * 3
+    ks = cvm = ad = None
+    if complete:
+        ks, cvm, ad = distances(fitted_log_survival(fit.fitted)).tolist()
     if ad == math.inf and fit.log_likelihood > -math.inf:
         fit.warnings.append(Notice("outside_support", "A claim lies at an end of the fitted law."))
     return Row(
@@ -155,11 +160,11 @@ def _p_value(fit: Fit, sample: Sample) -> float | None:
 
 
 def _ranked(rows: list[Row]) -> list[Row]:
+    """The rows with their ranks, lowest AIC first, and then those without a fit."""
     by_aic = sorted((row for row in rows if row.aic is not None), key=lambda row: row.aic or 0.0)
     by_distance = sorted(row.ad for row in rows if row.ad is not None)
-    return [
-        replace(
-            row, aic_rank=rank, ad_rank=None if row.ad is None else by_distance.index(row.ad) + 1
-        )
-        for rank, row in enumerate(by_aic, 1)
-    ] + [row for row in rows if row.aic is None]
+    ranked = []
+    for aic_rank, row in enumerate(by_aic, 1):
+        ad_rank = None if row.ad is None else by_distance.index(row.ad) + 1
+        ranked.append(replace(row, aic_rank=aic_rank, ad_rank=ad_rank))
+    return ranked + [row for row in rows if row.aic is None]

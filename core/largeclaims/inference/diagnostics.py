@@ -9,11 +9,14 @@ from largeclaims import checks
 from largeclaims.arrays import Floats, Integers, floats
 from largeclaims.claims import Claims
 from largeclaims.errors import Notice
-from largeclaims.estimation.gpd_likelihood import fit_gpd
+from largeclaims.estimation.gpd_likelihood import LOWEST_REGULAR_XI, fit_gpd
 from largeclaims.estimation.sample import fully_reported
 from largeclaims.inference.threshold import ThresholdChoice, choose_threshold, drift
 
+# Enough thresholds for a plot, evenly spaced in log k from this k up.
 _CANDIDATES = 60
+_FIRST_K = 10
+_FEWEST_EXCEEDANCES = 3  # One more than the GPD has parameters. Ties can leave fewer.
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -51,14 +54,17 @@ def study_thresholds(claims: Claims, *, confidence: float = 0.95) -> ThresholdSt
     """Choose a threshold, and describe the tail above it and above some 60 others."""
     checks.confidence(confidence)
     claims, notices = fully_reported(claims)
-    choice, x = choose_threshold(claims), np.sort(claims.amounts)
-    ranks = np.geomspace(10, x.size - 1, _CANDIDATES).round().astype(np.int64)
+    choice = choose_threshold(claims)
+    x = np.sort(claims.amounts)
+    ranks = np.geomspace(_FIRST_K, x.size - 1, _CANDIDATES).round().astype(np.int64)
     thresholds = np.unique(np.append(x[-1 - ranks], choice.threshold))
     k = x.size - np.searchsorted(x, thresholds, side="right")
-    thresholds, k = thresholds[k >= 3], k[k >= 3]
+    usable = k >= _FEWEST_EXCEEDANCES
+    thresholds, k = thresholds[usable], k[usable]
     rows = [_figures(x[-count:], at) for count, at in zip(k, thresholds, strict=True)]
     mean, mean_error, xi, xi_error, scale, scale_error, hill = floats(rows).reshape(-1, 7).T
-    z, drifts = special.ndtri((1 + confidence) / 2), np.append(drift(x), np.nan)
+    z = special.ndtri((1 + confidence) / 2)
+    drifts = np.append(drift(x), np.nan)
     message = (
         "drift is null beyond two thirds of the claims, and the GPD where it has no regular fit."
     )
@@ -88,19 +94,22 @@ def study_thresholds(claims: Claims, *, confidence: float = 0.95) -> ThresholdSt
 
 
 def _figures(above: Floats, threshold: float) -> list[float]:
+    """The mean excess, xi and the modified scale, each with its standard error; then Hill's xi."""
     excesses = above - threshold
     fit = fit_gpd(excesses[None])
-    regular = np.where(fit.xi > -0.5, 1.0, np.nan)
-    variance = fit.scale_variance - 2 * threshold * fit.covariance + threshold**2 * fit.xi_variance
-    gpd = [
-        fit.xi,
-        regular * fit.xi_variance**0.5,
-        fit.scale - fit.xi * threshold,
-        regular * variance**0.5,
-    ]
+    xi_error = modified_scale_error = np.nan
+    if fit.xi[0] > LOWEST_REGULAR_XI:
+        variance = (
+            fit.scale_variance - 2 * threshold * fit.covariance + threshold**2 * fit.xi_variance
+        )
+        xi_error = float(np.sqrt(fit.xi_variance[0]))
+        modified_scale_error = float(np.sqrt(variance[0]))
     return [
         float(excesses.mean()),
         float(excesses.std(ddof=1) / np.sqrt(above.size)),
-        *(float(values[0]) for values in gpd),
+        float(fit.xi[0]),
+        xi_error,
+        float(fit.scale[0] - fit.xi[0] * threshold),
+        modified_scale_error,
         float(np.log(above / threshold).mean()),
     ]

@@ -8,11 +8,24 @@ from numpy.polynomial.polynomial import polyval
 from largeclaims.arrays import Floats, dot, floats
 from largeclaims.numerics.special import log1mexp
 
+# Each statistic tends to a weighted sum of chi-squares. Far out, the term with the largest weight
+# gives its tail. That takes over where SciPy's series for W^2 ends in noise, and where A^2 leaves
+# the range of the Marsaglias' polynomials.
+_FAR_CVM = 2
+_FAR_AD = 8
+
 
 def distances(log_survival: Floats) -> Floats:
-    """Kolmogorov-Smirnov D, Cramér-von Mises W^2 and Anderson-Darling A^2, from log S(x)."""
+    """Kolmogorov-Smirnov D, Cramér-von Mises W^2 and Anderson-Darling A^2, from log S(x).
+
+    With F_i the law's distribution function at the i-th smallest claim:
+    D = max |F_i - (2i - 1) / 2n| + 1 / 2n,
+    W^2 = sum of (F_i - (2i - 1) / 2n)^2 + 1 / 12n, and
+    A^2 = -n - sum of (2i - 1) (log F_i + log(1 - F_(n+1-i))) / n.
+    """
     log_s = -np.sort(-log_survival)
-    n, cdf = log_s.size, -np.expm1(log_s)
+    n = log_s.size
+    cdf = -np.expm1(log_s)
     odd = np.arange(1.0, 2 * n, 2)
     gaps = cdf - odd / (2 * n)
     anderson_darling = -n - dot(odd, log1mexp(log_s) + log_s[::-1]) / n
@@ -25,8 +38,9 @@ def p_values(log_survival: Floats) -> list[float]:
     """For the three distances, when no parameter was fitted."""
     from scipy import stats  # Slow to import, and needed only here.
 
-    n, (ks, cvm, ad) = log_survival.size, distances(log_survival).tolist()
-    if cvm > 2:  # SciPy's series ends in noise there, and the limit law's largest eigenvalue rules.
+    n = log_survival.size
+    ks, cvm, ad = distances(log_survival).tolist()
+    if cvm > _FAR_CVM:
         x = math.pi**2 * cvm / 2
         cvm_p_value = math.sqrt(2) * math.erfc(math.sqrt(x)) * (1 + 3 / (16 * x))
     else:
@@ -36,7 +50,7 @@ def p_values(log_survival: Floats) -> list[float]:
 
 def _ad_p_value(n: int, z: float) -> float:
     """The limit law corrected for n, by the polynomials of Marsaglia and Marsaglia (2004)."""
-    if z > 8:  # Beyond the polynomials' range, the largest eigenvalue of the limit law rules.
+    if z > _FAR_AD:
         return math.sqrt(3) * math.erfc(math.sqrt(z)) * (1 + 11 / (36 * z))
     if z < 2:
         series = polyval(z, [2.00012, 0.247105, -0.0649821, 0.0347962, -0.011672, 0.00168691])
@@ -44,14 +58,18 @@ def _ad_p_value(n: int, z: float) -> float:
     else:
         series = polyval(z, [1.0776, -2.30695, 0.43424, -0.082433, 0.008056, -0.0003146])
         cdf = math.exp(-math.exp(series))
-    knee = 0.01265 + 0.1757 / n
+    lower_break = 0.01265 + 0.1757 / n
     if cdf > 0.8:
-        fix = float(polyval(cdf, [-130.2137, 745.2337, -1705.091, 1950.646, -1116.360, 255.7844]))
-    elif cdf < knee:
-        t = cdf / knee
-        fix = math.sqrt(t) * (1 - t) * (49 * t - 102) * (0.0037 / n**2 + 0.00078 / n + 0.00006)
+        correction = float(
+            polyval(cdf, [-130.2137, 745.2337, -1705.091, 1950.646, -1116.360, 255.7844])
+        )
+    elif cdf < lower_break:
+        t = cdf / lower_break
+        correction = (
+            math.sqrt(t) * (1 - t) * (49 * t - 102) * (0.0037 / n**2 + 0.00078 / n + 0.00006)
+        )
     else:
-        t = (cdf - knee) / (0.8 - knee)
-        fix = float(polyval(t, [-0.00022633, 6.54034, -14.6538, 14.458, -8.259, 1.91864]))
-        fix *= 0.04213 + 0.01365 / n
-    return min(max(1 - cdf - fix / n, 0.0), 1.0)
+        t = (cdf - lower_break) / (0.8 - lower_break)
+        correction = float(polyval(t, [-0.00022633, 6.54034, -14.6538, 14.458, -8.259, 1.91864]))
+        correction *= 0.04213 + 0.01365 / n
+    return min(max(1 - cdf - correction / n, 0.0), 1.0)

@@ -20,6 +20,18 @@ from largeclaims.loss import Interval
 from largeclaims.numerics.quadrature import gauss
 from largeclaims.numerics.special import lambert_roots
 
+_DEFAULT_ALTERNATIVES = (0.5, 0.8, 0.9, 1, 1.1, 1.25, 2)  # As multiples of the tested alpha.
+_LARGEST_CRITICAL_VALUE = 30  # Well above that of the highest confidence allowed, for any n.
+_CRITICAL_TOLERANCE = 1e-13  # Nearly full precision, since the interval comes from it.
+
+# For the p-value of the test of homogeneity.
+_ZERO_STATISTIC = 1e-9  # Below this statistic a claim, the transform is lost in rounding.
+_POLE_MARGIN = 1e-12  # Keeps the search for the saddle point off the poles at s = 0 and s = 1.
+_SADDLE_TOLERANCE = 1e-8  # Any path gives the same integral, so this need not be exact.
+_PATH_ANGLE = 0.4 * math.pi  # A little short of upright, so that the path leans to the right.
+# The panels of the integral along the path, in widths of the integrand's peak.
+_PANEL_EDGES = np.append(0, np.geomspace(0.05, 2000, 90))
+
 
 @dataclass(frozen=True, kw_only=True)
 class ExactTest:
@@ -50,7 +62,7 @@ class IndexTest(ExactTest):
     power: list[Power]
 
 
-def _rejection(count: int, statistic: float, ratio: ArrayLike = 1.0) -> Floats:
+def _rejection_probability(count: int, statistic: float, ratio: ArrayLike = 1.0) -> Floats:
     """P(the statistic is at least this) if the true alpha is `ratio` times the tested one."""
     low, high = lambert_roots(statistic / count)
     scale = count * floats(ratio)
@@ -61,7 +73,7 @@ def index_statistic(logs: Floats, alpha: float) -> tuple[float, float]:
     """n (r - 1 - log r) with r = alpha mean(y), and its p-value: both tails of Gamma(n), added."""
     ratio = alpha * float(logs.mean())
     statistic = logs.size * max(ratio - 1 - math.log(ratio), 0.0)
-    return statistic, min(float(_rejection(logs.size, statistic)), 1.0)
+    return statistic, min(float(_rejection_probability(logs.size, statistic)), 1.0)
 
 
 def _log_excesses(claims: Claims, threshold: float, fewest: int) -> tuple[Sample, Floats]:
@@ -70,7 +82,7 @@ def _log_excesses(claims: Claims, threshold: float, fewest: int) -> tuple[Sample
     sample.require_count(fewest, "The test")
     if sample.censored is not None:
         raise InputError("not_applicable", "The test is not exact for censored claims.", "claims")
-    lows = sample.threshold or threshold if sample.lows is None else sample.lows
+    lows = (sample.threshold or threshold) if sample.lows is None else sample.lows
     return sample, np.log1p((sample.amounts - lows) / lows)
 
 
@@ -86,19 +98,19 @@ def pareto_index_test(
     checks.shape(alpha=alpha)
     checks.confidence(confidence)
     sample, logs = _log_excesses(claims, threshold, 1)
-    count, estimate = logs.size, 1 / float(logs.mean())
-    others = (
-        alpha * floats([0.5, 0.8, 0.9, 1, 1.1, 1.25, 2])
-        if alternatives is None
-        else floats(alternatives)
-    )
+    count = logs.size
+    estimate = 1 / float(logs.mean())
+    others = alpha * floats(_DEFAULT_ALTERNATIVES) if alternatives is None else floats(alternatives)
     checks.each((others > 0) & (others <= 1e10), "alternatives", "above 0 and at most 1e10", others)
     statistic, p_value = index_statistic(logs, alpha)
     critical = optimize.brentq(
-        lambda t: float(_rejection(count, t)) - (1 - confidence), 0, 30, xtol=1e-13
+        lambda t: float(_rejection_probability(count, t)) - (1 - confidence),
+        0,
+        _LARGEST_CRITICAL_VALUE,
+        xtol=_CRITICAL_TOLERANCE,
     )
     low, high = lambert_roots(critical / count)
-    power = _rejection(count, critical, others / alpha)
+    power = _rejection_probability(count, critical, others / alpha)
     return IndexTest(
         statistic=statistic,
         p_value=p_value,
@@ -131,7 +143,8 @@ def homogeneity_p_value(n: int, statistic: float) -> float:
     The shares y / sum(y) are Dirichlet(1, ..., 1), which gives that transform. The path of
     integration leaves the saddle point and leans to the right, where exp(-s statistic) dies out.
     """
-    if statistic < 1e-9 * n:  # The transform is lost in rounding. The shares then lie in a ball.
+    if statistic < _ZERO_STATISTIC * n:
+        # P(T < statistic) is then the mass of a small ball around equal shares.
         log_factor = math.lgamma(n) + (n - 1) / 2 * math.log(2 * math.pi) - (n - 0.5) * math.log(n)
         return 1 - math.exp(log_factor) * float(special.gammainc((n - 1) / 2, statistic))
 
@@ -145,12 +158,20 @@ def homogeneity_p_value(n: int, statistic: float) -> float:
         return float(mean - statistic - 1 / s)
 
     upper_tail = statistic > n * (special.digamma(n) - special.digamma(1) - math.log(n))
-    bracket = (1e-12, 1 - 1e-12) if upper_tail else (-4 * (n + 2) / statistic, -1e-12)
-    saddle = optimize.brentq(slope, *bracket, rtol=1e-8)
-    turn = np.exp(0.4j * np.pi)
+    if upper_tail:
+        bracket = (_POLE_MARGIN, 1 - _POLE_MARGIN)
+    else:
+        bracket = (-4 * (n + 2) / statistic, -_POLE_MARGIN)
+    saddle = optimize.brentq(slope, *bracket, rtol=_SADDLE_TOLERANCE)
+    direction = np.exp(1j * _PATH_ANGLE)
     width = min(abs(saddle), (1 - saddle) / math.sqrt(n))
-    edges = width * np.append(0, np.geomspace(0.05, 2000, 90))
+    edges = width * _PANEL_EDGES
     parts = gauss(
-        lambda u: (np.exp(log_integrand(saddle + u * turn)) * turn).imag, edges[:-1], edges[1:]
+        lambda u: (np.exp(log_integrand(saddle + u * direction)) * direction).imag,
+        edges[:-1],
+        edges[1:],
     )
-    return min(max(float(parts.sum()) / math.pi + (not upper_tail), 0.0), 1.0)
+    p_value = float(parts.sum()) / math.pi
+    if not upper_tail:  # The path passes left of the pole at 0, whose residue is 1.
+        p_value += 1
+    return min(max(p_value, 0.0), 1.0)

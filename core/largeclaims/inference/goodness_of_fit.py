@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from scipy import special
@@ -19,6 +19,10 @@ from largeclaims.estimation.sample import Sample
 from largeclaims.inference.distances import distances, p_values
 from largeclaims.severity import Severity
 from largeclaims.simulation.blocks import MonteCarlo
+
+_FEWEST_RUNS = 19  # With fewer, no p-value could be as low as 5%.
+_FEWEST_EXPECTED = 5  # The usual rule for the claims in a class of a chi-square test.
+_EMPTY_CLASS = 1e-250  # The statistic divides by what a class expects, and could overflow on less.
 
 
 @dataclass(frozen=True)
@@ -56,7 +60,7 @@ class GoodnessOfFit:
     tests: FitStatistics
     severity: Severity
     fit: Fit | None
-    sample: Sample
+    sample: Sample = field(repr=False)
     count: int
     on_threshold: int
     warnings: list[Notice]
@@ -91,13 +95,14 @@ def goodness_of_fit(
         detail = "Give either a severity to test, or a family to fit with its fixed and estimator."
         raise InputError("invalid_request", detail, "severity")
     monte_carlo = monte_carlo or MonteCarlo()
-    sample, fit = Sample.of(claims, threshold), None
+    sample = Sample.of(claims, threshold)
+    fit = None
     if sample.censored is not None:
         detail = "These tests cannot handle censored claims. Compare fits by their AIC instead."
         raise InputError("not_applicable", detail, "claims")
     sample.require_count(3, "A test of fit")
     if family is not None:
-        subsets = replace(monte_carlo, runs=None)
+        subsets = replace(monte_carlo, runs=None)  # `runs` counts refits, not subsets.
         fit = fit_severity(
             claims,
             family,
@@ -106,23 +111,26 @@ def goodness_of_fit(
             estimator=estimator,
             monte_carlo=subsets,
         )
-        law, sample, notices = fit.severity, fit.fitted.sample, list(fit.warnings)
+        law = fit.severity
+        sample = fit.fitted.sample
+        notices = list(fit.warnings)
         logs = fitted_log_survival(fit.fitted)
     else:
         assert severity is not None
-        law, notices = _continuous_above(severity, sample), []
+        law = _continuous_above(severity, sample)
+        notices = []
         logs = log_survival(law, sample)
     statistics = distances(logs)
     if fit is not None and fit.fitted.model.free:
-        chances, failures = _refitted_p_values(fit.fitted, statistics, monte_carlo)
+        probabilities, failures = _refitted_p_values(fit.fitted, statistics, monte_carlo)
         notices += failures
     else:
-        chances = p_values(logs)
+        probabilities = p_values(logs)
     if math.isinf(statistics[2]):
         message = "A claim lies at or beyond an end of the law, so Anderson-Darling is infinite."
         notices.append(Notice("outside_support", f"{message} Does the request need a threshold?"))
     chi_square, thin = _chi_square(law, sample, classes, len(fit.fitted.model.free) if fit else 0)
-    ks, cvm, ad = map(FitStatistic, statistics.tolist(), chances)
+    ks, cvm, ad = map(FitStatistic, statistics.tolist(), probabilities)
     return GoodnessOfFit(
         tests=FitStatistics(ks, cvm, ad, chi_square),
         severity=law,
@@ -135,7 +143,7 @@ def goodness_of_fit(
 
 
 def _continuous_above(severity: Severity, sample: Sample) -> Severity:
-    highest = sample.threshold or 0.0 if sample.lows is None else float(sample.lows.max())
+    highest = (sample.threshold or 0.0) if sample.lows is None else float(sample.lows.max())
     if severity.logsf(highest) == -math.inf:
         detail = f"The severity has no claims above {highest:,.8g}."
         raise InputError("empty_range", detail, "severity")
@@ -153,10 +161,11 @@ def _refitted_p_values(
 ) -> tuple[list[float], list[Notice]]:
     """(1 + simulated samples as far from their own fit) / (1 + simulated samples)."""
     runs = monte_carlo.runs or fitted.default_runs()
-    checks.whole(19, MOST_RESAMPLES, runs=runs)
+    checks.whole(_FEWEST_RUNS, MOST_RESAMPLES, runs=runs)
 
     def block(rng: np.random.Generator, runs: int) -> Floats:
-        rows, found = fitted.simulate(rng, runs), np.full((3, runs), np.nan)
+        rows = fitted.simulate(rng, runs)
+        found = np.full((3, runs), np.nan)
         for run, (row, estimates) in enumerate(zip(rows, fitted.refit(rows, rng), strict=True)):
             with suppress(LargeClaimsError):  # The estimates are NaN, or give no law.
                 sample = replace(fitted.sample, amounts=row)
@@ -164,6 +173,7 @@ def _refitted_p_values(
                 found[:, run] = distances(fitted_log_survival(again))
         return found
 
+    # A refit, then building its law and measuring the distances, in claims drawn.
     draws = fitted.cost + 60_000 + 15 * len(fitted.sample)
     simulated = monte_carlo.run(block, draws=draws, runs=runs, stream=3)
     usable = int(np.count_nonzero(~np.isnan(simulated[0])))
@@ -172,29 +182,33 @@ def _refitted_p_values(
 
 
 def _chi_square(
-    law: Severity, sample: Sample, classes: int | Sequence[float] | None, fitted: int
+    law: Severity, sample: Sample, classes: int | Sequence[float] | None, estimated: int
 ) -> tuple[ChiSquare, list[Notice]]:
+    """The sum of (observed - expected)^2 / expected, for a law with `estimated` parameters."""
     n = len(sample)
     if classes is None or isinstance(classes, int):
         checks.whole(2, min(n, 1000), classes=classes)
-        number = classes or max(min(round(2 * n**0.4), n // 5), 2)
+        number = classes or max(min(round(2 * n**0.4), n // _FEWEST_EXPECTED), 2)
         shares: Floats = 1 - np.arange(1, number) / number
-        boundaries, expected = law.isf(shares), floats(np.full(number, n / number))
+        boundaries = law.isf(shares)
+        expected = floats(np.full(number, n / number))
         places = np.searchsorted(-np.log(shares), -log_survival(law, sample))
     else:
         sample.require_plain("Chi-square on given boundaries", "classes")
         boundaries = checks.amounts(classes, "classes")
         expected = n * np.diff(-law.sf(boundaries), prepend=-1.0, append=0.0)
         rule = "ascending inner boundaries, with some probability on each side"
-        checks.each(np.minimum(expected[:-1], expected[1:]) > 1e-250, "classes", rule, boundaries)
+        checks.each(
+            np.minimum(expected[:-1], expected[1:]) > _EMPTY_CLASS, "classes", rule, boundaries
+        )
         places = np.searchsorted(boundaries, sample.amounts)
     observed = np.bincount(places, minlength=expected.size)
     statistic = float(np.sum((observed - expected) ** 2 / expected))
-    freedom = expected.size - 1 - fitted
+    freedom = expected.size - 1 - estimated
     notices = []
     if freedom < 1:
         notices.append(Notice("few_classes", "Chi-square has no degrees of freedom left."))
-    elif expected.min() < 5:
+    elif expected.min() < _FEWEST_EXPECTED:
         message = "A class expects fewer than 5 claims, so the chi-square p-value is rough."
         notices.append(Notice("thin_classes", message))
     p_value = float(special.chdtrc(freedom, statistic)) if freedom >= 1 else None

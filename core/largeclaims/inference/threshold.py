@@ -7,10 +7,12 @@ import numpy as np
 from largeclaims.arrays import Floats, floats
 from largeclaims.claims import Claims
 from largeclaims.errors import InputError, Notice
+from largeclaims.estimation.sample import EQUAL_WITHIN
 
-CRITICAL_VALUE = 1.25
-FEWEST_CLAIMS = 20
-_FEWEST_EXCEEDANCES = 25
+CRITICAL_VALUE = 1.25  # Guillou and Hall's choice, for Q(k).
+FEWEST_CLAIMS = 20  # Fewer give Q(k) too few log-spacings to show a trend.
+_FEWEST_EXCEEDANCES = 25  # A fit on fewer is too uncertain, whatever the test says.
+_TINY = 1e-300  # Avoids 0 / 0 where the largest claims have no spacing.
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -33,7 +35,7 @@ def drift(amounts: Floats) -> Floats:
     logs = _spread_ties(np.log(np.sort(amounts)))[::-1]
     k = np.arange(1.0, logs.size)
     spacings = k * -np.diff(logs)
-    sums = np.maximum(np.cumsum(spacings), 1e-300)
+    sums = np.maximum(np.cumsum(spacings), _TINY)
     trend = np.sqrt(3 / k) * (k + 1 - 2 * np.cumsum(k * spacings) / sums)
     squares = np.append(0.0, np.cumsum(trend**2))
     centre = np.arange(1, 2 * k.size // 3 + 1)
@@ -62,30 +64,30 @@ def choose_threshold(claims: Claims) -> ThresholdChoice:
         )
         raise InputError("too_few_claims", detail, "claims")
     descending = np.sort(amounts)[::-1]
-    if descending[0] - descending[-1] <= 1e-12 * descending[0]:
+    if descending[0] - descending[-1] <= EQUAL_WITHIN * descending[0]:
         detail = "All claims are equal, so they have no tail."
         raise InputError("identical_claims", detail, "claims")
-    calm = int(np.flatnonzero(drift(amounts) < CRITICAL_VALUE).max(initial=-1)) + 1
+    stable_k = int(np.flatnonzero(drift(amounts) < CRITICAL_VALUE).max(initial=-1)) + 1
     fewest = min(_FEWEST_EXCEEDANCES, amounts.size // 2)
     # A threshold on a run of equal claims keeps none of them, so go below the run if need be.
     candidates = np.flatnonzero(descending[:-1] > descending[1:]) + 1
     enough = candidates[candidates >= fewest]
     least = enough[0] if enough.size else candidates[-1]
-    k = int(candidates[candidates <= calm].max(initial=least))
+    k = int(candidates[candidates <= stable_k].max(initial=least))
     warnings = []
-    if calm < fewest:
+    if stable_k < fewest:
         message = (
             f"The claims drift from a Pareto tail even among the largest {fewest}, so the"
             f" threshold simply keeps {k}. Try other thresholds."
         )
         warnings.append(Notice("no_stable_tail", message))
-    method = (
-        f"Guillou and Hall (2001): the {k} largest of {amounts.size} claims are the most that show"
-        " no drift from a Pareto tail."
-        if not warnings
-        else f"The {k} largest claims, as Guillou and Hall's (2001) test found no stable tail."
-    )
-    if k < fewest or k > max(calm, fewest):
+        method = f"The {k} largest claims, as Guillou and Hall's (2001) test found no stable tail."
+    else:
+        method = (
+            f"Guillou and Hall (2001): the {k} largest of {amounts.size} claims are the most that"
+            " show no drift from a Pareto tail."
+        )
+    if k < fewest or k > max(stable_k, fewest):
         message = f"Equal claims force the threshold to keep {k}. If they are rounded, use degroup."
         warnings.append(Notice("ties", message))
     if claims.censored is not None and claims.censored.any():

@@ -1,4 +1,4 @@
-"""Maximise a smooth function of a few variables, and only ever return a proven maximum."""
+"""Maximise a smooth function of a few variables, and say whether the maximum is regular."""
 
 import math
 from collections.abc import Callable
@@ -11,14 +11,35 @@ from largeclaims.arrays import Floats
 
 Objective = Callable[[Floats], float]
 
-_STEP = 2e-4
-_FLATTEST = 1e-7  # A curvature below this is lost in the rounding of the differences.
+MOST_STEPS = 150  # Enough to follow a long, curved ridge. Most searches need far fewer.
+
+# Second differences balance truncation against rounding near the fourth root of the precision.
+_DIFFERENCE_STEP = 2e-4
+# Axes shrink while a difference leaves the domain. At this length, the point is on its edge.
+_SHORTEST_AXIS = 1e-8
+_LONGEST_AXIS = 100  # Along a flat direction, this keeps the differences local.
+_SMALLEST_DIVISOR = 1e-12  # A smaller curvature is raised to this, so that the step is finite.
+_TINY = 1e-300  # Avoids a division by a step of 0.
+# The Hessian is trusted once the axes are scaled to bring its eigenvalues this close to 1.
+_LOWEST_SCALED_CURVATURE = 1e-4
+_HIGHEST_SCALED_CURVATURE = 10
+_LOWEST_CURVATURE = 1e-7  # A curvature below this is lost in the rounding of the differences.
+_CONVERGED_STEP = 1e-5  # Convergence is quadratic, so such a step lands within about 1e-10.
+# On a plateau no direction has more slope than this, nor more upward curvature.
+_PLATEAU_SLOPE = 1e-5
+_PLATEAU_CURVATURE = 1e-3
+_MOST_BACKTRACKS = 25  # Each divides the step by 3, so the last is about 1e-12 of the first.
+_ROUNDING = 1e-14  # A relative fall in the objective that rounding alone can cause.
+# The search has stalled after so many steps in a row that each gain less than this.
+_MOST_IDLE_STEPS = 6
+_SMALLEST_GAIN = 1e-12
 
 
 @dataclass(frozen=True)
 class LocalMaximum:
-    """The best point reached. `inverse_curvature` is None unless it is a regular maximum.
+    """The best point reached.
 
+    `inverse_curvature` is the inverse of minus the Hessian, and None unless the maximum is regular.
     On a `plateau` the objective has levelled off: the value is its limit, but the point is
     arbitrary.
     """
@@ -33,52 +54,78 @@ def maximise(
     objective: Objective,
     start: Floats,
     *,
-    steps: int = 150,
-    hopeless: Callable[[Floats], bool] = lambda point: False,
+    steps: int = MOST_STEPS,
+    give_up: Callable[[Floats], bool] = lambda point: False,
 ) -> LocalMaximum:
-    """Newton's method on central differences, for an objective of the order of 1.
+    """Newton's method, x <- x - Hessian^-1 gradient, for an objective of the order of 1.
 
-    Differences are taken along the axes of the last Hessian, scaled to unit curvature, so that a
-    narrow ridge costs no accuracy. A point counts as a maximum only if the Hessian there is
-    negative definite and Newton's step is negligible. The search ends at a `hopeless` point.
+    The derivatives are central differences along the eigenvectors of the last Hessian, scaled to
+    unit curvature, so that a narrow ridge costs no accuracy. Eigenvalues count by their size, so
+    that every step goes uphill. A point is a regular maximum only if the Hessian there is negative
+    definite and the step is negligible. The search also ends where `give_up` is true.
     """
-    point, value = start, objective(start)
+    point = start
+    value = objective(start)
+    if not math.isfinite(value):
+        return LocalMaximum(point, value)
     axes: Floats = np.eye(start.size)
-    idle, level, refined = 0, False, False
-    for _ in range(steps if math.isfinite(value) else 0):
-        slope, hessian = (_extrapolated if refined else _differences)(
-            objective, point, value, axes * _STEP
-        )
-        if not np.isfinite(hessian).all():  # A probe left the domain.
+    differences = _differences
+    idle_steps = 0
+    on_plateau = False
+    for _ in range(steps):
+        slope, hessian = differences(objective, point, value, axes * _DIFFERENCE_STEP)
+        if not np.isfinite(hessian).all():  # A difference left the domain.
             axes = axes / 10
-            if np.abs(axes).max() < 1e-8:
+            if np.abs(axes).max() < _SHORTEST_AXIS:
                 break
             continue
-        bends, turn = np.linalg.eigh(-hessian / _STEP**2)
-        axes, slope = axes @ turn, turn.T @ slope / _STEP
+        curvatures, rotation = np.linalg.eigh(-hessian / _DIFFERENCE_STEP**2)
+        axes = axes @ rotation
+        slope = rotation.T @ slope / _DIFFERENCE_STEP
         lengths = np.linalg.norm(axes, axis=0)
-        sizes = np.maximum(np.abs(bends), 1e-12)
-        step = axes @ (slope / sizes)
-        resolved = bool(np.all((bends > 1e-4) & (bends > _FLATTEST * lengths**2) & (bends < 10)))
-        if resolved and np.abs(step).max() < 1e-5:
-            return LocalMaximum(point + step, value, (axes / bends) @ axes.T)
-        level = bool(np.all((np.abs(slope) < 1e-5 * lengths) & (bends > -1e-3 * lengths**2)))
-        axes = axes * np.minimum(sizes**-0.5, 100 / lengths)
-        step *= min(1.0, (1 + np.abs(point).max() / 2) / max(np.abs(step).max(), 1e-300))
+        divisors = np.maximum(np.abs(curvatures), _SMALLEST_DIVISOR)
+        step = axes @ (slope / divisors)
+        concave = _is_clearly_concave(curvatures, lengths)
+        if concave and np.abs(step).max() < _CONVERGED_STEP:
+            return LocalMaximum(point + step, value, (axes / curvatures) @ axes.T)
+        on_plateau = _is_level(slope, curvatures, lengths)
+        axes = axes * np.minimum(divisors**-0.5, _LONGEST_AXIS / lengths)
         before = value
-        for _ in range(25):
-            if (trial := objective(point + step)) >= value - 1e-14 * (1 + abs(value)):
-                point, value = point + step, trial
-                break
-            step /= 3
-        idle = idle + 1 if value - before < 1e-12 else 0
-        # On a ridge that curves, the error of plain differences hides the last of the slope.
-        refined = refined or (resolved and idle > 0)
-        if idle == 6:
+        point, value = _line_search(objective, point, value, step)
+        idle_steps = idle_steps + 1 if value - before < _SMALLEST_GAIN else 0
+        if concave and idle_steps > 0:
+            # On a ridge that curves, the error of plain differences hides the last of the slope.
+            differences = _extrapolated
+        if idle_steps == _MOST_IDLE_STEPS:
             break
-        if hopeless(point):
+        if give_up(point):
             return LocalMaximum(point, value)
-    return LocalMaximum(point, value, plateau=level)
+    return LocalMaximum(point, value, plateau=on_plateau)
+
+
+def _is_clearly_concave(curvatures: Floats, lengths: Floats) -> bool:
+    """Whether the Hessian is negative definite by more than the error of its differences."""
+    well_scaled = (curvatures > _LOWEST_SCALED_CURVATURE) & (curvatures < _HIGHEST_SCALED_CURVATURE)
+    return bool(np.all(well_scaled & (curvatures > _LOWEST_CURVATURE * lengths**2)))
+
+
+def _is_level(slope: Floats, curvatures: Floats, lengths: Floats) -> bool:
+    no_slope = np.abs(slope) < _PLATEAU_SLOPE * lengths
+    return bool(np.all(no_slope & (curvatures > -_PLATEAU_CURVATURE * lengths**2)))
+
+
+def _line_search(
+    objective: Objective, point: Floats, value: float, step: Floats
+) -> tuple[Floats, float]:
+    """Shorten the step until the objective does not fall, and return the new point and value."""
+    longest = 1 + np.abs(point).max() / 2
+    step = step * min(1.0, longest / max(np.abs(step).max(), _TINY))
+    for _ in range(_MOST_BACKTRACKS):
+        trial = objective(point + step)
+        if trial >= value - _ROUNDING * (1 + abs(value)):
+            return point + step, trial
+        step /= 3
+    return point, value
 
 
 def _extrapolated(

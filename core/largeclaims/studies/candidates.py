@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from largeclaims import checks
 from largeclaims.arrays import Floats, floats
 from largeclaims.claims import Claims
 from largeclaims.errors import InputError
@@ -21,11 +22,11 @@ from largeclaims.simulation.losses import SimulatedLoss
 from largeclaims.simulation.summaries import SampleMoments
 from largeclaims.simulation.years import CHUNK
 
-IDEAL_COUNT = 20_000
+_QUANTILE_COUNT = 20_000  # So many evenly spaced quantiles stand in for an endless sample.
 
 
-class UnsettledError(InputError):
-    """Samples can be fitted, but their estimates do not settle as the samples grow."""
+class NoLimitError(InputError):
+    """Samples can be fitted, but their estimates have no limit as the samples grow."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -40,8 +41,8 @@ class Candidate:
     severity: Severity | None = None
 
     def __post_init__(self) -> None:
-        options = self.fixed or self.threshold is not None or self.estimator != MLE()
-        if (self.family is None) == (self.severity is None) or (self.severity and options):
+        has_options = bool(self.fixed) or self.threshold is not None or self.estimator != MLE()
+        if (self.family is None) == (self.severity is None) or (self.severity and has_options):
             detail = "A candidate is either a severity, or a family with the options of its fit."
             raise InputError("invalid_request", detail, "family")
 
@@ -51,33 +52,35 @@ class Candidate:
         return self.name or given
 
     def fit(self, claims: Claims, monte_carlo: MonteCarlo) -> Fit:
-        """To observed claims."""
-        sample, subsets = Sample.of(claims, self.threshold), replace(monte_carlo, runs=None)
+        """Fit the family to observed claims."""
+        sample = Sample.of(claims, self.threshold)
+        subsets = replace(monte_carlo, runs=None)  # `runs` counts years, not subsets.
         return fit_sample(sample, self.family or "", self.fixed or {}, self.estimator, subsets)
 
     def fit_to_quantiles(self, truth: Severity, monte_carlo: MonteCarlo) -> Fitted:
-        """To evenly spaced quantiles of a true severity."""
-        ideal = Claims(truth.isf((np.arange(IDEAL_COUNT) + 0.5) / IDEAL_COUNT).clip(1e-100, 1e100))
-        return self.fit(ideal, monte_carlo).fitted
+        """Fit the family to evenly spaced quantiles of a true severity."""
+        quantiles = truth.isf((np.arange(_QUANTILE_COUNT) + 0.5) / _QUANTILE_COUNT)
+        claims = Claims(quantiles.clip(checks.SMALLEST, checks.LARGEST))
+        return self.fit(claims, monte_carlo).fitted
 
     def fit_to_law(self, truth: Severity, monte_carlo: MonteCarlo) -> Fitted:
-        """To a true severity: where the estimator settles as the sample grows.
+        """Fit the family to a true severity: the limit of the estimates as the sample grows.
 
         The method of moments gets the exact moments. Others get evenly spaced quantiles.
         """
         fitted = self.fit_to_quantiles(truth, monte_carlo)
         if not isinstance(self.estimator, MethodOfMoments):
             return fitted
-        law, order = truth.between(self.threshold or 0.0), len(fitted.model.free)
-        # Its equations read only the mean and the variance, which two points can carry.
-        spread = law.std if order > 1 else 0.0
+        law = truth.between(self.threshold or 0.0)
+        # Its equations read only the mean and the variance, so the two points mean +/- std will do.
+        spread = law.std if len(fitted.model.free) > 1 else 0.0
         if math.isfinite(law.mean + spread):
             row = law.mean + floats([[-1, 1]]) * spread
             found = fitted.refit(row, np.random.default_rng(0))[0]
             if not np.isnan(found).any():
                 return replace(fitted, estimates=fitted.named(found))
         detail = f"No {self.family} law has the true severity's moments, which may be infinite."
-        raise UnsettledError("no_solution", detail, "estimator")
+        raise NoLimitError("no_solution", detail, "estimator")
 
 
 @dataclass(frozen=True)
@@ -91,6 +94,7 @@ class Refitted:
 
     @property
     def draws(self) -> float:
+        """The cost of a run in claims drawn: a refit, building its law, and a year."""
         like = replace(self.fitted.sample, amounts=self.fitted.sample.amounts[: self.count])
         return self.fitted.estimator.cost(self.fitted.model, like) + 5000 + self.frequency.mean
 
@@ -109,5 +113,7 @@ class Refitted:
             sizes = (min(CHUNK, count - done) for done in range(0, count, CHUNK))
             totals.append(sum(float(law.sample(rng, size).sum()) for size in sizes))
             finite.append(law.decay.finite_moments())
+        # One row for a fit without a mean, and one for a fit without a variance.
         lacking: Floats = floats(floats(finite) < [[1], [2]])
-        return SimulatedLoss.of(floats(totals)) if totals else None, SampleMoments.of(*lacking)
+        years = SimulatedLoss.of(floats(totals)) if totals else None
+        return years, SampleMoments.of(*lacking)

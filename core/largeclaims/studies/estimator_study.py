@@ -4,12 +4,20 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from largeclaims.errors import Notice, notices_if
+from largeclaims.errors import Notice
 from largeclaims.estimation.tail_estimators import AMLE, TailEstimator
 from largeclaims.severity import Severity
 from largeclaims.simulation.blocks import MonteCarlo
 from largeclaims.simulation.summaries import SampleMoments
-from largeclaims.studies.study_design import AnyEstimator, Design
+from largeclaims.studies.study_design import AnyEstimator, Contamination, Design, Target
+
+# By default a cell has 10,000 runs, or as few as 200 to keep the study within its work.
+_MOST_DEFAULT_RUNS = 10_000
+_FEWEST_DEFAULT_RUNS = 200
+_DEFAULT_WORK = 1e9  # In claims drawn.
+# Hill's alpha from k Pareto claims has moments below the order k only. A sample variance needs
+# the fourth to settle.
+_LARGEST_UNSTEADY_K = 4
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -63,36 +71,70 @@ class Study:
 
 
 def estimator_study(
-    design: Design,
+    severity: Severity,
+    count: int,
+    estimators: Sequence[AnyEstimator],
+    *,
+    k: int | None = None,
+    threshold: float | None = None,
+    tail_probability: float | None = None,
+    contamination: Contamination | None = None,
+    target: Target = "alpha",
     grid: Mapping[str, Sequence[float]] | None = None,
     monte_carlo: MonteCarlo | None = None,
 ) -> Study:
-    """Mean, variance, bias and MSE of each estimator, over the product of the grid's values."""
-    monte_carlo, designs = monte_carlo or MonteCarlo(), design.sweep(grid or {})
+    """The mean, variance, bias and MSE of each estimator, on samples of `count` claims.
+
+    Each reads the `k` largest claims, those above `threshold`, those above the amount with
+    `tail_probability`, or else all. `grid` lists values for these, for `count` and for the
+    severity's parameters, and every combination is a cell.
+    """
+    design = Design(
+        severity=severity,
+        count=count,
+        estimators=estimators,
+        k=k,
+        threshold=threshold,
+        tail_probability=tail_probability,
+        contamination=contamination,
+        target=target,
+    )
+    monte_carlo = monte_carlo or MonteCarlo()
+    designs = design.sweep(grid or {})
     blocks = [(one.block, one.draws) for _, one in designs]
-    runs = monte_carlo.runs or int(min(10_000, max(1e9 / sum(draws for _, draws in blocks), 200)))
+    affordable = _DEFAULT_WORK / sum(draws for _, draws in blocks)
+    runs = monte_carlo.runs or int(min(_MOST_DEFAULT_RUNS, max(affordable, _FEWEST_DEFAULT_RUNS)))
     summaries = monte_carlo.run_each(blocks, runs=runs)
-    cells = []
-    for (point, one), (estimates, treaties) in zip(designs, summaries, strict=True):
-        finite = one.observed.decay.finite_moments()
-        lcr, xlr, ecomor = (_average(found, finite) for found in treaties)
-        if one.k == 1:  # ECOMOR(1) pays nothing, however heavy the tail.
-            ecomor = Average(mean=0.0, variance=0.0, standard_error=0.0)
-        rows = [
-            _performance(one, *pair, runs) for pair in zip(one.estimators, estimates, strict=True)
-        ]
-        cells.append(
-            Cell(
-                grid=point,
-                severity=one.severity,
-                count=one.count,
-                k=one.k,
-                threshold=None if one.k else one.level,
-                estimators=rows,
-                per_claim=PerClaim(lcr, None if one.k else xlr, ecomor),
-            )
-        )
-    return Study(cells=cells, warnings=_notices(design, cells))
+    cells = [
+        _cell(point, one, estimates, treaties, runs)
+        for (point, one), (estimates, treaties) in zip(designs, summaries, strict=True)
+    ]
+    return Study(cells=cells, warnings=_notices(target, cells))
+
+
+def _cell(
+    point: dict[str, float],
+    design: Design,
+    estimates: list[SampleMoments],
+    treaties: list[SampleMoments],
+    runs: int,
+) -> Cell:
+    finite = design.observed.decay.finite_moments()
+    lcr, xlr, ecomor = (_average(found, finite) for found in treaties)
+    if design.k == 1:  # ECOMOR(1) pays nothing, however heavy the tail.
+        ecomor = Average(mean=0.0, variance=0.0, standard_error=0.0)
+    return Cell(
+        grid=point,
+        severity=design.severity,
+        count=design.count,
+        k=design.k,
+        threshold=None if design.k else design.level,
+        estimators=[
+            _performance(design, estimator, moments, runs)
+            for estimator, moments in zip(design.estimators, estimates, strict=True)
+        ],
+        per_claim=PerClaim(lcr, None if design.k else xlr, ecomor),
+    )
 
 
 def _average(moments: SampleMoments, finite_moments: int = 2) -> Average:
@@ -109,48 +151,74 @@ def _average(moments: SampleMoments, finite_moments: int = 2) -> Average:
 def _performance(
     design: Design, estimator: AnyEstimator, moments: SampleMoments, runs: int
 ) -> Performance:
-    average, truth = _average(moments), design.truth(estimator)
-    bias = None if truth is None or average.mean is None else average.mean - truth
+    """bias = mean - true value, and MSE = bias^2 + the variance with the divisor n."""
+    average = _average(moments)
+    truth = design.truth(estimator)
+    bias = mse = None
+    if truth is not None and average.mean is not None:
+        bias = average.mean - truth
+        mse = bias * bias + float(moments.products[0, 0]) / moments.count
     return Performance(
         **vars(average),
         estimator=estimator,
         true_value=truth,
         bias=bias,
-        mse=None if bias is None else bias * bias + float(moments.products[0, 0]) / moments.count,
+        mse=mse,
         failures=runs - moments.count,
     )
 
 
-def _notices(design: Design, cells: list[Cell]) -> list[Notice]:
+def _notices(target: Target, cells: list[Cell]) -> list[Notice]:
     rows = [row for cell in cells for row in cell.estimators]
-    unsteady = any(
-        (isinstance(row.estimator, TailEstimator) and not row.estimator.heavy_only)
-        or (cell.k or cell.count * float(cell.severity.sf(cell.threshold or 0.0)) / 3) <= 4
-        for cell in cells
-        for row in cell.estimators
-    )
-    in_units = any(
-        isinstance(row.estimator, AMLE) and (cell.k == 1 or not row.estimator.estimates_xi)
-        for cell in cells
-        for row in cell.estimators
-    )
-    return notices_if(
-        unit_dependent=in_units
-        and "AMLE(1) and amle_weibull change with the currency, so their figures depend on unit.",
-        overflow=any(not math.isfinite(row.mse or row.variance or 0.0) for row in rows)
-        and "Some estimates are so large that their moments overflow, and are null.",
-        failed_runs=any(row.failures for row in rows)
-        and "Some runs gave an estimator no estimate. They are counted in failures and left out.",
-        no_true_value=any(row.true_value is None for row in rows)
-        and "The severity has no index of the kind that an estimator aims at: no bias and no MSE.",
-        unsteady_moments=unsteady
-        and design.target == "alpha"
-        and "An estimate of xi can be near 0 here, so alpha's moments need not settle. Target xi.",
-        infinite_variance=any(
-            figure.variance is None or not math.isfinite(figure.variance)
-            for cell in cells
-            for figure in (cell.per_claim.lcr, cell.per_claim.ecomor)
+    pairs = [(cell, row.estimator) for cell in cells for row in cell.estimators]
+    treaties = [one for cell in cells for one in (cell.per_claim.lcr, cell.per_claim.ecomor)]
+    notices = []
+    if any(_depends_on_unit(cell, estimator) for cell, estimator in pairs):
+        message = (
+            "AMLE(1) and amle_weibull change with the currency, so their figures depend on unit."
         )
-        and "A null in per_claim is infinite, too large or never drawn."
-        " A mean beside it tends to be low.",
-    )
+        notices.append(Notice("unit_dependent", message))
+    if any(_overflows(row) for row in rows):
+        message = "Some estimates are so large that their moments overflow, and are null."
+        notices.append(Notice("overflow", message))
+    if any(row.failures for row in rows):
+        message = (
+            "Some runs gave an estimator no estimate. They are counted in failures and left out."
+        )
+        notices.append(Notice("failed_runs", message))
+    if any(row.true_value is None for row in rows):
+        message = (
+            "The severity has no index of the kind that an estimator aims at: no bias and no MSE."
+        )
+        notices.append(Notice("no_true_value", message))
+    if target == "alpha" and any(_xi_can_be_near_zero(*pair) for pair in pairs):
+        message = (
+            "An estimate of xi can be near 0 here, so alpha's moments need not settle. Target xi."
+        )
+        notices.append(Notice("unsteady_moments", message))
+    if any(one.variance is None or not math.isfinite(one.variance) for one in treaties):
+        message = (
+            "A null in per_claim is infinite, too large or never drawn."
+            " A mean beside it tends to be low."
+        )
+        notices.append(Notice("infinite_variance", message))
+    return notices
+
+
+def _depends_on_unit(cell: Cell, estimator: AnyEstimator) -> bool:
+    return isinstance(estimator, AMLE) and (cell.k == 1 or not estimator.estimates_xi)
+
+
+def _overflows(row: Performance) -> bool:
+    second_moment = row.variance if row.mse is None else row.mse
+    return second_moment is not None and not math.isfinite(second_moment)
+
+
+def _xi_can_be_near_zero(cell: Cell, estimator: AnyEstimator) -> bool:
+    if isinstance(estimator, TailEstimator) and not estimator.heavy_only:
+        return True
+    if cell.k is not None:
+        return cell.k <= _LARGEST_UNSTEADY_K
+    # Above a threshold k is random, and some runs have only a third of the expected number.
+    expected = cell.count * float(cell.severity.sf(cell.threshold or 0.0))
+    return expected / 3 <= _LARGEST_UNSTEADY_K

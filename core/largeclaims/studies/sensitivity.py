@@ -26,7 +26,13 @@ from largeclaims.loss import DEFAULT_LEVELS, Loss, Method, check_levels
 from largeclaims.severity import Component, Empirical, Mixture, Severity
 from largeclaims.severity.spliced import with_observed_body
 from largeclaims.simulation.blocks import MonteCarlo
-from largeclaims.studies.candidates import Candidate, Refitted, UnsettledError
+from largeclaims.studies.candidates import Candidate, NoLimitError, Refitted
+
+_DEFAULT_COUNT = 100  # The size of a sample from a true severity.
+# By default there are 20,000 refits, or as few as 200 to keep them within their work.
+_MOST_DEFAULT_RUNS = 20_000
+_FEWEST_DEFAULT_RUNS = 200
+_DEFAULT_WORK = 5e8  # In claims drawn.
 
 
 @dataclass(frozen=True)
@@ -77,10 +83,8 @@ class _Source:
             law = with_observed_body(self.claims.amounts, fit.severity, fit.threshold or 0.0)
             return fit.fitted, law, fit.warnings
         assert self.truth is not None
-        fitted, threshold = (
-            candidate.fit_to_law(self.truth, self.monte_carlo),
-            candidate.threshold or 0.0,
-        )
+        fitted = candidate.fit_to_law(self.truth, self.monte_carlo)
+        threshold = candidate.threshold or 0.0
         law = fitted.model.observed(fitted.estimates, fitted.sample)
         if (below := float(self.truth.cdf(threshold))) > checks.SMALLEST:
             body = Component(weight=below, severity=self.truth.between(upper=threshold))
@@ -101,9 +105,9 @@ class _Source:
         ):
             detail = "refit takes whole samples: no censoring, and no threshold that cuts the law."
             raise InputError("not_applicable", detail, "refit")
-        return Refitted(
-            source, count or (100 if self.truth else len(fitted.sample)), fitted, frequency
-        )
+        if count is None:
+            count = _DEFAULT_COUNT if self.truth else len(fitted.sample)
+        return Refitted(source, count, fitted, frequency)
 
 
 def sensitivity(
@@ -122,14 +126,18 @@ def sensitivity(
     """Each candidate's total. With `refit`, every run fits a fresh sample of `count` claims."""
     if (claims is None) == (severity is None):
         raise InputError("invalid_request", "Give either claims or a true severity.", "claims")
+    checks.require(len(candidates) > 0, "candidates", "a list of one model or more", "empty")
     checks.whole(3, 100_000, count=count)
     checks.require(refit or count is None, "count", "left out without refit", count)
     checks.require(
         not refit or method != "exact", "method", "auto or simulation with refit", method
     )
     check_levels(levels)
-    monte_carlo, curve = monte_carlo or MonteCarlo(), curve_levels(curve_points)
-    claims, notices = (None, []) if claims is None else fully_reported(claims)
+    monte_carlo = monte_carlo or MonteCarlo()
+    curve = curve_levels(curve_points)
+    notices: list[Notice] = []
+    if claims is not None:
+        claims, notices = fully_reported(claims)
     source = _Source(claims, severity, monte_carlo)
     total = partial(
         total_claims,
@@ -146,12 +154,13 @@ def sensitivity(
         )
 
     rows = [_row(one, source, total, refitted_total if refit else None) for one in candidates]
-    true_rows = (
-        [_row(Candidate(name="truth", severity=severity), source, total, None)] if severity else []
-    )
-    reference = next((row for row in true_rows or rows if row.loss), None)
+    true_rows = []
+    if severity is not None:
+        true_rows.append(_row(Candidate(name="truth", severity=severity), source, total, None))
+    eligible = true_rows if true_rows else rows
+    reference = next((row for row in eligible if row.loss), None)
     if reference is None:
-        first = (true_rows or rows)[0]
+        first = eligible[0]
         detail = f"There is no total to compare with. For {first.name}: {first.reason}"
         raise InputError("no_solution", detail, "severity" if severity else "candidates")
     rows = [_against(row, reference) for row in rows]
@@ -165,8 +174,11 @@ def _row(
     total: Callable[..., TotalClaims],
     refitted_total: Callable[[Fitted, str], TotalClaims] | None,
 ) -> ModelTotal:
-    name, subject = candidate.label, f"the total of {candidate.label}"
-    law, parameters, notices = candidate.severity, None, list[Notice]()
+    name = candidate.label
+    subject = f"the total of {name}"
+    law = candidate.severity
+    parameters = None
+    notices: list[Notice] = []
     try:
         if law is not None:
             found = total(law, subject=subject)
@@ -174,14 +186,15 @@ def _row(
             try:
                 fitted, law, notices = source.fit(candidate)
                 parameters = fitted.estimates
-            except UnsettledError as error:
+            except NoLimitError as error:
                 if not (refitted_total and source.truth):
                     raise
                 fitted = candidate.fit_to_quantiles(source.truth, source.monte_carlo)
                 notices = [Notice("no_parameters", f"{error.detail} So parameters is null.")]
-            found = (
-                refitted_total(fitted, subject) if refitted_total else total(law, subject=subject)
-            )
+            if refitted_total is None:
+                found = total(law, subject=subject)
+            else:
+                found = refitted_total(fitted, subject)
     except LargeClaimsError as error:
         if error.path[:1] in (("runs",), ("refit",)):
             raise
@@ -201,7 +214,8 @@ def _row(
 def _refitted_total(
     plan: Refitted, levels: Sequence[float], curve: Floats, monte_carlo: MonteCarlo, subject: str
 ) -> TotalClaims:
-    runs = monte_carlo.runs or int(min(20_000, max(5e8 // plan.draws // 100 * 100, 200)))
+    affordable = _DEFAULT_WORK // plan.draws // 100 * 100
+    runs = monte_carlo.runs or int(min(_MOST_DEFAULT_RUNS, max(affordable, _FEWEST_DEFAULT_RUNS)))
     years, lacking = monte_carlo.run(plan.block, draws=plan.draws, runs=runs)
     notices = failure_notices(runs - lacking.count, runs)
     assert years is not None
@@ -209,22 +223,27 @@ def _refitted_total(
     if no_variance:
         message = f"Of the fits behind {subject}, {no_variance:.2%} have an infinite variance"
         notices.append(Notice("heavy_refits", f"{message} and {no_mean:.2%} an infinite mean."))
-    found = simulated_total(years, (no_mean == 0) + (no_variance == 0), levels, curve, subject)
+    finite_moments = [no_mean, no_variance].count(0)
+    found = simulated_total(years, finite_moments, levels, curve, subject)
     return replace(found, warnings=notices + found.warnings)
 
 
 @np.errstate(all="ignore")
 def _against(row: ModelTotal, reference: ModelTotal) -> ModelTotal:
+    """The row with its VaR over the reference's, and with the QQ points of the two."""
     if not (row.loss and row.curve and reference.loss and reference.curve):
         return row
     ours, theirs = (
         floats([at.var or 0.0 for at in loss.risk]) for loss in (row.loss, reference.loss)
     )
     ratios = ours / theirs
-    undefined = Notice("no_ratio", f"A ratio of {row.name} is null, as the reference's VaR is 0.")
+    notices = list(row.warnings)
+    if not np.isfinite(ratios).all():
+        message = f"A ratio of {row.name} is null, as the reference's VaR is 0."
+        notices.append(Notice("no_ratio", message))
     return replace(
         row,
         quantile_ratios=ratios,
         qq=QQPoints(row.curve.level, reference.curve.amount, row.curve.amount),
-        warnings=row.warnings + [undefined] * (not np.isfinite(ratios).all()),
+        warnings=notices,
     )

@@ -18,7 +18,13 @@ from largeclaims.estimation.estimators import Estimator
 from largeclaims.estimation.explicit import GeneralizedMedian
 from largeclaims.estimation.model import Model
 from largeclaims.estimation.sample import Sample
-from largeclaims.estimation.tail_estimators import TailEstimator, Top, TruncatedHill, estimates_at
+from largeclaims.estimation.tail_estimators import (
+    FEWEST_FOR_SECOND_ORDER,
+    TailEstimator,
+    Top,
+    TruncatedHill,
+    estimates_at,
+)
 from largeclaims.frequency import LARGEST_COUNT, Fixed
 from largeclaims.severity import Component, Mixture, Severity
 from largeclaims.severity.base import log_uniforms
@@ -28,8 +34,10 @@ from largeclaims.simulation.years import Exceedances, largest_tail_probabilities
 
 AnyEstimator = TailEstimator | Estimator
 Target = Literal["alpha", "xi"]
-MOST_CELLS = 500
-_MOST_CLAIMS_A_RUN = 2_000_000
+MOST_CELLS = 500  # Each cell is a simulation of its own.
+_MOST_CLAIMS_A_RUN = 2_000_000  # The claims of a run are held in memory at once.
+_WHOLE_OPTIONS = ("count", "k")
+_GRID_OPTIONS = (*_WHOLE_OPTIONS, "threshold", "tail_probability")
 _UNIT_PARETO = Model("pareto", {"threshold": 1.0}, 1.0)
 
 
@@ -63,6 +71,7 @@ class Design:
 
     def check(self) -> None:
         """Refuse a design in which an estimator could never be applied."""
+        checks.require(self.target in ("alpha", "xi"), "target", "alpha or xi", self.target)
         checks.whole(3, LARGEST_COUNT, count=self.count)
         checks.whole(1, self.count, k=self.k)
         checks.positive(threshold=self.threshold, tail_probability=self.tail_probability)
@@ -88,6 +97,7 @@ class Design:
             raise InputError("too_much_work", detail, "count")
 
     def _fault(self, estimator: AnyEstimator) -> str | None:
+        """Why the estimator cannot be applied, or None if it can."""
         if isinstance(estimator, Estimator):
             if "pareto" not in estimator.families:
                 return "is no estimator of the Pareto index"
@@ -95,8 +105,10 @@ class Design:
                 return "is given the threshold here, so its origin cannot be unbiased"
         elif self.target == "xi" and not estimator.estimates_xi:
             return "estimates no xi"
-        elif estimator.needs_all_claims and (self.k is None or self.count < 20):
-            return "needs a fixed k, and 20 claims or more"
+        elif estimator.needs_all_claims and (
+            self.k is None or self.count < FEWEST_FOR_SECOND_ORDER
+        ):
+            return f"needs a fixed k, and {FEWEST_FOR_SECOND_ORDER} claims or more"
         if self.k is not None and self.k < _least_k(estimator):
             return f"needs a k of {_least_k(estimator)} or more"
         if self.k is not None and _claims_needed(estimator, self.k) > self.count:
@@ -152,14 +164,15 @@ class Design:
         estimates: list[list[Floats]] = [[np.empty(0)] for _ in self.estimators]
         per_claim: list[Floats] = [np.empty((3, 0))]
         for k, claims in self._samples(rng, runs):
-            top, mean = Top(claims, self.count), claims[:, :k].mean(axis=1)
+            top = Top(claims, self.count)
+            mean = claims[:, :k].mean(axis=1)
             per_claim.append(np.stack([mean, mean - self.level, mean - claims[:, k - 1]]))
             for found, estimator in zip(estimates, self.estimators, strict=True):
                 found.append(self._estimates(estimator, top, k, rng))
         usable = (values[np.isfinite(values)] for values in map(np.concatenate, estimates))
-        return list(map(SampleMoments.of, usable)), list(
-            map(SampleMoments.of, np.hstack(per_claim))
-        )
+        of_estimators = [SampleMoments.of(values) for values in usable]
+        of_treaties = [SampleMoments.of(values) for values in np.hstack(per_claim)]
+        return of_estimators, of_treaties
 
     def _samples(self, rng: np.random.Generator, runs: int) -> Iterator[tuple[int, Floats]]:
         """k, and descending rows of claims. Above a threshold, it stands in for claim k + 1."""
@@ -227,32 +240,34 @@ class Design:
             1 <= number <= MOST_CELLS, "grid", f"1 to {MOST_CELLS} cells", f"{number} cells"
         )
         severity: Any = self.severity
-        own = ["count", "k", "threshold", "tail_probability"]
-        theirs = [
+        parameters = [
             f.name for f in fields(severity) if isinstance(getattr(severity, f.name), int | float)
         ]
-        for name in sorted(grid.keys() - {*own, *theirs}):
-            detail = (
-                f"The grid cannot vary {name!r}. It can vary"
-                f" {', '.join(dict.fromkeys(own + theirs))}."
-            )
-            raise InputError("invalid_parameter", detail, "grid", name)
-        cells = []
-        for values in product(*grid.values()):
-            cell = dict(zip(grid, values, strict=True))
-            with within("grid"):
-                law = replace(severity, **{n: v for n, v in cell.items() if n not in own})
-                checks.whole(1, LARGEST_COUNT, **{n: cell[n] for n in own[:2] if n in cell})
-            changes: Any = {n: int(v) if n in own[:2] else v for n, v in cell.items() if n in own}
-            design = replace(self, severity=law, **changes)
-            try:
-                design.check()
-            except LargeClaimsError as error:
-                if error.path and error.path[0] in changes:
-                    error.path = ("grid", *error.path)
-                raise
-            cells.append((cell, design))
-        return cells
+        allowed = dict.fromkeys([*_GRID_OPTIONS, *parameters])
+        if unknown := sorted(grid.keys() - allowed.keys()):
+            detail = f"The grid cannot vary {unknown[0]!r}. It can vary {', '.join(allowed)}."
+            raise InputError("invalid_parameter", detail, "grid", unknown[0])
+        points = [dict(zip(grid, values, strict=True)) for values in product(*grid.values())]
+        return [(point, self._at(point)) for point in points]
+
+    def _at(self, point: dict[str, float]) -> "Design":
+        """The checked design at one point of the grid."""
+        options: Any = {name: point[name] for name in point if name in _GRID_OPTIONS}
+        parameters: Any = {name: point[name] for name in point if name not in _GRID_OPTIONS}
+        whole = {name: point[name] for name in _WHOLE_OPTIONS if name in point}
+        severity: Any = self.severity
+        with within("grid"):
+            severity = replace(severity, **parameters)
+            checks.whole(1, LARGEST_COUNT, **whole)
+        options |= {name: int(value) for name, value in whole.items()}
+        design = replace(self, severity=severity, **options)
+        try:
+            design.check()
+        except LargeClaimsError as error:
+            if error.path and error.path[0] in options:
+                error.path = ("grid", *error.path)
+            raise
+        return design
 
 
 def _claims_needed(estimator: AnyEstimator, k: int) -> int:

@@ -170,5 +170,4 @@ def estimator_study(request: StudyRequest, context: Context) -> object:
 
     Gives the mean, variance, bias and MSE of each, from samples of which only the tail is drawn.
     """
-    design = study_design.Design(**request.options("grid"))
-    return study.estimator_study(design, request.grid, context.monte_carlo)
+    return study.estimator_study(**request.options(), monte_carlo=context.monte_carlo)

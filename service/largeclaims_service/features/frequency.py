@@ -5,7 +5,8 @@ from typing import Annotated
 from pydantic import Field
 
 from largeclaims.errors import InputError
-from largeclaims.estimation import counts as counting
+from largeclaims.estimation.counts import CountFamily
+from largeclaims.experience import yearly_counts
 from largeclaims_service.operation import Context, operation
 from largeclaims_service.vocabulary.base import Figures, Result, Schema, Whole
 from largeclaims_service.vocabulary.claims import Claims
@@ -20,7 +21,7 @@ class FrequencyRequest(ExposureRequest):
     """Claims with years or dates. Every calendar year of the period counts, empty ones too."""
     counts: Annotated[list[Whole], Field(max_length=10_000)] | None = None
     """In place of claims: the number in each year, oldest first."""
-    family: counting.CountFamily | None = None
+    family: CountFamily | None = None
     """`auto`, the default, takes the negative binomial if the test rejects Poisson at 5%."""
 
 
@@ -72,17 +73,9 @@ def fit_frequency(request: FrequencyRequest, context: Context) -> object:
 
     Chooses between Poisson and negative binomial by a test of dispersion.
     """
-    options = request.other_options("counts")
-    if request.claims is not None and request.counts is None:
-        past = request.experience_of(context.claims(request)).complete()
-        fit = past.frequency(**options)
-        fit.warnings[:0] = past.warnings
-        return fit
-    for name in ("claims", *ExperienceRequest.model_fields):
-        if request.counts is None or getattr(request, name) is not None:
-            detail = "Give either claims with their period and index, or counts."
-            raise InputError("invalid_request", detail, name)
-    years = sorted(request.exposures) if isinstance(request.exposures, dict) else None
-    if years is not None:
-        options["exposures"] = [options["exposures"][year] for year in years]
-    return counting.fit_frequency(request.core("counts"), **options, years=years)
+    if request.counts is not None:
+        for name in ("claims", *ExperienceRequest.model_fields):
+            if getattr(request, name) is not None:
+                raise InputError("invalid_request", yearly_counts.CLAIMS_OR_COUNTS, name)
+    past = None if request.claims is None else request.experience_of(context.claims(request))
+    return yearly_counts.fit_frequency(claims=past, **request.other_options())

@@ -4,9 +4,8 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from largeclaims.errors import InputError, LargeClaimsError
 from largeclaims.estimation.maxima import fit as fitting
-from largeclaims.estimation.maxima.blocks import Blocks, Period
+from largeclaims.estimation.maxima.blocks import Period
 from largeclaims.estimation.maxima.fit import Form
 from largeclaims_service.operation import Context, operation
 from largeclaims_service.vocabulary.base import (
@@ -191,21 +190,8 @@ def fit_maxima(request: MaximaRequest, context: Context) -> object:
 
     Predicts the next maxima, gives return levels, and tests Gumbel's law against the other two.
     """
-    order = request.arguments("rank", "largest")
-    if request.maxima is not None and request.claims is None and request.block is None:
-        blocks = Blocks.of_values(request.maxima, **order)
-    elif request.maxima is None and request.claims is not None:
-        blocks = Blocks.of_claims(context.claims(request), request.block or "year", **order)
-    else:
-        detail = "Give either claims with their block, or maxima."
-        raise InputError("invalid_request", detail, "claims")
-    try:
-        return fitting.fit_maxima(
-            blocks if request.sizes is None else blocks.sized(request.sizes),
-            estimator=request.estimator.name if request.estimator else "mle",
-            **request.options("maxima", "block", "rank", "largest", "sizes", "estimator"),
-        )
-    except LargeClaimsError as error:
-        if error.path == ("claims",) and request.claims is None:
-            error.path = ("maxima",)
-        raise
+    return fitting.fit_maxima(
+        claims=None if request.claims is None else context.claims(request),
+        estimator=request.estimator.name if request.estimator else "mle",
+        **request.options("estimator"),
+    )

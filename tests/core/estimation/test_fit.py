@@ -191,8 +191,8 @@ def test_the_optimiser_follows_a_curved_ridge_and_tells_a_plateau_from_a_maximum
     assert (plateau.inverse_curvature, plateau.plateau) == (None, True)
     assert plateau.value == pytest.approx(0, abs=1e-8)
     for unbounded in (lambda p: p[0] - p[1] ** 2, lambda p: p[0] ** 2 - p[1] ** 2):
-        summit = maximise(unbounded, np.zeros(2))
-        assert (summit.inverse_curvature, summit.plateau) == (None, False)
+        found = maximise(unbounded, np.zeros(2))
+        assert (found.inverse_curvature, found.plateau) == (None, False)
 
 
 @pytest.mark.parametrize("hidden", ["censored", "unreported"])

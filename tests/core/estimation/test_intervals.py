@@ -6,7 +6,7 @@ from scipy import optimize, stats
 
 from largeclaims.claims import Claims
 from largeclaims.errors import InputError
-from largeclaims.estimation import explicit, intervals
+from largeclaims.estimation import explicit, profile_likelihood
 from largeclaims.estimation.fit import fit_severity
 from largeclaims.simulation.blocks import MonteCarlo
 
@@ -68,7 +68,7 @@ def test_a_bound_at_which_the_other_parameter_has_left_the_family():
 def test_a_profile_is_refused_for_other_estimators_and_beyond_its_budget(monkeypatch):
     with pytest.raises(InputError, match="belongs to mle"):
         fit_severity(Claims(Y), "gpd", estimator=explicit.PWM(), intervals="profile")
-    monkeypatch.setattr(intervals, "_MOST_PROFILE_WORK", 1e6)
+    monkeypatch.setattr(profile_likelihood, "_MOST_WORK", 1e6)
     with pytest.raises(InputError, match="takes too long"):
         fit_severity(Claims(Y), "gpd", intervals="profile")
 

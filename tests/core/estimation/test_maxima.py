@@ -18,9 +18,8 @@ from tests.shared import assert_peer, column, peer_cases
 MAXIMA = np.array([41, 58, 37, 96, 52, 44, 71, 133, 49, 63, 39, 85, 56, 47, 210.0])
 
 
-def fit(values, family, rank=1, largest=1, sizes=None, **options):
-    blocks = Blocks.of_values(np.asarray(values).tolist(), rank, largest)
-    return fit_maxima(blocks if sizes is None else blocks.sized(sizes), family, **options)
+def fit(values, family, **options):
+    return fit_maxima(maxima=values, family=family, **options)
 
 
 def points(xi, blocks, most, sizes=1.0):
@@ -42,9 +41,12 @@ def test_fits_of_r_packages(case):
     given, name = case["input"], case["input"]["data"]
     when = {"dates": column(name, "date")} if "danish" in name else {"years": column(name, "year")}
     period = given["block"].removeprefix("calendar ")
-    blocks = Blocks.of_claims(Claims(column(name), **when), period, largest=given.get("r", 1))
     found = fit_maxima(
-        blocks, "gumbel" if "gumbel" in case["topic"] else "gev", return_periods=[100]
+        claims=Claims(column(name), **when),
+        family="gumbel" if "gumbel" in case["topic"] else "gev",
+        block=period,
+        largest=given.get("r", 1),
+        return_periods=[100],
     )
     names = ["loc", "scale", "shape"]
     assert_peer(
@@ -68,7 +70,7 @@ def test_the_currency_does_not_matter(unit):
 @pytest.mark.parametrize("rank", [1, 2, 7])
 @pytest.mark.parametrize("x", [MAXIMA, points(2, 200, 1)[:, 0]], ids=["mild", "wild"])
 def test_the_papers_equations_for_the_mth_largest(x, rank):
-    found = fit(x, "gumbel", rank)
+    found = fit(x, "gumbel", rank=rank)
     location, scale, _ = astuple(found.parameters)
     weights = np.exp(-x / scale)
     assert scale == pytest.approx(rank * (x.mean() - np.average(x, weights=weights)), rel=1e-6)

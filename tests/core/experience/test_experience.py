@@ -3,7 +3,7 @@
 import pytest
 
 from largeclaims.claims import Claims
-from largeclaims.experience.past_claims import experience
+from largeclaims.experience.past_claims import Experience
 from largeclaims.quoting.quote import quote
 from largeclaims.treaties.terms import LCR, XL
 from tests.shared import column
@@ -24,7 +24,7 @@ def codes(result):
     ],
 )
 def test_the_threshold_moves_with_the_claims(money):
-    past = experience(CLAIMS, reporting_threshold=100, **money)
+    past = Experience.of(CLAIMS, reporting_threshold=100, **money)
     assert past.claims.amounts == pytest.approx([133.1, 399.3, 127.05, 242, 121, 143])
     complete = past.complete()
     assert complete.claims.amounts == pytest.approx([133.1, 399.3, 242, 143])
@@ -33,7 +33,7 @@ def test_the_threshold_moves_with_the_claims(money):
 
 
 def test_a_year_without_claims_had_a_threshold_too():
-    past = experience(CLAIMS, first_year=2019, inflation=0.1, price_year=2023).complete()
+    past = Experience.of(CLAIMS, first_year=2019, inflation=0.1, price_year=2023).complete()
     assert past.reporting_threshold == pytest.approx(146.41)
     assert past.frequency().counts == [0, 1, 1, 0]
     assert codes(past) == {"threshold_assumed", "reporting_thresholds"}
@@ -41,20 +41,20 @@ def test_a_year_without_claims_had_a_threshold_too():
 
 def test_secura_ends_in_an_incomplete_year():
     claims = Claims(column("data/secura.csv"), years=column("data/secura.csv", "year"))
-    assert "incomplete_last_year" in codes(experience(claims).frequency())
-    assert codes(experience(claims, last_year=2000).frequency()) == set()
+    assert "incomplete_last_year" in codes(Experience.of(claims).frequency())
+    assert codes(Experience.of(claims, last_year=2000).frequency()) == set()
 
 
 def test_danish_fire_is_complete_until_it_is_cut():
     claims = Claims(column("data/danish_fire.csv"), dates=column("data/danish_fire.csv", "date"))
-    assert codes(experience(claims).frequency()) == set()
+    assert codes(Experience.of(claims).frequency()) == set()
     cut = claims.select(claims.dates.astype(str) < "1990-10-15")
-    assert codes(experience(cut).frequency()) == {"incomplete_last_year"}
+    assert codes(Experience.of(cut).frequency()) == {"incomplete_last_year"}
 
 
 def test_burning_cost():
     layer = XL(priority=100, limit=100, reinstatements=[1])
-    found = quote(experience(CLAIMS), [layer], **QUICK)
+    found = quote(Experience.of(CLAIMS), [layer], **QUICK)
     cost = found.treaties[0].burning_cost
     assert [year.ceded for year in cost.by_year] == [100, 105, 40]
     assert (cost.ceded, cost.pure_premium) == pytest.approx((245 / 3, 245 / (3 + 2.4)))
@@ -63,14 +63,14 @@ def test_burning_cost():
 
 @pytest.mark.parametrize(("treaty", "paid"), [(XL(priority=100), 345), (LCR(k=1), 630)])
 def test_burning_cost_at_another_exposure(treaty, paid):
-    found = quote(experience(CLAIMS), [treaty], exposures=[1, 2, 3], exposure=4, **QUICK)
+    found = quote(Experience.of(CLAIMS), [treaty], exposures=[1, 2, 3], exposure=4, **QUICK)
     assert found.frequency.mean == pytest.approx(4)
     assert found.treaties[0].burning_cost.ceded == pytest.approx(paid * 4 / 6)
     assert ("burning_cost_scaled" in codes(found)) == isinstance(treaty, LCR)
 
 
 def test_undated_claims_have_no_burning_cost_under_yearly_terms():
-    past = experience(Claims(CLAIMS.amounts))
+    past = Experience.of(Claims(CLAIMS.amounts))
     found = quote(past, [XL(priority=100), LCR(k=1)], period_years=5, **QUICK)
     assert found.treaties[0].burning_cost.ceded == pytest.approx(345 / 5)
     assert found.treaties[1].burning_cost is None

@@ -20,7 +20,7 @@ OUTLIERS = Contamination(share=0.1, severity=laws.Pareto(alpha=5, threshold=2))
 
 def study(runs=10_000, grid=None, **design):
     design = {"severity": PARETO, "count": 1000, "estimators": [tail.Hill()]} | design
-    return estimator_study(Design(**design), grid, MonteCarlo(runs=runs, seed=1))
+    return estimator_study(**design, grid=grid, monte_carlo=MonteCarlo(runs=runs, seed=1))
 
 
 def assert_mean(found, expected):

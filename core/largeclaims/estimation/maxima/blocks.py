@@ -14,6 +14,8 @@ from largeclaims.errors import InputError, Notice
 Period = Literal["year", "month"]
 Sizes = Sequence[float] | Literal["counts"]
 
+_MOST_LABELS_LISTED = 12  # In a message, so that it stays short.
+
 
 @dataclass(frozen=True)
 class Block:
@@ -43,6 +45,7 @@ class Blocks:
     ) -> Self:
         """Every period from the first claim's to the last's is a block."""
         _check_order(rank, largest)
+        checks.require(period in ("year", "month"), "block", "year or month", period)
         if claims.years is None or (period == "month" and claims.dates is None):
             needed = "dates" if period == "month" else "years or dates"
             detail = f"Blocks by {period} need claims with {needed}."
@@ -53,8 +56,9 @@ class Blocks:
         periods = np.arange(keys.min(), keys.max() + 1)
         members = np.split(order, np.searchsorted(keys[order], periods[1:]))
         picks = [positions[rank - 1 : rank - 1 + largest] for positions in members]
-        ahead = np.concatenate([positions[: rank - 1 + largest] for positions in members])
-        if claims.censored is not None and claims.censored[ahead].any():
+        # The claims fitted, and the larger ones that decide their ranks.
+        leading = np.concatenate([positions[: rank - 1 + largest] for positions in members])
+        if claims.censored is not None and claims.censored[leading].any():
             detail = "One of the largest claims of a block is censored, so its size is not known."
             raise InputError("not_applicable", detail, "claims")
         blocks = [
@@ -62,7 +66,10 @@ class Blocks:
             for label, pick, positions in zip(periods, picks, members, strict=True)
         ]
         notices = _short_block_notices(blocks, rank, largest)
-        if claims.thresholds is not None and claims.amounts[ahead].min() < claims.thresholds.max():
+        if (
+            claims.thresholds is not None
+            and claims.amounts[leading].min() < claims.thresholds.max()
+        ):
             message = (
                 "Some fitted values lie below the reporting threshold"
                 f" {claims.thresholds.max():,.8g}."
@@ -93,6 +100,7 @@ class Blocks:
     def sized(self, sizes: Sizes) -> Self:
         """The same blocks with sizes n_j, such as exposures or their own claim counts."""
         if isinstance(sizes, str):
+            checks.require(sizes == "counts", "sizes", "a list, or counts", sizes)
             known = all(block.count is not None for block in self.all)
             checks.require(known, "sizes", "a list when only maxima are given", sizes)
             sizes = [block.count or 1 for block in self.all]
@@ -111,7 +119,9 @@ def _short_block_notices(blocks: list[Block], rank: int, largest: int) -> list[N
     empty = [block.label for block in blocks if not block.values.size]
     notices = []
     if empty:
-        listed = ", ".join(empty[:12]) + (f" and {len(empty) - 12} more" if len(empty) > 12 else "")
+        listed = ", ".join(empty[:_MOST_LABELS_LISTED])
+        if len(empty) > _MOST_LABELS_LISTED:
+            listed += f" and {len(empty) - _MOST_LABELS_LISTED} more"
         lacking = "no claims" if rank == 1 else "too few claims"
         message = f"These blocks have {lacking} and are left out, which raises the fit: {listed}."
         notices.append(Notice("empty_blocks", message))

@@ -14,6 +14,11 @@ from scipy import optimize, special
 
 from largeclaims.arrays import Floats, floats
 
+_GUMBEL_XI = 1e-8  # Closer to 0, the limit is more accurate than the formula for the mean.
+# An interval splits what it misses between its two tails. These are the log-odds of the split.
+_FARTHEST_SPLIT = 600.0  # The smaller share is then still above the least positive double.
+_SPLIT_TOLERANCE = 1e-12  # Gives each tail's probability to 12 digits.
+
 
 @dataclass(frozen=True)
 class GEV:
@@ -31,7 +36,7 @@ class GEV:
 
     @np.errstate(all="ignore")
     def amount(self, variate: ArrayLike) -> Floats:
-        """The inverse of `gumbel_variate`."""
+        """The inverse of `gumbel_variate`: location + scale (exp(xi y) - 1) / xi."""
         y = floats(variate)
         return floats(self.location + self.scale * y * special.exprel(self.xi * y))
 
@@ -46,7 +51,7 @@ class GEV:
         """location + scale (Gamma(1 - xi) - 1) / xi, with Euler's constant as the limit at 0."""
         if self.xi >= 1:
             return math.inf
-        near_zero = abs(self.xi) < 1e-8
+        near_zero = abs(self.xi) < _GUMBEL_XI
         excess = np.euler_gamma if near_zero else math.expm1(math.lgamma(1 - self.xi)) / self.xi
         return self.location + self.scale * excess
 
@@ -55,6 +60,7 @@ class GEV:
         missed = 1 - confidence
 
         def ends(split: float) -> Floats:
+            """t at the lower and at the upper end."""
             below, above = missed * special.expit([split, -split])
             return floats([-math.log(below), -math.log1p(-above)])
 
@@ -63,8 +69,13 @@ class GEV:
             return float((1 + self.xi) * math.log(low / high) - low + high)
 
         # At an extreme xi the interval reaches an endpoint of the law.
-        split = 600.0 if imbalance(600) <= 0 else -600.0
-        if imbalance(-600) < 0 < imbalance(600):
-            split = optimize.brentq(imbalance, -600, 600, xtol=1e-12)
+        if imbalance(_FARTHEST_SPLIT) <= 0:
+            split = _FARTHEST_SPLIT
+        elif imbalance(-_FARTHEST_SPLIT) < 0:
+            split = optimize.brentq(
+                imbalance, -_FARTHEST_SPLIT, _FARTHEST_SPLIT, xtol=_SPLIT_TOLERANCE
+            )
+        else:
+            split = -_FARTHEST_SPLIT
         low, high = self.amount(-np.log(ends(split)))
         return float(low), float(high)
