@@ -28,7 +28,10 @@ DESIGNS = [
 
 
 def from_the_tail(design):
-    study = estimator_study(design, monte_carlo=MonteCarlo(runs=RUNS, seed=1))
+    monte_carlo = MonteCarlo(runs=RUNS, seed=1)
+    study = estimator_study(
+        design.severity, design.count, design.estimators, k=design.k, monte_carlo=monte_carlo
+    )
     return study.cells[0].estimators[0].mean
 
 

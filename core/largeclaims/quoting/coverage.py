@@ -10,7 +10,7 @@ from largeclaims.errors import Notice
 from largeclaims.frequency import Frequency
 from largeclaims.quoting.model import ClaimsModel
 from largeclaims.severity import Empirical
-from largeclaims.treaties.base import Layer
+from largeclaims.treaties.base import LayerTerms
 from largeclaims.treaties.programme import Programme
 
 _FAR_BEYOND = 5  # Times the largest claim.
@@ -57,7 +57,7 @@ def _observed(programme: Programme, index: int, claims: Claims) -> tuple[float, 
     return net.support[0] if start > 0 else 0.0, net.support[1]
 
 
-def _layer_notices(layer: Layer, subject: str, start: float, largest: float) -> list[Notice]:
+def _layer_notices(layer: LayerTerms, subject: str, start: float, largest: float) -> list[Notice]:
     notices = []
     if layer.priority < start:
         message = (
@@ -75,7 +75,7 @@ def _layer_notices(layer: Layer, subject: str, start: float, largest: float) -> 
     return notices
 
 
-def _endpoint_notices(layer: Layer, subject: str, end: float) -> list[Notice]:
+def _endpoint_notices(layer: LayerTerms, subject: str, end: float) -> list[Notice]:
     if layer.top <= end:
         return []
     message = (

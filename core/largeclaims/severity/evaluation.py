@@ -51,6 +51,7 @@ class Evaluation:
 @np.errstate(over="ignore")
 def evaluate(
     severity: Severity,
+    *,
     amounts: ArrayLike = (),
     tail_probabilities: ArrayLike = (),
     layers: Sequence[Layer] = (),

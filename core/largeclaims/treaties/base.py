@@ -18,7 +18,7 @@ SAME_AMOUNT = 1e-12
 SMALLEST_SHARE = 1e-9  # A smaller share of a claim is lost when it is taken off the claim.
 
 
-class Layer(NamedTuple):
+class LayerTerms(NamedTuple):
     """The part of an amount from `priority` to `priority + limit`."""
 
     priority: float
@@ -71,12 +71,12 @@ class Treaty(ABC):
         return self.placed_share
 
     @property
-    def claim_layer(self) -> Layer | None:
+    def claim_layer(self) -> LayerTerms | None:
         """The layer of each claim that is covered, if the terms name one."""
         return None
 
     @property
-    def tower_layer(self) -> Layer | None:
+    def tower_layer(self) -> LayerTerms | None:
         """The treaty's place in a tower, if it can have one."""
         return self.claim_layer
 

@@ -11,7 +11,7 @@ from largeclaims import checks
 from largeclaims.arrays import Floats
 from largeclaims.errors import InputError
 from largeclaims.severity import Severity
-from largeclaims.treaties.base import SAME_AMOUNT, SMALLEST_SHARE, Layer, Treaty
+from largeclaims.treaties.base import SAME_AMOUNT, SMALLEST_SHARE, LayerTerms, Treaty
 
 Structure = Literal["separate", "tower", "programme"]
 ROUNDING = 1e-13  # What is left of an amount, as a share of it, when its parts are taken away.
@@ -117,7 +117,7 @@ class Programme:
         """The law of a claim net of all the treaties, if there is one."""
         if self.inures:
             return net_of(self.treaties, gross)
-        layers: list[tuple[Layer, Treaty]] = []
+        layers: list[tuple[LayerTerms, Treaty]] = []
         for treaty in self.treaties:
             if treaty.claim_layer is None:
                 return None

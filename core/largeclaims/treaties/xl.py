@@ -16,7 +16,7 @@ from largeclaims.treaties.base import (
     SAME_AMOUNT,
     SMALLEST_SHARE,
     Cover,
-    Layer,
+    LayerTerms,
     LeadingClaim,
     PremiumSlice,
     Treaty,
@@ -62,8 +62,8 @@ class XL(Cover):
             raise InputError("contradictory_terms", detail, "aggregate_limit")
 
     @property
-    def claim_layer(self) -> Layer:
-        return Layer(self.priority, self.limit or math.inf)
+    def claim_layer(self) -> LayerTerms:
+        return LayerTerms(self.priority, self.limit or math.inf)
 
     @property
     def is_per_claim(self) -> bool:
@@ -166,8 +166,8 @@ class StopLoss(Treaty):
         return XL(priority=0, aggregate_deductible=self.priority, aggregate_limit=self.limit)
 
     @property
-    def tower_layer(self) -> Layer:
-        return Layer(self.priority, self.limit or math.inf)
+    def tower_layer(self) -> LayerTerms:
+        return LayerTerms(self.priority, self.limit or math.inf)
 
     def net_claim(self, severity: Severity) -> Severity | None:
         return replace(self.cover, placed_share=self.placed_share).net_claim(severity)

@@ -70,7 +70,9 @@ def test_layers_agree_with_the_pareto_package(case):
 
 def figures(law):
     layers = [Layer(priority=1, limit=5), Layer(priority=30)]
-    result = evaluate(law, [0, 0.5, 4.5, 90], [1, 0.6, 1e-3, 1e-15], layers)
+    result = evaluate(
+        law, amounts=[0, 0.5, 4.5, 90], tail_probabilities=[1, 0.6, 1e-3, 1e-15], layers=layers
+    )
     moments = [figure for part in (result, *result.layers) for figure in (part.mean, part.std)]
     higher = [law.layer_moment(2, 7, order=3), law.layer_moment(2, order=3)]
     return [*moments, *higher, *result.survival, *result.density, *result.quantiles]
