@@ -7,7 +7,7 @@ import numpy as np
 
 from benchmarks.measure import megabytes, report, report_ratio, service, timed
 from largeclaims.simulation.blocks import run_plans
-from largeclaims_service.features.jobs import BY_PATH
+from largeclaims_service.features import BY_PATH
 from tests.servers import wait_for
 
 REQUEST = {

@@ -3,7 +3,7 @@
 from http import HTTPStatus
 
 from largeclaims.errors import LargeClaimsError
-from largeclaims_service.vocabulary.base import Schema
+from largeclaims_service.vocabulary.problem import FieldError, Problem
 
 
 class NotFoundError(LargeClaimsError):
@@ -38,32 +38,6 @@ _STATUSES = {
     ConflictError: 409,
     UnavailableError: 503,
 }
-
-
-class FieldError(Schema):
-    """A fault in one part of the request."""
-
-    pointer: str
-    """A JSON pointer into the body, or the name of a query parameter after a slash."""
-    detail: str
-    """What is wrong there."""
-
-
-class Problem(Schema):
-    """An error, in the form of RFC 9457."""
-
-    type: str = "about:blank"
-    """Always `about:blank`; branch on `code`."""
-    title: str
-    """The name of the HTTP status."""
-    status: int
-    """The HTTP status."""
-    code: str
-    """A stable name for the kind of error."""
-    detail: str
-    """The cause and the cure."""
-    errors: list[FieldError]
-    """The fields at fault."""
 
 
 def problem(status: int, code: str, detail: str, errors: list[FieldError] | None = None) -> Problem:

@@ -11,12 +11,12 @@ from largeclaims import __version__
 from largeclaims_service.api import computations, datasets, jobs, pages, probes, problems
 from largeclaims_service.api.guard import Guard
 from largeclaims_service.api.metrics import Metrics
-from largeclaims_service.errors import Problem
 from largeclaims_service.features import OPERATIONS
 from largeclaims_service.jobs.queue import JobQueue
 from largeclaims_service.jobs.supervisor import supervised_workers
 from largeclaims_service.settings import Settings
 from largeclaims_service.storage.database import open_database
+from largeclaims_service.vocabulary.problem import Problem
 
 _DESCRIPTION = """
 Fit the tail of a claims portfolio, and price XL, LCR and ECOMOR reinsurance.

@@ -1,6 +1,6 @@
 """The routes of jobs."""
 
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from fastapi import APIRouter, Path, Query, Request, Response
 
@@ -8,8 +8,10 @@ from largeclaims.errors import InputError
 from largeclaims_service.api.json_route import add_json_route, validated
 from largeclaims_service.api.keys import Owner
 from largeclaims_service.api.problems import respond
-from largeclaims_service.features.jobs import BY_PATH, Job, JobList, JobRequest, Status
+from largeclaims_service.features import BY_PATH
 from largeclaims_service.jobs.queue import JobQueue
+from largeclaims_service.vocabulary.base import Schema
+from largeclaims_service.vocabulary.jobs import Job, JobList, Status
 
 _EXAMPLE_7 = {
     "severity": {"family": "pareto", "alpha": 1.5, "threshold": 1},
@@ -33,6 +35,21 @@ _KEY = {
     "description": "Your own name for this request. Sending it again returns the same job.",
 }
 _ANY_RESULT: Any = {200: {"content": {"application/json": {"schema": {"type": "object"}}}}}
+
+
+if TYPE_CHECKING:
+    OperationPath = str
+else:
+    OperationPath = Literal[tuple(BY_PATH)]
+
+
+class JobRequest(Schema):
+    """A computation to run in the background."""
+
+    operation: OperationPath
+    """The route, without `/v1/`."""
+    request: dict[str, Any]
+    """The body that the route takes."""
 
 
 def routes(queue: JobQueue) -> APIRouter:

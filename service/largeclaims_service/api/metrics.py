@@ -14,8 +14,8 @@ from prometheus_client.core import GaugeMetricFamily
 from prometheus_client.registry import Collector
 from sqlalchemy.exc import SQLAlchemyError
 
-from largeclaims_service.features.jobs import Status
 from largeclaims_service.jobs.queue import JobQueue
+from largeclaims_service.vocabulary.jobs import Status
 
 
 class Metrics(Collector):

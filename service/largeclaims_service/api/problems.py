@@ -10,7 +10,8 @@ from sqlalchemy.exc import TimeoutError as PoolTimeoutError
 from starlette.exceptions import HTTPException
 
 from largeclaims.errors import LargeClaimsError
-from largeclaims_service.errors import FieldError, Problem, pointer, problem, problem_of
+from largeclaims_service.errors import pointer, problem, problem_of
+from largeclaims_service.vocabulary.problem import FieldError, Problem
 
 MEDIA_TYPE = "application/problem+json"
 _MOST_ERRORS = 20

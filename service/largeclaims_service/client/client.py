@@ -13,10 +13,11 @@ import httpx
 from largeclaims_service import features
 from largeclaims_service.client.connection import Connection, parsed
 from largeclaims_service.client.jobs import JobHandle
-from largeclaims_service.features.jobs import BY_PATH, Job, JobList, Status
+from largeclaims_service.features import BY_PATH
 from largeclaims_service.operation import Operation, Response
 from largeclaims_service.vocabulary.base import Result
 from largeclaims_service.vocabulary.datasets import Dataset, DatasetList
+from largeclaims_service.vocabulary.jobs import Job, JobList, Status
 
 
 class Method(Generic[Response]):

@@ -11,7 +11,7 @@ import httpx
 import numpy as np
 from pydantic import BaseModel, ValidationError
 
-from largeclaims_service.errors import Problem
+from largeclaims_service.vocabulary.problem import Problem
 
 Model = TypeVar("Model", bound=BaseModel)
 

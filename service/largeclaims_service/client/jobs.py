@@ -9,7 +9,7 @@ import httpx
 from tqdm.auto import tqdm
 
 from largeclaims_service.client.connection import Connection, parsed
-from largeclaims_service.features.jobs import Job
+from largeclaims_service.vocabulary.jobs import Job
 
 Response = TypeVar("Response", covariant=True)
 

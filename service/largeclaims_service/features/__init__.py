@@ -46,3 +46,4 @@ OPERATIONS: tuple[Operation[Result], ...] = (
     aggregate.far_tail,
     sensitivity.sensitivity,
 )
+BY_PATH = {operation.path: operation for operation in OPERATIONS}

@@ -17,23 +17,13 @@ from largeclaims_service.ingest.records import collect
 from largeclaims_service.ingest.refusals import ambiguous, shown, unreadable
 from largeclaims_service.ingest.tables import Cell, Table, read_tables
 from largeclaims_service.ingest.totals import totals
-from largeclaims_service.vocabulary.datasets import LeftOut, ReadAs, UploadOptions
+from largeclaims_service.vocabulary.datasets import ReadAs, UploadOptions
+from largeclaims_service.vocabulary.listing import Listing
 
 _YES = "1 1.0 true t yes y x wahr ja vrai oui pravda ano verdadero si"
 _NO = "0 0.0 false f no n falsch nein faux non nepravda ne falso"
 _FLAGS = dict.fromkeys(_YES.split(), True) | dict.fromkeys(["", *_NO.split()], False)
 _NO_LIMIT = {"na", "n/a", "nan", "none", "null", "-", "inf", "unlimited", "unbegrenzt", "illimite"}
-
-
-@dataclass(frozen=True)
-class Listing:
-    """The claims of a file, and how it was read."""
-
-    claims: Claims
-    read_as: ReadAs
-    left_out: list[LeftOut] = field(default_factory=list)
-    left_out_count: int = 0
-    warnings: list[Notice] = field(default_factory=list)
 
 
 def read_listing(content: bytes, options: UploadOptions) -> Listing:

@@ -17,7 +17,6 @@ from largeclaims.errors import InputError, LargeClaimsError, Notice, within
 from largeclaims.simulation.blocks import Plan, new_seed
 from largeclaims_service.budget import Budget
 from largeclaims_service.errors import BusyError, ConflictError, NotFoundError
-from largeclaims_service.features.jobs import Job, JobList, Status
 from largeclaims_service.jobs import names
 from largeclaims_service.operation import Operation
 from largeclaims_service.settings import Settings
@@ -27,6 +26,7 @@ from largeclaims_service.storage.jobs import OPEN, JobRecord
 from largeclaims_service.storage.tables import job_contents, jobs, workers
 from largeclaims_service.vocabulary.base import RandomRequest, Result, Schema
 from largeclaims_service.vocabulary.claims import DatasetReference
+from largeclaims_service.vocabulary.jobs import Job, JobList, Status
 
 _FAULTS_OF_THE_REQUEST = (
     "invalid_parameter",

@@ -20,7 +20,7 @@ import largeclaims
 from largeclaims.claims import Claims
 from largeclaims.simulation.blocks import Plan, merge_batches, run_plans
 from largeclaims_service.budget import Budget
-from largeclaims_service.features.jobs import BY_PATH
+from largeclaims_service.features import BY_PATH
 from largeclaims_service.jobs import packing
 from largeclaims_service.settings import Settings
 from largeclaims_service.storage.datasets import unpack

@@ -14,12 +14,13 @@ from sqlalchemy.exc import TimeoutError as PoolTimeoutError
 
 from largeclaims.errors import LargeClaimsError
 from largeclaims_service import logs
-from largeclaims_service.errors import INTERNAL_ERROR, Problem, problem, problem_of
+from largeclaims_service.errors import INTERNAL_ERROR, problem, problem_of
 from largeclaims_service.jobs import names, packing
 from largeclaims_service.jobs.bench import Bench, Interrupt
 from largeclaims_service.jobs.replay import JobOverError, Stage, Unfinished, code_version, replay
 from largeclaims_service.settings import Settings
 from largeclaims_service.storage.jobs import JobRecord
+from largeclaims_service.vocabulary.problem import Problem
 
 Value = TypeVar("Value")
 DATABASE_ERRORS = (OperationalError, InterfaceError, PoolTimeoutError)

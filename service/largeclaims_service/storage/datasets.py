@@ -11,11 +11,11 @@ from sqlalchemy import Column, Engine, select
 
 from largeclaims.claims import Claims
 from largeclaims_service.errors import ConflictError, NotFoundError
-from largeclaims_service.ingest.listing import Listing
 from largeclaims_service.storage.built_in import BUILT_IN
 from largeclaims_service.storage.database import is_id
 from largeclaims_service.storage.tables import datasets
 from largeclaims_service.vocabulary.datasets import Dataset, ReadAs
+from largeclaims_service.vocabulary.listing import Listing
 
 
 class DatasetStore:

@@ -7,9 +7,9 @@ from typing import Any
 from sqlalchemy import Connection, Engine, Insert, Row, Table, case, func, select
 from sqlalchemy.dialects import postgresql, sqlite
 
-from largeclaims_service.errors import Problem
 from largeclaims_service.storage.database import clock
 from largeclaims_service.storage.tables import job_contents, job_parts, jobs, workers
+from largeclaims_service.vocabulary.problem import Problem
 
 OPEN = ("queued", "running")
 

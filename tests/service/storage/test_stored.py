@@ -10,7 +10,7 @@ from largeclaims_service.api.app import create_app
 from largeclaims_service.settings import Settings
 
 ALPHA = 4 / math.log(2 * 4 * 8 * 16 * 32)  # The last claim is censored.
-DUMPS = sorted((Path(__file__).parent / "stored").glob("*.sql"))
+DUMPS = sorted((Path(__file__).parents[1] / "stored").glob("*.sql"))
 
 
 @pytest.mark.parametrize("dump", DUMPS, ids=lambda dump: dump.stem)

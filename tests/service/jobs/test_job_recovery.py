@@ -16,7 +16,7 @@ import pytest
 from sqlalchemy import select
 
 from largeclaims.simulation.blocks import run_plans
-from largeclaims_service.features.jobs import BY_PATH
+from largeclaims_service.features import BY_PATH
 from largeclaims_service.jobs import replay
 from largeclaims_service.jobs.queue import JobQueue
 from largeclaims_service.settings import Settings
@@ -24,7 +24,7 @@ from largeclaims_service.storage.database import open_database
 from largeclaims_service.storage.jobs import JobRecord, expire_jobs
 from largeclaims_service.storage.tables import job_contents
 from tests.servers import COMMAND, environment, serving, wait_for
-from tests.service.test_jobs import LONG, Jobs
+from tests.service.jobs.test_jobs import LONG, Jobs
 
 REQUEST = LONG | {"runs": 140_000, "seed": 3}  # Seven parts.
 AGGREGATE = BY_PATH["aggregate"]

@@ -1,27 +1,12 @@
 """Jobs, as JSON."""
 
 from datetime import datetime
-from typing import TYPE_CHECKING, Any, Literal
+from typing import Literal
 
-from largeclaims_service.errors import Problem
-from largeclaims_service.features import OPERATIONS
-from largeclaims_service.vocabulary.base import Result, Schema
+from largeclaims_service.vocabulary.base import Result
+from largeclaims_service.vocabulary.problem import Problem
 
 Status = Literal["queued", "running", "succeeded", "failed", "cancelled"]
-BY_PATH = {operation.path: operation for operation in OPERATIONS}
-if TYPE_CHECKING:
-    OperationPath = str
-else:
-    OperationPath = Literal[tuple(BY_PATH)]
-
-
-class JobRequest(Schema):
-    """A computation to run in the background."""
-
-    operation: OperationPath
-    """The route, without `/v1/`."""
-    request: dict[str, Any]
-    """The body that the route takes."""
 
 
 class Job(Result):

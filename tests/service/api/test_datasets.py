@@ -1,16 +1,9 @@
 import httpx
 import pytest
-from alembic.autogenerate import compare_metadata
-from alembic.migration import MigrationContext
 
-from largeclaims_service.settings import Settings
-from largeclaims_service.storage.database import open_database
-from largeclaims_service.storage.tables import metadata
 from tests.servers import serving
 from tests.shared import column, reference, shared_file
 
-# DBOS migrates its own tables.
-OURS = {"include_name": lambda name, kind, _: kind != "table" or name in metadata.tables}
 CSV = "year,loss\n2020,10.5\n2022,20\n2022,30\n"
 
 
@@ -69,13 +62,6 @@ def test_real_files_load_with_no_parameters(api, name):
 )
 def test_an_unclear_file_is_refused_with_its_cause(api, content, named):
     assert named in api.problem(api.http.post("/v1/datasets", content=content))["detail"]
-
-
-def test_the_migrations_build_the_tables_in_use(tmp_path):
-    engine = open_database(Settings(data_dir=tmp_path))
-    with engine.connect() as connection:
-        assert compare_metadata(MigrationContext.configure(connection, opts=OURS), metadata) == []
-    engine.dispose()
 
 
 def test_a_dataset_survives_a_killed_server(tmp_path):
