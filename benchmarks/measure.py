@@ -10,7 +10,10 @@ from pathlib import Path
 import httpx
 import psutil
 
+from largeclaims_service import allocator
 from tests.servers import serving
+
+allocator.configure()  # What is timed in this process runs as it does in the service.
 
 misses = []
 
@@ -37,12 +40,11 @@ def report(figure, value, *, at_least=None, at_most=None, source=""):
     missed = (at_least is not None and value < at_least) or (
         at_most is not None and value > at_most
     )
-    misses.extend([figure] * bool(missed))
     shown = f"{value:,.0f}" if value >= 100 else f"{value:.3g}"
-    print(
-        f"| {figure} | {shown}{' **missed**' * bool(missed)} | {', '.join(bounds)} | {source} |",
-        flush=True,
-    )
+    if missed:
+        misses.append(figure)
+        shown += " **missed**"
+    print(f"| {figure} | {shown} | {', '.join(bounds)} | {source} |", flush=True)
 
 
 def report_ratio(figure, numerator, denominator, **target):

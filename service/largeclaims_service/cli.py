@@ -1,10 +1,8 @@
 """The `largeclaims` command. Its imports are late, to keep --help quick."""
 
 import argparse
-import ctypes
 import ipaddress
 import os
-import platform
 import sys
 import uuid
 from collections.abc import Iterator, Sequence
@@ -13,7 +11,7 @@ from importlib.metadata import version
 
 from pydantic import ValidationError
 
-from largeclaims_service import logs
+from largeclaims_service import allocator, logs
 from largeclaims_service.settings import Settings
 
 
@@ -43,6 +41,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
             f"anyone who can reach {settings.host} could read and delete every dataset. Set"
             " LARGECLAIMS_API_KEYS, or LARGECLAIMS_ALLOW_NO_KEYS=true if something else guards it."
         )
+    allocator.configure()
     logs.configure()
     if name == "serve":
         _serve(settings)
@@ -73,15 +72,7 @@ def _opening_the_database(settings: Settings) -> Iterator[None]:
         )
 
 
-def _share_memory_between_threads() -> None:
-    """glibc gives each thread a heap of its own, which keeps what its heaviest call needed."""
-    if platform.libc_ver()[0] == "glibc":
-        m_arena_max = -8
-        ctypes.CDLL(None).mallopt(m_arena_max, 2)
-
-
 def _serve(settings: Settings) -> None:
-    _share_memory_between_threads()
     import uvicorn
 
     from largeclaims.simulation.blocks import available_cores
