@@ -15,15 +15,18 @@ SHARED = ROOT.parent / "shared"
 
 
 def unavailable(reason):
-    """Skip the test, except in CI, where everything must run."""
+    """Skip a test for want of a tool, except in CI, which installs every tool."""
     if os.environ.get("CI"):
         pytest.fail(reason)
     pytest.skip(reason)
 
 
 def shared_file(name):
+    """A file of ../shared. Only a checkout without that folder skips the test."""
+    if not SHARED.is_dir():
+        pytest.skip("../shared is not beside the checkout")
     if not (SHARED / name).exists():
-        unavailable(f"../shared/{name} is not beside the checkout")
+        pytest.fail(f"../shared has no {name}")
     return SHARED / name
 
 
