@@ -13,7 +13,7 @@ _M_MMAP_THRESHOLD = -3
 _M_ARENA_MAX = -8
 
 # By default glibc returns a large block to the system as soon as it is freed. A simulation frees
-# its arrays after every step, and would spend a third of its time on fetching their pages again.
+# its arrays after every step, and would lose much time in fetching their pages again.
 _LARGEST_BLOCK_KEPT = 32 * 2**20  # The most that the manual allows.
 _MOST_FREE_BYTES_KEPT = 2 * _LARGEST_BLOCK_KEPT  # The ratio that glibc itself uses.
 # By default each thread may get a heap of its own, which keeps what its heaviest call needed.

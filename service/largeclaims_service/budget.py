@@ -11,7 +11,10 @@ from largeclaims_service.settings import Settings
 
 @dataclass
 class Budget:
-    """Work is counted in claims drawn, before it is done."""
+    """Work is counted in claims drawn, before it is done.
+
+    A refusal names the `holder` of the budget, such as "a job", and ends with the `cure`.
+    """
 
     draws: float
     holder: str

@@ -14,9 +14,35 @@ from pydantic import ValidationError
 from largeclaims_service import allocator, logs
 from largeclaims_service.settings import Settings
 
+_SHUTDOWN_SECONDS = 5  # How long open requests may go on once the server is told to stop.
+_WORKER_NICENESS = 5  # Lowers a worker's priority, so that the API's own process comes first.
+
 
 def main(arguments: Sequence[str] | None = None) -> None:
     """Run the command. A flag overrides the environment variable of the same name."""
+    parser = _parser()
+    flags = vars(parser.parse_args(arguments))
+    command = flags.pop("command")
+    supervised_id = flags.pop("supervised", None)
+    try:
+        settings = Settings(**{flag: value for flag, value in flags.items() if value is not None})
+    except ValidationError as error:
+        parser.error("; ".join(f"{fault['loc'][0]}: {fault['msg']}" for fault in error.errors()))
+    may_serve = settings.keys or settings.allow_no_keys or _is_loopback(settings.host)
+    if command == "serve" and not may_serve:
+        parser.error(
+            f"anyone who can reach {settings.host} could read and delete every dataset. Set"
+            " LARGECLAIMS_API_KEYS, or LARGECLAIMS_ALLOW_NO_KEYS=true if something else guards it."
+        )
+    allocator.configure()
+    logs.configure()
+    if command == "serve":
+        _serve(settings)
+    else:
+        _work(settings, supervised_id)
+
+
+def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(prog="largeclaims", description="Price the largest claims.")
     parser.add_argument("--version", action="version", version=version("largeclaims"))
     commands = parser.add_subparsers(dest="command", required=True)
@@ -28,25 +54,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
     worker.add_argument("--supervised", help=argparse.SUPPRESS)
     for command in serve, worker:
         command.add_argument("--data-dir", help="where data is kept (default ./largeclaims-data)")
-    flags = vars(parser.parse_args(arguments))
-    name, supervised_id = flags.pop("command"), flags.pop("supervised", None)
-    try:
-        settings = Settings(**{flag: value for flag, value in flags.items() if value is not None})
-    except ValidationError as error:
-        parser.error("; ".join(f"{fault['loc'][0]}: {fault['msg']}" for fault in error.errors()))
-    if name == "serve" and not (
-        settings.keys or settings.allow_no_keys or _is_loopback(settings.host)
-    ):
-        parser.error(
-            f"anyone who can reach {settings.host} could read and delete every dataset. Set"
-            " LARGECLAIMS_API_KEYS, or LARGECLAIMS_ALLOW_NO_KEYS=true if something else guards it."
-        )
-    allocator.configure()
-    logs.configure()
-    if name == "serve":
-        _serve(settings)
-    else:
-        _work(settings, supervised_id)
+    return parser
 
 
 def _is_loopback(host: str) -> bool:
@@ -89,13 +97,13 @@ def _serve(settings: Settings) -> None:
         port=settings.port,
         log_config=None,
         access_log=False,
-        timeout_graceful_shutdown=5,
+        timeout_graceful_shutdown=_SHUTDOWN_SECONDS,
     )
 
 
 def _work(settings: Settings, supervised_id: str | None) -> None:
     if supervised_id:
-        os.nice(5)  # The API's own process comes first.
+        os.nice(_WORKER_NICENESS)
     from largeclaims_service.jobs.worker import work
     from largeclaims_service.storage.database import open_database
 

@@ -51,9 +51,11 @@ INTERNAL_ERROR = problem(500, "internal_error", "The service failed. Its log has
 
 def problem_of(error: LargeClaimsError) -> Problem:
     """How an error of the core or the service is reported."""
-    fields = [FieldError(pointer=pointer(error.path), detail=error.detail)]
     status = _STATUSES.get(type(error), 422)
-    return problem(status, error.code, error.detail, fields if error.path or status == 422 else [])
+    fields = []
+    if error.path or status == 422:
+        fields.append(FieldError(pointer=pointer(error.path), detail=error.detail))
+    return problem(status, error.code, error.detail, fields)
 
 
 def pointer(path: tuple[str | int, ...]) -> str:

@@ -23,13 +23,14 @@ def failure(name: str, **fields: object) -> None:
 
 class _JsonLines(logging.Formatter):
     def format(self, record: logging.LogRecord) -> str:
-        line = {
+        line: dict[str, object] = {
             "time": datetime.fromtimestamp(record.created, UTC).isoformat(timespec="milliseconds"),
             "level": record.levelname.lower(),
             "event": record.getMessage(),
-            **({"request_id": request_id.get()} if request_id.get() else {}),
-            **getattr(record, "fields", {}),
         }
+        if request_id.get():
+            line["request_id"] = request_id.get()
+        line |= getattr(record, "fields", {})
         if record.exc_info and record.exc_info[0]:
             # An exception's own text may quote the input, so only its kind and its place are kept.
             frames = traceback.extract_tb(record.exc_info[2])
@@ -46,4 +47,5 @@ def configure() -> None:
     logging.captureWarnings(True)
     _logger.setLevel(logging.INFO)
     dbos = logging.getLogger("dbos")  # DBOS adds a plain handler unless it finds one.
-    dbos.handlers, dbos.propagate = [handler], False
+    dbos.handlers = [handler]
+    dbos.propagate = False

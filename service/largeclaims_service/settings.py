@@ -30,16 +30,19 @@ class Settings(BaseSettings):
     @property
     def keys(self) -> list[str]:
         """The API keys, which are given with commas between them."""
-        return [
-            key for part in self.api_keys.get_secret_value().split(",") if (key := part.strip())
-        ]
+        keys = [key.strip() for key in self.api_keys.get_secret_value().split(",")]
+        return [key for key in keys if key]
+
+    @property
+    def job_retention_seconds(self) -> float:
+        return self.job_retention_days * 86_400
 
     def as_environment(self) -> dict[str, str]:
         """The variables that give a child process the same settings."""
-        return {
-            f"LARGECLAIMS_{name.upper()}": value.get_secret_value()
-            if isinstance(value, SecretStr)
-            else str(value)
-            for name, value in self
-            if value is not None
-        }
+        variables = {}
+        for name, value in self:
+            if isinstance(value, SecretStr):
+                value = value.get_secret_value()
+            if value is not None:
+                variables[f"LARGECLAIMS_{name.upper()}"] = str(value)
+        return variables

@@ -1,5 +1,6 @@
 """Parse JSON, once its size is known to be harmless."""
 
+import codecs
 import re
 from typing import Any
 
@@ -23,7 +24,7 @@ def parse_json(content: bytes, most_containers: int = limits.JSON_CONTAINERS) ->
     if containers > limits.JSON_DEPTH and _depth(content) > limits.JSON_DEPTH:
         raise InputError("too_deep", f"JSON may be nested at most {limits.JSON_DEPTH} deep.")
     try:
-        return from_json(content.removeprefix(b"\xef\xbb\xbf"), cache_strings="keys")
+        return from_json(content.removeprefix(codecs.BOM_UTF8), cache_strings="keys")
     except ValueError as error:
         raise InputError("malformed_json", f"This is not valid JSON: {error}.") from error
 
@@ -31,4 +32,5 @@ def parse_json(content: bytes, most_containers: int = limits.JSON_CONTAINERS) ->
 def _depth(content: bytes) -> int:
     brackets = np.frombuffer(_STRING.sub(b"", content).translate(None, _NOT_BRACKETS), np.uint8)
     opens = (brackets == ord("[")) | (brackets == ord("{"))
-    return int(np.cumsum(2 * opens.astype(np.int8) - 1, dtype=np.int32).max(initial=0))
+    steps = np.where(opens, np.int8(1), np.int8(-1))
+    return int(np.cumsum(steps, dtype=np.int32).max(initial=0))

@@ -20,8 +20,9 @@ _NO_SCRIPTS = "default-src 'none'; style-src 'unsafe-inline'"
 
 
 def _format_asked(request: Request, formats: list[str]) -> str:
-    for name in request.query_params.keys() - {"format"}:
-        raise InputError("invalid_request", "This route has no such query parameter.", name)
+    unknown = [name for name in request.query_params if name != "format"]
+    if unknown:
+        raise InputError("invalid_request", "This route has no such query parameter.", unknown[0])
     format = request.query_params.get("format", "json")
     if format not in formats:
         raise InputError(

@@ -8,11 +8,13 @@ from sqlalchemy import Engine
 from starlette.datastructures import UploadFile
 
 from largeclaims.errors import InputError
+from largeclaims_service import limits
 from largeclaims_service.api.keys import Owner
 from largeclaims_service.ingest.listing import read_listing
 from largeclaims_service.storage.datasets import DatasetStore
 from largeclaims_service.vocabulary.datasets import Dataset, DatasetList, UploadOptions
 
+_MOST_FORM_FIELDS = 5  # A few stray fields are read, so that the refusal can say what to send.
 _EXAMPLE = (
     "date,loss\n2021-03-14,125000\n2021-11-02,480000\n2022-06-30,210000\n2023-01-09,1350000\n"
 )
@@ -85,11 +87,13 @@ def routes(engine: Engine) -> APIRouter:
 async def _uploaded(request: Request) -> tuple[bytes, str | None]:
     if not request.headers.get("content-type", "").lower().startswith("multipart/form-data"):
         return await request.body(), None
-    async with request.form(max_files=1, max_fields=5) as form:
+    async with request.form(max_files=1, max_fields=_MOST_FORM_FIELDS) as form:
         file = form.get("file")
         if not isinstance(file, UploadFile) or len(form) > 1:
             detail = "Send one multipart field, a file named `file`. Options go in the query."
             raise InputError("invalid_upload", detail, "file")
-        return await file.read(), (file.filename or "")[:200].encode(
-            errors="replace"
-        ).decode() or None
+        content = await file.read()
+    if not file.filename:
+        return content, None
+    # A name may hold characters that are no valid UTF-8, and those cannot be stored.
+    return content, file.filename[: limits.LONGEST_NAME].encode(errors="replace").decode()

@@ -16,23 +16,33 @@ from largeclaims_service.api.problems import respond
 from largeclaims_service.errors import INTERNAL_ERROR, BusyError, TooLargeError, problem_of
 from largeclaims_service.settings import Settings
 
-_IDLE_SECONDS = 60
+_IDLE_SECONDS = 60  # A body that stalls for so long must not keep its place among the calls.
+_LARGE_BODIES_AT_ONCE = 2  # The bodies in memory may add up to so many of the largest size.
+_SMALL_BODY_BYTES = 2**20  # A body up to this size is read however many others there are.
+_MOST_LENGTH_DIGITS = 20  # Already over any limit, and Python refuses to read thousands of digits.
+_REQUEST_ID = re.compile(r"[\w.-]{1,64}", re.ASCII)  # What is safe to echo and to log.
 
 
 class Guard:
     """ASGI middleware. It runs on the event loop alone, so its counters need no lock."""
 
     def __init__(self, app: ASGIApp, settings: Settings, metrics: Metrics) -> None:
-        self._app, self._metrics, self._keys = app, metrics, settings.keys
-        self._most_calls, self._most_bytes = settings.max_calls, settings.max_body_mib * 2**20
-        self._calls = self._bytes = 0
+        self._app = app
+        self._metrics = metrics
+        self._keys = settings.keys
+        self._most_calls = settings.max_calls
+        self._most_bytes = settings.max_body_mib * 2**20
+        self._calls = 0
+        self._bytes = 0
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] != "http":
             return await self._app(scope, receive, send)
-        headers, start, status = Headers(scope=scope), time.perf_counter(), 0
+        headers = Headers(scope=scope)
+        start = time.perf_counter()
+        status = 0
         given = headers.get("x-request-id", "")
-        request_id = given if re.fullmatch(r"[\w.-]{1,64}", given, re.ASCII) else uuid.uuid4().hex
+        request_id = given if _REQUEST_ID.fullmatch(given) else uuid.uuid4().hex
         token = logs.request_id.set(request_id)
 
         async def answer(message: Message) -> None:
@@ -53,18 +63,16 @@ class Guard:
             if not status:
                 await respond(INTERNAL_ERROR)(scope, receive, answer)
         finally:
-            # The route's pattern, since a path or a query is the caller's own text.
-            route, seconds = _pattern(scope), time.perf_counter() - start
-            self._metrics.observe(scope["method"], route, status, seconds)
-            if route not in ("/health", "/ready", "/metrics") or status != 200:
-                logs.event(
-                    "request",
-                    method=scope["method"],
-                    route=route,
-                    status=status,
-                    ms=round(1000 * seconds, 1),
-                )
+            self._record(scope, status, time.perf_counter() - start)
             logs.request_id.reset(token)
+
+    def _record(self, scope: Scope, status: int, seconds: float) -> None:
+        """Count the request, and log it unless it is a probe that succeeded."""
+        route = _pattern(scope)  # Not the path or the query, which are the caller's own text.
+        self._metrics.observe(scope["method"], route, status, seconds)
+        if route not in ("/health", "/ready", "/metrics") or status != 200:
+            ms = round(1000 * seconds, 1)
+            logs.event("request", method=scope["method"], route=route, status=status, ms=ms)
 
     async def _admit(self, scope: Scope, headers: Headers, receive: Receive, send: Send) -> None:
         if not scope["path"].removeprefix(scope.get("root_path", "")).startswith("/v1/"):
@@ -73,8 +81,14 @@ class Guard:
         scope["owner"] = owner_of(key.strip() if scheme.lower() == "bearer" else None, self._keys)
         if scope["method"] != "POST" or scope["path"].endswith("/cancel"):
             return await self._app(scope, receive, send)
+        return await self._call_within_limits(scope, headers, receive, send)
+
+    async def _call_within_limits(
+        self, scope: Scope, headers: Headers, receive: Receive, send: Send
+    ) -> None:
+        """Count the call and the bytes of its body for as long as it runs."""
         declared = headers.get("content-length", "")
-        self._check_size(int(declared[:20]) if declared.isdigit() else 0)
+        self._check_size(int(declared[:_MOST_LENGTH_DIGITS]) if declared.isdigit() else 0)
         if self._calls >= self._most_calls:
             detail = f"{self._most_calls} calls are running. Try again shortly."
             raise BusyError("too_many_calls", detail)
@@ -92,7 +106,8 @@ class Guard:
             received += len(message.get("body", b""))
             self._bytes += len(message.get("body", b""))
             self._check_size(received)
-            if self._bytes > 2 * self._most_bytes and received > 2**20:
+            is_full = self._bytes > _LARGE_BODIES_AT_ONCE * self._most_bytes
+            if is_full and received > _SMALL_BODY_BYTES:
                 detail = "Other large bodies are being read. Try again shortly."
                 raise BusyError("too_many_calls", detail)
             return message

@@ -10,6 +10,7 @@ from largeclaims_service.api.keys import Owner
 from largeclaims_service.api.problems import respond
 from largeclaims_service.features import BY_PATH
 from largeclaims_service.jobs.queue import JobQueue
+from largeclaims_service.limits import LONGEST_NAME
 from largeclaims_service.vocabulary.base import Schema
 from largeclaims_service.vocabulary.jobs import Job, JobList, Status
 
@@ -27,11 +28,13 @@ _EXAMPLES = {
         ("Example 7: a million years of 10,000 claims", "aggregate", _EXAMPLE_7),
     )
 }
+_LONGEST_PAGE = 1000  # Bounds the size of one response.
+_LARGEST_OFFSET = 10**9  # Beyond any real list, and within a database's integers.
 _Id = Annotated[str, Path(description="The id from submitting the job.")]
 _KEY = {
     "name": "Idempotency-Key",
     "in": "header",
-    "schema": {"type": "string", "maxLength": 200},
+    "schema": {"type": "string", "maxLength": LONGEST_NAME},
     "description": "Your own name for this request. Sending it again returns the same job.",
 }
 _ANY_RESULT: Any = {200: {"content": {"application/json": {"schema": {"type": "object"}}}}}
@@ -57,11 +60,11 @@ def routes(queue: JobQueue) -> APIRouter:
     router = APIRouter(prefix="/jobs", tags=["jobs"])
 
     def submit_job(body: JobRequest, request: Request) -> Response:
-        operation, key = BY_PATH[body.operation], request.headers.get("idempotency-key")
-        if key and len(key) > 200:
-            raise InputError(
-                "invalid_parameter", "A key has at most 200 characters.", "Idempotency-Key"
-            )
+        operation = BY_PATH[body.operation]
+        key = request.headers.get("idempotency-key")
+        if key and len(key) > LONGEST_NAME:
+            detail = f"A key has at most {LONGEST_NAME} characters."
+            raise InputError("invalid_parameter", detail, "Idempotency-Key")
         inner = validated(operation.request, body.request, "request")
         job = queue.submit(request.scope["owner"], operation, inner, key or None)
         location = {"Location": f"{request.url.path}/{job.id}"}
@@ -85,8 +88,12 @@ def routes(queue: JobQueue) -> APIRouter:
     def list_jobs(
         owner: Owner,
         status: Annotated[Status | None, Query(description="Only jobs with this status.")] = None,
-        limit: Annotated[int, Query(ge=1, le=1000, description="The most on a page.")] = 50,
-        offset: Annotated[int, Query(ge=0, le=10**9, description="How many to skip.")] = 0,
+        limit: Annotated[
+            int, Query(ge=1, le=_LONGEST_PAGE, description="The most on a page.")
+        ] = 50,
+        offset: Annotated[
+            int, Query(ge=0, le=_LARGEST_OFFSET, description="How many to skip.")
+        ] = 0,
     ) -> JobList:
         """Newest first, a page at a time."""
         return queue.page(owner, status, limit, offset)

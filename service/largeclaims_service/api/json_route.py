@@ -10,7 +10,7 @@ from fastapi.routing import APIRoute
 from pydantic import BaseModel, ValidationError
 
 from largeclaims_service.api.keys import Owner
-from largeclaims_service.api.problems import respond
+from largeclaims_service.api.problems import MOST_ERRORS, respond
 from largeclaims_service.errors import problem
 from largeclaims_service.strict_json import parse_json
 
@@ -22,7 +22,7 @@ def validated(model: type[Model], data: Any, *place: str) -> Model:
     try:
         return model.model_validate(data)
     except ValidationError as error:
-        faults = error.errors(include_input=False, include_url=False)[:100]
+        faults = error.errors(include_input=False, include_url=False)[:MOST_ERRORS]
         for key in reversed(place):
             data = {key: data}
         located = [fault | {"loc": ("body", *place, *fault["loc"])} for fault in faults]

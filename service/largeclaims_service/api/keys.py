@@ -16,13 +16,17 @@ def owner_of(key: str | None, keys: list[str]) -> str:
     """A hash of the key, so that no key is stored. Without keys, everything has one owner."""
     if not keys:
         return ""
-    given, *known = (hashlib.sha256(one.encode()).hexdigest() for one in (key or "", *keys))
+    given = _hash(key or "")
     # A list, not a generator: every key is compared, whichever matches.
-    matches = [hmac.compare_digest(given, one) for one in known]
+    matches = [hmac.compare_digest(given, _hash(known)) for known in keys]
     if not any(matches):
         detail = "Send a valid API key as the header Authorization: Bearer <key>."
         raise UnauthorizedError("unauthorized", detail)
     return given
+
+
+def _hash(key: str) -> str:
+    return hashlib.sha256(key.encode()).hexdigest()
 
 
 async def _owner(request: Request, _: Annotated[object, Depends(_BEARER)]) -> str:

@@ -22,7 +22,8 @@ class Metrics(Collector):
     """Requests are those of this process. Jobs and workers are those of the whole database."""
 
     def __init__(self, queue: JobQueue) -> None:
-        self._queue, self._registry = queue, CollectorRegistry()
+        self._queue = queue
+        self._registry = CollectorRegistry()
         labels = ["method", "route", "status"]
         self._requests = Counter(
             "requests",
@@ -48,7 +49,7 @@ class Metrics(Collector):
 
     def collect(self) -> Iterator[GaugeMetricFamily]:
         try:
-            counts, workers = self._queue.census()
+            counts, workers = self._queue.count_jobs_and_workers()
         except SQLAlchemyError:
             yield GaugeMetricFamily("largeclaims_database_up", "Whether the database answers.", 0)
             return

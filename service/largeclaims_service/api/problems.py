@@ -14,7 +14,8 @@ from largeclaims_service.errors import pointer, problem, problem_of
 from largeclaims_service.vocabulary.problem import FieldError, Problem
 
 MEDIA_TYPE = "application/problem+json"
-_MOST_ERRORS = 20
+MOST_ERRORS = 20  # A long list may be wrong in every entry, so a problem lists only the first.
+_ERRORS_IN_DETAIL = 3  # Its `detail` is one line for people to read.
 _TAGS = ("family", "type", "name", "principle")
 _HEADERS = {
     401: {"WWW-Authenticate": "Bearer"},
@@ -39,8 +40,10 @@ def respond(found: Problem, headers: Mapping[str, str] | None = None) -> Respons
 
 def invalid_request(errors: Sequence[Any], body: Any) -> Problem:
     """The problem of pydantic's errors, whose locations start with "body", "query" or "path"."""
-    fields = [_field_error(error, body) for error in errors[:_MOST_ERRORS]]
-    detail = " ".join(f"{field.pointer or 'The body'}: {field.detail}" for field in fields[:3])
+    fields = [_field_error(error, body) for error in errors[:MOST_ERRORS]]
+    detail = " ".join(
+        f"{field.pointer or 'The body'}: {field.detail}" for field in fields[:_ERRORS_IN_DETAIL]
+    )
     return problem(422, "invalid_request", detail, fields)
 
 
@@ -60,7 +63,8 @@ def _field_error(error: Mapping[str, Any], body: Any) -> FieldError:
 def _without_union_tags(location: Sequence[str | int], body: Any) -> list[str | int]:
     """Pydantic's location names the branch taken in each union, which is no part of the body."""
     path: list[str | int] = []
-    node, tagged = body, False
+    node = body
+    tagged = False
     for part in location:
         if str(part).startswith("<") and not (isinstance(node, dict) and part in node):
             continue
@@ -68,10 +72,18 @@ def _without_union_tags(location: Sequence[str | int], body: Any) -> list[str | 
             tagged = True
             continue
         path.append(part)
-        inside = isinstance(node, list) and isinstance(part, int) and part < len(node)
-        node = node.get(part) if isinstance(node, dict) else node[part] if inside else None
+        node = _child(node, part)
         tagged = False
     return path
+
+
+def _child(node: Any, part: str | int) -> Any:
+    """The field of an object or the entry of a list, if there is one."""
+    if isinstance(node, dict):
+        return node.get(part)
+    if isinstance(node, list) and isinstance(part, int) and part < len(node):
+        return node[part]
+    return None
 
 
 def install(app: FastAPI) -> None:

@@ -14,10 +14,13 @@ from largeclaims_service import features
 from largeclaims_service.client.connection import Connection, parsed
 from largeclaims_service.client.jobs import JobHandle
 from largeclaims_service.features import BY_PATH
+from largeclaims_service.limits import LONGEST_NAME
 from largeclaims_service.operation import Operation, Response
 from largeclaims_service.vocabulary.base import Result
 from largeclaims_service.vocabulary.datasets import Dataset, DatasetList
 from largeclaims_service.vocabulary.jobs import Job, JobList, Status
+
+_CONNECT_SECONDS = 10  # A computation may take minutes, but opening a connection should not.
 
 
 class Method(Generic[Response]):
@@ -59,8 +62,11 @@ class Method(Generic[Response]):
 
 def _request(fields: dict[str, Any]) -> dict[str, Any]:
     claims = fields.get("claims")
-    id = claims.id if isinstance(claims, Dataset) else claims
-    return fields | {"claims": {"dataset": id}} if isinstance(id, str) else fields
+    if isinstance(claims, Dataset):
+        return fields | {"claims": {"dataset": claims.id}}
+    if isinstance(claims, str):
+        return fields | {"claims": {"dataset": claims}}
+    return fields
 
 
 class Client:
@@ -83,7 +89,7 @@ class Client:
         http = httpx.Client(
             base_url=url,
             headers=headers,
-            timeout=httpx.Timeout(timeout, connect=10),
+            timeout=httpx.Timeout(timeout, connect=_CONNECT_SECONDS),
             transport=transport,
         )
         self._connection = link = Connection(http, retries)
@@ -111,10 +117,13 @@ class Client:
 
     def upload(self, file: str | os.PathLike[str] | bytes, **options: str) -> Dataset:
         """Store a claims file, given as its path or its bytes. The options say how to read it."""
-        content = file if isinstance(file, bytes) else Path(file).read_bytes()
-        named = options if isinstance(file, bytes) else {"name": Path(file).name[:200]} | options
+        if isinstance(file, bytes):
+            content = file
+        else:
+            content = Path(file).read_bytes()
+            options.setdefault("name", Path(file).name[:LONGEST_NAME])
         response = self._connection.send(
-            "POST", "datasets", content=content, params=named, repeatable=False
+            "POST", "datasets", content=content, params=options, repeatable=False
         )
         return parsed(Dataset, response)
 
@@ -132,7 +141,9 @@ class Client:
 
     def jobs(self, status: Status | None = None, *, limit: int = 50, offset: int = 0) -> JobList:
         """A page of your jobs, newest first."""
-        query = {"limit": limit, "offset": offset, **({"status": status} if status else {})}
+        query: dict[str, int | str] = {"limit": limit, "offset": offset}
+        if status:
+            query["status"] = status
         return parsed(JobList, self._connection.send("GET", "jobs", params=query))
 
     def job(self, id: str) -> JobHandle[Result]:

@@ -14,6 +14,11 @@ from pydantic import BaseModel, ValidationError
 from largeclaims_service.vocabulary.problem import Problem
 
 Model = TypeVar("Model", bound=BaseModel)
+_FIRST_PAUSE_SECONDS = 0.25  # Before the first retry. Each later pause is twice as long.
+_LONGEST_PAUSE_SECONDS = 60  # Whatever the server asks for.
+_JITTER = 1.25  # A pause is stretched at random up to this factor, so that clients spread out.
+_FIELDS_NAMED = 3  # An exception's text is one line. Its `problem` has all the fields.
+_CHARACTERS_QUOTED = 200  # An error that is no problem document may be a whole page of HTML.
 
 
 class ProblemError(Exception):
@@ -21,13 +26,14 @@ class ProblemError(Exception):
 
     def __init__(self, problem: Problem) -> None:
         super().__init__(problem)
-        self.problem, self.status, self.code = problem, problem.status, problem.code
+        self.problem = problem
+        self.status = problem.status
+        self.code = problem.code
 
     def __str__(self) -> str:
-        fields = ", ".join(error.pointer for error in self.problem.errors[:3])
-        return (
-            f"{self.status} {self.code}{f' at {fields}' if fields else ''}: {self.problem.detail}"
-        )
+        fields = ", ".join(error.pointer for error in self.problem.errors[:_FIELDS_NAMED])
+        place = f" at {fields}" if fields else ""
+        return f"{self.status} {self.code}{place}: {self.problem.detail}"
 
 
 def parsed(model: type[Model], response: httpx.Response) -> Model:
@@ -39,7 +45,7 @@ def _plain(value: Any) -> Any:
     if isinstance(value, BaseModel):
         return value.model_dump(mode="json")
     if isinstance(value, date):
-        return value.isoformat()[:10]
+        return value.isoformat()[:10]  # Without any time of day.
     if isinstance(value, Decimal):
         return float(value)
     if np.ma.is_masked(value):
@@ -47,9 +53,9 @@ def _plain(value: Any) -> Any:
     array = np.asarray(value)  # Also takes a pandas series, a range or a NumPy scalar.
     if array.dtype == object and array.ndim == 0:
         raise TypeError(f"A {type(value).__name__} cannot be sent as JSON.")
-    return (
-        array.astype("datetime64[D]").astype(str) if array.dtype.kind == "M" else array
-    ).tolist()
+    if array.dtype.kind == "M":
+        array = array.astype("datetime64[D]").astype(str)
+    return array.tolist()
 
 
 def _with_plain_keys(value: Any) -> Any:
@@ -81,16 +87,18 @@ class Connection:
         )
         busy = (429, 502, 503) if repeatable else (429,)
         for attempt in range(self._retries):
+            pause = _FIRST_PAUSE_SECONDS * 2**attempt
             try:
                 response = self.http.request(method, f"v1/{route}", **options)
             except retried:
-                pause = 0.25 * 2**attempt
+                pass
             else:
                 if response.status_code not in busy:
                     return _successful(response)
                 asked = response.headers.get("retry-after", "")
-                pause = int(asked) if asked.isdecimal() else 0.25 * 2**attempt
-            time.sleep(min(pause, 60) * random.uniform(1, 1.25))
+                if asked.isdecimal():
+                    pause = int(asked)
+            time.sleep(min(pause, _LONGEST_PAUSE_SECONDS) * random.uniform(1, _JITTER))
         return _successful(self.http.request(method, f"v1/{route}", **options))
 
 
@@ -100,8 +108,11 @@ def _successful(response: httpx.Response) -> httpx.Response:
     try:
         problem = parsed(Problem, response)
     except ValidationError:  # From a proxy, say.
-        title, detail = response.reason_phrase, response.text[:200]
         problem = Problem(
-            title=title, status=response.status_code, code="http_error", detail=detail, errors=[]
+            title=response.reason_phrase,
+            status=response.status_code,
+            code="http_error",
+            detail=response.text[:_CHARACTERS_QUOTED],
+            errors=[],
         )
     raise ProblemError(problem)

@@ -12,6 +12,9 @@ from largeclaims_service.client.connection import Connection, parsed
 from largeclaims_service.vocabulary.jobs import Job
 
 Response = TypeVar("Response", covariant=True)
+# A job is asked for its status less often the longer it has run, within these bounds.
+_SHORTEST_POLL_SECONDS = 0.1
+_LONGEST_POLL_SECONDS = 1.0
 
 
 @dataclass(frozen=True)
@@ -33,7 +36,8 @@ class JobHandle(Generic[Response]):
     def wait(self, timeout: float | None = None, progress: bool = True) -> Response:
         """Its result, once it has ended. After `timeout` seconds the job goes on, and this
         raises."""
-        start, job = time.monotonic(), self.status()
+        start = time.monotonic()
+        job = self.status()
         layout = "{desc} {percentage:3.0f}%|{bar}| {elapsed}{postfix}"
         with tqdm(total=1.0, desc=job.operation, bar_format=layout, disable=not progress) as bar:
             while True:
@@ -45,7 +49,7 @@ class JobHandle(Generic[Response]):
                 waited = time.monotonic() - start
                 if timeout is not None and waited >= timeout:
                     raise TimeoutError(f"Job {self.id} is still {job.status} after {timeout:g} s.")
-                time.sleep(min(0.1 + waited / 10, 1.0))
+                time.sleep(min(_SHORTEST_POLL_SECONDS + waited / 10, _LONGEST_POLL_SECONDS))
                 job = self.status()
 
     def cancel(self) -> Job:

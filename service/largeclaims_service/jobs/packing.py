@@ -39,8 +39,9 @@ def _from_json(value: Any) -> Any:
         return value
     kind, *parts = value
     if kind == "array":
-        return np.frombuffer(base64.b64decode(parts[2]), parts[0]).reshape(parts[1]).copy()
+        dtype, shape, content = parts
+        return np.frombuffer(base64.b64decode(content), dtype).reshape(shape).copy()
     items = list(map(_from_json, parts))
-    return (
-        _CLASSES[kind](*items) if kind in _CLASSES else tuple(items) if kind == "tuple" else items
-    )
+    if kind in _CLASSES:
+        return _CLASSES[kind](*items)
+    return tuple(items) if kind == "tuple" else items

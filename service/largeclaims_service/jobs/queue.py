@@ -18,6 +18,7 @@ from largeclaims.simulation.blocks import Plan, new_seed
 from largeclaims_service.budget import Budget
 from largeclaims_service.errors import BusyError, ConflictError, NotFoundError
 from largeclaims_service.jobs import names
+from largeclaims_service.limits import LONGEST_ID
 from largeclaims_service.operation import Operation
 from largeclaims_service.settings import Settings
 from largeclaims_service.storage.database import clock, is_id
@@ -34,11 +35,12 @@ _FAULTS_OF_THE_REQUEST = (
     "contradictory_terms",
     "too_much_work",
 )
-_TRIAL_SECONDS = 3
+_TRIAL_SECONDS = 3  # The longest that a submission waits for the trial run of its request.
+_TRIALS_AT_ONCE = 2  # A trial computes in the API's process, where it competes with direct calls.
 
 
 class _Planned(BaseException):
-    """A trial has reached its first simulation."""
+    """A trial run has reached its first simulation."""
 
 
 class JobQueue:
@@ -46,7 +48,7 @@ class JobQueue:
 
     def __init__(self, engine: Engine, settings: Settings) -> None:
         self._engine, self._settings = engine, settings
-        self._trials = ThreadPoolExecutor(2, thread_name_prefix="trial")
+        self._trials = ThreadPoolExecutor(_TRIALS_AT_ONCE, thread_name_prefix="trial")
         self._client = DBOSClient(
             system_database_engine=engine,
             serializer=DBOSPortableJSONSerializer(),
@@ -68,7 +70,8 @@ class JobQueue:
             return earlier
         if isinstance(request, RandomRequest) and request.seed is None:
             request.seed = new_seed()
-        claims, reference = None, vars(request).get("claims")
+        claims = None
+        reference = vars(request).get("claims")
         with within("request"):
             if isinstance(reference, DatasetReference):
                 with within("claims", "dataset"):
@@ -85,7 +88,7 @@ class JobQueue:
         contents = {
             "job_id": id,
             "request": request.model_dump_json(),
-            "claims": claims and pack(claims),
+            "claims": None if claims is None else pack(claims),
         }
         try:
             self._enqueue(job, contents)
@@ -112,7 +115,8 @@ class JobQueue:
         with self._engine.begin() as connection:
             connection.execute(jobs.insert().values(job | new))
             most = self._settings.max_open_jobs
-            if (connection.scalar(select(func.count()).where(jobs.c.status.in_(OPEN))) or 0) > most:
+            open_jobs = select(func.count()).where(jobs.c.status.in_(OPEN))
+            if connection.execute(open_jobs).scalar_one() > most:
                 detail = f"{most} jobs are queued or running. Try again later."
                 raise BusyError("queue_full", detail)
             connection.execute(job_contents.insert().values(contents))
@@ -158,14 +162,16 @@ class JobQueue:
         rows = self._rows(self._select(owner).where(jobs.c.id == id)) if is_id(id) else ()
         if not rows:
             detail = (
-                f"There is no job {id[:64]!a}. It may have expired."
+                f"There is no job {id[:LONGEST_ID]!a}. It may have expired."
                 " GET /v1/jobs lists those there are."
             )
             raise NotFoundError("job_not_found", detail)
         return self._describe(rows[0])
 
     def page(self, owner: str, status: Status | None, limit: int, offset: int) -> JobList:
-        query = self._select(owner).where(*([jobs.c.status == status] if status else []))
+        query = self._select(owner)
+        if status:
+            query = query.where(jobs.c.status == status)
         rows = self._rows(
             query.order_by(jobs.c.created_at.desc(), jobs.c.id).limit(limit).offset(offset)
         )
@@ -193,7 +199,7 @@ class JobQueue:
         with self._engine.begin() as connection:
             connection.execute(jobs.delete().filter_by(id=id))
 
-    def census(self) -> tuple[dict[str, int], int]:
+    def count_jobs_and_workers(self) -> tuple[dict[str, int], int]:
         """Everyone's jobs by status, and the number of living workers."""
         counts = self._rows(select(jobs.c.status, func.count()).group_by(jobs.c.status))
         return dict(counts), self._rows(self._living_workers())[0][0]
@@ -215,29 +221,36 @@ class JobQueue:
             return connection.execute(query).all()
 
     def _describe(self, row: Row[Any]) -> Job:
-        def moment(seconds: float | None) -> datetime | None:
-            return None if seconds is None else datetime.fromtimestamp(seconds, UTC)
-
-        done, is_open = row.parts_awaited - row.parts_left, row.status in OPEN
-        is_stuck = (
-            is_open and not row.workers and row.now - row.created_at > self._settings.worker_timeout
-        )
+        expires_at = None
+        if row.finished_at is not None:
+            expires_at = row.finished_at + self._settings.job_retention_seconds
+        warnings = []
+        has_waited = row.now - row.created_at > self._settings.worker_timeout
+        if row.status in OPEN and has_waited and not row.workers:
+            warnings.append(Notice("no_workers", "No worker is running. The job waits for one."))
         described = {
-            **{
-                name: getattr(row, name)
-                for name in ("id", "operation", "status", "progress", "problem")
-            },
-            **{
-                name: moment(getattr(row, name))
-                for name in ("created_at", "started_at", "finished_at")
-            },
-            "seconds_left": (row.now - row.pace_since) * row.parts_left / done
-            if is_open and done > 0
-            else None,
-            "expires_at": moment(
-                row.finished_at and row.finished_at + self._settings.job_retention_days * 86_400
-            ),
-            "warnings": [Notice("no_workers", "No worker is running. The job waits for one.")]
-            * is_stuck,
+            "id": row.id,
+            "operation": row.operation,
+            "status": row.status,
+            "progress": row.progress,
+            "seconds_left": _seconds_left(row),
+            "created_at": _as_datetime(row.created_at),
+            "started_at": _as_datetime(row.started_at),
+            "finished_at": _as_datetime(row.finished_at),
+            "expires_at": _as_datetime(expires_at),
+            "problem": row.problem,
+            "warnings": warnings,
         }
         return Job.model_validate(described, from_attributes=True)
+
+
+def _seconds_left(row: Row[Any]) -> float | None:
+    """The parts that are left, at the pace of those that are done."""
+    done = row.parts_awaited - row.parts_left
+    if row.status not in OPEN or done <= 0:
+        return None
+    return float((row.now - row.pace_since) * row.parts_left / done)
+
+
+def _as_datetime(seconds: float | None) -> datetime | None:
+    return None if seconds is None else datetime.fromtimestamp(seconds, UTC)

@@ -9,7 +9,7 @@ import hashlib
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache
-from itertools import groupby
+from itertools import count, groupby
 from pathlib import Path
 from typing import Any
 
@@ -101,7 +101,9 @@ class _StopReplay(BaseException):
 
 def replay(record: JobRecord, settings: Settings) -> str | Unfinished:
     """The job's response as JSON, or what it still needs."""
-    inputs, saved, stages = record.inputs(), record.saved_parts(), list[Stage]()
+    inputs = record.inputs()
+    saved = record.saved_parts()
+    stage_numbers = count()
     if inputs is None:
         raise JobOverError
 
@@ -113,7 +115,7 @@ def replay(record: JobRecord, settings: Settings) -> str | Unfinished:
     def runner(plans: Sequence[Plan[Any]]) -> list[Any]:
         if sum(plan.work for plan in plans) < _SMALLEST_PART:
             return run_plans(plans, threads=1)
-        stages.append(stage := Stage.of(len(stages), plans))
+        stage = Stage.of(next(stage_numbers), plans)
         if missing := [name for name in stage.parts if name not in saved]:
             raise _StopReplay(Unfinished(stage, missing))
         return stage.merged(record)

@@ -15,40 +15,45 @@ from largeclaims_service import logs
 from largeclaims_service.settings import Settings
 from largeclaims_service.storage.jobs import record_heartbeat
 
+_POLL_SECONDS = 0.2  # How soon a worker's exit is noticed.
+_EXIT_SECONDS = 5  # A worker that was asked to stop is killed after this.
+_RESTART_SECONDS = 0.5  # Keeps a worker that cannot start from restarting in a tight loop.
+
 
 @contextmanager
 def supervised_workers(count: int, engine: Engine, settings: Settings) -> Iterator[None]:
     """Keep so many workers running. They exit when this process does, however it ends."""
     stop = threading.Event()
-    keepers = [
-        threading.Thread(target=_keep_one, args=(engine, settings, stop), daemon=True)
+    threads = [
+        threading.Thread(target=_keep_worker_running, args=(engine, settings, stop), daemon=True)
         for _ in range(count)
     ]
-    for keeper in keepers:
-        keeper.start()
+    for thread in threads:
+        thread.start()
     try:
         yield
     finally:
         stop.set()
-        for keeper in keepers:
-            keeper.join()
+        for thread in threads:
+            thread.join()
 
 
-def _keep_one(engine: Engine, settings: Settings, stop: threading.Event) -> None:
+def _keep_worker_running(engine: Engine, settings: Settings, stop: threading.Event) -> None:
     environment = os.environ | settings.as_environment()
     while not stop.is_set():
         worker_id = uuid.uuid4().hex
         command = [sys.executable, "-m", "largeclaims_service", "worker", "--supervised", worker_id]
         # Nothing is written to its input. That closes when this process dies.
         with subprocess.Popen(command, stdin=subprocess.PIPE, env=environment) as process:
-            while process.poll() is None and not stop.wait(0.2):
+            while process.poll() is None and not stop.wait(_POLL_SECONDS):
                 pass
             process.terminate()
             try:
-                process.wait(5)
+                process.wait(_EXIT_SECONDS)
             except subprocess.TimeoutExpired:
                 process.kill()
-        with suppress(SQLAlchemyError):  # Otherwise its silence tells the others, a little later.
+        # Mark it as dead. If that fails, the others notice its missing heartbeat a little later.
+        with suppress(SQLAlchemyError):
             record_heartbeat(engine, worker_id, seconds_ago=settings.worker_timeout)
-        if not stop.wait(0.5):
+        if not stop.wait(_RESTART_SECONDS):
             logs.event("worker lost", worker=worker_id, exit_code=process.returncode)

@@ -16,7 +16,7 @@ from largeclaims.errors import LargeClaimsError
 from largeclaims_service import logs
 from largeclaims_service.errors import INTERNAL_ERROR, problem, problem_of
 from largeclaims_service.jobs import names, packing
-from largeclaims_service.jobs.bench import Bench, Interrupt
+from largeclaims_service.jobs.executor import Interrupt, MainThreadExecutor
 from largeclaims_service.jobs.replay import JobOverError, Stage, Unfinished, code_version, replay
 from largeclaims_service.settings import Settings
 from largeclaims_service.storage.jobs import JobRecord
@@ -24,8 +24,11 @@ from largeclaims_service.vocabulary.problem import Problem
 
 Value = TypeVar("Value")
 DATABASE_ERRORS = (OperationalError, InterfaceError, PoolTimeoutError)
-MOST_ATTEMPTS = 3
-_KILLS_WORKERS = problem(
+MOST_ATTEMPTS = 3  # A part on which so many workers have died is taken to be the cause.
+POLL_SECONDS = 0.2  # With DBOS's default of a second, a worker would idle between parts.
+_RETRY_SECONDS = 0.5  # Between attempts to reach a database that is down.
+_STAGES_KEPT = 8  # A worker keeps the plans of so many jobs, to spare a replay for each part.
+_WORKER_LOST = problem(
     500,
     "worker_lost",
     f"A worker died {MOST_ATTEMPTS} times on the same part of this job, so it was given up. The"
@@ -33,13 +36,13 @@ _KILLS_WORKERS = problem(
 )
 
 
-def patiently(action: Callable[[], Value]) -> Value:
-    """Wait out a database that is down."""
+def with_retries(action: Callable[[], Value]) -> Value:
+    """Repeat the action for as long as the database is down."""
     while True:
         try:
             return action()
         except DATABASE_ERRORS:
-            time.sleep(0.5)
+            time.sleep(_RETRY_SECONDS)
 
 
 @dataclass
@@ -48,7 +51,7 @@ class Steps:
 
     engine: Engine
     settings: Settings
-    bench: Bench
+    executor: MainThreadExecutor
     _stages: dict[str, Stage] = field(default_factory=dict)
 
     def advance(self, job_id: str) -> list[str]:
@@ -57,10 +60,10 @@ class Steps:
         found = self._attempt(0, record, "replay", partial(replay, record, self.settings))
         if isinstance(found, Unfinished):
             self._remember(job_id, found.stage)
-            patiently(partial(record.excuse, "replay"))
-            patiently(partial(record.await_parts, len(found.missing)))
+            with_retries(partial(record.uncount_attempt, "replay"))
+            with_retries(partial(record.await_parts, len(found.missing)))
             return found.missing
-        if found is not None and patiently(partial(record.finish, result=found)):
+        if found is not None and with_retries(partial(record.finish, result=found)):
             logs.event("job succeeded", job=job_id)
         return []
 
@@ -77,38 +80,38 @@ class Steps:
                 stage = self._remember(job_id, found.stage)
             return stage.compute(name)
 
-        # A part that other code asked for is left out. The job then asks again.
-        if name.startswith(code_version()) and (
-            summaries := self._attempt(priority, record, name, work)
-        ):
-            patiently(partial(record.save_part, name, packing.pack(summaries)))
-            logs.event("part computed", job=job_id, part=name)
-        return patiently(record.is_open)
+        # A part that another version of the code planned is left out. The job then plans again.
+        if name.startswith(code_version()):
+            summaries = self._attempt(priority, record, name, work)
+            if summaries:
+                with_retries(partial(record.save_part, name, packing.pack(summaries)))
+                logs.event("part computed", job=job_id, part=name)
+        return with_retries(record.is_open)
 
     def _remember(self, job_id: str, stage: Stage) -> Stage:
-        self._stages = dict([*self._stages.items(), (job_id, stage)][-8:])
+        self._stages = dict([*self._stages.items(), (job_id, stage)][-_STAGES_KEPT:])
         return stage
 
     def _attempt(
         self, priority: int, record: JobRecord, name: str, work: Callable[[], Value]
     ) -> Value | None:
-        """Do the work on the bench. The job fails if the work does, or kills too many workers."""
+        """Do the work on the main thread. The job fails if it raises or keeps killing workers."""
 
         def counted() -> Value | None:
-            attempts = patiently(partial(record.attempt, name))
+            attempts = with_retries(partial(record.attempt, name))
             if attempts is None:
                 return None
             if attempts > MOST_ATTEMPTS:
-                self.fail(record.id, _KILLS_WORKERS)
+                self.fail(record.id, _WORKER_LOST)
                 return None
             try:
-                return patiently(work)
+                return with_retries(work)
             except Interrupt:
-                record.excuse(name)
+                record.uncount_attempt(name)
                 raise
 
         try:
-            return self.bench.do(priority, record, counted)
+            return self.executor.run(priority, record, counted)
         except JobOverError:
             pass
         except LargeClaimsError as error:
@@ -120,7 +123,7 @@ class Steps:
 
     def fail(self, job_id: str, reason: Problem) -> None:
         """End the job with this problem."""
-        if patiently(partial(JobRecord(self.engine, job_id).finish, problem=reason)):
+        if with_retries(partial(JobRecord(self.engine, job_id).finish, problem=reason)):
             logs.event("job failed", job=job_id, code=reason.code)
 
 
@@ -143,7 +146,7 @@ def register(steps: Steps) -> None:
                 handles.append(
                     DBOS.enqueue_workflow(names.PART_QUEUE, part, job_id, name, priority)
                 )
-        return all(handle.get_result(polling_interval_sec=0.2) for handle in handles)
+        return all(handle.get_result(polling_interval_sec=POLL_SECONDS) for handle in handles)
 
     @DBOS.workflow(name=names.JOB_WORKFLOW, max_recovery_attempts=None)
     def job(job_id: str) -> None:

@@ -22,6 +22,13 @@ from sqlalchemy import (
 from largeclaims_service.settings import Settings
 
 _MIGRATION_LOCK = 0x4C435F4D  # Any number that all processes agree on.
+_SQLITE_LOCK_SECONDS = 30  # SQLite has one writer at a time, and the others wait so long for it.
+_SQLITE_EXTRA_CONNECTIONS = 50  # Beyond the pool's own, so that no thread of the API waits for one.
+# A PostgreSQL server that is out of reach must give an error soon, not a call that hangs.
+_POSTGRESQL_TIMEOUTS = {"connect_timeout": 3, "tcp_user_timeout": 10_000}  # In s, and in ms.
+# The first switch to WAL does not wait for a lock, so it is tried again for 5 s.
+_WAL_RETRIES = 100
+_WAL_RETRY_SECONDS = 0.05
 
 
 def database_url(settings: Settings) -> URL:
@@ -31,9 +38,9 @@ def database_url(settings: Settings) -> URL:
             "sqlite", database=str(settings.data_dir.resolve() / "largeclaims.sqlite")
         )
     url = make_url(settings.database_url.get_secret_value())
-    return (
-        url.set(drivername="postgresql+psycopg") if url.drivername.startswith("postgres") else url
-    )
+    if url.drivername.startswith("postgres"):
+        return url.set(drivername="postgresql+psycopg")
+    return url
 
 
 def open_database(settings: Settings, migrate: bool = True) -> Engine:
@@ -43,13 +50,15 @@ def open_database(settings: Settings, migrate: bool = True) -> Engine:
     if url.drivername == "sqlite":
         Path(url.database or "").parent.mkdir(parents=True, exist_ok=True)
         engine = create_engine(
-            url, connect_args={"timeout": 30}, max_overflow=50, hide_parameters=True
+            url,
+            connect_args={"timeout": _SQLITE_LOCK_SECONDS},
+            max_overflow=_SQLITE_EXTRA_CONNECTIONS,
+            hide_parameters=True,
         )
         event.listen(engine, "connect", _prepare_sqlite)
     else:
-        arguments = {"connect_timeout": 3, "tcp_user_timeout": 10_000}
         engine = create_engine(
-            url, connect_args=arguments, pool_pre_ping=True, hide_parameters=True
+            url, connect_args=_POSTGRESQL_TIMEOUTS, pool_pre_ping=True, hide_parameters=True
         )
     if migrate:
         _migrate(engine)
@@ -58,24 +67,23 @@ def open_database(settings: Settings, migrate: bool = True) -> Engine:
 
 def _prepare_sqlite(connection: sqlite3.Connection, _: Any) -> None:
     connection.execute("PRAGMA foreign_keys=ON")
-    for attempts_left in range(100, -1, -1):  # The first switch to WAL does not wait for a lock.
+    for attempts_left in range(_WAL_RETRIES, -1, -1):
         try:
             connection.execute("PRAGMA journal_mode=WAL")
             return
         except sqlite3.OperationalError as error:
             if "locked" not in str(error) or not attempts_left:
                 raise
-            time.sleep(0.05)
+            time.sleep(_WAL_RETRY_SECONDS)
 
 
 def _migrate(engine: Engine) -> None:
     with engine.connect() as connection:
         # Take a lock first: a migration is then whole or absent, and runs only once.
-        is_sqlite = engine.dialect.name == "sqlite"
-        lock = (
-            "BEGIN IMMEDIATE" if is_sqlite else f"SELECT pg_advisory_xact_lock({_MIGRATION_LOCK})"
-        )
-        connection.exec_driver_sql(lock)
+        if engine.dialect.name == "sqlite":
+            connection.exec_driver_sql("BEGIN IMMEDIATE")
+        else:
+            connection.exec_driver_sql(f"SELECT pg_advisory_xact_lock({_MIGRATION_LOCK})")
         config = Config(attributes={"connection": connection})
         scripts = str(Path(__file__).parent / "migrations")
         config.set_main_option("script_location", scripts.replace("%", "%%"))
@@ -94,6 +102,7 @@ def dbos_url(engine: Engine) -> str:
 def clock(engine: Engine) -> ColumnElement[float]:
     """Seconds since 1970 by the database's clock, which all processes share."""
     if engine.dialect.name == "sqlite":
+        # 1970 began on Julian day 2440587.5.
         return literal_column("((julianday('now') - 2440587.5) * 86400.0)", Double())
     return literal_column("date_part('epoch', clock_timestamp())", Double())
 

@@ -11,6 +11,7 @@ from sqlalchemy import Column, Engine, select
 
 from largeclaims.claims import Claims
 from largeclaims_service.errors import ConflictError, NotFoundError
+from largeclaims_service.limits import LONGEST_ID
 from largeclaims_service.storage.built_in import BUILT_IN
 from largeclaims_service.storage.database import is_id
 from largeclaims_service.storage.tables import datasets
@@ -75,7 +76,9 @@ class DatasetStore:
             with self._engine.connect() as connection:
                 found = connection.scalar(select(column).filter_by(id=id, owner=self._owner))
         if found is None:
-            detail = f"There is no dataset {id[:64]!a}. GET /v1/datasets lists those there are."
+            detail = (
+                f"There is no dataset {id[:LONGEST_ID]!a}. GET /v1/datasets lists those there are."
+            )
             raise NotFoundError("dataset_not_found", detail)
         return found
 

@@ -12,6 +12,7 @@ from largeclaims_service.storage.tables import job_contents, job_parts, jobs, wo
 from largeclaims_service.vocabulary.problem import Problem
 
 OPEN = ("queued", "running")
+_PROGRESS_OF_ALL_PARTS = 0.99  # A job reaches 1 only when its result is stored.
 
 
 def _upsert(
@@ -59,12 +60,12 @@ class JobRecord:
             first = {"job_id": self.id, "name": name, "attempts": 1}
             again = {"attempts": job_parts.c.attempts + 1}
             counted = _upsert(connection, job_parts, first, again)
-            row = connection.execute(
+            attempts, summary_bytes = connection.execute(
                 counted.returning(job_parts.c.attempts, func.length(job_parts.c.summary))
             ).one()
-            return None if row[1] else int(row[0])
+            return None if summary_bytes else int(attempts)
 
-    def excuse(self, name: str) -> None:
+    def uncount_attempt(self, name: str) -> None:
         """Take back an attempt that did not end in a worker's death."""
         attempts = job_parts.update().filter_by(job_id=self.id, name=name)
         with self.engine.begin() as connection:
@@ -88,7 +89,7 @@ class JobRecord:
             unsaved = job_parts.update().filter_by(job_id=self.id, name=name, summary=None)
             if connection.execute(unsaved.values(summary=summary)).rowcount:
                 left = case((jobs.c.parts_left > 1, jobs.c.parts_left), else_=1)
-                progress = jobs.c.progress + (0.99 - jobs.c.progress) / left
+                progress = jobs.c.progress + (_PROGRESS_OF_ALL_PARTS - jobs.c.progress) / left
                 self._change(connection, parts_left=left - 1, progress=progress)
 
     def saved_parts(self) -> set[str]:
@@ -135,7 +136,7 @@ def expire_jobs(engine: Engine, retention_seconds: float) -> None:
 
 
 def record_heartbeat(engine: Engine, worker: str, seconds_ago: float = 0.0) -> None:
-    """Note that a worker lives. A beat dated back far enough says that it has gone."""
+    """Note that a worker lives. A heartbeat dated back far enough says that it has gone."""
     seen = {"seen_at": clock(engine) - seconds_ago}
     with engine.begin() as connection:
         connection.execute(_upsert(connection, workers, {"id": worker, **seen}, seen))

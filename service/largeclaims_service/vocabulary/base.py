@@ -7,7 +7,7 @@ from typing import Annotated, Any, ClassVar
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
 
 from largeclaims.errors import within
-from largeclaims_service.limits import MOST_CLAIMS
+from largeclaims_service.limits import LONGEST_SHORT_LIST, MOST_CLAIMS
 
 
 def _whole_float_to_int(value: Any) -> Any:
@@ -31,7 +31,7 @@ Figure = Annotated[float | None, AfterValidator(_null_unless_finite)]
 Figures = Annotated[list[float | None], BeforeValidator(_array_to_list)]
 Counts = Annotated[list[int], BeforeValidator(_array_to_list)]
 Long = Field(max_length=MOST_CLAIMS, fail_fast=True)
-Short = Field(max_length=100)
+Short = Field(max_length=LONGEST_SHORT_LIST)
 
 
 class Schema(BaseModel):
@@ -49,7 +49,7 @@ class Schema(BaseModel):
         return {name: self.core(name) for name in names if getattr(self, name) is not None}
 
     def options(self, *but: str) -> dict[str, Any]:
-        """The same for every field but these, and but those that an operation's context reads."""
+        """The same for all fields, except these and those that an operation's context reads."""
         left_out = {"claims", "degroup", "runs", "seed", *but}
         return self.arguments(*(name for name in type(self).model_fields if name not in left_out))
 

@@ -5,6 +5,7 @@ from typing import Annotated, Literal
 
 from pydantic import BeforeValidator, Field
 
+from largeclaims_service.limits import LONGEST_NAME
 from largeclaims_service.vocabulary.base import Result, Schema
 
 _SPELLED_OUT = {
@@ -19,7 +20,7 @@ _SPELLED_OUT = {
 _OR_IN_WORDS = BeforeValidator(
     lambda value: _SPELLED_OUT.get(str(value).lower().replace("-", "_"), value)
 )
-_Text = Annotated[str, Field(max_length=200)]
+_Text = Annotated[str, Field(max_length=LONGEST_NAME)]
 Encoding = Literal[
     "utf-8",
     "utf-16",

@@ -6,9 +6,10 @@ from pydantic import Field
 
 from largeclaims.claims import Claims
 from largeclaims.experience.past_claims import Experience, experience
+from largeclaims_service.limits import MOST_YEARS
 from largeclaims_service.vocabulary.base import Number, Schema, Whole
 
-ByYear = Annotated[dict[int, Number], Field(max_length=10_000)]
+ByYear = Annotated[dict[int, Number], Field(max_length=MOST_YEARS)]
 
 
 class ExperienceRequest(Schema):
@@ -39,7 +40,7 @@ class ExperienceRequest(Schema):
 class ExposureRequest(ExperienceRequest):
     """The same, with the size of the portfolio."""
 
-    exposures: Annotated[list[Number], Field(max_length=10_000)] | ByYear | None = None
+    exposures: Annotated[list[Number], Field(max_length=MOST_YEARS)] | ByYear | None = None
     """The exposure of every year of the period: by year, or as a list in their order."""
     exposure: Number | None = None
     """The exposure of the year to describe. The default is that of the last year."""

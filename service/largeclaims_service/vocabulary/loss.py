@@ -2,12 +2,10 @@
 
 from typing import Annotated
 
-from pydantic import Field
-
 from largeclaims.loss import Method, Source
-from largeclaims_service.vocabulary.base import Figure, Number, RandomRequest, Schema
+from largeclaims_service.vocabulary.base import Figure, Number, RandomRequest, Schema, Short
 
-Levels = Annotated[list[Number], Field(max_length=100)]
+Levels = Annotated[list[Number], Short]
 
 
 class LossRequest(RandomRequest):

@@ -5,6 +5,7 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from largeclaims.pricing import loadings as principles
+from largeclaims_service.limits import MOST_LOADINGS
 from largeclaims_service.vocabulary.base import Figure, Number, Schema, Term
 
 
@@ -77,7 +78,7 @@ class PremiumRule(Term):
     """total = (expected loss + loadings + fixed_expense) / (1 - expense_share)."""
 
     builds = principles.PremiumRule
-    loadings: Annotated[list[Loading], Field(max_length=10)] | None = None
+    loadings: Annotated[list[Loading], Field(max_length=MOST_LOADINGS)] | None = None
     """They add up."""
     expense_share: Number | None = None
     """Expenses and brokerage, as a share of the total."""

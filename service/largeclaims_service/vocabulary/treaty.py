@@ -6,12 +6,13 @@ from pydantic import Field
 
 from largeclaims.treaties import terms as treaties
 from largeclaims.treaties.programme import Structure
-from largeclaims_service.vocabulary.base import Number, Schema, Term, Whole
+from largeclaims_service.limits import LONGEST_NAME, MOST_TREATIES
+from largeclaims_service.vocabulary.base import Number, Schema, Short, Term, Whole
 
 
 class _Treaty(Term):
     tag = "type"
-    name: Annotated[str, Field(max_length=200)] | None = None
+    name: Annotated[str, Field(max_length=LONGEST_NAME)] | None = None
     """Your own label. It comes back with the result."""
     placed_share: Number | None = None
     """The share of the treaty that is placed. Terms are for 100%, and so is the default."""
@@ -38,7 +39,7 @@ class XL(_Treaty):
     """Taken off the year's total in the layer. The default is 0."""
     aggregate_limit: Number | None = None
     """The most that is paid in a year, after the deductible."""
-    reinstatements: Annotated[list[Number], Field(max_length=100)] | None = None
+    reinstatements: Annotated[list[Number], Short] | None = None
     """Each one's price as a share of the premium: [0, 1] is one free and one at 100%, and [] is
     none. Leave it out for unlimited free ones."""
 
@@ -98,7 +99,7 @@ class QuotaShare(_Treaty):
 Treaty = Annotated[
     XL | LCR | ECOMOR | WeightedLCR | StopLoss | QuotaShare, Field(discriminator="type")
 ]
-Treaties = Annotated[list[Treaty], Field(min_length=1, max_length=50)]
+Treaties = Annotated[list[Treaty], Field(min_length=1, max_length=MOST_TREATIES)]
 
 
 class TreatiesRequest(Schema):

@@ -1,4 +1,4 @@
-"""A worker's one core: it does one task at a time on the main thread, where it can be stopped.
+"""A worker computes one task at a time on its main thread, where the task can be interrupted.
 
 DBOS runs workflows on threads, and nothing can interrupt those. So they only hand their work over
 and wait, which also lets the next task be fetched while this one runs.
@@ -17,6 +17,7 @@ from largeclaims_service.storage.jobs import JobRecord
 
 Value = TypeVar("Value")
 _ABANDON = signal.SIGUSR1
+_STOP_CHECK_SECONDS = 0.2  # How often an idle worker looks whether it has been told to stop.
 
 
 class Interrupt(BaseException):
@@ -32,7 +33,7 @@ class _Task:
     abandoned: bool = field(compare=False, default=False)
 
 
-class Bench:
+class MainThreadExecutor:
     """Runs the waiting task with the lowest priority number."""
 
     def __init__(self) -> None:
@@ -41,7 +42,7 @@ class Bench:
         self._running: _Task | None = None
         self.stopping = False
 
-    def do(self, priority: int, record: JobRecord, work: Callable[[], Value]) -> Value | None:
+    def run(self, priority: int, record: JobRecord, work: Callable[[], Value]) -> Value | None:
         """From any other thread: the work's result, or None if its job ended meanwhile."""
         task = _Task((priority, next(self._arrivals)), record, work)
         self._waiting.put(task)
@@ -61,11 +62,11 @@ class Bench:
             signal.signal(number, self._on_signal)
         while not self.stopping:
             try:
-                task = self._waiting.get(timeout=0.2)
+                task = self._waiting.get(timeout=_STOP_CHECK_SECONDS)
             except Empty:
                 continue
             try:
-                value = self._run(task)
+                value = self._execute(task)
             except Interrupt:
                 value = None
             except Exception as error:
@@ -74,7 +75,7 @@ class Bench:
             if not self.stopping:
                 task.result.set_result(value)
 
-    def _run(self, task: _Task) -> Any:
+    def _execute(self, task: _Task) -> Any:
         self._running = task
         try:
             return task.work()
@@ -82,7 +83,8 @@ class Bench:
             self._running = None
 
     def _on_signal(self, number: int, _: object) -> None:
-        self.stopping |= number != _ABANDON
+        if number != _ABANDON:
+            self.stopping = True
         task = self._running
         if task and (self.stopping or task.abandoned):
             self._running = None  # Interrupt it once only, so that it can clean up.
