@@ -25,6 +25,10 @@ _MONTH_NUMBERS = {
 }
 _SERIAL_ZERO = date(1899, 12, 30)
 _ORDERS = ("dmy", "mdy")
+_SERIAL_END = 80_000  # This count of days falls in 2119, so a larger number is no date.
+_LONGEST_DATE = 60  # In characters. No more of a cell is searched for a date in words.
+_FIRST_YEAR, _LAST_YEAR = 1800, 2200  # A number outside these is not taken for a year.
+_WIDEST_SHORT_YEARS = 60  # Two-digit years further apart, such as 98 and 2, cross a century.
 
 
 def _date(cell: str | float, order: str) -> date | None:
@@ -33,8 +37,11 @@ def _date(cell: str | float, order: str) -> date | None:
         if re.fullmatch(r"\d{8}", text, re.ASCII):
             return date.fromisoformat(text)
         if re.fullmatch(r"\d{5}(?:[.,]\d+)?", text, re.ASCII):  # A spreadsheet's count of days.
-            return _SERIAL_ZERO + timedelta(int(text[:5])) if int(text[:5]) < 80_000 else None
-        parts = _PARTS.fullmatch(text) or _PARTS.fullmatch(_ORNAMENTS.sub("", plain(text[:60])))
+            days = int(text[:5])
+            return _SERIAL_ZERO + timedelta(days) if days < _SERIAL_END else None
+        parts = _PARTS.fullmatch(text)
+        if not parts:
+            parts = _PARTS.fullmatch(_ORNAMENTS.sub("", plain(text[:_LONGEST_DATE])))
         return _from_parts(*parts.groups(), order=order) if parts else None
     except ValueError:
         return None
@@ -49,12 +56,18 @@ def _from_parts(first: str, mark: str, second: str, third: str, *, order: str) -
         day, month, year = first, second, third
     if len(year) not in (2, 4):
         return None
-    starts = (month.lower()[:length] for length in (10, 4, 3))
-    number = next(filter(None, map(_MONTH_NUMBERS.get, starts)), None) or int(month)
     # Claims lie in the past, so a short year is the latest one that does not lie far ahead.
     latest = date.today().year + 1
     full = int(year) if len(year) == 4 else latest - (latest - int(year)) % 100
-    return date(full, number, int(day))
+    return date(full, _month_number(month), int(day))
+
+
+def _month_number(month: str) -> int:
+    """From the longest known start of its name, or else from its digits."""
+    for length in 10, 4, 3:
+        if (start := month.lower()[:length]) in _MONTH_NUMBERS:
+            return _MONTH_NUMBERS[start]
+    return int(month)
 
 
 def is_date(cell: str | float) -> bool:
@@ -70,7 +83,10 @@ def year_of(cell: str | float) -> int | None:
     """The calendar year that the cell holds alone."""
     text = cell.strip().removeprefix("'") if isinstance(cell, str) else f"{cell:.10g}"
     found = re.fullmatch(r"([12])[ ,.'\u00a0\u202f]?(\d{3})(?:[.,]0+)?", text, re.ASCII)
-    return int(found[1] + found[2]) if found and 1800 <= int(found[1] + found[2]) <= 2200 else None
+    if not found:
+        return None
+    year = int(found[1] + found[2])
+    return year if _FIRST_YEAR <= year <= _LAST_YEAR else None
 
 
 def read_years(cells: Sequence[str | float], rows: Sequence[int]) -> list[int]:
@@ -82,10 +98,8 @@ def read_years(cells: Sequence[str | float], rows: Sequence[int]) -> list[int]:
             cell: int(text) if re.fullmatch("[1-9][0-9]?", text) else None
             for cell, text in texts.items()
         }
-        if (
-            any(years.values())
-            and max(filter(None, years.values())) - min(filter(None, years.values())) > 60
-        ):
+        short = [year for year in years.values() if year is not None]
+        if short and max(short) - min(short) > _WIDEST_SHORT_YEARS:
             raise unreadable("The years have two digits and cross a century. Write them in full.")
     for cell, row in zip(cells, rows, strict=True):
         if years[cell] is None:
@@ -101,7 +115,12 @@ def read_dates(
     """The dates, and the order of day and month if that mattered. One must fit the whole column."""
     distinct = list(dict.fromkeys(cells))
     is_short = all(_SHORT_ISO.fullmatch(str(cell).strip()) for cell in distinct)
-    orders = [order] if order else [*_ORDERS, "ymd"] if is_short else _ORDERS
+    if order:
+        orders = [order]
+    elif is_short:
+        orders = [*_ORDERS, "ymd"]
+    else:
+        orders = [*_ORDERS]
     found = {one: {cell: _date(cell, one) for cell in distinct} for one in orders}
     fitting = {one: dates for one, dates in found.items() if all(dates.values())}
     if not fitting:

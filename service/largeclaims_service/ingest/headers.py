@@ -6,6 +6,7 @@ from functools import lru_cache
 from typing import Literal
 
 from largeclaims_service.ingest.numbers import CURRENCY_CODES
+from largeclaims_service.limits import LONGEST_NAME
 
 # "value" is a vaguer word for the amount. "claim" may head the amounts or the claims' numbers.
 # "other" is known not to be the amount, and "unrelated" not to be the claim's date or year either.
@@ -97,7 +98,7 @@ def plain(text: str) -> str:
 
 def words(header: str) -> list[str]:
     """Its words, without currencies and fillers."""
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z][a-zA-Z])", " ", header[:200])
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z][a-zA-Z])", " ", header[:LONGEST_NAME])
     spaced = re.sub(r"#|[nN][°º]", " no ", spaced)
     text = " ".join(re.findall(r"[^\W\d_]+", plain(spaced)))
     for phrase, meaning in _PHRASES.items():

@@ -15,7 +15,15 @@ from largeclaims_service.ingest.refusals import ambiguous, shown, unreadable
 from largeclaims_service.ingest.tables import Cell, Row, Table
 from largeclaims_service.vocabulary.datasets import UploadOptions
 
-_SAMPLE = 300
+_SAMPLE = 300  # The rows from which the layout is judged.
+_HEADER_SEARCH_ROWS = 60  # The header must be among the first so many.
+_ROWS_BELOW_HEADER = 8  # A number must follow a header within so many rows.
+_MOST_FIGURES_ABOVE_HEADER = 8  # Rows of them, as in the summary on top of a listing.
+_SERIAL_SHARE = 0.7  # Claim numbers may have gaps, but over this share of their steps are 1.
+_FEWEST_SERIAL_YEARS = 25  # A shorter run of consecutive years is not taken for claim numbers.
+_FEWEST_SERIAL_AMOUNTS = 4  # Nor is a shorter run under a header like "Loss".
+_MOST_COLUMNS_LISTED = 30  # In a message.
+_LONGEST_HEADER_LISTED = 40  # In characters.
 _OPTIONAL: tuple[Role, ...] = ("date", "year", "censored", "threshold", "limit", "currency")
 _FAILED_AMOUNT = re.compile(r"\W*(\d\S*|n/?a|nan|null)", re.IGNORECASE)
 
@@ -77,22 +85,26 @@ def _header(sample: Sequence[tuple[int, Row]], wanted: str | None) -> tuple[int,
     """The row of text that says most about columns, among those above the claims."""
     candidates: list[tuple[tuple[int, int, int], Row]] = []
     data_rows, widest, headed_rows = 0, 0, 0
-    for position, (number, row) in enumerate(sample[:60]):
+    for position, (number, row) in enumerate(sample[:_HEADER_SEARCH_ROWS]):
         cells = filled(row)
         figures = sum(is_number(cell) or is_date(cell) for cell in cells)
         if figures > len(cells) / 3 or any(map(is_date, cells)):
             data_rows, widest = data_rows + 1, max(widest, len(cells))
-            headed_rows += any(rank[0] > 1 and rank[1] == len(cells) for rank, _ in candidates[-1:])
+            if candidates:
+                (weight, header_width, _), _ = candidates[-1]
+                if weight > 1 and header_width == len(cells):
+                    headed_rows += 1
             if headed_rows > 1:  # The table has begun, so later text heads a total or another one.
                 break
             continue
         texts = [cell.strip() for cell in cells if isinstance(cell, str) and not is_number(cell)]
         known = sum(_weight(text, wanted) for text in texts)
-        is_followed = any(
-            is_number(cell) for _, below in sample[position + 1 : position + 9] for cell in below
-        )
+        following = sample[position + 1 : position + 1 + _ROWS_BELOW_HEADER]
+        is_followed = any(is_number(cell) for _, below in following for cell in below)
         # Above a header there may be a few labelled figures, but no rows like those below it.
-        is_on_top = data_rows == 0 or (known > 1 and data_rows <= 8 and widest < max(len(cells), 3))
+        is_on_top = data_rows == 0 or (
+            known > 1 and data_rows <= _MOST_FIGURES_ABOVE_HEADER and widest < max(len(cells), 3)
+        )
         is_repeat = any(list(row) == list(earlier) for _, earlier in candidates)
         if is_followed and is_on_top and not is_repeat and (not figures or known > 2):
             candidates.append(((known, len(cells), number), row))
@@ -108,7 +120,9 @@ def _weight(text: str, wanted: str | None) -> int:
     """A short known header counts for more than a title that happens to hold a known word."""
     if wanted and plain(text) == plain(wanted.strip()):
         return 4
-    return 0 if role_of(text) is None else 2 if len(words(text)) <= 2 else 1
+    if role_of(text) is None:
+        return 0
+    return 2 if len(words(text)) <= 2 else 1
 
 
 def _named(layout: Layout, name: str, parameter: str) -> int:
@@ -120,13 +134,15 @@ def _named(layout: Layout, name: str, parameter: str) -> int:
     if re.fullmatch("[0-9]{1,4}", wanted) and 1 <= int(wanted) <= len(layout.headers):
         return int(wanted) - 1
     listed = _listed(layout, range(len(layout.headers)))
-    raise ambiguous(f"No single column is called {name[:60]!r}. The file has {listed}.", parameter)
+    raise ambiguous(f"No single column is called {shown(name)}. The file has {listed}.", parameter)
 
 
 def _listed(layout: Layout, places: Sequence[int]) -> str:
     return ", ".join(
-        f"{layout.headers[at][:40]!r} ({at + 1})" if layout.headers[at] else str(at + 1)
-        for at in places[:30]
+        f"{layout.headers[at][:_LONGEST_HEADER_LISTED]!r} ({at + 1})"
+        if layout.headers[at]
+        else str(at + 1)
+        for at in places[:_MOST_COLUMNS_LISTED]
     )
 
 
@@ -187,7 +203,9 @@ def _by_content(layout: Layout, role: Role, columns: list[list[Cell]]) -> list[i
     return [
         at
         for at in unnamed
-        if _are_years(columns[at]) and not is_alone and not _are_serial(columns[at], 25)
+        if _are_years(columns[at])
+        and not is_alone
+        and not _are_serial(columns[at], _FEWEST_SERIAL_YEARS)
     ]
 
 
@@ -199,7 +217,7 @@ def _are_serial(cells: Sequence[Cell], fewest: int = 3) -> bool:
     """Whole numbers that mostly step by 1, as claim numbers do."""
     numbers = sorted(min(found) for cell in cells if (found := readings(cell)))
     steps = [later - earlier for earlier, later in pairwise(numbers)]
-    return len(numbers) >= fewest and 0 not in steps and steps.count(1) > len(steps) * 0.7
+    return len(numbers) >= fewest and 0 not in steps and steps.count(1) > len(steps) * _SERIAL_SHARE
 
 
 def _likely_amounts(layout: Layout, columns: list[list[Cell]]) -> list[int]:
@@ -221,7 +239,8 @@ def _likely_amounts(layout: Layout, columns: list[list[Cell]]) -> list[int]:
     ]
     if not named:
         return values or unnamed
-    if all(_are_serial(columns[at], 4) for at in named):  # "Loss" may number the losses.
+    # "Loss" may number the losses.
+    if all(_are_serial(columns[at], _FEWEST_SERIAL_AMOUNTS) for at in named):
         return sorted(named + unnamed)
     # "Total" or "Gross claim" is a rival to "Paid", but "Building value" is not.
     return sorted(named + [at for at in values if all(map(role_of, words(headers[at])))])

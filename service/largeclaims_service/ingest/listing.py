@@ -8,7 +8,7 @@ import numpy as np
 from largeclaims import checks
 from largeclaims.arrays import Flags, Floats, floats
 from largeclaims.claims import Claims
-from largeclaims.errors import InputError, Notice, notices_if
+from largeclaims.errors import InputError, Notice
 from largeclaims_service.ingest.dates import read_dates, read_years
 from largeclaims_service.ingest.headers import Role, is_negated, plain, role_of
 from largeclaims_service.ingest.layout import Layout, find_layout
@@ -35,7 +35,8 @@ def read_listing(content: bytes, options: UploadOptions) -> Listing:
             found.append((table, find_layout(table, options)))
         except InputError as error:
             refusals.append(error)
-            found += [(table, None)] * (error.code == "ambiguous_file" and options.column is None)
+            if error.code == "ambiguous_file" and options.column is None:
+                found.append((table, None))
     # A cover sheet may hold a figure or two, but no column headed like amounts.
     headed = [
         (table, layout)
@@ -68,21 +69,21 @@ def _read(table: Table, layout: Layout, options: UploadOptions) -> Listing:
     amounts = floats(numbers.values)
     if not (amounts > 0).any():
         raise unreadable("The file holds no claims above 0.")
-    for at in np.flatnonzero(
-        ~(np.abs(amounts) <= checks.LARGEST) | ((amounts > 0) & (amounts < checks.SMALLEST))
-    )[:1]:
+    is_out_of_range = ~(np.abs(amounts) <= checks.LARGEST)
+    is_out_of_range |= (amounts > 0) & (amounts < checks.SMALLEST)
+    if is_out_of_range.any():
+        at = is_out_of_range.argmax()
         raise unreadable(
             f"Row {records.rows[at]}: {shown(written[at])} is no amount from 1e-100 to 1e100."
         )
     is_total = totals(records, amounts)
     for at in np.flatnonzero(is_total | (amounts <= 0)):
-        reason = (
-            "a total"
-            if is_total[at]
-            else "a zero amount"
-            if amounts[at] == 0
-            else "a negative amount"
-        )
+        if is_total[at]:
+            reason = "a total"
+        elif amounts[at] == 0:
+            reason = "a zero amount"
+        else:
+            reason = "a negative amount"
         records.leave_out(records.rows[at], reason, [written[at]])
     kept = np.flatnonzero(~is_total & (amounts > 0)).tolist()
     if not kept:
@@ -109,11 +110,13 @@ def _read(table: Table, layout: Layout, options: UploadOptions) -> Listing:
         },
     )
     below = records.left_out_count - sum(row.row < layout.header_row for row in records.left_out)
-    notices = notices_if(
-        rows_left_out=below > 0 and f"Rows left out below the header: {below}. left_out says why.",
-        decimal_assumed=numbers.was_assumed
-        and "Points are read as decimal ones. If they mark thousands, set decimal=,.",
-    )
+    notices = []
+    if below > 0:
+        message = f"Rows left out below the header: {below}. left_out says why."
+        notices.append(Notice("rows_left_out", message))
+    if numbers.was_assumed:
+        message = "Points are read as decimal ones. If they mark thousands, set decimal=,."
+        notices.append(Notice("decimal_assumed", message))
     left_out = sorted(records.left_out, key=lambda row: row.row)
     warnings = layout.warnings + records.warnings + extras.warnings + notices
     return Listing(claims, read_as, left_out, records.left_out_count, warnings)
@@ -152,7 +155,8 @@ class _Extras:
 
     def _check_currency(self) -> None:
         cells = dict.fromkeys(self.cells.get("currency", ()))
-        found = list(filter(None, dict.fromkeys(currency_of(str(cell)) for cell in cells)))
+        names = dict.fromkeys(currency_of(str(cell)) for cell in cells)
+        found = [name for name in names if name]
         if len(found) > 1:
             raise unreadable(
                 f"The claims are in {shown(found[0])} and in {shown(found[1])}. Use one currency,"
@@ -172,7 +176,9 @@ class _Extras:
         if "threshold" not in self.cells:
             return None
         thresholds = np.nan_to_num(self._money("threshold"))
-        for at in np.flatnonzero((thresholds < 0) | (thresholds > self.amounts))[:1]:
+        is_wrong = (thresholds < 0) | (thresholds > self.amounts)
+        if is_wrong.any():
+            at = is_wrong.argmax()
             raise unreadable(
                 f"Row {self.rows[at]}: the amount {self.amounts[at]:g} does not reach its reporting"
                 f" threshold {thresholds[at]:g}. Mend it, or set threshold_column=none."

@@ -15,8 +15,7 @@ _CODES = {"€": "EUR", "$": "USD", "US$": "USD", "£": "GBP", "KČ": "CZK", "KC
 _SPACES = " \u00a0\u202f\u2009'\u2019"
 _MINUS = str.maketrans("\u2212\u2013", "--")
 _MARKS = str.maketrans("", "", _SPACES)
-
-
+_LONGEST_NUMBER = 100  # In characters. A longer cell is not searched for a currency or a sign.
 _NOT_PLAIN = re.compile(r"[^0-9.\n]")
 _NOT_THOUSANDS = re.compile(r"\.(?!\d{3}\b)")
 
@@ -59,7 +58,7 @@ def readings(cell: str | float) -> set[float]:
     """The values that a cell has with a decimal point or with a decimal comma."""
     if not isinstance(cell, str):
         return {cell}
-    text = _bare(cell)[0] if len(cell) < 100 else ""
+    text = _bare(cell)[0] if len(cell) < _LONGEST_NUMBER else ""
     return {value for decimal in ".," if (value := _value(text, decimal)) is not None}
 
 
@@ -100,7 +99,7 @@ def read_numbers(
     texts: list[str | float] = []
     for cell, row in zip(cells, rows, strict=True):
         if isinstance(cell, str) and not _GRAMMARS["."].fullmatch(cell):
-            bare, sign = _bare(cell) if len(cell) < 100 else (cell, "")
+            bare, sign = _bare(cell) if len(cell) < _LONGEST_NUMBER else (cell, "")
             signs.setdefault(currency_of(sign), row)
             texts.append(bare or ("?" if cell.strip() else float("nan")))
         else:
@@ -113,7 +112,7 @@ def read_numbers(
     fitting = {mark: values for mark, values in found.items() if len(values) == len(texts)}
     if not fitting:
         at = _odd_one_out(texts, list(found))
-        hint = " in the way that the other rows are written" * is_number(cells[at])
+        hint = " in the way that the other rows are written" if is_number(cells[at]) else ""
         raise unreadable(f"Row {rows[at]}: {shown(cells[at])} cannot be read as {what}{hint}.")
     if len(fitting) == 1:
         mark, values = fitting.popitem()

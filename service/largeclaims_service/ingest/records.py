@@ -23,6 +23,8 @@ _SUMMARY_WORDS = (
 _HINT = re.compile(rf"\b(?:{_SUMMARY_WORDS})\b|sou.et|pr.m.r|.hrn|po.et", re.IGNORECASE)
 _NOTHING = {"", "-", "\u2013", "\u2014"}  # Accountants write a dash for 0.
 _UNIT_OR_RULE = re.compile(r"[-=_ ]{3,}|\[\D*\]|\(\D*\)")
+_LONGEST_LABEL = 80  # In characters. A longer text describes a claim, and is no label of a total.
+_LONGEST_EXCERPT = 100  # Of a row that is left out.
 _LETTER = re.compile("[A-Za-z]{3}")
 _LABEL = re.compile(rf"\b(?:{_SUMMARY_WORDS})\b")
 BARE_LABEL = re.compile(rf"\W*(?:\d+ )?(?:{_SUMMARY_WORDS})(?: general| all| total)?[\W\d]*")
@@ -43,7 +45,7 @@ class Records:
     def leave_out(self, row: int, reason: str, cells: Row) -> None:
         self.left_out_count += 1
         if len(self.left_out) < limits.MOST_ROWS_LISTED:
-            text = " | ".join(map(str, filled(cells)))[:100]
+            text = " | ".join(map(str, filled(cells)))[:_LONGEST_EXCERPT]
             self.left_out.append(LeftOut(row=row, reason=reason, text=text))
 
 
@@ -107,5 +109,5 @@ def _label(cells: Row) -> str:
 
 @lru_cache(maxsize=4096)
 def _label_in(text: str) -> str:
-    label = plain(text.strip()) if len(text) < 80 and _HINT.search(text) else ""
+    label = plain(text.strip()) if len(text) < _LONGEST_LABEL and _HINT.search(text) else ""
     return label if _LABEL.search(label) else ""

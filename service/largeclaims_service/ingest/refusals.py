@@ -4,6 +4,8 @@ from largeclaims.errors import InputError
 from largeclaims_service import limits
 from largeclaims_service.errors import TooLargeError
 
+_LONGEST_QUOTATION = 60  # In characters: enough to find the cell, and a message stays one line.
+
 
 def unreadable(detail: str) -> InputError:
     """The file must be mended."""
@@ -25,4 +27,4 @@ def too_many() -> TooLargeError:
 
 def shown(cell: object) -> str:
     """A cell as a message quotes it."""
-    return repr(str(cell)[:60])
+    return repr(str(cell)[:_LONGEST_QUOTATION])

@@ -21,6 +21,9 @@ from largeclaims_service.vocabulary.datasets import UploadOptions
 
 Cell = str | float  # Only a workbook or JSON gives numbers. An empty cell is "".
 Row = Sequence[Cell]
+_START = 200  # The characters in which the opening of JSON or XML is looked for.
+_LARGEST_INTEGER = 1e300  # A float cannot hold much more, so a larger one is kept as text.
+_CONTAINERS_PER_CLAIM = 3  # A JSON record with two keys, such as a date and an amount.
 _OLE = b"\xd0\xcf\x11\xe0"
 
 
@@ -40,11 +43,13 @@ def read_tables(content: bytes, options: UploadOptions) -> list[Table]:
     if content.startswith((b"PK\x03\x04", _OLE)):
         return _sheets(content, options.sheet)
     decoded, encoding = text.decode(content, options.encoding)
-    start = decoded[:200].lstrip()
+    start = decoded[:_START].lstrip()
     if start.startswith("<"):
         raise unreadable("The file is HTML or XML. Save it as CSV or xlsx.")
     if start.startswith(("[", "{")):
-        data = parse_json(decoded.encode(errors="replace"), 3 * limits.MOST_CLAIMS)
+        data = parse_json(
+            decoded.encode(errors="replace"), _CONTAINERS_PER_CLAIM * limits.MOST_CLAIMS
+        )
         return [Table(lambda: _json_rows(data), "json", encoding=encoding)]
     separator = text.separator_of(decoded, options.separator, options.decimal)
     return [Table(lambda: text.rows(decoded, separator), "csv", None, encoding, separator)]
@@ -97,7 +102,7 @@ def _cells(values: Iterable[Any]) -> Row:
 
 
 def _cell(value: Any) -> Cell:
-    if type(value) is int and abs(value) < 1e300:
+    if type(value) is int and abs(value) < _LARGEST_INTEGER:
         return float(value)
     return "" if value is None else str(value)
 

@@ -20,6 +20,15 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
+# The encoding and the separator are judged from the start of a file, so a long one costs no more.
+_BYTES_FOR_UTF16 = 2000
+_BYTES_FOR_CODE_PAGE = 20_000
+_CELLS_FOR_CODE_PAGE = 500
+_CHARACTERS_FOR_SEPARATOR = 200_000
+_LINES_FOR_SEPARATOR = 400
+_LONGEST_LINE_SPLIT = 100_000  # The csv module refuses a cell of over 131,072 characters.
+_MOST_DIGITS = 9  # Enough for a row number or a year, and Python refuses to read thousands.
+_FIRST_YEAR, _LAST_YEAR = 1900, 2100  # Leading numbers between these may be a column of years.
 _CODE_PAGES = ("cp1252", "cp1250", "cp850", "mac_roman")
 _LINE_END = re.compile(r"\r{0,2}\n|\r")
 _SEP_LINE = re.compile(r'\s*"?sep=(.)"?[ ,;\t]*(?:[\r\n]|$)', re.IGNORECASE)
@@ -28,7 +37,7 @@ _SEP_LINE = re.compile(r'\s*"?sep=(.)"?[ ,;\t]*(?:[\r\n]|$)', re.IGNORECASE)
 def decode(content: bytes, encoding: str | None) -> tuple[str, str]:
     """The text, and its encoding."""
     marked = next((name for mark, name in _MARKS.items() if content.startswith(mark)), None)
-    start = content[:2000]
+    start = content[:_BYTES_FOR_UTF16]
     if not marked and start.count(0) > len(start) / 4:
         marked = "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
     try:
@@ -39,7 +48,8 @@ def decode(content: bytes, encoding: str | None) -> tuple[str, str]:
             raise unreadable(f"The file is not valid {encoding}, at byte {error.start}.") from error
         # Digits are the same in every code page, so the one that makes sense of the headers is it.
         encoding = max(
-            _CODE_PAGES, key=lambda page: _sense(content[:20_000].decode(page, "replace"))
+            _CODE_PAGES,
+            key=lambda page: _sense(content[:_BYTES_FOR_CODE_PAGE].decode(page, "replace")),
         )
         text = content.decode(encoding, "replace")
     if "\0" in text.rstrip("\0"):
@@ -48,7 +58,7 @@ def decode(content: bytes, encoding: str | None) -> tuple[str, str]:
 
 
 def _sense(text: str) -> int:
-    cells = set(re.split(r"[\r\n\t;|,]", text)[:500])
+    cells = set(re.split(r"[\r\n\t;|,]", text)[:_CELLS_FOR_CODE_PAGE])
     return sum(bool(role_of(cell)) or is_number(cell) for cell in cells if not cell.isascii())
 
 
@@ -89,9 +99,11 @@ def separator_of(text: str, given: str | None, decimal: str | None) -> str | Non
         if separator in '"\r\n':
             raise unreadable(f"{separator!r} cannot separate cells.")
         return separator
-    head = text[:200_000]
+    head = text[:_CHARACTERS_FOR_SEPARATOR]
     lines = [
-        line for line in map(str.strip, islice(head.splitlines(), 400)) if re.search(r"\w", line)
+        line
+        for line in map(str.strip, islice(head.splitlines(), _LINES_FOR_SEPARATOR))
+        if re.search(r"\w", line)
     ]
     numeric = [line for line in lines if re.search(r"\d", line)]
     for separator in "\t;|":
@@ -111,7 +123,7 @@ def separator_of(text: str, given: str | None, decimal: str | None) -> str | Non
 
 def _by_header(header: str, lines: list[str], decimal: str | None) -> str | None:
     """Each line is one number, or else its commas or spaces separate cells. A header tells."""
-    roles = {mark: list(filter(None, map(role_of, header.split(mark)))) for mark in ", "}
+    roles = {mark: [role for role in map(role_of, header.split(mark)) if role] for mark in ", "}
     is_even = "," in header and all(line.count(",") == header.count(",") for line in lines)
     # "Betrag, brutto" is one header, and "year, loss" is two.
     if ", " in header and {"amount", "value", "claim"}.issuperset(roles[","]):
@@ -133,17 +145,19 @@ def _may_be_cells(lines: list[str], mark: str) -> bool:
         return True
     if not all(re.fullmatch(rf"\d+{mark}\d+", line) for line in lines):
         return False
-    firsts = [int(line.partition(mark)[0][:9]) for line in lines]
+    firsts = [int(line.partition(mark)[0][:_MOST_DIGITS]) for line in lines]
     counted = list(range(firsts[0], firsts[0] + max(len(firsts), 3)))
-    return firsts == counted or all(1900 <= first <= 2100 for first in firsts)
+    return firsts == counted or all(_FIRST_YEAR <= first <= _LAST_YEAR for first in firsts)
 
 
 def _splits(head: str, separator: str) -> bool:
     """Whether most lines with digits fall into several cells, one of them a number or a date."""
-    lines = [line for line in islice(head.splitlines(), 400) if re.search(r"\d", line)]
+    lines = [
+        line for line in islice(head.splitlines(), _LINES_FOR_SEPARATOR) if re.search(r"\d", line)
+    ]
     if separator not in head or not lines:
         return False
-    split = (next(csv.reader([line[:100_000]], delimiter=separator)) for line in lines)
+    split = (next(csv.reader([line[:_LONGEST_LINE_SPLIT]], delimiter=separator)) for line in lines)
     good = sum(
         len(row) > 1 and any(is_number(cell) or is_date(cell) for cell in row) for row in split
     )

@@ -18,13 +18,16 @@ MEDIA_TYPES = {"csv": "text/csv", "svg": "image/svg+xml", "png": "image/png", "h
 
 @dataclass(frozen=True)
 class _Views:
-    """A chart is drawn from the core's result. `for_chart` fills fields that the request
-    left out. `asked` names the fields of the request that the table needs."""
+    """The table is made from the response, and the chart from the core's result.
+
+    `chart_defaults` fills fields that the request left out. `request_fields` names the fields of
+    the request that the table shows.
+    """
 
     table: tables.Table
     chart: Callable[[Any, Any], None] | None = None
-    for_chart: dict[str, list[float]] = field(default_factory=dict)
-    asked: tuple[str, ...] = ()
+    chart_defaults: dict[str, list[float]] = field(default_factory=dict)
+    request_fields: tuple[str, ...] = ()
 
 
 _CURVE = {"levels": curve_levels(30).tolist()}
@@ -52,7 +55,9 @@ _VIEWS = {
         lambda result: [{"test": n, **row} for n, row in result["tests"].items()],
         tails.goodness_of_fit,
     ),
-    "distributions/evaluate": _Views(tables.evaluation, asked=("amounts", "tail_probabilities")),
+    "distributions/evaluate": _Views(
+        tables.evaluation, request_fields=("amounts", "tail_probabilities")
+    ),
     "distributions/largest-claims": _Views(records("ranks"), largest.ranks),
     "simulation/largest-claims": _Views(records("ranks"), largest.ranks),
     "simulation/exceedances": _Views(
@@ -73,17 +78,19 @@ _VIEWS = {
 
 def formats(path: str) -> list[str]:
     """The formats of an operation."""
-    return [
-        "json",
-        "csv",
-        *["svg", "png"] * bool(_VIEWS[path].chart),
-        *["html"] * (path == "pricing/quote"),
-    ]
+    names = ["json", "csv"]
+    if _VIEWS[path].chart:
+        names += ["svg", "png"]
+    if path == "pricing/quote":
+        names.append("html")
+    return names
 
 
 def prepare(path: str, request: Schema, format: str) -> None:
-    """A curve needs more points than the defaults give."""
-    for name, values in _VIEWS[path].for_chart.items() if format in ("svg", "png") else ():
+    """For a chart, fill in the request: a curve needs more points than the defaults give."""
+    if format not in ("svg", "png"):
+        return
+    for name, values in _VIEWS[path].chart_defaults.items():
         if getattr(request, name) is None:
             setattr(request, name, values)
 
@@ -94,10 +101,11 @@ def warning_codes(result: Result) -> list[str]:
 
 def render(path: str, format: str, request: Schema, result: Result, found: Any) -> bytes:
     """The view of a response, and of the core's result behind it."""
-    views, codes = _VIEWS[path], warning_codes(result)
+    views = _VIEWS[path]
+    codes = warning_codes(result)
     if format == "html":
         return report(found, result)
     if format == "csv" or (chart := views.chart) is None:
-        asked = {name: getattr(request, name) for name in views.asked}
+        asked = {name: getattr(request, name) for name in views.request_fields}
         return tables.to_csv(views.table(result.model_dump() | asked), codes)
     return style.render(lambda figure: chart(figure, found), format, codes)

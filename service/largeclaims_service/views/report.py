@@ -31,7 +31,11 @@ def _template() -> "Template":
 
 
 def report(quote: Quote, response: Any) -> bytes:
-    """The core's figures tell an infinite one from a missing one. The response has the record."""
+    """The page as HTML.
+
+    Its figures come from the core's result, because the response has null for both an infinite
+    and a missing one. The record of choices comes from the response.
+    """
 
     def inline(chart: Any, found: object, height: float) -> str:
         svg = style.render(partial(chart, found=found), "svg", height=height).decode()

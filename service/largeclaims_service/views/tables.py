@@ -10,7 +10,7 @@ from typing import Any
 
 Record = dict[str, Any]
 Table = Callable[[Record], list[Record]]
-_NO_CELLS = {"severity", "curve", "qq", "by_year", "samples"}
+_TOO_LARGE_FOR_A_ROW = {"severity", "curve", "qq", "by_year", "samples"}
 
 
 def records(key: str, inner: str | None = None) -> Table:
@@ -49,6 +49,7 @@ def one_row(result: Record) -> list[Record]:
 
 
 def _parts(**parts: list[Record]) -> list[Record]:
+    """Several tables as one, with a first column that says which each row belongs to."""
     return [{"row": name, **row} for name, rows in parts.items() for row in rows]
 
 
@@ -79,7 +80,8 @@ def evaluation(result: Record) -> list[Record]:
 
 def total(result: Record) -> list[Record]:
     """The moments, the levels asked for, and the curve, whose amounts are VaRs too."""
-    loss, curve = result["loss"], columns("level", "amount")(result["curve"])
+    loss = result["loss"]
+    curve = columns("level", "amount")(result["curve"])
     return _parts(
         moments=[{name: value for name, value in loss.items() if name != "risk"}],
         risk=loss["risk"],
@@ -93,7 +95,9 @@ def sensitivity(result: Record) -> list[Record]:
 
     def named(row: Record) -> Record:
         ratios = row["quantile_ratios"]
-        return row | {"quantile_ratios": ratios and dict(zip(levels, ratios, strict=True))}
+        if not ratios:
+            return row
+        return row | {"quantile_ratios": dict(zip(levels, ratios, strict=True))}
 
     return _parts(
         reference=[named(result["reference"])], candidate=list(map(named, result["candidates"]))
@@ -117,16 +121,19 @@ def _key_of(entry: Record) -> object:
 
 
 def _cells(value: Any, name: str = "") -> Iterator[tuple[str, Any]]:
+    """Each figure of a nested row, under its dotted name."""
     if name == "warnings":
         yield name, " ".join(dict.fromkeys(warning["code"] for warning in value))
     elif isinstance(value, dict):
-        for key in (key for key in value if key not in _NO_CELLS):
-            yield from _cells(value[key], f"{name}.{key}".lstrip("."))
+        for key, inner in value.items():
+            if key not in _TOO_LARGE_FOR_A_ROW:
+                yield from _cells(inner, f"{name}.{key}".lstrip("."))
     elif isinstance(value, list) and value and isinstance(value[0], dict):
         seen: Counter[object] = Counter()
         for entry in value:
-            seen[key := _key_of(entry)] += 1
-            again = f"#{seen[key]}" * (seen[key] > 1)
+            key = _key_of(entry)
+            seen[key] += 1
+            again = f"#{seen[key]}" if seen[key] > 1 else ""
             yield from _cells(dict(list(entry.items())[1:]), f"{name}.{key}{again}")
     elif isinstance(value, list):
         # In brackets, so that no reinstatement, [], differs from unlimited ones, an empty cell.
@@ -161,4 +168,4 @@ def to_csv(rows: list[Record], codes: Sequence[str]) -> bytes:
     writer.writeheader()
     writer.writerows(flat)
     text = buffer.getvalue()
-    return text.encode("ascii" if text.isascii() else "utf-8-sig")  # Excel needs the mark.
+    return text.encode("ascii" if text.isascii() else "utf-8-sig")  # Excel needs a BOM.

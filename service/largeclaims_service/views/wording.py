@@ -3,7 +3,20 @@
 import math
 from collections.abc import Sequence
 
-from largeclaims.treaties.terms import ECOMOR, LCR, XL, QuotaShare, RankedTreaty, StopLoss, Treaty
+from largeclaims.treaties.terms import (
+    ECOMOR,
+    LCR,
+    XL,
+    QuotaShare,
+    RankedTreaty,
+    StopLoss,
+    Treaty,
+    WeightedLCR,
+)
+
+# Amounts are written whole from where four digits round to 1,000, up to where a float's digits end.
+_SMALLEST_WHOLE = 999.95
+_LARGEST_WHOLE = 1e15
 
 
 def figure(value: float | None) -> str:
@@ -12,7 +25,7 @@ def figure(value: float | None) -> str:
         return "n/a"
     if math.isinf(value):
         return "infinite" if value > 0 else "minus infinity"
-    return f"{value:,.0f}" if 999.95 <= abs(value) < 1e15 else f"{value:.4g}"
+    return f"{value:,.0f}" if _SMALLEST_WHOLE <= abs(value) < _LARGEST_WHOLE else f"{value:.4g}"
 
 
 def share(value: float | None) -> str:
@@ -33,8 +46,9 @@ def _share_term(value: float) -> str:
 
 def distinct(labels: Sequence[str]) -> list[str]:
     """The labels, numbered if two of them are alike."""
-    alike = len(set(labels)) < len(labels)
-    return [f"{number}. " * alike + label for number, label in enumerate(labels, 1)]
+    if len(set(labels)) == len(labels):
+        return list(labels)
+    return [f"{number}. {label}" for number, label in enumerate(labels, 1)]
 
 
 def treaty_label(treaty: Treaty) -> str:
@@ -43,32 +57,57 @@ def treaty_label(treaty: Treaty) -> str:
 
 
 def main_terms(treaty: Treaty) -> str:
-    match treaty:
-        case XL() | StopLoss():
-            limit = _term(treaty.limit) if treaty.limit else "unlimited"
-            return (
-                f"{'Stop loss ' * isinstance(treaty, StopLoss)}{limit} xs {_term(treaty.priority)}"
-            )
-        case QuotaShare():
-            return f"Quota share {_share_term(treaty.share)}"
-        case LCR() | ECOMOR():
-            return f"{treaty.type.upper()}({treaty.k})"
-    return "Weighted LCR"
+    """Its type and the terms that define it, such as "500 xs 100"."""
+    return _terms(treaty)[0]
 
 
 def other_terms(treaty: Treaty) -> list[str]:
     """Every term that the label leaves out."""
-    terms = [main_terms(treaty)] * bool(treaty.name)
-    if isinstance(treaty, RankedTreaty):
-        terms += [f"weights {', '.join(map(_term, treaty.rank_weights))}"] * (
-            treaty.type == "weighted_lcr"
-        )
-        terms += [f"limit {_term(treaty.limit)} a claim"] if treaty.limit else []
-    if isinstance(treaty, XL) and treaty.aggregate_deductible:
+    terms = _terms(treaty)
+    if treaty.placed_share < 1:
+        terms.append(f"{_share_term(treaty.placed_share)} placed")
+    return terms if treaty.name else terms[1:]
+
+
+def _terms(treaty: Treaty) -> list[str]:
+    """The main terms, and then each further one."""
+    match treaty:
+        case XL():
+            return [_layer(treaty.limit, treaty.priority), *_yearly_terms(treaty)]
+        case StopLoss():
+            return [f"Stop loss {_layer(treaty.limit, treaty.priority)}"]
+        case QuotaShare():
+            return [f"Quota share {_share_term(treaty.share)}"]
+        case LCR():
+            return [f"LCR({treaty.k})", *_limits(treaty)]
+        case ECOMOR():
+            return [f"ECOMOR({treaty.k})", *_limits(treaty)]
+        case WeightedLCR():
+            weights = ", ".join(map(_term, treaty.weights))
+            return ["Weighted LCR", f"weights {weights}", *_limits(treaty)]
+    raise TypeError(f"There is no wording for a treaty of type {treaty.type}.")
+
+
+def _layer(limit: float | None, priority: float) -> str:
+    return f"{_term(limit) if limit else 'unlimited'} xs {_term(priority)}"
+
+
+def _yearly_terms(treaty: XL) -> list[str]:
+    terms = []
+    if treaty.aggregate_deductible:
         terms.append(f"aggregate deductible {_term(treaty.aggregate_deductible)}")
-    if isinstance(treaty, XL | RankedTreaty) and treaty.aggregate_limit:
+    if treaty.aggregate_limit:
         terms.append(f"aggregate limit {_term(treaty.aggregate_limit)}")
-    if isinstance(treaty, XL) and treaty.reinstatements is not None:
+    if treaty.reinstatements is not None:
         prices = ", ".join(map(_share_term, treaty.reinstatements))
         terms.append(f"reinstatements at {prices}" if prices else "no reinstatement")
-    return terms + [f"{_share_term(treaty.placed_share)} placed"] * (treaty.placed_share < 1)
+    return terms
+
+
+def _limits(treaty: RankedTreaty) -> list[str]:
+    terms = []
+    if treaty.limit:
+        terms.append(f"limit {_term(treaty.limit)} a claim")
+    if treaty.aggregate_limit:
+        terms.append(f"aggregate limit {_term(treaty.aggregate_limit)}")
+    return terms

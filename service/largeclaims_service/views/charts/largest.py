@@ -14,12 +14,15 @@ from largeclaims_service.views.charts.style import BLUE, GREY, INK
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+_MOST_DOTS = 300  # More would only overlap, and make the file large.
+_WIDEST_LINEAR_RANGE = 60  # Shares that differ by a larger factor get a logarithmic axis.
+
 
 def maxima(figure: "Figure", found: MaximaFit) -> None:
     """Gumbel probability paper, and return levels."""
     on_paper, returns = style.panels(figure, 2)
     paper = found.probability_paper
-    shown = np.unique(np.linspace(0, paper.amount.size - 1, 300).round().astype(int))
+    shown = np.unique(np.linspace(0, paper.amount.size - 1, _MOST_DOTS).round().astype(int))
     on_paper.plot(
         paper.gumbel_variate[shown], paper.fitted[shown], color=BLUE, label=f"fitted {found.family}"
     )
@@ -35,7 +38,7 @@ def maxima(figure: "Figure", found: MaximaFit) -> None:
     lower = np.maximum(amounts - errors, np.minimum(amounts, 0))
     style.band(returns, periods, lower, amounts + errors, "± one standard error")
     returns.plot(
-        periods, amounts, color=BLUE, marker="o" if periods.size < 8 else "", label="return level"
+        periods, amounts, color=BLUE, marker=style.point_marker(periods.size), label="return level"
     )
     style.scale(returns, "x", "Return period, in blocks", log=True)
     style.scale(returns, "y", "Amount")
@@ -56,7 +59,11 @@ def ranks(figure: "Figure", found: Ranks) -> None:
             style.band(axes, rank, quantiles[:, low], quantiles[:, high], span)
         name = "median" if levels[middle] == 0.5 else style.percent(levels[middle])
         axes.plot(
-            rank, quantiles[:, middle], color=BLUE, marker="." if len(rank) < 3 else "", label=name
+            rank,
+            quantiles[:, middle],
+            color=BLUE,
+            marker=style.point_marker(len(rank), marked_below=3, marker="."),
+            label=name,
         )
     if isinstance(found, SimulatedRanks) and found.samples:
         style.dots(axes, rank, found.samples[0], "the first run")
@@ -71,21 +78,28 @@ def index_curves(figure: "Figure", found: Concentration) -> None:
     """The index of the claims, of the model, and of samples of each size."""
     (axes,) = style.panels(figure, 1)
     order = np.argsort(found.top_shares)
-    shares, marker = found.top_shares[order], "o" if order.size < 15 else ""
+    shares = found.top_shares[order]
+    marker = style.point_marker(order.size, marked_below=15)
     if found.band:
         style.band(axes, shares, found.band.lower[order], found.band.upper[order], "bootstrap band")
-    series = [("claims", found.index)] * bool(found.band) + [("model", found.model_index)]
+    series = []
+    if found.band:
+        series.append(("claims", found.index))
+    if found.model_index is not None:
+        series.append(("model", found.model_index))
     series += [(f"mean of samples of {one.size:,}", one.mean) for one in found.convergence]
-    for at, (name, index) in enumerate(
-        (name, index) for name, index in series if index is not None
-    ):
+    for at, (name, index) in enumerate(series):
         axes.plot(shares, index[order], marker=marker, markersize=4, label=name, **style.line(at))
     if found.implied_alpha and not found.band and found.model_index is None:
         axes.plot(shares, found.index, "o", color=INK, label="target")
     axes.plot(shares, shares, color=GREY, linewidth=1, linestyle=":", label="equal claims")
     axes.set_ylim(0, 1.03)
     style.scale(
-        axes, "x", "The largest share of the claims", style.percent, log=shares[-1] > 60 * shares[0]
+        axes,
+        "x",
+        "The largest share of the claims",
+        style.percent,
+        log=shares[-1] > _WIDEST_LINEAR_RANGE * shares[0],
     )
     style.scale(axes, "y", "Their share of the total", style.percent)
     axes.set_title("The large claim index")

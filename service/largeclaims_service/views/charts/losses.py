@@ -22,7 +22,10 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-_MOST_SERIES = 12
+_MOST_SERIES = 12  # The styles of lines repeat after so many.
+_MOST_LEVELS_LABELLED = 6  # More labels would overlap.
+_WIDEST_LINEAR_RANGE = 15  # The axis is logarithmic if an amount is over so many times the median.
+_FIT_HEIGHT = 3.6  # In inches.
 _BAR: dict[str, Any] = {"color": BLUE, "alpha": 0.25, "linewidth": 9}
 
 
@@ -39,33 +42,37 @@ def _labels(treaties: Sequence[Treaty]) -> list[str]:
 
 def _exceedance(axes: "Axes", curves: Sequence[tuple[str, Any, Any]], title: str) -> None:
     """Each curve is a name, levels, and the amounts at those levels."""
-    reach = []
+    drawn = []
     for index, (name, levels, amounts) in enumerate(curves[:_MOST_SERIES]):
-        order, x = np.argsort(levels), np.array(amounts, dtype=float)
+        order = np.argsort(levels)
+        x = np.array(amounts, dtype=float)
+        label = style.printable(name, 38)
+        if not np.isfinite(x).any():
+            label += " (no figures)"
         axes.plot(
             x[order],
             1 - np.array(levels)[order],
-            marker="o" if x.size < 8 else "",
-            label=style.printable(name, 38) + " (no figures)" * (not np.isfinite(x).any()),
+            marker=style.point_marker(x.size),
+            label=label,
             **style.line(index),
         )
-        reach += x[np.isfinite(x) & (x > 0)].tolist()
-    is_wide = bool(reach) and max(reach) > 15 * float(np.median(reach))
+        drawn += x[np.isfinite(x) & (x > 0)].tolist()
+    is_wide = bool(drawn) and max(drawn) > _WIDEST_LINEAR_RANGE * float(np.median(drawn))
     style.scale(axes, "x", "Amount in a year", log=is_wide)
     style.scale(axes, "y", "Probability of exceeding it", style.percent, log=True)
-    axes.set_title(
-        title + f" ({_MOST_SERIES} of {len(curves)} curves)" * (len(curves) > _MOST_SERIES)
-    )
+    if len(curves) > _MOST_SERIES:
+        title += f" ({_MOST_SERIES} of {len(curves)} curves)"
+    axes.set_title(title)
 
 
-def _of_risk(name: str, loss: Loss) -> tuple[str, Any, Any]:
+def _var_curve(name: str, loss: Loss) -> tuple[str, Any, Any]:
     return name, [row.level for row in loss.risk], [row.var for row in loss.risk]
 
 
 def total(figure: "Figure", found: TotalClaims) -> None:
     """The loss exceedance curve, with the VaR at the levels asked for."""
     (axes,) = style.panels(figure, 1)
-    for row in found.loss.risk[:6]:
+    for row in found.loss.risk[:_MOST_LEVELS_LABELLED]:
         if row.var is not None and math.isfinite(row.var):
             style.dots(axes, row.var, 1 - row.level)
             text = f"VaR {style.percent(row.level)}: {style.money(row.var)}"
@@ -80,7 +87,7 @@ def exceedances(figure: "Figure", found: SimulatedExceedances) -> None:
     (axes,) = style.panels(figure, 1)
     _exceedance(
         axes,
-        [_of_risk("total", found.total), _of_risk("excess", found.excess)],
+        [_var_curve("total", found.total), _var_curve("excess", found.excess)],
         "Claims over the threshold",
     )
     style.legend(axes)
@@ -90,11 +97,16 @@ def treaties(figure: "Figure", found: Prices) -> None:
     """The exceedance curve of what each treaty pays."""
     (axes,) = style.panels(figure, 1)
     labels = _labels([row.treaty for row in found.treaties])
-    wholes = [_of_risk("total ceded", found.total.ceded)] if found.total else []
-    wholes += [_of_risk("gross", found.gross)] if found.gross else []
-    curves = [_of_risk(label, row.ceded) for label, row in zip(labels, found.treaties, strict=True)]
-    room = _MOST_SERIES - len(wholes)
-    curves[room:room] = wholes  # Last, but never among those left out.
+    totals = []
+    if found.total:
+        totals.append(_var_curve("total ceded", found.total.ceded))
+    if found.gross:
+        totals.append(_var_curve("gross", found.gross))
+    curves = [
+        _var_curve(label, row.ceded) for label, row in zip(labels, found.treaties, strict=True)
+    ]
+    room = _MOST_SERIES - len(totals)
+    curves[room:room] = totals  # Last, but never among those left out.
     _exceedance(axes, curves, "What the reinsurer pays")
     style.legend(axes, loc="upper left", bbox_to_anchor=(1, 1))
 
@@ -178,22 +190,28 @@ def premiums(figure: "Figure", found: Quote) -> None:
     is_open = np.isfinite(lower) & ~np.isfinite(upper)
     axes.hlines(places[is_open], lower[is_open], edge, **_BAR)
     for place, row in enumerate(rows):
-        if row.pure_premium is None or not math.isfinite(row.pure_premium):
-            note = "infinite premium" if row.pure_premium == math.inf else "no premium"
-        else:
-            note = "no upper bound" if is_open[place] else ""
-        if note:
+        if note := _what_is_not_drawn(row.pure_premium, is_open[place]):
             axes.annotate(note, (edge, place), (4, 0), textcoords="offset points", va="center")
     axes.grid(visible=False, axis="y")
-    cut = f" (the first {len(rows)} of {len(found.treaties)} treaties)"
-    style.scale(axes, "x", "Amount a year" + cut * (len(found.treaties) > len(rows)))
+    axis_label = "Amount a year"
+    if len(found.treaties) > len(rows):
+        axis_label += f" (the first {len(rows)} of {len(found.treaties)} treaties)"
+    style.scale(axes, "x", axis_label)
     figure.legend(ncols=4, loc="outside upper right", fontsize=8.5)
+
+
+def _what_is_not_drawn(premium: float | None, has_open_interval: bool) -> str:
+    if premium == math.inf:
+        return "infinite premium"
+    if premium is None or not math.isfinite(premium):
+        return "no premium"
+    return "no upper bound" if has_open_interval else ""
 
 
 def quote(figure: "Figure", found: Quote) -> None:
     """The premiums above the fit."""
     height = premiums_height(found)
-    above, below = figure.subfigures(2, 1, squeeze=False, height_ratios=[height, 3.6])[:, 0]
-    figure.set_figheight(height + 3.6)
+    above, below = figure.subfigures(2, 1, squeeze=False, height_ratios=[height, _FIT_HEIGHT])[:, 0]
+    figure.set_figheight(height + _FIT_HEIGHT)
     premiums(above, found)
     tails.fit(below, found.fit)

@@ -36,6 +36,13 @@ _SETTINGS: Any = {
     "legend.frameon": False,
     "lines.linewidth": 1.6,
 }
+# A logarithmic axis has ticks at 1, 2 and 5 times each power of ten where there is room for their
+# labels. Over a short range it would have too few, so it gets evenly spaced ones.
+_MOST_DECADES_FOR_1_2_5 = {"x": 2.2, "y": 3}
+_FEWEST_DECADES_FOR_LOG_TICKS = 0.8
+_SMALLEST_PERCENTAGE = 1e-5  # A smaller share reads better as a power of ten.
+_LARGEST_ABBREVIATED = 1e15  # So does a larger amount.
+_FEWEST_VALUES_TO_TRIM = 30  # Up to so many, no value is left outside a chart's range.
 _DRAWING = threading.Lock()  # matplotlib's settings and fonts are shared by all threads.
 
 
@@ -53,13 +60,14 @@ def render(
         warnings.catch_warnings(),
     ):
         warnings.filterwarnings("ignore", "Glyph|Data has no positive|Attempting to set|No artists")
-        figure, buffer = Figure(figsize=(9, height), layout="constrained"), io.BytesIO()
+        figure = Figure(figsize=(9, height), layout="constrained")
         draw(figure)
         for axes in figure.axes:
             _say_if_empty(axes)
         if codes:
             text = textwrap.fill(f"Warnings, in full in the JSON: {', '.join(codes)}", 140)
             figure.supxlabel(text, x=0.01, ha="left", fontsize=8, color=GREY)
+        buffer = io.BytesIO()
         blank = dict.fromkeys(("Date", "Creator", "Format", "Type") if format == "svg" else ())
         figure.savefig(buffer, format=format, dpi=120, metadata=blank)
     return buffer.getvalue()
@@ -80,6 +88,11 @@ def panels(figure: "Figure", count: int) -> list["Axes"]:
 def line(index: int) -> dict[str, Any]:
     """The colour and dashes of a series."""
     return {"color": _COLOURS[index % len(_COLOURS)], "linestyle": _DASHES[index % len(_DASHES)]}
+
+
+def point_marker(points: int, marked_below: int = 8, marker: str = "o") -> str:
+    """A line through few points shows them, so that it is not taken for a curve."""
+    return marker if points < marked_below else ""
 
 
 def dots(axes: "Axes", x: Any, y: Any, label: str | None = None) -> None:
@@ -103,7 +116,7 @@ def printable(name: str, width: int = 34) -> str:
     """A user's text as a label. The space keeps matplotlib from hiding one that starts with _."""
     text = "".join(letter if letter.isprintable() else " " for letter in name)
     text = text if len(text) <= width else text[: width - 1] + "…"
-    return " " * text.startswith("_") + text
+    return f" {text}" if text.startswith("_") else text
 
 
 def has_glyphs(text: str) -> bool:
@@ -116,15 +129,18 @@ def has_glyphs(text: str) -> bool:
 
 def money(amount: float, _: object = None) -> str:
     """2500000 as 2.5M."""
-    for size, letter in (1e12, "T"), (1e9, "bn"), (1e6, "M"), (1e4, "k"):
-        if size <= abs(amount) < 1e15:
-            return f"{amount / (1e3 if letter == 'k' else size):.5g}{letter}"
+    units = (1e12, 1e12, "T"), (1e9, 1e9, "bn"), (1e6, 1e6, "M"), (1e4, 1e3, "k")
+    for smallest, unit, letter in units:
+        if smallest <= abs(amount) < _LARGEST_ABBREVIATED:
+            return f"{amount / unit:.5g}{letter}"
     return f"{amount:,.5g}"
 
 
 def percent(share: float, _: object = None) -> str:
     """With digits enough to tell 99.95% from 100%."""
-    return f"{100 * share:.7g}%" if abs(share) >= 1e-5 or share == 0 else f"{share:.3g}"
+    if abs(share) >= _SMALLEST_PERCENTAGE or share == 0:
+        return f"{100 * share:.7g}%"
+    return f"{share:.3g}"
 
 
 def scale(
@@ -142,13 +158,12 @@ def scale(
     if log:
         (axes.set_xscale if which == "x" else axes.set_yscale)("log")
         low, high = sorted(axis.get_view_interval())
-        decades = math.log10(high / low) if low > 0 else 9
-        roomy = decades < (2.2 if which == "x" else 3)
-        axis.set_major_locator(
-            ticker.MaxNLocator(5)
-            if decades < 0.8
-            else ticker.LogLocator(subs=(1, 2, 5) if roomy else (1,), numticks=8)
-        )
+        decades = math.log10(high / low) if low > 0 else math.inf
+        if decades < _FEWEST_DECADES_FOR_LOG_TICKS:
+            axis.set_major_locator(ticker.MaxNLocator(5))
+        else:
+            multiples = (1, 2, 5) if decades < _MOST_DECADES_FOR_1_2_5[which] else (1,)
+            axis.set_major_locator(ticker.LogLocator(subs=multiples, numticks=8))
         axis.set_minor_locator(ticker.NullLocator())
     else:
         axis.set_major_locator(ticker.MaxNLocator(6, steps=[1, 2, 2.5, 5, 10]))
@@ -156,9 +171,9 @@ def scale(
 
 
 def focus(axes: "Axes", *series: Any) -> None:
-    """Fit the vertical range to the bulk of the values, since the first few are wild."""
+    """Fit the vertical range to the bulk of the values, since estimates from few claims scatter."""
     values = np.concatenate([np.asarray(one, dtype=float) for one in series])
     values = values[np.isfinite(values)]
-    if values.size > 30:
+    if values.size > _FEWEST_VALUES_TO_TRIM:
         low, high = np.quantile(values, [0.04, 0.96])
         axes.set_ylim(low - 0.3 * (high - low), high + 0.3 * (high - low))

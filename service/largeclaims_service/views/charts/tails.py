@@ -23,6 +23,12 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
+_MOST_POINTS = 400  # More would not show, and make the file large.
+_LARGEST_LINEAR_K = 300  # Beyond it the axis is logarithmic, to leave room for the small k.
+_LARGEST_K_IGNORED = 5  # The intervals up to this k are too wide to set the chart's range.
+_FAMILIES_DRAWN = 4  # One for each style of dashes.
+_LONGEST_AIC_BAR = 50  # A longer bar would hide the differences between the good fits.
+
 
 def _mark_chosen_k(axes: "Axes", claims: Claims) -> None:
     try:
@@ -36,27 +42,29 @@ def _mark_chosen_k(axes: "Axes", claims: Claims) -> None:
 def tail_index(figure: "Figure", path: TailPath) -> None:
     """The Hill plot, or that of another estimator."""
     (axes,) = style.panels(figure, 1)
-    shown = np.argsort(path.k)[thinned_ranks(path.k.size, 400)]
-    k, estimates, (lower, upper) = (
-        path.k[shown],
-        path.estimates[shown],
-        (one[shown] for one in path.bounds),
-    )
+    shown = np.argsort(path.k)[thinned_ranks(path.k.size, _MOST_POINTS)]
+    k = path.k[shown]
+    estimates = path.estimates[shown]
+    lower, upper = (bound[shown] for bound in path.bounds)
     style.band(axes, k, lower, upper, f"{100 * path.confidence:g}% interval")
     axes.plot(
-        k, estimates, color=BLUE, marker="o" if k.size < 20 else "", label=path.estimator.name
+        k,
+        estimates,
+        color=BLUE,
+        marker=style.point_marker(k.size, marked_below=20),
+        label=path.estimator.name,
     )
     # Pickands' k is a quarter of the claims used, so a threshold's k does not compare with it.
     is_pickands = path.estimator.name == "pickands"
     if not is_pickands:
         _mark_chosen_k(axes, Claims(path.top.amounts))
-    style.focus(axes, estimates, lower[k > 5], upper[k > 5])
+    style.focus(axes, estimates, lower[k > _LARGEST_K_IGNORED], upper[k > _LARGEST_K_IGNORED])
     label = (
         "k, with the 4k largest claims used"
         if is_pickands
         else "k, the number of largest claims used"
     )
-    style.scale(axes, "x", label, log=k.max() > 300)
+    style.scale(axes, "x", label, log=k.max() > _LARGEST_LINEAR_K)
     style.scale(axes, "y", "xi = 1 / alpha" if path.estimator.estimates_xi else "Weibull alpha")
     axes.set_title("The tail index from the k largest claims")
     style.legend(axes, ncols=3, loc="upper center", bbox_to_anchor=(0.5, -0.16))
@@ -91,9 +99,8 @@ def _survival(axes: "Axes", sample: Sample, laws: Sequence[tuple[str, Severity]]
             amounts, np.where(survival > 0, survival, np.nan), label=name, **style.line(index)
         )
     censored = 0 if sample.censored is None else int(sample.censored.sum())
-    style.dots(
-        axes, x, observed, "claims" + f" ({censored:,} censored, not drawn)" * bool(censored)
-    )
+    label = f"claims ({censored:,} censored, not drawn)" if censored else "claims"
+    style.dots(axes, x, observed, label)
     axes.set_ylim(observed[0] / 5, 1.3)
     style.scale(axes, "x", "Amount", log=True)
     style.scale(axes, "y", "Share above the amount", style.percent, log=True)
@@ -101,7 +108,7 @@ def _survival(axes: "Axes", sample: Sample, laws: Sequence[tuple[str, Severity]]
     style.legend(axes, loc="lower left")
 
 
-def _against(figure: "Figure", sample: Sample, name: str, law: Severity) -> None:
+def _qq_and_survival(figure: "Figure", sample: Sample, name: str, law: Severity) -> None:
     quantiles, survival = style.panels(figure, 2)
     x, observed = observed_survival(sample)
     fitted = law.isf(observed)
@@ -117,12 +124,12 @@ def _against(figure: "Figure", sample: Sample, name: str, law: Severity) -> None
 
 def fit(figure: "Figure", found: Fit) -> None:
     """QQ and log-log survival against the fit."""
-    _against(figure, found.fitted.sample, f"fitted {found.family}", found.severity)
+    _qq_and_survival(figure, found.fitted.sample, f"fitted {found.family}", found.severity)
 
 
 def goodness_of_fit(figure: "Figure", found: GoodnessOfFit) -> None:
     """The same for the law tested."""
-    _against(figure, found.sample, "law tested", found.severity)
+    _qq_and_survival(figure, found.sample, "law tested", found.severity)
 
 
 def comparison(figure: "Figure", found: Comparison) -> None:
@@ -133,13 +140,23 @@ def comparison(figure: "Figure", found: Comparison) -> None:
         for row in found.families
         if row.severity and row.aic is not None
     ]
-    _survival(survival, found.sample, [(name, law) for name, law, _ in fitted[:4]])
+    _survival(survival, found.sample, [(name, law) for name, law, _ in fitted[:_FAMILIES_DRAWN]])
     gaps = [aic - fitted[0][2] for _, _, aic in fitted]
-    colours = [style.line(rank)["color"] if rank < 4 else GREY for rank in range(len(gaps))]
-    bars = ranking.barh([name for name, _, _ in fitted], np.minimum(gaps, 50), color=colours)
+    colours = [
+        style.line(rank)["color"] if rank < _FAMILIES_DRAWN else GREY for rank in range(len(gaps))
+    ]
+    bars = ranking.barh(
+        [name for name, _, _ in fitted], np.minimum(gaps, _LONGEST_AIC_BAR), color=colours
+    )
     ranking.bar_label(bars, [f"{gap:,.1f}" for gap in gaps], padding=3, fontsize=8.5)
     widest = max(gaps, default=0)
-    label = "Under 2 is a tie" + ". Bars stop at 50" * (widest > 50)
-    ranking.set(title="AIC above the best", xlabel=label, xlim=(0, 1.25 * np.clip(widest, 4, 50)))
+    label = "Under 2 is a tie"
+    if widest > _LONGEST_AIC_BAR:
+        label += f". Bars stop at {_LONGEST_AIC_BAR}"
+    ranking.set(
+        title="AIC above the best",
+        xlabel=label,
+        xlim=(0, 1.25 * np.clip(widest, 4, _LONGEST_AIC_BAR)),
+    )
     ranking.invert_yaxis()
     ranking.grid(visible=False, axis="y")
