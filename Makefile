@@ -1,13 +1,16 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test lint openapi papers benchmark peers
+.PHONY: run test quick lint openapi papers benchmark peers
 
 run: .venv/.run
 	$(BIN)/largeclaims serve $(ARGS)
 
 test: .venv/.test
 	$(BIN)/pytest -n auto --dist loadgroup $(ARGS)
+
+quick: .venv/.test
+	$(BIN)/pytest -n auto --dist loadgroup -m "not slow" $(ARGS)
 
 lint: .venv/.lint
 	$(BIN)/ruff check .

@@ -17,6 +17,7 @@ def blocks(page, language):
     return re.findall(f"```{language}\n(.*?)```", (ROOT / page).read_text("utf-8"), re.DOTALL)
 
 
+@pytest.mark.slow
 def test_the_code_in_the_docs_runs_and_gives_one_price(tmp_path):
     if shutil.which("curl") is None:
         unavailable("curl is not on PATH")

@@ -64,6 +64,7 @@ def test_an_unclear_file_is_refused_with_its_cause(api, content, named):
     assert named in api.problem(api.http.post("/v1/datasets", content=content))["detail"]
 
 
+@pytest.mark.slow
 def test_a_dataset_survives_a_killed_server(tmp_path):
     with serving(tmp_path) as server:
         dataset = httpx.post(f"{server.url}/v1/datasets", content=CSV).json()

@@ -38,6 +38,7 @@ def callers(folder):
             client.close()
 
 
+@pytest.mark.slow
 def test_a_key_is_needed_and_sees_only_its_own(callers):
     one, two, nobody = callers
     assert nobody.refusal("distributions/evaluate", 401, severity=PARETO)["code"] == "unauthorized"
@@ -61,11 +62,13 @@ def test_a_key_is_needed_and_sees_only_its_own(callers):
 
 
 @pytest.mark.parametrize("route", ["/v1/datasets", "/v1/lci"])
+@pytest.mark.slow
 def test_a_large_body_is_refused_whether_declared_or_chunked(callers, route):
     for content in b"1\n" * 2**20, (b"1\n" * 2**12 for _ in range(2**8)):
         assert callers[0].problem(callers[0].http.post(route, content=content, headers=JSON), 413)
 
 
+@pytest.mark.slow
 def test_a_heavy_call_leaves_the_probes_free_and_turns_other_calls_away(callers):
     one, two, _ = callers
     heavy = {
@@ -89,6 +92,7 @@ def test_a_heavy_call_leaves_the_probes_free_and_turns_other_calls_away(callers)
     )
 
 
+@pytest.mark.slow
 def test_logs_and_metrics_name_routes_but_no_amounts_or_keys(callers, folder):
     one = callers[0]
     assert (

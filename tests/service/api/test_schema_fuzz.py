@@ -52,6 +52,7 @@ def schema(http):
 
 
 @pytest.mark.parametrize("mode", schemathesis.GenerationMode, ids=lambda mode: mode.value)
+@pytest.mark.slow
 def test_generated_requests_get_documented_responses(schema, mode):
     answered = set()
 
@@ -96,6 +97,7 @@ def no_such_token(token):
 
 
 @pytest.mark.parametrize("operation", OPERATIONS, ids=lambda operation: operation.path)
+@pytest.mark.slow
 def test_extreme_numbers_get_an_answer_or_a_refusal(http, schema, operation):
     example, route = next(iter(operation.examples.values())), f"/v1/{operation.path}"
     changes = [(path, value) for path in numeric_fields(example) for value in EXTREMES]

@@ -31,6 +31,7 @@ def client(tmp_path_factory):
 
 
 @pytest.mark.parametrize("operation", OPERATIONS, ids=lambda operation: operation.path)
+@pytest.mark.slow
 def test_every_operation_gives_the_typed_form_of_its_json(client, api, operation):
     body = next(iter(operation.examples.values()))
     body = body | {"seed": 1} if "seed" in operation.request.model_fields else body
@@ -39,6 +40,7 @@ def test_every_operation_gives_the_typed_form_of_its_json(client, api, operation
     assert result.model_dump(mode="json") == api.post(operation.path, **body)
 
 
+@pytest.mark.slow
 def test_claims_are_a_list_an_array_or_an_upload(client, tmp_path):
     amounts = np.array([2.0, 4.0, 8.0, 16.0])
     np.savetxt(tmp_path / "four.txt", amounts)
@@ -53,12 +55,14 @@ def test_claims_are_a_list_an_array_or_an_upload(client, tmp_path):
         client.dataset(dataset.id)
 
 
+@pytest.mark.slow
 def test_a_problem_is_raised_with_its_field(client):
     with pytest.raises(ProblemError, match="422 invalid_parameter at /claims/1") as raised:
         client.fit_severity(claims=[1, -3], family="lognormal")
     assert (raised.value.status, raised.value.code) == (422, "invalid_parameter")
 
 
+@pytest.mark.slow
 def test_a_job_is_awaited_with_a_progress_bar(client, capsys):
     job = client.price_treaties.submit(**MODEL)
     assert job.wait(120) == client.price_treaties(**MODEL) == client.job(job.id).result()
@@ -114,6 +118,7 @@ def test_a_retried_job_keeps_its_key_and_waits_as_asked(monkeypatch):
     assert [int(pause) for pause in pauses] == [3, 3]
 
 
+@pytest.mark.slow
 def test_importing_it_does_not_load_the_server():
     code = "import sys, largeclaims_service.client; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
@@ -121,6 +126,7 @@ def test_importing_it_does_not_load_the_server():
     assert not {"fastapi", "starlette", "uvicorn", "sqlalchemy", "dbos", "matplotlib"} & {*loaded}
 
 
+@pytest.mark.slow
 def test_a_quote_from_numpy_values_is_repeated_from_its_record(client):
     years = np.arange(2020, 2024)
     dates = np.repeat(years.astype(str).astype("datetime64[ns]"), 5)
@@ -139,6 +145,7 @@ def test_a_quote_from_numpy_values_is_repeated_from_its_record(client):
     assert again.treaties == quote.treaties
 
 
+@pytest.mark.slow
 def test_a_missing_amount_is_never_sent_as_a_number(client):
     with pytest.raises(ValueError, match="masked"):
         client.fit_severity(claims=np.ma.masked_equal([1, 2, 999], 999), family="lognormal")
@@ -146,5 +153,6 @@ def test_a_missing_amount_is_never_sent_as_a_number(client):
         client.fit_severity(claims=np.array([1, 2, np.nan]), family="lognormal")
 
 
+@pytest.mark.slow
 def test_a_method_shows_its_keywords(client):
     assert {"claims", "treaties", "seed"} <= inspect.signature(client.quote).parameters.keys()

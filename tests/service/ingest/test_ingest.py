@@ -442,6 +442,7 @@ PIECES = [
         ).map(lambda data: json.dumps(data).encode()),
     )
 )
+@pytest.mark.slow
 def test_any_bytes_give_a_dataset_or_a_refusal(content):
     with suppress(LargeClaimsError):
         assert np.all(read(content).claims.amounts > 0)

@@ -92,6 +92,7 @@ def assert_gone(processes):
     )
 
 
+@pytest.mark.slow
 def test_a_job_survives_every_way_of_stopping(tmp_path, settings):
     with serving(tmp_path, workers=1, **settings) as server, client(server) as jobs:
         id = jobs.submit("aggregate", REQUEST)
@@ -117,6 +118,7 @@ def test_a_job_survives_every_way_of_stopping(tmp_path, settings):
     assert set(parts_computed(tmp_path).values()) == {1}
 
 
+@pytest.mark.slow
 def test_a_job_survives_a_restart_of_postgresql(tmp_path, postgres):
     settings = {"database_url": postgres.get_uri(), "worker_timeout": 4}
     with ExitStack() as stack:
@@ -139,6 +141,7 @@ def test_a_job_survives_a_restart_of_postgresql(tmp_path, postgres):
     assert set(parts_computed(tmp_path).values()) == {1}
 
 
+@pytest.mark.slow
 def test_a_job_that_keeps_killing_its_worker_fails(tmp_path):
     # Its only part takes minutes, so each kill falls on that part.
     request = LONG | {"frequency": {"family": "poisson", "mean": 1e11}, "runs": 2}

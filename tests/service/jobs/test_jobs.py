@@ -42,7 +42,7 @@ SPLIT = {
     },
 }
 
-pytestmark = pytest.mark.xdist_group("jobs")
+pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("jobs")]
 
 
 class Jobs(Api):

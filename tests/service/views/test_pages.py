@@ -10,6 +10,7 @@ def fill_a_layer(page):
     page.fill("#treaties [name=reinstatements]", "100")
 
 
+@pytest.mark.slow
 def test_the_start_page_goes_from_a_file_to_a_report_of_one_page(page, api, tmp_path):
     amounts = BUILT_IN["payments-96"][1].amounts
     rows = "".join(f"S-{n};{amount:.2f}\n".replace(".", ",") for n, amount in enumerate(amounts))
@@ -31,6 +32,7 @@ def test_the_start_page_goes_from_a_file_to_a_report_of_one_page(page, api, tmp_
 
 
 @pytest.mark.parametrize("page", [{"api_keys": "a-long-enough-key"}], indirect=True)
+@pytest.mark.slow
 def test_the_start_page_asks_for_a_key_when_one_is_needed(page):
     page.goto("/")
     page.select_option("#source", "payments-96")
@@ -42,6 +44,7 @@ def test_the_start_page_asks_for_a_key_when_one_is_needed(page):
     expect(page.frame_locator("#report").locator("h1")).to_be_visible(timeout=60_000)
 
 
+@pytest.mark.slow
 def test_swagger_ui_executes_a_quote_and_shows_its_chart(page):
     page.goto("/docs")
     page.click("#operations-pricing-quote .opblock-summary-control")
@@ -54,6 +57,7 @@ def test_swagger_ui_executes_a_quote_and_shows_its_chart(page):
     page.wait_for_function("document.querySelector('.live-responses-table img').naturalWidth > 0")
 
 
+@pytest.mark.slow
 def test_the_start_page_has_a_field_for_each_cure_of_a_file(page, tmp_path):
     (tmp_path / "claims.csv").write_text("year,date,amount\n2020,2020-01-31,5\n2021,soon,7\n")
     page.goto("/")

@@ -49,6 +49,7 @@ def figures_in(value):
 
 
 @pytest.mark.parametrize(("operation", "name"), CHARTS, ids=lambda x: getattr(x, "path", x))
+@pytest.mark.slow
 def test_every_example_has_a_chart(api, operation, name):
     response = view(api, operation.path, "svg", operation.examples[name])
     assert response.headers["content-type"].startswith("image/svg+xml")
@@ -57,6 +58,7 @@ def test_every_example_has_a_chart(api, operation, name):
 
 
 @pytest.mark.parametrize("operation", OPERATIONS, ids=lambda operation: operation.path)
+@pytest.mark.slow
 def test_a_table_holds_the_figures_of_the_json_unrounded(api, operation):
     body = next(iter(operation.examples.values()))
     body = body | {"seed": 1} if "seed" in operation.request.model_fields else body
@@ -67,6 +69,7 @@ def test_a_table_holds_the_figures_of_the_json_unrounded(api, operation):
     assert figures <= known
 
 
+@pytest.mark.slow
 def test_a_name_stays_text_in_a_table_a_chart_and_a_page(api):
     rows = rows_of(view(api, "pricing/quote", "csv", QUOTE))
     risky = [name[0] in "=@-" for name in NAMES]
@@ -90,6 +93,7 @@ def test_the_report_has_the_premiums_and_then_every_warning_and_needs_nothing_el
     assert not re.search(r'(src|href)="[^#]|url\([^#]', page.text)
 
 
+@pytest.mark.slow
 def test_a_million_claims_give_small_charts(api):
     amounts = np.random.default_rng(1).pareto(2, 1_000_000) + 1
     claims = {"dataset": api.upload("\n".join(map(str, amounts.tolist())))["id"]}
