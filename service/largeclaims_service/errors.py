@@ -3,7 +3,7 @@
 from http import HTTPStatus
 
 from largeclaims.errors import LargeClaimsError
-from largeclaims_service.vocabulary.base import Schema
+from largeclaims_service.vocabulary.problem import FieldError, Problem
 
 
 class NotFoundError(LargeClaimsError):
@@ -40,32 +40,6 @@ _STATUSES = {
 }
 
 
-class FieldError(Schema):
-    """A fault in one part of the request."""
-
-    pointer: str
-    """A JSON pointer into the body, or the name of a query parameter after a slash."""
-    detail: str
-    """What is wrong there."""
-
-
-class Problem(Schema):
-    """An error, in the form of RFC 9457."""
-
-    type: str = "about:blank"
-    """Always `about:blank`; branch on `code`."""
-    title: str
-    """The name of the HTTP status."""
-    status: int
-    """The HTTP status."""
-    code: str
-    """A stable name for the kind of error."""
-    detail: str
-    """The cause and the cure."""
-    errors: list[FieldError]
-    """The fields at fault."""
-
-
 def problem(status: int, code: str, detail: str, errors: list[FieldError] | None = None) -> Problem:
     """A problem with the status's standard title."""
     title = HTTPStatus(status).phrase
@@ -77,9 +51,11 @@ INTERNAL_ERROR = problem(500, "internal_error", "The service failed. Its log has
 
 def problem_of(error: LargeClaimsError) -> Problem:
     """How an error of the core or the service is reported."""
-    fields = [FieldError(pointer=pointer(error.path), detail=error.detail)]
     status = _STATUSES.get(type(error), 422)
-    return problem(status, error.code, error.detail, fields if error.path or status == 422 else [])
+    fields = []
+    if error.path or status == 422:
+        fields.append(FieldError(pointer=pointer(error.path), detail=error.detail))
+    return problem(status, error.code, error.detail, fields)
 
 
 def pointer(path: tuple[str | int, ...]) -> str:
