@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test quick lint openapi papers benchmark peers
+.PHONY: run test quick lint openapi codes papers benchmark peers
 
 run: .venv/.run
 	$(BIN)/largeclaims serve $(ARGS)
@@ -20,6 +20,9 @@ lint: .venv/.lint
 
 openapi: .venv/.run
 	$(BIN)/python openapi/export.py
+
+codes: .venv/.run
+	$(BIN)/python docs/write_codes.py
 
 papers: .venv/.test
 	$(BIN)/python -m tests.papers

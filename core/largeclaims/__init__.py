@@ -83,8 +83,8 @@ from largeclaims.studies.candidates import Candidate
 from largeclaims.studies.estimator_study import estimator_study
 from largeclaims.studies.sensitivity import sensitivity
 from largeclaims.studies.study_design import Contamination
-from largeclaims.treaties.settlement import settle
 from largeclaims.treaties import ECOMOR, LCR, XL, QuotaShare, StopLoss, Treaty, WeightedLCR
+from largeclaims.treaties.settlement import settle
 
 __version__ = "0.1.0"
 __all__ = [

@@ -1,5 +1,7 @@
 """Checks of parameters. Each keyword is the name that the error points to."""
 
+from typing import get_args
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -57,6 +59,13 @@ def whole(low: int, high: float, /, **values: float | None) -> None:
     for name, value in values.items():
         holds = value is None or (low <= value <= high and value == int(value))
         require(holds, name, f"a whole number from {low:,} to {int(high):,}", value)
+
+
+def one_of(literal: object, /, **values: str | None) -> None:
+    """Each value is absent, or one of the words of a `Literal` type."""
+    *others, last = get_args(literal)
+    for name, value in values.items():
+        require(value in (None, last, *others), name, f"{', '.join(others)} or {last}", value)
 
 
 def each(holds: ArrayLike, name: str, rule: str, values: ArrayLike) -> None:

@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import Literal
 
 
 class LargeClaimsError(Exception):
@@ -43,8 +42,3 @@ class Notice:
 
     code: str
     message: str
-
-
-def notices_if(**messages: str | Literal[False]) -> list[Notice]:
-    """A notice for each keyword whose value is a message, as in `code=condition and "..."`."""
-    return [Notice(code, message) for code, message in messages.items() if message]

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Literal, get_args
+from typing import Literal
 
 from largeclaims import checks
 from largeclaims.arrays import floats
@@ -106,7 +106,7 @@ class Loss:
 
 def check_method(method: str) -> None:
     """The method is one of the three."""
-    checks.require(method in get_args(Method), "method", "auto, exact or simulation", method)
+    checks.one_of(Method, method=method)
 
 
 def check_levels(levels: Sequence[float]) -> None:

@@ -4,12 +4,10 @@ import ast
 
 # The codes that the source builds with an f-string. Each {} stands for an expression.
 TEMPLATES = {
-    "incomplete_{}_year": {"incomplete_first_year", "incomplete_last_year"},
-    "infinite_{}": {"infinite_mean", "infinite_variance"},
     "{}_assumed": {"date_assumed", "year_assumed"},
 }
 # These pass on the code that they are given, and their callers are scanned.
-WRAPPERS = {"problem", "notices_if"}
+WRAPPERS = {"problem"}
 
 
 def raised_in(sources):
@@ -22,8 +20,6 @@ def raised_in(sources):
             callee = _last_name(call.func)
             if callee == "Notice":
                 warnings |= _codes_of(call, 0, module)
-            elif callee == "notices_if":
-                warnings |= {keyword.arg for keyword in call.keywords}
             elif callee in error_classes or callee == "Problem":
                 errors |= _codes_of(call, 0, module)
             elif callee == "problem":

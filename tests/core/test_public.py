@@ -201,3 +201,25 @@ def test_the_manual_names_everything_and_its_example_runs(capsys):
     alpha = quote.fit.parameters["alpha"]
     layer_mean = 150 / (alpha - 1) * ((250 / 150) ** (1 - alpha) - (1000 / 150) ** (1 - alpha))
     assert quote.treaties[0].pure_premium == pytest.approx(quote.fit.count / 4 * layer_mean)
+
+
+MODEL = largeclaims.Pareto(alpha=2, threshold=1), largeclaims.Poisson(mean=3)
+CLAIMS = largeclaims.Claims([2, 3, 5, 9, 20], years=[2020, 2020, 2021, 2021, 2022])
+
+
+@pytest.mark.parametrize(
+    ("name", "call"),
+    [
+        ("measure", lambda typo: largeclaims.CostOfCapital(rate=0.06, measure=typo)),
+        ("sampler", lambda typo: largeclaims.simulate_exceedances(*MODEL, 2, sampler=typo)),
+        ("intervals", lambda typo: largeclaims.fit_severity(CLAIMS, "pareto", intervals=typo)),
+        (
+            "frequency_family",
+            lambda typo: largeclaims.quote(CLAIMS, [largeclaims.LCR(k=1)], frequency_family=typo),
+        ),
+    ],
+)
+def test_a_mistyped_word_selects_nothing(name, call):
+    with pytest.raises(largeclaims.InputError, match="but is typo") as refusal:
+        call("typo")
+    assert refusal.value.path == (name,)

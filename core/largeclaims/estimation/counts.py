@@ -62,7 +62,7 @@ class FrequencyFit:
     warnings: list[Notice]
 
 
-def fit_frequency(
+def fit_counts(
     counts: ArrayLike,
     exposures: ArrayLike | None = None,
     *,
@@ -75,6 +75,7 @@ def fit_frequency(
     The Poisson mean is exposure * sum(counts) / sum(exposures). The default exposure is the last.
     `auto` takes the negative binomial if the test of dispersion rejects Poisson at 5%.
     """
+    checks.one_of(CountFamily, family=family)
     n = floats(counts)
     is_count = (n >= 0) & (n <= 1e12) & (n == np.floor(n))
     checks.each(is_count, "counts", "whole numbers from 0 to 1e12", n)

@@ -85,6 +85,7 @@ def fit_severity(
     truncated there.
     """
     checks.confidence(confidence)
+    checks.one_of(IntervalMethod, intervals=intervals)
     monte_carlo = monte_carlo or MonteCarlo()
     notices = []
     if family.startswith("extended") and not threshold and claims.thresholds is None:

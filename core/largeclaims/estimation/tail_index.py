@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Literal, get_args
+from typing import Literal
 
 import numpy as np
 from scipy import special
@@ -131,8 +131,7 @@ def tail_index(
 
     `tail_probabilities` and `amounts` ask for Weissman's quantiles and tail probabilities.
     """
-    known = intervals in get_args(PathIntervals)
-    checks.require(known, "intervals", "asymptotic, profile or bootstrap", intervals)
+    checks.one_of(PathIntervals, intervals=intervals)
     checks.confidence(confidence)
     claims, notices = fully_reported(claims)
     top = _ordered(claims, estimator)

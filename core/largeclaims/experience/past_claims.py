@@ -9,7 +9,7 @@ from largeclaims import checks
 from largeclaims.arrays import Floats, floats
 from largeclaims.claims import Claims
 from largeclaims.errors import InputError, Notice, within
-from largeclaims.estimation.counts import CountFamily, FrequencyFit, fit_frequency
+from largeclaims.estimation.counts import CountFamily, FrequencyFit, fit_counts
 from largeclaims.estimation.sample import fully_reported
 
 Exposures = Mapping[int, float] | Sequence[float]
@@ -121,7 +121,7 @@ class Experience:
                 )
             exposures = _by_year(exposures, years, "exposures").tolist()
         counts = np.bincount(claims.years - years[0], minlength=len(years))
-        fit = fit_frequency(counts, exposures, exposure=exposure, family=family, years=years)
+        fit = fit_counts(counts, exposures, exposure=exposure, family=family, years=years)
         known = {notice.code for notice in fit.warnings}
         return replace(fit, warnings=fit.warnings + [n for n in notices if n.code not in known])
 

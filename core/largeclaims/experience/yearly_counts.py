@@ -2,15 +2,12 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import get_args
 
 from numpy.typing import ArrayLike
 
-from largeclaims import checks
 from largeclaims.claims import Claims
 from largeclaims.errors import InputError
-from largeclaims.estimation import counts as counting
-from largeclaims.estimation.counts import CountFamily, FrequencyFit
+from largeclaims.estimation.counts import CountFamily, FrequencyFit, fit_counts
 from largeclaims.experience.past_claims import Experience, Exposures
 
 CLAIMS_OR_COUNTS = "Give either claims with their period and index, or counts."
@@ -30,8 +27,6 @@ def fit_frequency(
     a period and an index. `auto` takes the negative binomial if the test of dispersion rejects
     Poisson at 5%.
     """
-    known = family in get_args(CountFamily)
-    checks.require(known, "family", "auto, poisson or negative_binomial", family)
     if claims is not None and counts is None:
         listed = Experience.of(claims) if isinstance(claims, Claims) else claims
         past = listed.complete()
@@ -43,4 +38,4 @@ def fit_frequency(
     if isinstance(exposures, Mapping):
         years = sorted(exposures)
         exposures = [exposures[year] for year in years]
-    return counting.fit_frequency(counts, exposures, exposure=exposure, family=family, years=years)
+    return fit_counts(counts, exposures, exposure=exposure, family=family, years=years)

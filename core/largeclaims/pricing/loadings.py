@@ -11,6 +11,7 @@ from largeclaims.errors import AccuracyError, Notice
 from largeclaims.pricing.ceded_risk import CededRisk
 from largeclaims.pricing.hazard import HazardIntegral
 
+RiskMeasure = Literal["var", "tvar"]
 Loaded = tuple[float | None, list[Notice]]
 _HIGHEST_LEVEL = 1 - 1e-7  # As for any VaR: a grid resolves no rarer year.
 _HIGHEST_RHO = 5  # Beyond this, nearly all of the loading would come from the extrapolated tail.
@@ -91,11 +92,12 @@ class CostOfCapital(Loading):
     principle = "cost_of_capital"
     rate: float
     level: float = 0.995
-    measure: Literal["var", "tvar"] = "var"
+    measure: RiskMeasure = "var"
 
     def __post_init__(self) -> None:
         checks.between(0, 1, rate=self.rate)
         checks.between(0.5, _HIGHEST_LEVEL, level=self.level)
+        checks.one_of(RiskMeasure, measure=self.measure)
 
     @property
     def levels(self) -> list[float]:

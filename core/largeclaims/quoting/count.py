@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 from largeclaims import checks
 from largeclaims.errors import InputError, LargeClaimsError, Notice
-from largeclaims.estimation.counts import CountFamily, FrequencyFit, fit_frequency
+from largeclaims.estimation.counts import CountFamily, FrequencyFit, fit_counts
 from largeclaims.experience import Experience
 from largeclaims.experience.past_claims import Exposures
 from largeclaims.frequency import Frequency, NegativeBinomial, Poisson
@@ -53,7 +53,7 @@ def _of_undated_claims(count: int, period_years: float | None, family: CountFami
     if period_years is None:
         detail = "The claims have no years or dates. Give period_years, the time they cover."
         raise InputError("period_unknown", detail, "period_years")
-    fit = fit_frequency([count], [period_years], exposure=1, family=family)
+    fit = fit_counts([count], [period_years], exposure=1, family=family)
     return FittedCount(replace(fit, warnings=[]), period_years)
 
 

@@ -9,7 +9,8 @@ from largeclaims.estimation.estimators import Estimator
 from largeclaims.estimation.fit import Fit, fit_severity
 from largeclaims.frequency import Frequency
 from largeclaims.pricing.valuation import Valuation
-from largeclaims.severity import Empirical, Severity, Spliced
+from largeclaims.severity import Severity
+from largeclaims.severity.spliced import with_observed_body
 from largeclaims.simulation.blocks import MonteCarlo
 from largeclaims.treaties.programme import Programme
 
@@ -59,14 +60,7 @@ class ClaimsModel:
     @cached_property
     def severity(self) -> Severity:
         """The law of one claim."""
-        if not self.body.size:
-            return self.tail
-        return Spliced(
-            body=Empirical(amounts=self.body),
-            tail=self.tail,
-            threshold=self.threshold,
-            tail_probability=self.tail_probability,
-        )
+        return with_observed_body(self.body, self.tail, self.threshold, self.tail_probability)
 
     def valuation(self, programme: Programme) -> Valuation:
         """The programme on this model, ready to be priced."""

@@ -82,12 +82,15 @@ class Spliced(Blend):
         return np.where(use_cdf, np.log1p(-np.minimum(body_cdf, 1)), np.log(body_sf))
 
 
-def with_observed_body(amounts: Floats, tail: Severity, threshold: float) -> Severity:
-    """The observed amounts up to the threshold, and the tail for the share of them above it."""
-    body = amounts[amounts <= threshold]
+def with_observed_body(
+    body: Floats, tail: Severity, threshold: float, tail_probability: float
+) -> Severity:
+    """The observed amounts up to the threshold, if there are any, and the tail above it."""
     if not body.size:
         return tail
-    share = (amounts.size - body.size) / amounts.size
     return Spliced(
-        body=Empirical(amounts=body), tail=tail, threshold=threshold, tail_probability=share
+        body=Empirical(amounts=body),
+        tail=tail,
+        threshold=threshold,
+        tail_probability=tail_probability,
     )

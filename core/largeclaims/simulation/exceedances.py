@@ -62,6 +62,7 @@ def simulate_exceedances(
     """Simulate the claims strictly above the threshold."""
     checks.non_negative(threshold=threshold)
     check_levels(levels)
+    checks.one_of(Sampler, sampler=sampler)
     monte_carlo = monte_carlo or MonteCarlo()
     above = Exceedances(severity, frequency, threshold)
     if above.share == 0:

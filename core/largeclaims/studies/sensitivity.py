@@ -80,7 +80,10 @@ class _Source:
         """The fit, and its law of all claims: below a threshold, the source itself."""
         if self.claims is not None:
             fit = candidate.fit(self.claims, self.monte_carlo)
-            law = with_observed_body(self.claims.amounts, fit.severity, fit.threshold or 0.0)
+            amounts, threshold = self.claims.amounts, fit.threshold or 0.0
+            body = amounts[amounts <= threshold]
+            share_above = (amounts.size - body.size) / amounts.size
+            law = with_observed_body(body, fit.severity, threshold, share_above)
             return fit.fitted, law, fit.warnings
         assert self.truth is not None
         fitted = candidate.fit_to_law(self.truth, self.monte_carlo)

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import Literal, get_args
+from typing import Literal
 
 import numpy as np
 
@@ -28,8 +28,7 @@ class Programme:
 
     def __post_init__(self) -> None:
         checks.require(len(self.treaties) > 0, "treaties", "one treaty or more", "empty")
-        known = get_args(Structure)
-        checks.require(self.structure in known, "structure", f"one of {known}", self.structure)
+        checks.one_of(Structure, structure=self.structure)
         for index, treaty in enumerate(self.treaties):
             fault = None
             if self.structure == "tower":

@@ -117,8 +117,7 @@ def fit_maxima(
     themselves. Each block gives its claim of one `rank`, or its few `largest` jointly. `sizes`
     are the blocks' exposures. Future blocks are as large as the first, or `future_size`.
     """
-    forms = get_args(Form)
-    checks.require(family in forms, "family", f"one of {', '.join(forms)}", family)
+    checks.one_of(Form, family=family)
     known = estimator in get_args(MaximaEstimator)
     checks.require(known, "estimator", 'the text "mle" or "downton"', estimator)
     if maxima is not None and claims is None and block is None:
