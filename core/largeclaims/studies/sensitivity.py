@@ -81,9 +81,9 @@ class _Source:
         if self.claims is not None:
             fit = candidate.fit(self.claims, self.monte_carlo)
             amounts, threshold = self.claims.amounts, fit.threshold or 0.0
-            below = amounts[amounts <= threshold]
-            share_above = (amounts.size - below.size) / amounts.size
-            law = with_observed_body(below, fit.severity, threshold, share_above)
+            observed = amounts[amounts <= threshold]
+            share_above = (amounts.size - observed.size) / amounts.size
+            law = with_observed_body(observed, fit.severity, threshold, share_above)
             return fit.fitted, law, fit.warnings
         assert self.truth is not None
         fitted = candidate.fit_to_law(self.truth, self.monte_carlo)
