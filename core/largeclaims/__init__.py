@@ -8,6 +8,7 @@ from largeclaims.aggregate.far_tail import far_tail
 from largeclaims.aggregate.total import total_claims
 from largeclaims.claims import Claims
 from largeclaims.errors import AccuracyError, InputError, LargeClaimsError, Notice
+from largeclaims.estimation.bayes import Bayes
 from largeclaims.estimation.estimators import MDPDE, MLE, Estimator
 from largeclaims.estimation.explicit import (
     PWM,
@@ -99,6 +100,7 @@ __all__ = [
     "AMLEPareto",
     "AMLEWeibull",
     "AccuracyError",
+    "Bayes",
     "BiasReducedHill",
     "Binomial",
     "Burr",

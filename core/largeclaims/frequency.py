@@ -269,3 +269,10 @@ class Fixed(_Trials):
     """N = count in every year."""
 
     family = "fixed"
+
+
+def mixed_poisson(mean: float, variance: float) -> Frequency:
+    """The negative binomial, or the Poisson law if the variance is no more than the mean."""
+    if variance > mean:
+        return NegativeBinomial(mean=mean, variance=variance)
+    return Poisson(mean=mean)

@@ -129,6 +129,12 @@ WARNINGS = {
     "unused_exposures": frequency(claims=FOUR_YEARS, exposures=dict.fromkeys(range(2011, 2016), 1)),
     "exposure_assumed": frequency(counts=[10, 10, 5], exposures=[2, 2, 1]),
     "overdispersed": frequency(counts=[5, 50, 10, 40], family="poisson"),
+    "not_overdispersed": frequency(
+        counts=[10, 20, 40, 80], family="negative_binomial", frequency_trend="fit"
+    ),
+    "frequency_trend": frequency(counts=[10, 20, 30, 40, 50]),
+    "unsteady_trend": frequency(counts=[20, 50, 90, 110, 115, 110, 100], frequency_trend="fit"),
+    "severity_trend": quote(claims=FOUR_YEARS | {"amounts": sorted(CLAIMS)}),
     "no_dispersion_test": frequency(counts=[10]),
     # The claims and the threshold
     "threshold_assumed": frequency(claims=FOUR_YEARS, inflation=0.03, price_year=2015),
@@ -145,6 +151,7 @@ WARNINGS = {
     "undefined_diagnostics": threshold(CLAIMS),
     # Fitting a severity
     "few_exceedances": fit("pareto", threshold=200),
+    "prior_conflict": fit("gpd", "bayes", claims=pareto_claims(60, 0.5)),
     "thin_component": fit(
         "gamma_lognormal",
         claims=[*EVEN_CLAIMS[::3], *(100 * claim for claim in EVEN_CLAIMS[::6])],
@@ -184,7 +191,9 @@ WARNINGS = {
     "bounded_tail": quote(claims=BOUNDED_CLAIMS, period_years=4, family="gpd"),
     "no_burning_cost": quote(claims=CLAIMS, period_years=4, treaties=[LCR]),
     "burning_cost_scaled": quote(treaties=[LCR], exposures=[1, 1, 1, 1], exposure=2),
-    "infinite_mean_possible": quote(claims=pareto_claims(60, 1.1), period_years=4, resamples=100),
+    "infinite_mean_possible": quote(
+        claims=pareto_claims(60, 1.1), period_years=4, treaties=[LCR], resamples=100
+    ),
     "rough_interval": quote(treaties=[LCR | {"aggregate_limit": 500}], resamples=100),
     "no_intervals": quote(
         exposures=[1, 1, 1, 1],

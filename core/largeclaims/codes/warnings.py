@@ -9,16 +9,17 @@ WARNINGS: dict[str, list[Code]] = {
             "incomplete_first_year",
             meaning="The first claim is dated over 45 days into the first year, later than chance"
             " explains. That year still counts in full, so the frequency may be too low.",
-            cure="If the year is incomplete, lower its entry in `exposures`, leave it out with"
-            " `first_year`, or give a quote `period_years`.",
+            cure="If the year is incomplete, leave it out with `first_year`, give it its share of a"
+            " year in `exposures`, or give a quote `period_years`.",
         ),
         Code(
             "incomplete_last_year",
             meaning="The last year's count is at most 75% of what up to five years before suggest,"
             " with a chance under 1%. Or the dates end over 45 days early, sooner than chance"
             " explains. That year still counts in full, so the frequency may be too low.",
-            cure="If the year is incomplete, lower its entry in `exposures`, leave it out with"
-            " `last_year`, or give a quote `period_years`.",
+            cure="If the year is incomplete, leave it out with `last_year`, or give a quote"
+            " `period_years`. Or give it its share of a year in `exposures`, and set `exposure` to"
+            " that of a whole year.",
         ),
         Code(
             "period_too_short",
@@ -40,14 +41,40 @@ WARNINGS: dict[str, list[Code]] = {
         ),
         Code(
             "overdispersed",
-            meaning="The count is Poisson, but the test of dispersion rejects that at 5%. The"
-            " yearly counts vary more, by trend or by chance, so the risk is understated.",
+            meaning="The count is Poisson, but the test of dispersion rejects that at 5%, about"
+            " the trend if there is one. The yearly counts vary more, so the risk is understated.",
             cure="Give `exposures`, or choose `negative_binomial`.",
         ),
         Code(
+            "not_overdispersed",
+            meaning="`negative_binomial` was asked for, but about the trend the counts vary no more"
+            " than Poisson ones. The count is Poisson.",
+            cure="None is needed. Choose `poisson` to say so.",
+        ),
+        Code(
+            "frequency_trend",
+            meaning="At equal exposure the counts rise or fall, or do so at another rate than the"
+            " one given. The test is at 5%, and allows for overdispersion.",
+            cure="Give `exposures` or `inflation` if those explain it. Otherwise set"
+            ' `frequency_trend` to `"fit"`.',
+        ),
+        Code(
+            "unsteady_trend",
+            meaning="The counts bend away from the fitted trend, by a test at 5%. The projection"
+            " may be far from the recent years.",
+            cure="Fit the recent years alone, with `first_year`.",
+        ),
+        Code(
+            "severity_trend",
+            meaning="In the money of the quote, the claims grow or shrink by 5% or more over the"
+            " period, by a rank test at 1%.",
+            cure="Give `inflation` or an `index`, or correct the one given. If the portfolio has"
+            " changed, leave the older years out with `first_year`.",
+        ),
+        Code(
             "no_dispersion_test",
-            meaning="One year cannot show whether the counts vary more than Poisson ones, so"
-            " Poisson is assumed.",
+            meaning="One year, or two with a fitted trend, cannot show whether the counts vary more"
+            " than Poisson ones, so Poisson is assumed.",
             cure="Give more years, if there are any.",
         ),
     ],
@@ -103,6 +130,13 @@ WARNINGS: dict[str, list[Code]] = {
             "few_exceedances",
             meaning="The fit rests on fewer than 30 uncensored claims.",
             cure="Lower the threshold or add years. Otherwise judge the fit by its intervals.",
+        ),
+        Code(
+            "prior_conflict",
+            meaning="The claims alone show a heavier tail than the prior of `bayes`, with 95%"
+            " confidence, or a lighter one with 97.5%.",
+            cure="Compare the estimator `mle`, which a quote has in `what_if`. If you know the"
+            " market's alpha, give `xi_mean` as 1 / alpha.",
         ),
         Code(
             "thin_component",
@@ -244,9 +278,9 @@ WARNINGS: dict[str, list[Code]] = {
     "The quote": [
         Code(
             "extrapolation",
-            meaning="A layer starts above the largest claim, or ends above five times it. The"
-            " price there rests on the fitted tail alone.",
-            cure="Read the `interval` and `what_if`, and compare with an exposure rate.",
+            meaning="Over a quarter of a premium is for amounts beyond the largest claim, and rests"
+            " on the fitted tail alone.",
+            cure="Read the `interval`. If no claim can exceed some amount, give that as `upper`.",
         ),
         Code(
             "priority_below_data",
@@ -280,8 +314,8 @@ WARNINGS: dict[str, list[Code]] = {
         ),
         Code(
             "infinite_mean_possible",
-            meaning="Over 1% of the plausible tails have no finite mean, so the claims cannot rule"
-            " out that unlimited cover has no price.",
+            meaning="Over 1% of the plausible tails have no finite mean, and a treaty has no"
+            " limit. The claims cannot rule out that it has no price.",
             cure="Give every treaty a limit.",
         ),
         Code(

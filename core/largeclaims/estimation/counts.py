@@ -1,56 +1,41 @@
-"""Fit the yearly number of claims, with exposures, and test its dispersion."""
+"""Fit the yearly number of claims, with exposures and a trend."""
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import optimize, special
 
 from largeclaims import checks
-from largeclaims.arrays import Floats, floats
+from largeclaims.arrays import Flags, Floats, floats
 from largeclaims.errors import InputError, Notice
-from largeclaims.frequency import Frequency, NegativeBinomial, Poisson
-from largeclaims.numerics.special import log_binomial
+from largeclaims.estimation import count_notices
+from largeclaims.estimation.count_likelihood import DispersionTest, YearlyCounts
+from largeclaims.estimation.count_trend import TrendTest, best_slope, trend_test
+from largeclaims.frequency import Frequency, mixed_poisson
 
 CountFamily = Literal["auto", "poisson", "negative_binomial"]
+FrequencyTrend = float | Literal["fit"]
 
-_SIGNIFICANCE = 0.05  # Of the test of dispersion.
-_PART_YEAR_EXPOSURE = 0.9  # A last exposure below this share of the one before may be a part year.
-# The last count is compared with the few years before it, so that a trend matters little. It looks
-# incomplete if it is both significantly and materially below what they suggest.
-_RECENT_YEARS = 5
-_SHORTFALL_SIGNIFICANCE = 0.01
-_SHORTFALL_SHARE = 0.75
-# The mean has any size, so only the root finder's relative tolerance may stop it.
-_MEAN_TOLERANCE = 1e-300
-_MOST_ITERATIONS = 500
-# The search for c in variance = mu + c mu^2 runs from where c mu makes no difference from Poisson,
-# to where nearly every year is empty.
-_LEAST_OVERDISPERSION = 1e-6
-_MOST_CONTAGION = 1e6
-_LOG_CONTAGION_TOLERANCE = 1e-9  # Finer than a flat maximum can be located in double precision.
-
-
-@dataclass(frozen=True)
-class DispersionTest:
-    """Pearson's sum of (n - mu)^2 / mu against chi-square. `index` is that sum per degree."""
-
-    statistic: float
-    degrees_of_freedom: int
-    index: float
-    p_value: float
-
-    @property
-    def rejects_poisson(self) -> bool:
-        return self.p_value < _SIGNIFICANCE
+_MOST_CLAIMS = 1e12  # In a year.
+_WIDEST_WEIGHT = 1e9  # A year further than this factor from the one described is a mistake.
+# A yearly rate of trend runs from halving to doubling, which also refuses 5 typed for 5%.
+_LOWEST_TREND = -0.5
+_HIGHEST_TREND = 1.0
+# The slope and the contagion are fitted in turn. They are nearly independent, so that is quick.
+_MOST_TURNS = 20
+_SETTLED_SLOPE = 1e-8
 
 
 @dataclass(frozen=True, kw_only=True)
 class FrequencyFit:
-    """`frequency` is that of a year with `exposure`, and `standard_error` that of its mean."""
+    """`frequency` is that of a year with `exposure`, and `standard_error` that of its mean.
+
+    With a `frequency_trend`, it is projected to `projected_year`. `trend` is what the counts show,
+    whether or not it is used.
+    """
 
     frequency: Frequency
     standard_error: float
@@ -60,6 +45,10 @@ class FrequencyFit:
     exposures: Floats
     exposure: float
     warnings: list[Notice]
+    trend: TrendTest | None
+    frequency_trend: float | None
+    projected_year: int | None
+    observed: YearlyCounts = field(repr=False)
 
 
 def fit_counts(
@@ -69,144 +58,157 @@ def fit_counts(
     exposure: float | None = None,
     family: CountFamily = "auto",
     years: Sequence[int] | None = None,
+    frequency_trend: FrequencyTrend | None = None,
+    price_year: int | None = None,
 ) -> FrequencyFit:
     """Maximum likelihood, with the mean of a year in proportion to its exposure.
 
     The Poisson mean is exposure * sum(counts) / sum(exposures). The default exposure is the last.
-    `auto` takes the negative binomial if the test of dispersion rejects Poisson at 5%.
+    `auto` takes the negative binomial if the test of dispersion rejects Poisson at 5%. A trend
+    projects the mean to `price_year`, or else to the year after the last.
     """
     checks.one_of(CountFamily, family=family)
-    n = floats(counts)
-    is_count = (n >= 0) & (n <= 1e12) & (n == np.floor(n))
-    checks.each(is_count, "counts", "whole numbers from 0 to 1e12", n)
-    checks.require(bool(n.sum() > 0), "counts", "a list with one claim or more", "without any")
-    checks.positive(exposure=exposure)
-    checks.require(
-        exposure is None or exposures is not None, "exposure", "given with exposures", "alone"
-    )
-    sizes = np.ones(n.size) if exposures is None else checks.amounts(exposures, "exposures")
-    rule = f"one for each of the {n.size} years"
-    checks.require(sizes.size == n.size, "exposures", rule, f"{sizes.size} long")
-    may_be_part_year = (
-        exposure is None and sizes.size > 1 and sizes[-1] < _PART_YEAR_EXPOSURE * sizes[-2]
-    )
-    exposure = exposure or float(sizes[-1])
-    weights = sizes / exposure
-    checks.each((weights > 1e-9) & (weights < 1e9), "exposures", "within 1e9 times exposure", sizes)
-    test = _dispersion(n, float(n.sum() / weights.sum()) * weights)
-    frequency, error = _law_and_error(n, weights, family, test)
-    notices = []
-    if test is None:
-        message = "One year says nothing of dispersion. Poisson is assumed."
-        notices.append(Notice("no_dispersion_test", message))
-    elif test.rejects_poisson and isinstance(frequency, Poisson):
-        message = (
-            "The yearly counts vary more than Poisson ones, by trend or by chance. A Poisson count"
-            " then understates the risk: give exposures, or choose negative_binomial."
-        )
-        notices.append(Notice("overdispersed", message))
-    if may_be_part_year:
-        message = (
-            f"The frequency is for the last year's exposure, {exposure:g}, which is well below the"
-            " year's before. If that year is only a part of one, set exposure."
-        )
-        notices.append(Notice("exposure_assumed", message))
-    notices += _last_year_notices(n, weights, years)
+    n = _checked_counts(counts)
+    sizes = _checked_exposures(exposures, exposure, n)
+    exposed = sizes > 0
+    described = exposure or float(sizes[exposed][-1])
+    weights = sizes / described
+    rule = "within 1e9 times exposure"
+    checks.each(~exposed | _is_workable(weights), "exposures", rule, sizes)
+    times, projected_year = _times(n.size, years, frequency_trend, price_year)
+    observed = YearlyCounts(n[exposed], weights[exposed], times[exposed])
+
+    slope = _slope(observed, frequency_trend, family)
+    if frequency_trend == "fit":
+        trend = trend_test(observed, assumed_rate=0.0)
+        observed = observed.with_fitted_slope(slope)
+    else:
+        observed = observed.trended(slope)
+        trend = trend_test(observed, assumed_rate=math.expm1(slope))
+    frequency, error = _law_and_error(observed, family, has_trend=frequency_trend is not None)
+
+    last_year = None if years is None else int(np.array(years)[exposed][-1])
+    notices = count_notices.of_the_law(observed, frequency, family, trend, frequency_trend)
+    if exposure is None:
+        notices += count_notices.of_the_last_exposure(sizes[exposed])
+    notices += count_notices.of_the_last_count(observed, last_year)
     return FrequencyFit(
         frequency=frequency,
         standard_error=error,
-        dispersion=test,
+        dispersion=observed.dispersion(),
         counts=n.astype(np.int64).tolist(),
         years=None if years is None else list(years),
         exposures=sizes,
-        exposure=exposure,
+        exposure=described,
         warnings=notices,
+        trend=trend,
+        frequency_trend=math.expm1(slope) if frequency_trend == "fit" else frequency_trend,
+        projected_year=projected_year,
+        observed=observed,
     )
+
+
+def _checked_counts(counts: ArrayLike) -> Floats:
+    n = floats(counts)
+    is_count = (n >= 0) & (n <= _MOST_CLAIMS) & (n == np.floor(n))
+    checks.each(is_count, "counts", "whole numbers from 0 to 1e12", n)
+    checks.require(bool(n.sum() > 0), "counts", "a list with one claim or more", "without any")
+    return n
+
+
+def _checked_exposures(exposures: ArrayLike | None, exposure: float | None, n: Floats) -> Floats:
+    checks.positive(exposure=exposure)
+    if exposures is None:
+        checks.require(exposure is None, "exposure", "given with exposures", "alone")
+        return np.ones(n.size)
+    sizes = np.array(exposures, dtype=float)
+    rule = f"one for each of the {n.size} years"
+    checks.require(sizes.shape == n.shape, "exposures", rule, f"{sizes.size} long")
+    is_idle = (sizes == 0) & (n == 0)
+    checks.each((sizes > 0) | is_idle, "exposures", "above 0, or 0 in a year without claims", sizes)
+    checks.amounts(np.where(is_idle, 1.0, sizes), "exposures")
+    return sizes
+
+
+def _is_workable(weights: Floats) -> Flags:
+    return (weights > 1 / _WIDEST_WEIGHT) & (weights < _WIDEST_WEIGHT)
+
+
+def _times(
+    count: int, years: Sequence[int] | None, trend: FrequencyTrend | None, price_year: int | None
+) -> tuple[Floats, int | None]:
+    """Each year less the one described, and that year if a trend is projected to it."""
+    checks.whole(1, 9999, price_year=price_year)
+    rule = "given with inflation, index or frequency_trend"
+    checks.require(price_year is None or trend is not None, "price_year", rule, "alone")
+    if years is None:
+        if price_year is not None:
+            detail = "price_year needs counts with their years. Give exposures by year."
+            raise InputError("period_unknown", detail, "price_year")
+        return floats(np.arange(-count, 0)), None
+    year = price_year or int(years[-1]) + 1
+    return floats(years) - year, None if trend is None else year
+
+
+def _slope(observed: YearlyCounts, trend: FrequencyTrend | None, family: CountFamily) -> float:
+    """log(1 + the yearly rate), as given or by maximum likelihood."""
+    if trend is None:
+        return 0.0
+    if isinstance(trend, str):
+        checks.require(trend == "fit", "frequency_trend", 'a yearly rate or "fit"', trend)
+        slope = _fitted_slope(observed, family)
+    else:
+        checks.between(_LOWEST_TREND, _HIGHEST_TREND, frequency_trend=trend)
+        slope = math.log1p(trend)
+    with np.errstate(over="ignore"):
+        is_near = _is_workable(observed.trended(slope).weights).all()
+    if not is_near:
+        detail = (
+            f"A trend of {math.expm1(slope):.1%} a year changes the count over a billion times"
+            " between a past year and the one priced. Check frequency_trend and price_year."
+        )
+        raise InputError("invalid_parameter", detail, "frequency_trend")
+    return slope
+
+
+def _fitted_slope(observed: YearlyCounts, family: CountFamily) -> float:
+    centred = observed.about_middle_year()
+    slope = best_slope(centred, contagion=0.0)
+    if slope is None:
+        detail = (
+            "No trend fits: that takes claims in two years or more, or in a year between the first"
+            " and the last. Give frequency_trend as a yearly rate."
+        )
+        raise InputError("no_maximum", detail, "frequency_trend")
+    if not _seeks_contagion(family, centred.with_fitted_slope(slope).dispersion()):
+        return slope
+    for _ in range(_MOST_TURNS):
+        better = best_slope(centred, centred.trended(slope).contagion())
+        if better is None or abs(better - slope) < _SETTLED_SLOPE:
+            break
+        slope = better
+    return slope
+
+
+def _seeks_contagion(family: CountFamily, test: DispersionTest | None) -> bool:
+    if family == "auto":
+        return test is not None and test.rejects_poisson
+    return family == "negative_binomial"
 
 
 def _law_and_error(
-    n: Floats, weights: Floats, family: CountFamily, test: DispersionTest | None
+    observed: YearlyCounts, family: CountFamily, has_trend: bool
 ) -> tuple[Frequency, float]:
     """The law of the count in a year of weight 1, and the standard error of its mean."""
-    overdispersed = test is not None and test.rejects_poisson
-    if family == "negative_binomial" or (family == "auto" and overdispersed):
-        contagion = _contagion(n, weights)
-        if contagion > 0:
-            mean = _mean_given(contagion, n, weights)
-            error = math.sqrt(mean / np.sum(weights / (1 + contagion * mean * weights)))
-            return NegativeBinomial(mean=mean, variance=mean + contagion * mean**2), error
-        if family != "auto":
-            cause = "vary no more than Poisson ones" if test else "are those of a single period"
-            detail = f"The counts {cause}, so no negative binomial fits best. Use poisson."
-            raise InputError("no_maximum", detail, "family")
-    mean = float(n.sum() / weights.sum())
-    variance_of_mean = mean / weights.sum()
-    if test is not None and overdispersed:  # Such counts leave their mean less certain.
-        variance_of_mean *= test.index
-    return Poisson(mean=mean), math.sqrt(variance_of_mean)
-
-
-def _dispersion(n: Floats, means: Floats) -> DispersionTest | None:
-    if n.size < 2:
-        return None
-    statistic = float(np.sum((n - means) ** 2 / means))
-    freedom = n.size - 1
-    p_value = float(special.chdtrc(freedom, statistic))
-    return DispersionTest(statistic, freedom, statistic / freedom, p_value)
-
-
-def _mean_given(contagion: float, n: Floats, weights: Floats) -> float:
-    """The root of the score, the sum of (n - mu) / (1 + contagion mu)."""
-    rates = n / weights
-    if np.ptp(weights) == 0 or np.ptp(rates) == 0:
-        return float(rates.mean())
-
-    def score(mean: float) -> float:
-        return float(np.sum((n - mean * weights) / (1 + contagion * mean * weights)))
-
-    return float(
-        optimize.brentq(score, 0, 2 * rates.max(), xtol=_MEAN_TOLERANCE, maxiter=_MOST_ITERATIONS)
-    )
-
-
-def _contagion(n: Floats, weights: Floats) -> float:
-    """The ML estimate of c in variance = mu + c mu^2, or 0 if that is the best."""
-    poisson = n.sum() / weights.sum() * weights
-    if np.sum((n - poisson) ** 2 - n) <= 0:  # The slope of the log-likelihood at c = 0.
-        return 0.0
-
-    def minus_log_likelihood(log_contagion: float) -> float:
-        contagion = math.exp(log_contagion)
-        odds = contagion * _mean_given(contagion, n, weights) * weights
-        logs = log_binomial(n, 1 / contagion, odds / (1 + odds), 1 / (1 + odds))
-        return -float(np.sum(logs - np.log1p(n * contagion)))
-
-    bounds = (math.log(_LEAST_OVERDISPERSION / max(poisson.max(), 1)), math.log(_MOST_CONTAGION))
-    best = optimize.minimize_scalar(
-        minus_log_likelihood, bounds=bounds, options={"xatol": _LOG_CONTAGION_TOLERANCE}
-    )
-    return math.exp(best.x)
-
-
-def _last_year_notices(n: Floats, weights: Floats, years: Sequence[int] | None) -> list[Notice]:
-    """Warn if the last count is far below what the years before it lead one to expect."""
-    recent = slice(-1 - _RECENT_YEARS, -1)
-    before, sizes = n[recent], weights[recent]
-    if before.size < 2 or before.sum() == 0:
-        return []
-    rate = before.sum() / sizes.sum()
-    expected = float(rate * weights[-1])
-    test = _dispersion(before, rate * sizes)
-    # The last count is taken as negative binomial. Its ratio of variance to mean allows for the
-    # dispersion of the years before, and for the error in their rate.
-    variance_ratio = max(test.index if test else 1.0, 1.0) * (1 + weights[-1] / sizes.sum())
-    p_value = special.betainc(expected / (variance_ratio - 1), n[-1] + 1, 1 / variance_ratio)
-    if p_value > _SHORTFALL_SIGNIFICANCE or n[-1] > _SHORTFALL_SHARE * expected:
-        return []
-    subject = f"The last year, {years[-1]}," if years else "The last year"
-    message = (
-        f"{subject} has {n[-1]:.0f} claims where the years before suggest {expected:.0f}."
-        " If it is incomplete, the frequency is too low: leave it out with last_year, or lower its"
-        " entry in exposures."
-    )
-    return [Notice("incomplete_last_year", message)]
+    test = observed.dispersion()
+    contagion = observed.contagion() if _seeks_contagion(family, test) else 0.0
+    # A trend may explain what looked like overdispersion. The law is then Poisson, with a warning.
+    if family == "negative_binomial" and contagion == 0 and not has_trend:
+        cause = "vary no more than Poisson ones" if test else "are those of a single period"
+        detail = f"The counts {cause}, so no negative binomial fits best. Use poisson."
+        raise InputError("no_maximum", detail, "family")
+    mean = observed.mean(contagion)
+    variance = float(observed.variance_of_log_mean(observed.means(contagion), contagion))
+    if contagion == 0 and test is not None and test.rejects_poisson:
+        variance *= test.index  # Such counts leave their mean less certain.
+    return mixed_poisson(mean, mean + contagion * mean**2), mean * math.sqrt(variance)

@@ -9,6 +9,7 @@ import numpy as np
 
 from largeclaims import checks
 from largeclaims.arrays import Floats
+from largeclaims.claims import Claims
 from largeclaims.errors import InputError
 from largeclaims.estimation import likelihood
 from largeclaims.estimation.families import FAMILIES, Parameters
@@ -33,9 +34,7 @@ class Estimator(ABC):
 
     def check(self, model: Model, sample: Sample) -> None:
         """Refuse a family or a kind of sample that the estimator cannot handle."""
-        if model.name not in self.families:
-            detail = f"{self.name} applies to {', '.join(self.families)}, not to {model.name}."
-            raise InputError("not_applicable", detail, "estimator")
+        self.check_family(model)
         sample.require_plain(f"The estimator {self.name}", "estimator")
         if (sample.threshold or 0.0) > model.known.get("threshold", 0.0):
             detail = f"{self.name} would ignore that {model.name} is cut off at the threshold."
@@ -44,6 +43,16 @@ class Estimator(ABC):
             if (model.name, name) != ("lomax", "scale"):
                 detail = f"{self.name} cannot hold {name} fixed. Use mle."
                 raise InputError("not_applicable", detail, "fixed", name)
+
+    def check_family(self, model: Model) -> None:
+        """Refuse a family that the estimator cannot handle."""
+        if model.name not in self.families:
+            detail = f"{self.name} applies to {', '.join(self.families)}, not to {model.name}."
+            raise InputError("not_applicable", detail, "estimator")
+
+    def own_threshold(self, claims: Claims) -> float | None:
+        """The threshold to use if none is given, if the estimator has a rule for that."""
+        return None
 
     @abstractmethod
     def estimate(self, model: Model, sample: Sample, monte_carlo: MonteCarlo) -> Estimate:
@@ -70,8 +79,8 @@ class Estimator(ABC):
 
 
 @dataclass(frozen=True, kw_only=True)
-class _Optimised(Estimator):
-    """An estimator that searches for a maximum, one sample at a time."""
+class SearchingEstimator(Estimator):
+    """An estimator that searches the parameters, one sample at a time."""
 
     @abstractmethod
     def search(self, model: Model, sample: Sample, near: Parameters | None) -> Estimate:
@@ -105,8 +114,8 @@ class _Optimised(Estimator):
 
 
 @dataclass(frozen=True, kw_only=True)
-class MLE(_Optimised):
-    """Maximum likelihood: the only estimator for censored or truncated claims."""
+class MLE(SearchingEstimator):
+    """Maximum likelihood. It allows for censoring and truncation, in every family."""
 
     name = "mle"
     families = tuple(FAMILIES)
@@ -146,7 +155,7 @@ class MLE(_Optimised):
 
 
 @dataclass(frozen=True, kw_only=True)
-class MDPDE(_Optimised):
+class MDPDE(SearchingEstimator):
     """Minimum density power divergence for the GPD (Juárez and Schucany 2004).
 
     Maximises (1 + 1/a) mean(f^a) - integral of f^(1+a). The tuning a near 0 gives ML, and a

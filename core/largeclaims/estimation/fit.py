@@ -45,7 +45,7 @@ class Quantile:
 
 @dataclass(frozen=True, kw_only=True)
 class Fit:
-    """`severity` is the law of a claim above the threshold."""
+    """`severity` is the law of a claim above the threshold. `prior` describes the prior, if any."""
 
     family: str
     estimator: Estimator
@@ -64,6 +64,7 @@ class Fit:
     fitted: Fitted = field(repr=False)
     intervals: dict[str, Interval] | None = None
     quantiles: Sequence[Quantile] = ()
+    prior: str | None = None
 
 
 def fit_severity(
@@ -82,11 +83,14 @@ def fit_severity(
     """Fit the claims strictly above the threshold.
 
     The threshold is where `pareto`, `gpd` and `loggamma` start. Any other family is
-    truncated there.
+    truncated there. Without one, `Bayes` fits the largest 3 sqrt(n) of the n claims.
     """
     checks.confidence(confidence)
     checks.one_of(IntervalMethod, intervals=intervals)
     monte_carlo = monte_carlo or MonteCarlo()
+    estimator = estimator or MLE()
+    if threshold is None:
+        threshold = estimator.own_threshold(claims)
     notices = []
     if family.startswith("extended") and not threshold and claims.thresholds is None:
         threshold = float(claims.amounts.min())
@@ -98,7 +102,7 @@ def fit_severity(
     sample = Sample.of(claims, threshold, upper)
     # `runs` counts the resamples of a bootstrap, if there is one, and not the estimator's subsets.
     own = replace(monte_carlo, runs=None) if intervals else monte_carlo
-    fit = fit_sample(sample, family, fixed or {}, estimator or MLE(), own)
+    fit = fit_sample(sample, family, fixed or {}, estimator, own)
     share = share_above(claims, sample.threshold or 0.0)
     quantiles = _quantiles(fit.severity, tail_probabilities, share)
     if quantiles and not fit.severity.decay.has_moment(1):
@@ -198,6 +202,7 @@ def fit_sample(
         johnson_mean=typical,
         warnings=notices,
         fitted=Fitted(model, sample, estimator, estimate.parameters),
+        prior=estimate.prior,
     )
 
 

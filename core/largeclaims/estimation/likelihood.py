@@ -28,6 +28,7 @@ class Estimate:
     standard_errors: Parameters = field(default_factory=dict)
     sampling_error: float | None = None
     warnings: list[Notice] = field(default_factory=list)
+    prior: str | None = None
 
 
 def maximum_likelihood(model: Model, sample: Sample, near: Parameters | None = None) -> Estimate:

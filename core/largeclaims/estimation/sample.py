@@ -98,7 +98,7 @@ class Sample:
             what = "an upper truncation point"
         else:
             return
-        detail = f"{subject} cannot handle {what}. A fit by mle can."
+        detail = f"{subject} cannot handle {what}. A fit by mle or bayes can."
         raise InputError("not_applicable", detail, *path)
 
     def tie_notices(self) -> list[Notice]:

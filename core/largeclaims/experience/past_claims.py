@@ -1,6 +1,6 @@
 """Past claims made comparable: one period, one year's money, and one reporting threshold."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -9,7 +9,8 @@ from largeclaims import checks
 from largeclaims.arrays import Floats, floats
 from largeclaims.claims import Claims
 from largeclaims.errors import InputError, Notice, within
-from largeclaims.estimation.counts import CountFamily, FrequencyFit, fit_counts
+from largeclaims.estimation.count_notices import PART_YEAR_CURE
+from largeclaims.estimation.counts import CountFamily, FrequencyFit, FrequencyTrend, fit_counts
 from largeclaims.estimation.sample import fully_reported
 
 Exposures = Mapping[int, float] | Sequence[float]
@@ -59,7 +60,7 @@ class Experience:
             own = np.zeros(len(claims)) if claims.thresholds is None else claims.thresholds
             claims = Claims(**claims.columns | {"thresholds": np.maximum(own, reporting_threshold)})
         if claims.years is None:
-            _refuse_without_years(
+            refuse_without_years(
                 first_year=first_year,
                 last_year=last_year,
                 inflation=inflation,
@@ -69,7 +70,7 @@ class Experience:
             return cls(claims=claims, years=None, price_year=None, warnings=[])
         past = _of_period(claims, first_year, last_year)
         if inflation is None and index is None:
-            rule = "given with inflation or index"
+            rule = "given with inflation, index or frequency_trend"
             checks.require(price_year is None, "price_year", rule, "alone")
             return past
         return _indexed(past, inflation, index, price_year)
@@ -103,8 +104,11 @@ class Experience:
         exposures: Exposures | None = None,
         exposure: float | None = None,
         family: CountFamily = "auto",
+        *,
+        frequency_trend: FrequencyTrend | None = None,
+        price_year: int | None = None,
     ) -> FrequencyFit:
-        """The fit of the yearly counts."""
+        """The fit of the yearly counts. By default, a trend leads to the year of the money."""
         years = self.years
         claims = self.claims
         if years is None or claims.years is None:
@@ -119,9 +123,19 @@ class Experience:
                 notices.append(
                     Notice("unused_exposures", f"{message} See first_year, last_year and exposure.")
                 )
-            exposures = _by_year(exposures, years, "exposures").tolist()
+            exposures = _by_year(exposures, years, "exposures", checks.non_negative).tolist()
         counts = np.bincount(claims.years - years[0], minlength=len(years))
-        fit = fit_counts(counts, exposures, exposure=exposure, family=family, years=years)
+        if frequency_trend is not None and price_year is None:
+            price_year = self.price_year
+        fit = fit_counts(
+            counts,
+            exposures,
+            exposure=exposure,
+            family=family,
+            years=years,
+            frequency_trend=frequency_trend,
+            price_year=price_year,
+        )
         known = {notice.code for notice in fit.warnings}
         return replace(fit, warnings=fit.warnings + [n for n in notices if n.code not in known])
 
@@ -129,7 +143,8 @@ class Experience:
 experience = Experience.of
 
 
-def _refuse_without_years(**options: object) -> None:
+def refuse_without_years(**options: object) -> None:
+    """Refuse these options for undated claims."""
     for name, value in options.items():
         if value is not None:
             raise InputError("period_unknown", f"{name} needs claims with years or dates.", name)
@@ -201,11 +216,16 @@ def _indexed(
         )
 
 
-def _by_year(values: Mapping[int, float], years: Sequence[int], name: str) -> Floats:
+def _by_year(
+    values: Mapping[int, float],
+    years: Sequence[int],
+    name: str,
+    check: Callable[..., None] = checks.positive,
+) -> Floats:
     if missing := sorted(set(years) - values.keys()):
         raise InputError("missing_year", f"{name} has no value for {_listed(missing)}.", name)
     with within(name):
-        checks.positive(**{str(year): value for year, value in values.items()})
+        check(**{str(year): value for year, value in values.items()})
     return floats([values[year] for year in years])
 
 
@@ -230,8 +250,8 @@ def _partial_year_notices(claims: Claims, years: Sequence[int]) -> list[Notice]:
         return bool(-(len(claims) - 1) * np.log1p(days / span) < _LOG_PROBABILITY_OF_A_GAP)
 
     cure = (
-        "If it is incomplete, the frequency is too low: lower its entry in exposures, or give"
-        " period_years."
+        "If it is incomplete, the frequency is too low. Give a quote period_years; or"
+        f" {PART_YEAR_CURE}."
     )
     notices = []
     if is_unlikely(first - opens):

@@ -25,10 +25,10 @@ class BurningCost:
 def burning_costs(
     past: Experience, programme: Programme, count: FittedCount
 ) -> tuple[list[BurningCost | None], list[Notice]]:
-    """The settled total over the years observed, each counted by its exposure."""
+    """The settled total over the years observed, each counted by its exposure and trend."""
     treaties = programme.treaties
     settled = settle(past.claims, treaties, structure=programme.structure, years=past.years)
-    sizes = count.fit.exposures / count.fit.exposure
+    sizes = count.fit.observed.weights
     if past.years is not None:
         sizes = sizes * count.period_years / len(past.years)
     years = float(sizes.sum())
@@ -52,8 +52,8 @@ def burning_costs(
         notices.append(Notice("no_burning_cost", message))
     if scaled:
         message = (
-            f"The burning cost of {', '.join(scaled)} is scaled in proportion to exposure. Yearly"
-            " terms and ranked claims do not scale so: take it as a rough guide."
+            f"The burning cost of {', '.join(scaled)} is scaled in proportion to exposure and"
+            " trend. Yearly terms and ranked claims do not scale so: take it as a rough guide."
         )
         notices.append(Notice("burning_cost_scaled", message))
     return costs, notices

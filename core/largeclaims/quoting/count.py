@@ -4,10 +4,10 @@ from dataclasses import dataclass, replace
 
 from largeclaims import checks
 from largeclaims.errors import InputError, LargeClaimsError, Notice
-from largeclaims.estimation.counts import CountFamily, FrequencyFit, fit_counts
+from largeclaims.estimation.counts import CountFamily, FrequencyFit, FrequencyTrend, fit_counts
 from largeclaims.experience import Experience
-from largeclaims.experience.past_claims import Exposures
-from largeclaims.frequency import Frequency, NegativeBinomial, Poisson
+from largeclaims.experience.past_claims import Exposures, refuse_without_years
+from largeclaims.frequency import mixed_poisson
 
 # In years: from under a day, to a catastrophe model's catalogue of simulated years.
 _SHORTEST_PERIOD = 1e-3
@@ -29,16 +29,22 @@ def fit_count(
     exposures: Exposures | None,
     exposure: float | None,
     family: CountFamily,
+    frequency_trend: FrequencyTrend | None,
+    price_year: int | None,
 ) -> FittedCount:
     """The law of the number of claims in the year priced."""
     checks.between(_SHORTEST_PERIOD, _LONGEST_PERIOD, period_years=period_years)
     if period_years is not None and (exposures is not None or exposure is not None):
         detail = "Give period_years or exposures, not both: each says how much was observed."
         raise InputError("contradictory_terms", detail, "period_years")
+    if past.years is None:
+        refuse_without_years(frequency_trend=frequency_trend, price_year=price_year)
     try:
         if past.years is None:
             return _of_undated_claims(len(past.claims), period_years, family)
-        fit = past.frequency(exposures, exposure, family)
+        fit = past.frequency(
+            exposures, exposure, family, frequency_trend=frequency_trend, price_year=price_year
+        )
     except LargeClaimsError as error:
         if error.path == ("family",):
             error.path = ("frequency_family",)
@@ -77,10 +83,3 @@ def _over_period(fit: FrequencyFit, calendar_years: int, period_years: float) ->
         standard_error=fit.standard_error * factor,
         warnings=notices,
     )
-
-
-def mixed_poisson(mean: float, variance: float) -> Frequency:
-    """The negative binomial, or the Poisson law if the variance is no more than the mean."""
-    if variance > mean:
-        return NegativeBinomial(mean=mean, variance=variance)
-    return Poisson(mean=mean)

@@ -13,21 +13,23 @@ from largeclaims.severity import Empirical
 from largeclaims.treaties.base import LayerTerms
 from largeclaims.treaties.programme import Programme
 
-_FAR_BEYOND = 5  # Times the largest claim.
 _NOTABLE_SHARE_OF_YEARS = 0.01
 # A listing that starts above this share of its median claim is unlikely to hold all claims.
 _HIGH_START = 0.2
 
 
 def coverage_notices(
-    programme: Programme, index: int, claims: Claims, model: ClaimsModel
+    programme: Programme, index: int, claims: Claims, model: ClaimsModel, upper: float | None
 ) -> list[Notice]:
     """The warnings of one treaty. Claims are net of earlier treaties on single claims."""
     treaty = programme.treaties[index]
     subject = treaty.subject(index)
     if treaty.claim_layer:
-        notices = _layer_notices(treaty.claim_layer, subject, *_observed(programme, index, claims))
-        if model.severity.support[1] < math.inf:
+        notices = _priority_notices(
+            treaty.claim_layer, subject, _net_start(programme, index, claims)
+        )
+        # An end that the caller set is no surprise.
+        if model.severity.support[1] < (upper or math.inf):
             end = (programme.covered(index, model.severity) or model.severity).support[1]
             notices += _endpoint_notices(treaty.claim_layer, subject, end)
         return notices
@@ -47,32 +49,24 @@ def _start_of_listing(claims: Claims) -> float:
     return float((claims.amounts if claims.thresholds is None else claims.thresholds).min())
 
 
-def _observed(programme: Programme, index: int, claims: Claims) -> tuple[float, float]:
-    """Where the listing starts and its largest claim, as the treaty sees them."""
+def _net_start(programme: Programme, index: int, claims: Claims) -> float:
+    """Where the listing starts, as the treaty sees it."""
     start, largest = _start_of_listing(claims), float(claims.amounts.max())
+    if start == 0:
+        return start
     ends = Empirical(amounts=np.array([max(start, checks.SMALLEST), largest]))
     net = programme.covered(index, ends)
-    if net is None or net.support[1] == 0:
-        return start, largest
-    return net.support[0] if start > 0 else 0.0, net.support[1]
+    return start if net is None or net.support[1] == 0 else net.support[0]
 
 
-def _layer_notices(layer: LayerTerms, subject: str, start: float, largest: float) -> list[Notice]:
-    notices = []
-    if layer.priority < start:
-        message = (
-            f"The priority of {subject} is below where the claims start, at {start:,.8g}."
-            " If smaller claims went unreported, the price is too low."
-        )
-        notices.append(Notice("priority_below_data", message))
-    top = layer.top if layer.limit < math.inf else layer.priority
-    if layer.priority > largest or top > _FAR_BEYOND * largest:
-        message = (
-            f"The layer of {subject} reaches {top / largest:.3g} times the largest claim,"
-            f" {largest:,.8g}. The price there rests on the fitted tail alone."
-        )
-        notices.append(Notice("extrapolation", message))
-    return notices
+def _priority_notices(layer: LayerTerms, subject: str, start: float) -> list[Notice]:
+    if layer.priority >= start:
+        return []
+    message = (
+        f"The priority of {subject} is below where the claims start, at {start:,.8g}."
+        " If smaller claims went unreported, the price is too low."
+    )
+    return [Notice("priority_below_data", message)]
 
 
 def _endpoint_notices(layer: LayerTerms, subject: str, end: float) -> list[Notice]:

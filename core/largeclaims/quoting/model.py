@@ -1,5 +1,6 @@
 """The model behind a quote: the observed claims up to a threshold, a fitted tail, and a count."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -22,6 +23,8 @@ class TailChoice:
     threshold: float
     family: str
     estimator: Estimator
+    upper: float | None = None
+    fixed: Mapping[str, float] | None = None
 
     def fit(self, claims: Claims, monte_carlo: MonteCarlo) -> Fit:
         """The fit to the claims above the threshold."""
@@ -29,6 +32,8 @@ class TailChoice:
             claims,
             self.family,
             threshold=self.threshold,
+            upper=self.upper,
+            fixed=self.fixed,
             estimator=self.estimator,
             monte_carlo=monte_carlo,
         )

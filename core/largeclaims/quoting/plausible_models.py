@@ -10,8 +10,9 @@ from largeclaims.arrays import Floats, floats
 from largeclaims.errors import Notice
 from largeclaims.estimation.counts import FrequencyFit
 from largeclaims.estimation.intervals import Fitted
-from largeclaims.quoting.count import mixed_poisson
+from largeclaims.frequency import mixed_poisson
 from largeclaims.quoting.model import ClaimsModel
+from largeclaims.quoting.plausible_counts import plausible_counts
 from largeclaims.quoting.plausible_tails import plausible_tails
 from largeclaims.severity import Severity
 from largeclaims.simulation.blocks import MonteCarlo
@@ -24,7 +25,6 @@ _MOST_STRATA = 30
 _REPEATS_A_CLAIM = 4
 _SMALLEST_BODY = 500
 _LARGEST_BODY = 1_000_000
-_NO_VARIANCE = 1e-9  # Less than this is the rounding of a difference.
 
 
 @dataclass(frozen=True)
@@ -39,34 +39,30 @@ class PlausibleModels:
     strata: Sequence[Floats]
     rates: Floats
     threshold: float
-    contagion: float
+    contagions: Floats
 
     @classmethod
     def draw(
-        cls, fitted: Fitted, body: Floats, counts: FrequencyFit, monte_carlo: MonteCarlo
+        cls, fitted: Fitted, body: Floats, counts: FrequencyFit, size: int, monte_carlo: MonteCarlo
     ) -> tuple["PlausibleModels", list[Notice]]:
         """With Jeffreys's prior, n Poisson claims give their rate the law Gamma(n + 1/2).
 
         Each part has a gamma law of its own, and the tail takes the half.
         """
-        tails, notices = plausible_tails(fitted, monte_carlo)
+        tails, notices = plausible_tails(fitted, size, monte_carlo)
         cuts = _SMALLEST_STRATUM * (2 ** np.arange(1, _MOST_STRATA) - 1)
         strata = [part for part in np.split(-np.sort(-body), cuts[cuts < body.size]) if part.size]
         observed = floats([len(fitted.sample), *map(len, strata)])
         shapes = np.append(observed[0] + 0.5, observed[1:])
         rng = monte_carlo.generator(1)
         numbers = rng.gamma(shapes, size=(len(tails), shapes.size))
-        # Overdispersion makes all the rates less certain together.
-        mean, variance = counts.frequency.mean, counts.frequency.variance
-        shared_variance = (counts.standard_error / mean) ** 2 - 1 / observed.sum()
-        if shared_variance > _NO_VARIANCE:
-            numbers *= rng.gamma(1 / shared_variance, shared_variance, (len(tails), 1))
+        factors, contagions = plausible_counts(counts, rng, len(tails))
         models = cls(
             tails=tails,
             strata=strata,
-            rates=numbers * mean / observed.sum(),
+            rates=numbers * factors[:, None] * counts.frequency.mean / observed.sum(),
             threshold=fitted.sample.threshold or 0.0,
-            contagion=(variance - mean) / mean**2,
+            contagions=contagions,
         )
         return models, notices
 
@@ -88,7 +84,7 @@ class PlausibleModels:
             tail=self.tails[index],
             threshold=self.threshold,
             tail_probability=rates[0] / mean,
-            frequency=mixed_poisson(mean, mean + self.contagion * mean**2),
+            frequency=mixed_poisson(mean, mean + float(self.contagions[index]) * mean**2),
         )
 
     @cached_property

@@ -1,13 +1,14 @@
 """From observed claims to prices: count the claims, fit the tail, splice it on, and price."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from largeclaims.claims import Claims
-from largeclaims.estimation.counts import CountFamily, FrequencyFit
+from largeclaims.estimation.counts import CountFamily, FrequencyFit, FrequencyTrend
 from largeclaims.estimation.estimators import Estimator
 from largeclaims.estimation.fit import Fit
 from largeclaims.experience.past_claims import Experience, Exposures, experience
+from largeclaims.experience.size_trend import size_trend_notices
 from largeclaims.frequency import Frequency
 from largeclaims.loss import DEFAULT_LEVELS, Interval, Method
 from largeclaims.pricing.loadings import PremiumRule
@@ -15,6 +16,7 @@ from largeclaims.pricing.prices import Prices, TotalPrice, TreatyPrice, price_tr
 from largeclaims.quoting.burning_cost import BurningCost, burning_costs
 from largeclaims.quoting.count import fit_count
 from largeclaims.quoting.coverage import coverage_notices
+from largeclaims.quoting.extrapolation import extrapolated_shares, extrapolation_notices
 from largeclaims.quoting.model import ClaimsModel
 from largeclaims.quoting.tail import fit_tail
 from largeclaims.quoting.uncertainty import (
@@ -32,10 +34,14 @@ from largeclaims.treaties.programme import Programme, Structure
 
 @dataclass(frozen=True, kw_only=True)
 class QuotedTreaty(TreatyPrice):
-    """A price beside the experience, with the interval that the fit's uncertainty gives it."""
+    """A price beside the experience, with the interval that the fit's uncertainty gives it.
+
+    `extrapolated_share` is the share of the pure premium for amounts beyond the largest claim.
+    """
 
     interval: Interval | None
     burning_cost: BurningCost | None
+    extrapolated_share: float | None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -74,9 +80,13 @@ def quote(
     exposures: Exposures | None = None,
     exposure: float | None = None,
     frequency_family: CountFamily = "poisson",
+    frequency_trend: FrequencyTrend | None = None,
+    price_year: int | None = None,
     threshold: float | None = None,
-    family: str = "gpd",
+    family: str | None = None,
     estimator: Estimator | None = None,
+    upper: float | None = None,
+    fixed: Mapping[str, float] | None = None,
     structure: Structure = "separate",
     retained: bool = False,
     premium: PremiumRule | None = None,
@@ -89,16 +99,30 @@ def quote(
 ) -> Quote:
     """Price treaties on the observed claims up to the threshold and a fitted tail above it.
 
-    The default `resamples` is 400, or as few as 100 if refits are slow. With 0 there are no
-    intervals.
+    Without a threshold, a family and an estimator, the tail is a GPD by `Bayes`. With any of them,
+    the defaults of the others are Guillou and Hall's threshold, the GPD and `MLE`.
+
+    `frequency_trend` projects the count to `price_year`: by default the year of the claims' money,
+    or else the year after the last. The default `resamples` is 400, or as few as 100 if they are
+    slow. With 0 there are no intervals.
     """
     check_resamples(resamples, confidence)
     monte_carlo = monte_carlo or MonteCarlo()
     programme = Programme(treaties, structure)
 
     past = (experience(claims) if isinstance(claims, Claims) else claims).complete()
-    count = fit_count(past, period_years, exposures, exposure, frequency_family)
-    tail = fit_tail(past, threshold, family, estimator, monte_carlo)
+    count = fit_count(
+        past, period_years, exposures, exposure, frequency_family, frequency_trend, price_year
+    )
+    tail = fit_tail(
+        past,
+        threshold=threshold,
+        family=family,
+        estimator=estimator,
+        upper=upper,
+        fixed=fixed,
+        monte_carlo=monte_carlo,
+    )
     model = ClaimsModel.splice(past.claims, tail.fit, count.fit.frequency)
     prices = price_treaties(
         model.severity,
@@ -124,19 +148,27 @@ def quote(
         monte_carlo=monte_carlo,
     )
     costs, cost_notices = burning_costs(past, programme, count)
+    largest = float(past.claims.amounts.max())
+    shares = extrapolated_shares(model, largest, programme, prices.treaties, monte_carlo.seed)
     others = []
     if what_if:
         others = alternatives(past.claims, tail, model.frequency, programme, monte_carlo.seed)
 
-    warnings = past.warnings + count.fit.warnings + tail.fit.warnings + prices.warnings
-    warnings += intervals.warnings + cost_notices
+    warnings = past.warnings + count.fit.warnings + size_trend_notices(past.claims)
+    warnings += tail.fit.warnings + prices.warnings + intervals.warnings + cost_notices
     rows = []
     for index, price in enumerate(prices.treaties):
-        notices = coverage_notices(programme, index, past.claims, model)
+        notices = coverage_notices(programme, index, past.claims, model, upper)
+        notices += extrapolation_notices(shares[index], price.treaty.subject(index), largest)
         warnings += notices
         fields = vars(replace(price, warnings=price.warnings + notices))
         rows.append(
-            QuotedTreaty(**fields, interval=intervals.treaties[index], burning_cost=costs[index])
+            QuotedTreaty(
+                **fields,
+                interval=intervals.treaties[index],
+                burning_cost=costs[index],
+                extrapolated_share=shares[index],
+            )
         )
     warnings += sensitivity_notices(others, intervals.treaties)
     return Quote(

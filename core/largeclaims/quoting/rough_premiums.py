@@ -43,7 +43,7 @@ def _xl_costs(models: PlausibleModels, cover: XL) -> Floats:
 def _gamma_approximation(models: PlausibleModels, cover: XL, limit: float) -> Floats:
     """The mean ceded, if the year's total in the layer were gamma with its own two moments."""
     mean = _layer_moments(models, cover.priority, limit)
-    scale = _layer_moments(models, cover.priority, limit, order=2) / mean + models.contagion * mean
+    scale = _layer_moments(models, cover.priority, limit, order=2) / mean + models.contagions * mean
     shape = mean / scale
 
     def stop_loss(amount: float) -> Floats:

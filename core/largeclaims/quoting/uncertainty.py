@@ -18,9 +18,11 @@ from largeclaims.errors import InputError, LargeClaimsError, Notice
 from largeclaims.estimation.counts import FrequencyFit
 from largeclaims.estimation.fit import Fit
 from largeclaims.loss import Interval
+from largeclaims.pricing.loadings import sum_if_known
 from largeclaims.pricing.valuation import Valuation
 from largeclaims.quoting.model import ClaimsModel
 from largeclaims.quoting.plausible_models import PlausibleModels
+from largeclaims.quoting.plausible_tails import cost_of_a_tail
 from largeclaims.quoting.rough_premiums import rough_premiums
 from largeclaims.simulation.blocks import MonteCarlo
 from largeclaims.treaties.programme import Programme
@@ -29,7 +31,7 @@ DEFAULT_RESAMPLES = 400
 _FEWEST_RESAMPLES = 100  # With fewer, a bound of a 90% interval rests on under five models.
 _MOST_RESAMPLES = 20_000  # Each is a severity in memory.
 # In claims drawn, of which a core does about 2e8 a second:
-_WORK_OF_REFITS = 1e9
+_WORK_OF_TAILS = 1e9
 _WORK_OF_SIMULATED_PREMIUMS = 2e8
 _FIRST_REACH = 6  # So many models on each side of a bound are priced at first.
 _ORDER_TOLERANCE = 1.002  # Quick premiums have four digits, so closer ones count as in order.
@@ -67,8 +69,8 @@ def check_resamples(resamples: int | None, confidence: float) -> None:
 
 
 def default_resamples(fit: Fit, confidence: float) -> int:
-    """400, or fewer in steps of 100 if refits are slow."""
-    affordable = int(_WORK_OF_REFITS / fit.fitted.cost) // 100 * 100
+    """400, or fewer in steps of 100 if the tails are slow to draw."""
+    affordable = int(_WORK_OF_TAILS / cost_of_a_tail(fit.fitted)) // 100 * 100
     return max(min(affordable, DEFAULT_RESAMPLES), _FEWEST_RESAMPLES, _fewest_models(confidence))
 
 
@@ -93,8 +95,9 @@ def premium_intervals(
     if not resamples:
         return none
     try:
-        resampling = replace(monte_carlo, runs=resamples)
-        models, notices = PlausibleModels.draw(fit.fitted, model.body, count, resampling)
+        models, notices = PlausibleModels.draw(
+            fit.fitted, model.body, count, resamples, monte_carlo
+        )
     except InputError as error:
         if error.code == "too_much_work":
             raise
@@ -121,14 +124,18 @@ def intervals_over(
     pricer = _ModelPricer(models, fitted, seed)
     rough = [rough_premiums(models, treaty) for treaty in programme.treaties]
     indices = range(len(programme.treaties))
-    intervals = [pricer.interval([index], rough[index], confidence) for index in indices]
+    intervals = [
+        _including(premiums[index], pricer.interval([index], rough[index], confidence))
+        for index in indices
+    ]
     total = None
     if programme.has_total:
         total = pricer.interval(indices, _rough_total(rough, premiums), confidence)
+        total = _including(sum_if_known(premiums), total)
 
     notices = []
     share = float(np.mean([not tail.decay.has_moment(1) for tail in models.tails]))
-    if share > _NOTABLE_SHARE:
+    if share > _NOTABLE_SHARE and _pays_whole_tail(programme, models):
         message = (
             f"{share:.0%} of the resampled tails have no finite mean, so the claims cannot rule out"
             " that unlimited cover has no price."
@@ -153,6 +160,30 @@ def intervals_over(
     return PremiumIntervals(
         treaties=intervals, total=total, uncertainty=uncertainty, warnings=notices
     )
+
+
+def _including(premium: float | None, interval: Interval | None) -> Interval | None:
+    """The interval, widened if need be to hold its premium.
+
+    The premium can fall outside a narrow one, or outside one of short simulations.
+    """
+    if premium is None or interval is None:
+        return interval
+    assert interval.lower is not None
+    assert interval.upper is not None
+    return Interval(min(interval.lower, premium), max(interval.upper, premium))
+
+
+def _pays_whole_tail(programme: Programme, models: PlausibleModels) -> bool:
+    """Whether some treaty has no price on the heaviest of the tails."""
+    heaviest = min(range(len(models)), key=lambda draw: models.tails[draw].decay.alpha)
+    valuation = models.model(heaviest, lowest_priority=math.inf).valuation(programme)
+    for index in range(len(programme.treaties)):
+        amount = valuation.ceded(index)
+        claim = amount.dominant_claim(programme, valuation.severity, valuation.frequency)
+        if claim and not claim.severity.decay.has_moment(1, claim.rank):
+            return True
+    return False
 
 
 class _ModelPricer:

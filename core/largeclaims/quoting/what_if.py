@@ -77,10 +77,11 @@ def _other_choices(claims: Claims, tail: FittedTail) -> Iterator[tuple[str, Tail
         yield "threshold", replace(chosen, threshold=threshold)
     for family in _OTHER_FAMILIES:
         if family != chosen.family:
-            yield "family", replace(chosen, family=family, estimator=MLE())
+            yield "family", replace(chosen, family=family, estimator=MLE(), fixed=None)
     for family, estimator in [(chosen.family, MLE()), *_ROBUST_FITS]:
         if (family, estimator) != (chosen.family, chosen.estimator):
-            yield "estimator", replace(chosen, family=family, estimator=estimator)
+            fixed = chosen.fixed if family == chosen.family else None
+            yield "estimator", replace(chosen, family=family, estimator=estimator, fixed=fixed)
 
 
 def sensitivity_notices(

@@ -28,7 +28,8 @@ class FitRequest(ClaimsRequest):
     """The family to fit. `gamma_loggamma` and `gamma_lognormal` are mixtures of two."""
     threshold: Number | None = None
     """Only the claims strictly above this are fitted. `pareto`, `gpd` and `loggamma` start there,
-    and other families are truncated there. Without it, a Pareto threshold is estimated."""
+    and other families are truncated there. Without it, a Pareto threshold is estimated, and
+    `bayes` fits the largest 3 sqrt(n) of n claims."""
     upper: Number | None = None
     """Claims above this cannot occur or were never listed (upper truncation)."""
     fixed: Annotated[dict[str, Number], Short] | None = None
@@ -68,7 +69,7 @@ class Fit(Result):
     parameters: dict[str, float]
     """The estimated and the fixed parameters, by name."""
     standard_errors: dict[str, Figure]
-    """Of the estimated ones: from the observed information, or else from a bootstrap."""
+    """Of the estimated ones: from the observed information, the posterior or a bootstrap."""
     sampling_error: Figure
     """The standard error that sampling its subsets adds to a generalized median."""
     intervals: dict[str, Interval] | None
@@ -90,6 +91,8 @@ class Fit(Result):
     Null for mixtures, the extended laws and a bounded GPD."""
     quantiles: list[Quantile]
     """For each of the tail probabilities."""
+    prior: str | None = None
+    """For `bayes`: what the prior assumes, and what that can cost."""
 
 
 class FitResult(Fit, RandomResult):
@@ -113,6 +116,11 @@ class FitResult(Fit, RandomResult):
             "family": "pareto",
             "threshold": 1.5,
             "estimator": {"name": "generalized_median", "k": 4},
+        },
+        "A market alpha of 1.6 as the prior": {
+            "claims": {"dataset": "payments-96"},
+            "family": "gpd",
+            "estimator": {"name": "bayes", "xi_mean": 0.625, "xi_std": 0.15},
         },
         "Censored claims": {
             "claims": {

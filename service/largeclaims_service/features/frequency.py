@@ -10,7 +10,7 @@ from largeclaims.experience import yearly_counts
 from largeclaims_service.operation import Context, operation
 from largeclaims_service.vocabulary.base import Figures, Result, Schema, Whole
 from largeclaims_service.vocabulary.claims import Claims
-from largeclaims_service.vocabulary.experience import ExperienceRequest, ExposureRequest
+from largeclaims_service.vocabulary.experience import ExposureRequest
 from largeclaims_service.vocabulary.frequency import Frequency
 
 
@@ -31,11 +31,22 @@ class DispersionTest(Schema):
     statistic: float
     """The sum of (count - mean)^2 / mean."""
     degrees_of_freedom: int
-    """The years less one."""
+    """The years less one, and less one more for a fitted trend."""
     index: float
     """Their ratio, which is about 1 for Poisson counts."""
     p_value: float
     """The upper tail of chi-square."""
+
+
+class TrendTest(Schema):
+    """Do the counts rise or fall, at equal exposure?"""
+
+    rate: float
+    """Their yearly growth, by Poisson regression."""
+    standard_error: float
+    """Of the rate. It allows for overdispersion."""
+    p_value: float
+    """Of the test that the rate is 0, or the number given as `frequency_trend`."""
 
 
 class FrequencyFit(Result):
@@ -55,6 +66,12 @@ class FrequencyFit(Result):
     """The exposure of each."""
     exposure: float
     """The exposure of the year described."""
+    trend: TrendTest | None = None
+    """What the counts show, whether or not it is used. Null for under three years."""
+    frequency_trend: float | None = None
+    """The yearly growth by which the count was projected, if it was."""
+    projected_year: int | None = None
+    """The year to which it was projected, if the counts have years."""
 
 
 @operation(
@@ -65,16 +82,17 @@ class FrequencyFit(Result):
             "counts": [13, 15, 20, 37, 31, 29, 20, 44],
             "exposures": [100, 105, 110, 120, 125, 130, 130, 140],
             "exposure": 150,
-        }
+        },
+        "A rising count": {"counts": [13, 15, 20, 27, 31, 29, 40, 44], "frequency_trend": "fit"},
     },
 )
 def fit_frequency(request: FrequencyRequest, context: Context) -> object:
     """Fit the yearly number of claims.
 
-    Chooses between Poisson and negative binomial by a test of dispersion.
+    Chooses between Poisson and negative binomial by a test of dispersion, and tests for a trend.
     """
     if request.counts is not None:
-        for name in ("claims", *ExperienceRequest.model_fields):
+        for name in ("claims", *request.experience_fields):
             if getattr(request, name) is not None:
                 raise InputError("invalid_request", yearly_counts.CLAIMS_OR_COUNTS, name)
     past = None if request.claims is None else request.experience_of(context.claims(request))

@@ -2,7 +2,7 @@
 
 import inspect
 from types import SimpleNamespace
-from typing import Any
+from typing import Annotated, Any
 
 from largeclaims import __version__
 from largeclaims.estimation.counts import CountFamily
@@ -18,6 +18,7 @@ from largeclaims_service.vocabulary.base import (
     Number,
     RandomResult,
     Schema,
+    Short,
     Whole,
 )
 from largeclaims_service.vocabulary.claims import Claims, DatasetReference, Degrouping
@@ -43,12 +44,18 @@ class QuoteChoices(ExposureRequest, PricingOptions):
     family: Family | None = None
     """The family of the tail. The default is `gpd`."""
     estimator: Estimator | None = None
-    """How to fit it. The default is `mle`."""
+    """How to fit it. The default is `bayes` if neither `threshold` nor `family` is given, and
+    else `mle`."""
+    upper: Number | None = None
+    """The largest possible claim, in the money of the quote, such as the largest sum insured. The
+    fitted tail is truncated there."""
+    fixed: Annotated[dict[str, Number], Short] | None = None
+    """Parameters of the tail to hold at known values, by name."""
     confidence: Number | None = None
     """The level of the premiums' intervals. The default is 0.9."""
     resamples: Whole | None = None
     """The plausible models behind those intervals. The default is 400, or as few as 100 if
-    refits are slow; 0 leaves the intervals out."""
+    they are slow to draw; 0 leaves the intervals out."""
     what_if: bool | None = None
     """Whether to price under other thresholds, families and estimators too. The default is true."""
 
@@ -64,7 +71,7 @@ class BurningCost(Schema):
     """What the treaty would have paid on the past claims, in the money of the quote."""
 
     ceded: float
-    """The mean a year, scaled to the exposure priced."""
+    """The mean a year, scaled to the exposure priced and by any trend in the count."""
     pure_premium: float
     """The premium that would have covered it, with the reinstatement premiums."""
     by_year: list[SettledYear]
@@ -78,6 +85,9 @@ class QuotedTreaty(TreatyPrice):
     """For the pure premium, from the uncertainty of the fitted severity and frequency."""
     burning_cost: BurningCost | None
     """Null if the treaty has yearly terms and the claims have no years."""
+    extrapolated_share: float | None = None
+    """The share of the pure premium that is for amounts beyond the largest claim. Null if there is
+    no premium."""
 
 
 class QuotedTotal(TotalPrice):
@@ -218,8 +228,9 @@ def quote(request: QuoteRequest, context: Context) -> object:
     }
     made = {
         "threshold": found.threshold,
+        "family": found.fit.family,
         "estimator": found.fit.estimator,
-        "price_year": found.price_year,
+        "price_year": found.price_year or request.price_year,
         "resamples": found.resamples,
     }
     given = {name: value for name, value in request if value is not None and name != "claims"}

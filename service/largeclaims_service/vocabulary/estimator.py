@@ -4,7 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from largeclaims.estimation import estimators, explicit
+from largeclaims.estimation import bayes, estimators, explicit
 from largeclaims.estimation import tail_estimators as tail
 from largeclaims_service.vocabulary.base import Number, Term, Whole
 
@@ -32,11 +32,28 @@ class _Named(Term):
 
 
 class MLE(_Named):
-    """Maximum likelihood. It alone handles every family, censoring and truncation."""
+    """Maximum likelihood. It handles every family, censoring and truncation."""
 
     builds = estimators.MLE
     name: Literal["mle"]
     """Selects this estimator."""
+
+
+class Bayes(_Named):
+    """GPD: with a prior on xi, which steadies the tail. It allows for censoring and truncation.
+
+    The default prior is weak, but assumes a finite mean. Without a threshold, it fits the largest
+    3 sqrt(n) of n claims.
+    """
+
+    builds = bayes.Bayes
+    name: Literal["bayes"]
+    """Selects this estimator."""
+    xi_mean: Number | None = None
+    """The mean of your own, normal prior: 1 / alpha for a market alpha. With `xi_std` alone, it is
+    0.4."""
+    xi_std: Number | None = None
+    """Its standard deviation. With `xi_mean` alone, it is 0.2."""
 
 
 class Unbiased(_Named):
@@ -191,7 +208,7 @@ class GeneralizedHill(_Named):
 
 
 Estimator = Annotated[
-    MLE | Unbiased | Moments | QQ | Johnson | TrimmedMean | GeneralizedMedian | PWM | MDPDE,
+    MLE | Unbiased | Moments | QQ | Johnson | TrimmedMean | GeneralizedMedian | PWM | MDPDE | Bayes,
     Field(discriminator="name"),
 ]
 TailEstimator = Annotated[

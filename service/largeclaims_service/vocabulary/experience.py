@@ -1,8 +1,8 @@
 """How past claims are made comparable, as JSON."""
 
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
-from pydantic import Field
+from pydantic import Field, ValidationError, ValidatorFunctionWrapHandler, WrapValidator
 
 from largeclaims.claims import Claims
 from largeclaims.experience.past_claims import Experience, experience
@@ -10,6 +10,14 @@ from largeclaims_service.limits import MOST_YEARS
 from largeclaims_service.vocabulary.base import Number, Schema, Whole
 
 ByYear = Annotated[dict[int, Number], Field(max_length=MOST_YEARS)]
+
+
+def _as_one_error(value: Any, validate: ValidatorFunctionWrapHandler) -> Any:
+    """Pydantic would report each side of the union, under a pointer that leads nowhere."""
+    try:
+        return validate(value)
+    except ValidationError:
+        raise ValueError('a trend must be a yearly rate, such as 0.03, or "fit"') from None
 
 
 class ExperienceRequest(Schema):
@@ -24,23 +32,41 @@ class ExperienceRequest(Schema):
     index: ByYear | None = None
     """In place of a rate: an index by year, such as {"2023": 100, "2024": 104}."""
     price_year: Whole | None = None
-    """The year whose money is wanted. With an index, the default is its last year."""
+    """The year whose money is wanted, and to which a trend in the count is projected. With an
+    index, the default is its last year."""
     reporting_threshold: Number | None = None
     """Smaller claims were not listed. It is in each year's own money, and moves with the claims."""
 
+    @property
+    def experience_fields(self) -> list[str]:
+        """The fields that describe the claims, and not what is done with them."""
+        return list(ExperienceRequest.model_fields)
+
     def experience_of(self, claims: Claims) -> Experience:
         """The claims of the period, in the money asked for."""
-        return experience(claims, **self.arguments(*ExperienceRequest.model_fields))
+        return experience(claims, **self.arguments(*self.experience_fields))
 
     def other_options(self, *but: str) -> dict[str, Any]:
         """The options that are not about the experience."""
-        return self.options(*ExperienceRequest.model_fields, *but)
+        return self.options(*self.experience_fields, *but)
 
 
 class ExposureRequest(ExperienceRequest):
-    """The same, with the size of the portfolio."""
+    """The same, with the size of the portfolio and the trend of its count."""
 
     exposures: Annotated[list[Number], Field(max_length=MOST_YEARS)] | ByYear | None = None
-    """The exposure of every year of the period: by year, or as a list in their order."""
+    """The exposure of every year of the period: by year, or as a list in their order. A year
+    without claims may have 0."""
     exposure: Number | None = None
     """The exposure of the year to describe. The default is that of the last year."""
+    frequency_trend: Annotated[Number | Literal["fit"], WrapValidator(_as_one_error)] | None = None
+    """The yearly growth of the count at equal exposure, such as 0.03, or `fit` to estimate it. The
+    count is projected to `price_year`, or without one to the year after the last."""
+
+    @property
+    def experience_fields(self) -> list[str]:
+        """With a trend and no index, `price_year` is only the year to which the trend leads."""
+        names = super().experience_fields
+        if self.frequency_trend is not None and self.inflation is None and self.index is None:
+            names.remove("price_year")
+        return names

@@ -1,0 +1,123 @@
+"""The likelihood of yearly counts with mean mu = mean * weight and variance mu + contagion mu^2."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import optimize, special
+
+from largeclaims.arrays import Floats, dot, floats
+from largeclaims.numerics.special import log_binomial
+
+_SIGNIFICANCE = 0.05  # Of the test of dispersion.
+# The mean has any size, so only the root finder's relative tolerance may stop it.
+_MEAN_TOLERANCE = 1e-300
+_MOST_ITERATIONS = 500
+# The search for c in variance = mu + c mu^2 runs from where c mu makes no difference from Poisson,
+# to where nearly every year is empty.
+_LEAST_OVERDISPERSION = 1e-6
+_MOST_CONTAGION = 1e6
+_LOG_CONTAGION_TOLERANCE = 1e-9  # Finer than a flat maximum can be located in double precision.
+
+
+@dataclass(frozen=True)
+class DispersionTest:
+    """Pearson's sum of (n - mu)^2 / mu against chi-square. `index` is that sum per degree."""
+
+    statistic: float
+    degrees_of_freedom: int
+    index: float
+    p_value: float
+
+    @property
+    def rejects_poisson(self) -> bool:
+        return self.p_value < _SIGNIFICANCE
+
+
+@dataclass(frozen=True)
+class YearlyCounts:
+    """The counts of the years with exposure.
+
+    A year's weight is its expected count over that of the year described, and its time is counted
+    from that year. `has_fitted_slope` says that the weights hold a trend fitted to these counts.
+    """
+
+    counts: Floats
+    weights: Floats
+    times: Floats
+    has_fitted_slope: bool = False
+
+    def trended(self, slope: float) -> "YearlyCounts":
+        """With the expected count growing by a further factor exp(slope) a year."""
+        return replace(self, weights=self.weights * np.exp(slope * self.times))
+
+    def with_fitted_slope(self, slope: float) -> "YearlyCounts":
+        return replace(self.trended(slope), has_fitted_slope=True)
+
+    def about_middle_year(self) -> "YearlyCounts":
+        """With times that keep the weights of any trend small."""
+        return replace(self, times=self.times - self.times.mean())
+
+    def mean(self, contagion: float = 0.0) -> float:
+        """The root of the score, the sum of (n - mu) / (1 + contagion mu)."""
+        n, weights = self.counts, self.weights
+        if contagion == 0:
+            return float(n.sum() / weights.sum())
+        rates = n / weights
+        if np.ptp(weights) == 0 or np.ptp(rates) == 0:
+            return float(rates.mean())
+
+        def score(mean: float) -> float:
+            return float(np.sum((n - mean * weights) / (1 + contagion * mean * weights)))
+
+        top = 2 * rates.max()
+        return float(optimize.brentq(score, 0, top, xtol=_MEAN_TOLERANCE, maxiter=_MOST_ITERATIONS))
+
+    def means(self, contagion: float = 0.0) -> Floats:
+        """The fitted mu of each year."""
+        return self.mean(contagion) * self.weights
+
+    def contagion(self) -> float:
+        """Its maximum likelihood estimate, which is 0 if Poisson fits best."""
+        n, poisson = self.counts, self.means()
+        if np.sum((n - poisson) ** 2 - n) <= 0:  # The slope of the log-likelihood at 0.
+            return 0.0
+
+        def minus_log_likelihood(log_contagion: float) -> float:
+            contagion = math.exp(log_contagion)
+            odds = contagion * self.mean(contagion) * self.weights
+            logs = log_binomial(n, 1 / contagion, odds / (1 + odds), 1 / (1 + odds))
+            return -float(np.sum(logs - np.log1p(n * contagion)))
+
+        least = _LEAST_OVERDISPERSION / max(poisson.max(), 1)
+        best = optimize.minimize_scalar(
+            minus_log_likelihood,
+            bounds=(math.log(least), math.log(_MOST_CONTAGION)),
+            options={"xatol": _LOG_CONTAGION_TOLERANCE},
+        )
+        return math.exp(best.x)
+
+    def dispersion(self) -> DispersionTest | None:
+        """None if the fit leaves no year over to judge it by."""
+        freedom = self.counts.size - (2 if self.has_fitted_slope else 1)
+        if freedom < 1:
+            return None
+        means = self.means()
+        statistic = float(np.sum((self.counts - means) ** 2 / means))
+        p_value = float(special.chdtrc(freedom, statistic))
+        return DispersionTest(statistic, freedom, statistic / freedom, p_value)
+
+    def variance_of_log_mean(self, means: Floats, contagions: ArrayLike) -> Floats:
+        """That of the estimate for the year described, under each of the contagions.
+
+        With the information w = mu / (1 + contagion mu) of each year, it is 1 / sum w. A fitted
+        slope adds m^2 / sum w (t - m)^2, where m is the mean time, as in any regression.
+        """
+        information = means / (1 + floats(contagions)[..., None] * means)
+        total = information.sum(axis=-1)
+        if not self.has_fitted_slope:
+            return floats(1 / total)
+        middle = dot(information, self.times) / total
+        spread = dot(information, (self.times - middle[..., None]) ** 2)
+        return floats(1 / total + middle**2 / spread)

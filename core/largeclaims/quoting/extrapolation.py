@@ -1,0 +1,67 @@
+"""How much of each premium pays for amounts beyond the largest claim."""
+
+import math
+from collections.abc import Sequence
+
+from largeclaims.errors import LargeClaimsError, Notice
+from largeclaims.pricing.prices import TreatyPrice
+from largeclaims.pricing.valuation import Valuation
+from largeclaims.quoting.model import ClaimsModel
+from largeclaims.severity.net import Net
+from largeclaims.treaties.programme import Programme
+
+_NOTABLE_SHARE = 0.25
+
+
+def extrapolated_shares(
+    model: ClaimsModel,
+    largest: float,
+    programme: Programme,
+    prices: Sequence[TreatyPrice],
+    seed: int,
+) -> list[float | None]:
+    """1 - (the premium with every claim capped at the largest one observed) / (the premium).
+
+    None where the premium is 0 or unknown.
+    """
+    capped = Valuation(Net(model.severity, largest), model.frequency, programme)
+    fitted = model.valuation(programme)
+    shares: list[float | None] = []
+    for index, price in enumerate(prices):
+        layer, premium = price.treaty.claim_layer, price.pure_premium
+        if not premium:
+            shares.append(None)
+        elif premium == math.inf:
+            shares.append(1.0)
+        elif layer and layer.top <= largest and not programme.inuring_to(index):
+            shares.append(0.0)
+        else:
+            shares.append(_share(capped, fitted, index, price, seed))
+    return shares
+
+
+def _share(
+    capped: Valuation, fitted: Valuation, index: int, price: TreatyPrice, seed: int
+) -> float | None:
+    inside, whole = capped.exact_premium(index), price.pure_premium
+    try:
+        if inside is None:  # Two short simulations of one seed share most of their error.
+            inside = capped.simulated_premiums([index], seed)[index]
+            whole = fitted.simulated_premiums([index], seed)[index]
+        elif price.ceded.methods.mean != "exact":
+            whole = fitted.exact_premium(index) or whole
+    except LargeClaimsError:
+        return None
+    return max(1 - inside / whole, 0.0) if whole else None
+
+
+def extrapolation_notices(share: float | None, subject: str, largest: float) -> list[Notice]:
+    """Warn if much of a premium rests on the fitted tail alone."""
+    if share is None or share <= _NOTABLE_SHARE:
+        return []
+    message = (
+        f"{share:.0%} of the premium of {subject} is for amounts beyond the largest claim,"
+        f" {largest:,.8g}, and rests on the fitted tail alone. Read its interval. If no claim can"
+        " exceed some amount, such as the largest sum insured, give that as upper."
+    )
+    return [Notice("extrapolation", message)]
