@@ -153,11 +153,11 @@ SETTINGS = {
 # These errors need real processes or the client, so a test of their own raises them.
 RAISED_BY_TEST = {
     "database_unavailable": (
-        "service/test_job_recovery.py",
+        "service/jobs/test_job_recovery.py",
         "test_a_job_survives_a_restart_of_postgresql",
     ),
     "worker_lost": (
-        "service/test_job_recovery.py",
+        "service/jobs/test_job_recovery.py",
         "test_a_job_that_keeps_killing_its_worker_fails",
     ),
     "http_error": ("codes/test_raised.py", "test_the_client_gives_a_code_to_the_error_of_a_proxy"),

@@ -203,19 +203,21 @@ def test_the_manual_names_everything_and_its_example_runs(capsys):
     assert quote.treaties[0].pure_premium == pytest.approx(quote.fit.count / 4 * layer_mean)
 
 
-MODEL = largeclaims.Pareto(alpha=2, threshold=1), largeclaims.Poisson(mean=3)
-CLAIMS = largeclaims.Claims([2, 3, 5, 9, 20], years=[2020, 2020, 2021, 2021, 2022])
+ANY_MODEL = largeclaims.Pareto(alpha=2, threshold=1), largeclaims.Poisson(mean=3)
+FEW_CLAIMS = largeclaims.Claims([2, 3, 5, 9, 20], years=[2020, 2020, 2021, 2021, 2022])
 
 
 @pytest.mark.parametrize(
     ("name", "call"),
     [
         ("measure", lambda typo: largeclaims.CostOfCapital(rate=0.06, measure=typo)),
-        ("sampler", lambda typo: largeclaims.simulate_exceedances(*MODEL, 2, sampler=typo)),
-        ("intervals", lambda typo: largeclaims.fit_severity(CLAIMS, "pareto", intervals=typo)),
+        ("sampler", lambda typo: largeclaims.simulate_exceedances(*ANY_MODEL, 2, sampler=typo)),
+        ("intervals", lambda typo: largeclaims.fit_severity(FEW_CLAIMS, "pareto", intervals=typo)),
         (
             "frequency_family",
-            lambda typo: largeclaims.quote(CLAIMS, [largeclaims.LCR(k=1)], frequency_family=typo),
+            lambda typo: largeclaims.quote(
+                FEW_CLAIMS, [largeclaims.LCR(k=1)], frequency_family=typo
+            ),
         ),
     ],
 )

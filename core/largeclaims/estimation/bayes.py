@@ -7,7 +7,6 @@ import numpy as np
 from scipy import special
 
 from largeclaims import checks
-from largeclaims.arrays import Floats
 from largeclaims.claims import Claims
 from largeclaims.errors import InputError, Notice
 from largeclaims.estimation.estimators import SearchingEstimator
@@ -70,7 +69,7 @@ class Bayes(SearchingEstimator):
 
     def posterior(self, model: Model, sample: Sample) -> GridPosterior:
         """The posterior of the free parameters."""
-        likelihood = GPDLikelihood(model, _with_ties_spread(model, sample))
+        likelihood = GPDLikelihood(model, sample)
         prior = self.prior
         return GridPosterior.of(likelihood, prior.logpdf, (LOWEST_XI, prior.highest), model.known)
 
@@ -112,33 +111,13 @@ def square_root_threshold(claims: Claims) -> float:
     return float(amounts[at])
 
 
-def _with_ties_spread(model: Model, sample: Sample) -> Sample:
-    """Spread equal, uncensored claims evenly, up to halfway to the nearest other amount."""
-    exact = np.arange(len(sample)) if sample.censored is None else np.flatnonzero(~sample.censored)
-    order = exact[np.argsort(sample.amounts[exact], kind="stable")]
-    x = sample.amounts[order]
-    distinct, first, counts = np.unique(x, return_index=True, return_counts=True)
-    if distinct.size in (1, x.size):
-        return sample
-    gaps = np.diff(distinct)
-    nearest = np.minimum(np.append(np.inf, gaps), np.append(gaps, np.inf))
-    low: Floats | float = (sample.threshold or 0.0) if sample.lows is None else sample.lows[order]
-    room_below = x - np.maximum(low, model.known["threshold"])
-    room_above = (sample.upper or math.inf) - x
-    reach = np.minimum(np.repeat(nearest, counts) / 2, np.minimum(room_below, room_above))
-    place = (np.arange(x.size) - np.repeat(first, counts) + 0.5) / np.repeat(counts, counts)
-    amounts = sample.amounts.copy()
-    amounts[order] = x + (2 * place - 1) * reach
-    return replace(sample, amounts=amounts)
-
-
 def _conflict_notices(prior: XiPrior, model: Model, sample: Sample) -> list[Notice]:
     """Warn if the claims alone put xi clearly above or below where the prior does.
 
     By the claims, xi exceeds a value with the confidence Phi(r), where r is the signed root of the
     profile likelihood ratio. That confidence is averaged over the prior.
     """
-    likelihood = GPDLikelihood(model, _with_ties_spread(model, sample))
+    likelihood = GPDLikelihood(model, sample)
     xi_range = (_LOWEST_CHECKED_XI, HIGHEST_XI)
     grid = GridPosterior.of(likelihood, np.zeros_like, xi_range, model.known)
     profile = grid.log_density.max(axis=1)

@@ -22,10 +22,12 @@ from largeclaims.estimation.sample import Sample
 Range = tuple[float, float]
 
 _SEARCH_CELLS = (24, 24)  # Of xi and of nu, while the grid closes in on the posterior.
-_FINAL_CELLS = (96, 48)
+_FINAL_CELLS = (96, 64)
 _NEGLIGIBLE = 16.0  # A density of exp(-16) times the highest adds nothing to a figure.
 _MARGIN = 1.5  # In cells, kept around the part of a grid that is not negligible.
-_SETTLED = 0.5  # The search ends when that part fills this share of both axes.
+# The search ends when that part fills this share of both axes. No whole number of half cells gives
+# just this share, so rounding cannot decide it.
+_SETTLED = 0.49
 _MOST_ZOOMS = 40  # Each narrows an axis up to eight times, so this is ample for any posterior.
 # The prior is flat over scales from exp(-8) median excesses to exp(5) largest ones. The bounds
 # matter only if the claims barely limit the scale, as when they are evenly spread up to `upper`.
@@ -62,17 +64,26 @@ class _Excesses:
 
 
 class GPDLikelihood:
-    """The log-likelihood of `Model.log_likelihood`, for many pairs of xi and scale at once."""
+    """The log-likelihood of `Model.log_likelihood`, for many pairs of xi and scale at once.
+
+    Equal claims are taken as rounded: each lies somewhere in its class (a, b), and adds
+    log(S(a) - S(b)). The class reaches halfway to the nearest other amount.
+    """
 
     def __init__(self, model: Model, sample: Sample) -> None:
         start = model.known["threshold"]
         excesses = sample.amounts - start
         censored = np.zeros(len(sample), bool) if sample.censored is None else sample.censored
         lows = np.full(len(sample), sample.threshold or 0.0) if sample.lows is None else sample.lows
-        self._exact = _Excesses.of(excesses[~censored])
         self._censored = _Excesses.of(excesses[censored])
         self._lows = _Excesses.of(np.maximum(lows - start, 0.0))
         self._upper = None if sample.upper is None else sample.upper - start
+        values, counts = np.unique(excesses[~censored], return_counts=True)
+        reach = _half_widths(values, self._lows.values, self._upper or math.inf)
+        is_rounded = (counts > 1) & (2 * reach > _CLASS_WIDTH * values)
+        self._rounded = _Excesses(values[is_rounded], floats(counts[is_rounded]))
+        self._reach = reach[is_rounded]
+        self._exact = _Excesses.of(np.repeat(values[~is_rounded], counts[~is_rounded]))
         positive = excesses[excesses > 0]
         # The more claims are censored, the further the scale can lie above all of them.
         largest = float(positive.max()) * len(sample) / sample.exact.size
@@ -82,7 +93,8 @@ class GPDLikelihood:
         )
 
     def __call__(self, xi: Floats, scale: Floats) -> Floats:
-        terms = xi.size * sum(one.values.size for one in (self._exact, self._censored, self._lows))
+        groups = (self._exact, self._rounded, self._censored, self._lows)
+        terms = xi.size * sum(one.values.size for one in groups)
         parts = np.array_split(np.arange(xi.size), min(terms // _TERMS_AT_ONCE + 1, xi.size))
         return np.concatenate([self._of(xi[part, None], scale[part, None]) for part in parts])
 
@@ -103,8 +115,18 @@ class GPDLikelihood:
         exact = self._exact
         total = (1 + xi[:, 0]) * dot(logsf(exact.values), exact.counts)
         total -= exact.counts.sum() * np.log(scale[:, 0])
+        from_a, from_b = (logsf(self._rounded.values + side * self._reach) for side in (-1, 1))
+        total += dot(from_a + np.log(-np.expm1(from_b - from_a)), self._rounded.counts)
         total += log_mass_above(self._censored) - log_mass_above(self._lows)
         return np.where(np.isfinite(total), total, -np.inf)
+
+
+def _half_widths(values: Floats, lows: Floats, upper: float) -> Floats:
+    """Halfway to the nearest other value, but not past a reporting threshold or the upper bound."""
+    gaps = np.diff(values)
+    nearest = np.minimum(np.append(np.inf, gaps), np.append(gaps, np.inf))
+    low = lows[np.maximum(np.searchsorted(lows, values) - 1, 0)]
+    return floats(np.minimum(nearest / 2, np.minimum(values - low, upper - values)))
 
 
 @dataclass(frozen=True)

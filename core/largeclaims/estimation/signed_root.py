@@ -7,7 +7,8 @@ likelihood, and then the others given that one. The quantiles of a figure over s
 to the bounds of its profile likelihood interval.
 
 The profile follows a curved ridge of the likelihood. Where it levels off, as when a lognormal tends
-to a Pareto law, the draws beyond it stay at that edge of the family.
+to a Pareto law, the draws beyond it stay at that edge of the family, and spend the rest of their
+likelihood ratio on the other parameters.
 """
 
 import math
@@ -85,6 +86,9 @@ class SignedRootSampler:
         for root in leading_roots:
             centre = self._profile[int(np.argmin(np.abs(roots - root)))]
             normals = floats(rng.standard_normal(centre.axes[0].size))
+            if centre.point.size > 1 and not roots.min() <= root <= roots.max():
+                unspent = root**2 - centre.root**2
+                normals *= math.sqrt(1 + unspent / float(normals @ normals))
             columns.append(self._along_ray(centre, normals))
         return np.column_stack(columns)
 

@@ -249,10 +249,7 @@ def _partial_year_notices(claims: Claims, years: Sequence[int]) -> list[Notice]:
             return False
         return bool(-(len(claims) - 1) * np.log1p(days / span) < _LOG_PROBABILITY_OF_A_GAP)
 
-    cure = (
-        "If it is incomplete, the frequency is too low. Give a quote period_years; or"
-        f" {PART_YEAR_CURE}."
-    )
+    cure = f"If it is incomplete, the frequency is too low. Leave it out; or {PART_YEAR_CURE}."
     notices = []
     if is_unlikely(first - opens):
         message = f"There are no claims before {first}, yet the first year counts in full. {cure}"

@@ -98,8 +98,9 @@ class XL(Cover):
         limit, slices = self.claim_layer.limit, []
         for earlier, price in enumerate(self.reinstatements or ()):
             usable = min(limit, self.cap - (earlier + 1) * limit)
-            if usable > 0 and price > 0:
-                slices.append(PremiumSlice(start=earlier * limit, width=usable, rate=price / limit))
+            rate = price / limit
+            if usable > 0 and rate > 0:
+                slices.append(PremiumSlice(start=earlier * limit, width=usable, rate=rate))
         return slices
 
     @property

@@ -47,9 +47,10 @@ def test_secura_ends_in_an_incomplete_year():
 
 def test_danish_fire_is_complete_until_it_is_cut():
     claims = Claims(column("data/danish_fire.csv"), dates=column("data/danish_fire.csv", "date"))
-    assert codes(Experience.of(claims).frequency()) == set()
+    options = {"frequency_trend": "fit"}
+    assert codes(Experience.of(claims).frequency(**options)) == set()
     cut = claims.select(claims.dates.astype(str) < "1990-10-15")
-    assert codes(Experience.of(cut).frequency()) == {"incomplete_last_year"}
+    assert codes(Experience.of(cut).frequency(**options)) == {"incomplete_last_year"}
 
 
 def test_burning_cost():

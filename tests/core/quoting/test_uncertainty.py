@@ -28,8 +28,8 @@ def quoted(treaties, amounts=AMOUNTS, **options):
 @cache
 def drawn():
     found, body = quoted([XL(priority=2)], resamples=0), AMOUNTS[AMOUNTS <= 1.5]
-    runs = MonteCarlo(runs=100, seed=1)
-    return found, PlausibleModels.draw(found.fit.fitted, body, found.frequency_fit, runs)[0]
+    seeded = MonteCarlo(seed=1)
+    return found, PlausibleModels.draw(found.fit.fitted, body, found.frequency_fit, 100, seeded)[0]
 
 
 @pytest.mark.parametrize(

@@ -50,7 +50,7 @@ def test_the_model_of_a_quote_gives_its_prices_again(api):
     assert [row["ceded"] for row in again["treaties"]] == [
         row["ceded"] for row in quote["treaties"]
     ]
-    assert "Guillou and Hall" in quote["threshold_method"]
+    assert "square root" in quote["threshold_method"]
 
 
 def test_the_period_counts_calendar_years_and_empty_ones(api):
@@ -127,7 +127,8 @@ def test_extrapolation_is_judged_net_of_a_quota_share(api):
     request = BARE | {"claims": DATED, "treaties": treaties, "threshold": 160, "family": "pareto"}
     for structure in ("separate", "programme"):
         found = api.post("pricing/quote", **request, structure=structure, method="exact", levels=[])
-        assert ("extrapolation" in api.codes(found)) == (structure == "programme")
+        layer = found["treaties"][1]
+        assert ("extrapolation" in api.codes(layer)) == (structure == "programme")
 
 
 @pytest.mark.parametrize(
