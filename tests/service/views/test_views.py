@@ -179,6 +179,19 @@ def test_a_chart_without_figures_says_so(api):
     assert "No figures to draw" in chart(api, "aggregate", **HEAVY, levels=[], curve_points=0)
 
 
+def test_a_far_tail_whose_probabilities_all_underflow_has_an_empty_chart(api):
+    request = {
+        "severity": {"family": "pareto", "alpha": 1000, "threshold": 2.5},
+        "frequency": {"family": "poisson", "mean": 2.5},
+        "amounts": [50_000, 100_000, 1_000_000],
+        "runs": 5000,
+        "seed": 1,
+    }
+    response = api.http.post("/v1/aggregate/tail?format=svg", json=request)
+    assert response.status_code == 200
+    assert "No figures to draw" in response.text
+
+
 def test_a_high_level_is_not_rounded_to_certainty(api):
     texts = chart(api, "aggregate", **HEAVY, levels=[0.9995])
     assert any(text.startswith("VaR 99.95%") for text in texts)

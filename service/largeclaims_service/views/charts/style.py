@@ -155,7 +155,7 @@ def scale(
 
     axis: Axis = axes.xaxis if which == "x" else axes.yaxis
     axis.set_label_text(label)
-    if log:
+    if log and math.isfinite(axis.get_minpos()):  # A logarithmic axis needs a value above 0.
         (axes.set_xscale if which == "x" else axes.set_yscale)("log")
         low, high = sorted(axis.get_view_interval())
         decades = math.log10(high / low) if low > 0 else math.inf
