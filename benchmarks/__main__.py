@@ -10,6 +10,7 @@ NAMES = (
     "estimation",
     "study",
     "aggregate",
+    "automatic_quote",
     "coverage",
     "jobs",
     "load",

@@ -68,6 +68,13 @@ def one_of(literal: object, /, **values: str | None) -> None:
         require(value in (None, last, *others), name, f"{', '.join(others)} or {last}", value)
 
 
+def instance(kind: type, example: str, /, **values: object) -> None:
+    """Each value is absent, or an object of this class, such as the example."""
+    for name, value in values.items():
+        if value is not None and not isinstance(value, kind):
+            require(False, name, f"an object such as {example}", f"a {type(value).__name__}")
+
+
 def each(holds: ArrayLike, name: str, rule: str, values: ArrayLike) -> None:
     """Refuse the first entry of a list that breaks the rule."""
     broken = np.flatnonzero(np.logical_not(holds))

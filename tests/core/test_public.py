@@ -9,6 +9,7 @@ from collections.abc import Mapping, Sequence
 from functools import cached_property
 from typing import get_args, get_origin, get_type_hints
 
+import numpy as np
 import pytest
 
 import largeclaims
@@ -225,3 +226,41 @@ def test_a_mistyped_word_selects_nothing(name, call):
     with pytest.raises(largeclaims.InputError, match="but is typo") as refusal:
         call("typo")
     assert refusal.value.path == (name,)
+
+
+@pytest.mark.parametrize(
+    ("name", "call"),
+    [
+        (
+            "estimator",
+            lambda: largeclaims.quote(FEW_CLAIMS, [largeclaims.LCR(k=1)], estimator="mle"),
+        ),
+        ("claims", lambda: largeclaims.fit_severity(largeclaims.Experience.of(FEW_CLAIMS), "gpd")),
+        (
+            "premium",
+            lambda: largeclaims.price_treaties(
+                *ANY_MODEL, [largeclaims.LCR(k=1)], premium=largeclaims.Variance(factor=1)
+            ),
+        ),
+        (
+            "years",
+            lambda: largeclaims.settle(FEW_CLAIMS, [largeclaims.LCR(k=1)], years=[2020, 2022]),
+        ),
+    ],
+)
+def test_a_natural_mistake_names_its_argument(name, call):
+    with pytest.raises(largeclaims.InputError, match=f"{name} must") as refusal:
+        call()
+    assert refusal.value.path == (name,)
+
+
+def test_arrays_serve_as_lists():
+    layer = largeclaims.XL(priority=1, limit=2, reinstatements=np.array([1.0, 0.5]))
+    found = largeclaims.settle(FEW_CLAIMS, [layer], years=np.arange(2020, 2024)).treaties[0]
+    assert [year.reinstatement_premium_share for year in found.by_year] == [1.25, 1.5, 1, 0]
+
+
+def test_a_quote_logs_only_its_simulated_years():
+    monte_carlo = largeclaims.MonteCarlo(seed=1)
+    largeclaims.quote(FEW_CLAIMS, [largeclaims.XL(priority=5, limit=5)], monte_carlo=monte_carlo)
+    assert monte_carlo.drawn == []

@@ -9,16 +9,16 @@ WARNINGS: dict[str, list[Code]] = {
             "incomplete_first_year",
             meaning="The first claim is dated over 45 days into the first year, later than chance"
             " explains. That year still counts in full, so the frequency may be too low.",
-            cure="If the year is incomplete, leave it out with `first_year`, or give it its share of"
-            " a year in `exposures`.",
+            cure="If the year is incomplete, leave it out with `first_year`, or give it its share"
+            " of a year in `exposures`.",
         ),
         Code(
             "incomplete_last_year",
             meaning="The last year's count is at most 75% of what up to five years before suggest,"
             " with a chance under 1%. Or the dates end over 45 days early, sooner than chance"
             " explains. That year still counts in full, so the frequency may be too low.",
-            cure="If the year is incomplete, leave it out with `last_year`. Or give it its share of a"
-            " year in `exposures`, and set `exposure` to that of a whole year.",
+            cure="If the year is incomplete, leave it out with `last_year`. Or give it its share"
+            " of a year in `exposures`, and set `exposure` to that of a whole year.",
         ),
         Code(
             "period_too_short",

@@ -22,6 +22,7 @@ from largeclaims.estimation.search import highest_maximum
 from largeclaims.numerics.maximise import Objective
 from largeclaims.simulation.blocks import MonteCarlo
 
+_LEAST_TUNING = 1e-4  # With less, the estimate is that of maximum likelihood.
 _LARGEST_XI = 1e3  # Far beyond any real tail: it stops a search that diverges.
 
 
@@ -167,7 +168,7 @@ class MDPDE(SearchingEstimator):
     tuning: float = 0.1
 
     def __post_init__(self) -> None:
-        checks.between(1e-4, 1, tuning=self.tuning)
+        checks.between(_LEAST_TUNING, 1, tuning=self.tuning)
 
     def search(self, model: Model, sample: Sample, near: Parameters | None) -> Estimate:
         found = highest_maximum(model, sample, self._objective, near)

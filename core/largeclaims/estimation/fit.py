@@ -86,6 +86,8 @@ def fit_severity(
     truncated there. Without one, `Bayes` fits the largest 3 sqrt(n) of the n claims.
     """
     checks.confidence(confidence)
+    checks.instance(Claims, "Claims(...), or the claims of an Experience", claims=claims)
+    checks.instance(Estimator, "MLE()", estimator=estimator)
     checks.one_of(IntervalMethod, intervals=intervals)
     monte_carlo = monte_carlo or MonteCarlo()
     estimator = estimator or MLE()

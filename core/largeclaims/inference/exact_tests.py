@@ -31,6 +31,7 @@ _SADDLE_TOLERANCE = 1e-8  # Any path gives the same integral, so this need not b
 _PATH_ANGLE = 0.4 * math.pi  # A little short of upright, so that the path leans to the right.
 # The panels of the integral along the path, in widths of the integrand's peak.
 _PANEL_EDGES = np.append(0, np.geomspace(0.05, 2000, 90))
+_LARGEST_ALTERNATIVE = 1e10  # Leaves room for a multiple of the largest alpha of a Pareto law.
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -101,7 +102,12 @@ def pareto_index_test(
     count = logs.size
     estimate = 1 / float(logs.mean())
     others = alpha * floats(_DEFAULT_ALTERNATIVES) if alternatives is None else floats(alternatives)
-    checks.each((others > 0) & (others <= 1e10), "alternatives", "above 0 and at most 1e10", others)
+    checks.each(
+        (others > 0) & (others <= _LARGEST_ALTERNATIVE),
+        "alternatives",
+        "above 0 and at most 1e10",
+        others,
+    )
     statistic, p_value = index_statistic(logs, alpha)
     critical = optimize.brentq(
         lambda t: float(_rejection_probability(count, t)) - (1 - confidence),

@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
+from largeclaims import checks
 from largeclaims.errors import InputError, Notice
 from largeclaims.frequency import Frequency
 from largeclaims.loss import DEFAULT_LEVELS, Loss, Method, check_levels, check_method
@@ -83,6 +84,7 @@ def price_treaties(
     """Price the treaties. `retained` adds the gross and the net loss, and the capital relief."""
     check_method(method)
     check_levels(levels)
+    checks.instance(PremiumRule, "PremiumRule(loadings=[...])", premium=premium)
     valuation = Valuation(severity, frequency, Programme(treaties, structure))
     amounts = [valuation.ceded(index) for index in range(len(treaties))]
     all_levels = list(levels)

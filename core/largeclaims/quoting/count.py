@@ -33,6 +33,7 @@ def fit_count(
     price_year: int | None,
 ) -> FittedCount:
     """The law of the number of claims in the year priced."""
+    checks.one_of(CountFamily, frequency_family=family)
     checks.between(_SHORTEST_PERIOD, _LONGEST_PERIOD, period_years=period_years)
     if period_years is not None and (exposures is not None or exposure is not None):
         detail = "Give period_years or exposures, not both: each says how much was observed."
@@ -64,7 +65,7 @@ def _of_undated_claims(count: int, period_years: float | None, family: CountFami
 
 
 def _over_period(fit: FrequencyFit, calendar_years: int, period_years: float) -> FrequencyFit:
-    """The same claims, spread over a period that is not a whole number of calendar years."""
+    """The same claims, spread over another time than the calendar years that they touch."""
     factor = calendar_years / period_years
     notices = list(fit.warnings)
     if period_years < calendar_years:  # That already allows for incomplete years.

@@ -40,6 +40,7 @@ def fit_tail(
 
     A caller who names no threshold, family or estimator gets `Bayes`, and any other gets `MLE`.
     """
+    checks.instance(Estimator, "MLE()", estimator=estimator)
     claims = past.claims
     if estimator is None:
         estimator = Bayes() if threshold is None and family is None else MLE()
@@ -60,7 +61,7 @@ def fit_tail(
         threshold=threshold, family=family or "gpd", estimator=estimator, upper=upper, fixed=fixed
     )
     # The caller's runs are simulated years, and not the subsets of an estimator.
-    fit = choice.fit(claims, replace(monte_carlo, runs=None))
+    fit = choice.fit(claims, replace(monte_carlo, runs=None, drawn=[]))
     used = fit.threshold or 0.0
     warnings = notices + _threshold_notices(claims, threshold, used) + fit.warnings
     return FittedTail(replace(fit, warnings=warnings), replace(choice, threshold=used), method)

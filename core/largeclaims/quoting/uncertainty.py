@@ -94,10 +94,9 @@ def premium_intervals(
     none = PremiumIntervals(treaties=[None] * len(programme.treaties))
     if not resamples:
         return none
+    aside = replace(monte_carlo, drawn=[])  # The caller's log holds simulated years alone.
     try:
-        models, notices = PlausibleModels.draw(
-            fit.fitted, model.body, count, resamples, monte_carlo
-        )
+        models, notices = PlausibleModels.draw(fit.fitted, model.body, count, resamples, aside)
     except InputError as error:
         if error.code == "too_much_work":
             raise

@@ -24,7 +24,7 @@ _ROBUST_FITS: list[tuple[str, Estimator]] = [
     ("pareto", TrimmedMean(upper=0.05)),
     ("pareto", GeneralizedMedian(k=5)),
 ]
-_SUBSETS = 20_000  # For the generalized median: its sampling error is then far below its own.
+_SUBSETS = 20_000  # So many add next to nothing to the error of a generalized median.
 _LONG_TAIL = 200  # From so many claims in the tail, an eighth of them can still be fitted.
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from largeclaims import checks
 from largeclaims.arrays import Floats, floats
 from largeclaims.claims import Claims
-from largeclaims.errors import Notice
+from largeclaims.errors import InputError, Notice
 from largeclaims.treaties.base import Treaty
 from largeclaims.treaties.programme import Programme, Structure
 
@@ -53,6 +53,7 @@ def settle(
     years: Sequence[int] | None = None,
 ) -> Settlement:
     """Settle each calendar year, empty ones too. Claims occur in order of date, or as listed."""
+    checks.instance(Claims, "Claims(...), or the claims of an Experience", claims=claims)
     programme = Programme(treaties, structure)
     by_year = _amounts_by_year(claims, years)
     totals = [math.fsum(amounts) for amounts in by_year.values()]
@@ -79,9 +80,12 @@ def _amounts_by_year(claims: Claims, years: Sequence[int] | None) -> dict[int | 
     """Each year's amounts in order of occurrence. Undated claims are those of one year."""
     if claims.years is None:
         return {None: claims.amounts}
-    years = years or range(claims.years.min(), claims.years.max() + 1)
-    inside = (claims.years >= years[0]) & (claims.years <= years[-1])
-    checks.each(inside, "years", f"from {years[0]} to {years[-1]}", claims.years)
+    if years is None or len(years) == 0:
+        years = range(claims.years.min(), claims.years.max() + 1)
+    years = sorted(set(map(int, years)))
+    if missing := np.setdiff1d(claims.years, years).tolist():
+        detail = f"years must list every year that has a claim, but lacks {missing[0]}."
+        raise InputError("invalid_parameter", detail, "years")
     order = np.argsort(claims.years if claims.dates is None else claims.dates, kind="stable")
     amounts = np.split(claims.amounts[order], np.searchsorted(claims.years[order], years[1:]))
     return dict(zip(years, amounts, strict=True))

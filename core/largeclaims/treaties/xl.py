@@ -90,13 +90,17 @@ class XL(Cover):
         return self.limit * (len(self.reinstatements) + 1)
 
     @property
+    def _reinstatement_prices(self) -> list[float]:
+        return [] if self.reinstatements is None else list(self.reinstatements)
+
+    @property
     def paid_reinstatements(self) -> list[PremiumSlice]:
         """The j-th reinstatement restores what is ceded from (j - 1) limit to j limit.
 
         Cover that the yearly cap would never let be used is not reinstated.
         """
         limit, slices = self.claim_layer.limit, []
-        for earlier, price in enumerate(self.reinstatements or ()):
+        for earlier, price in enumerate(self._reinstatement_prices):
             usable = min(limit, self.cap - (earlier + 1) * limit)
             rate = price / limit
             if usable > 0 and rate > 0:
@@ -133,9 +137,9 @@ class XL(Cover):
         return Net(severity, *self.claim_layer, share=self.paid_share)
 
     def notices(self, subject: str) -> list[Notice]:
-        if not self.reinstatements or self.limit is None:
+        if not self._reinstatement_prices or self.limit is None:
             return []
-        reinstated = self.limit * (len(self.reinstatements) + 1)
+        reinstated = self.limit * (len(self._reinstatement_prices) + 1)
         if self.cap >= reinstated * (1 - SAME_AMOUNT):
             return []
         message = (

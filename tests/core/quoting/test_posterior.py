@@ -88,12 +88,32 @@ def lognormal_near_pareto(slope, sigma):
 @pytest.mark.parametrize(
     ("family", "law_at", "starts", "censored"),
     [
-        ("gpd", lambda xi, s: stats.genpareto(xi, THRESHOLD, s), (XIS, np.geomspace(20, 200, 90)), 12),
-        ("lomax", lambda a, s: stats.lomax(a, scale=s), (np.geomspace(1, 40, 200), np.geomspace(1, 4000, 200)), 0),
-        ("lognormal", lognormal_near_pareto, (np.linspace(-2, 3, 120), np.geomspace(0.3, 9, 120)), 0),
-        ("lognormal", lognormal_near_pareto, (np.linspace(-2, 3, 120), np.geomspace(0.3, 9, 120)), 12),
+        (
+            "gpd",
+            lambda xi, s: stats.genpareto(xi, THRESHOLD, s),
+            (XIS, np.geomspace(20, 200, 90)),
+            12,
+        ),
+        (
+            "lomax",
+            lambda a, s: stats.lomax(a, scale=s),
+            (np.geomspace(1, 40, 200), np.geomspace(1, 4000, 200)),
+            0,
+        ),
+        (
+            "lognormal",
+            lognormal_near_pareto,
+            (np.linspace(-2, 3, 120), np.geomspace(0.3, 9, 120)),
+            0,
+        ),
+        (
+            "lognormal",
+            lognormal_near_pareto,
+            (np.linspace(-2, 3, 120), np.geomspace(0.3, 9, 120)),
+            12,
+        ),
     ],
-)  # fmt: skip
+)
 def test_other_fits_have_the_interval_of_the_profile_likelihood(family, law_at, starts, censored):
     claims, expected = profile_interval(law_at, starts, np.arange(COUNT) < censored)
     options = {"family": family, "resamples": 1000, "claims": claims}

@@ -27,6 +27,9 @@ _EQUAL_RELATIVE = 1e-10
 _EQUAL_ABSOLUTE = 1e-110
 _XI_STEP = 1e-5  # Of a central difference: near the cube root of the machine precision.
 _ELLIPSE_POINTS = 61  # One every 6 degrees, with the first repeated to close the curve.
+# A prediction for under a thousandth of a block, or for a billion times one, is a mistake.
+_SHORTEST_HORIZON = 1e-3
+_WIDEST_FACTOR = 1e9
 
 
 @dataclass(frozen=True)
@@ -131,8 +134,13 @@ def fit_maxima(
         blocks = blocks.sized(sizes)
     checks.confidence(confidence)
     checks.positive(future_size=future_size)
-    checks.each([1e-3 <= one <= 1e9 for one in horizons], "horizons", "from 0.001 to 1e9", horizons)
-    in_range = [1 < one <= 1e9 for one in return_periods]
+    checks.each(
+        [_SHORTEST_HORIZON <= one <= _WIDEST_FACTOR for one in horizons],
+        "horizons",
+        "from 0.001 to 1e9",
+        horizons,
+    )
+    in_range = [1 < one <= _WIDEST_FACTOR for one in return_periods]
     checks.each(in_range, "return_periods", "above 1, up to 1e9", return_periods)
     try:
         fit, gumbel, general = _fits(blocks, family, estimator)
@@ -142,7 +150,10 @@ def fit_maxima(
         raise
     growth = future_size / blocks.used[0].size if future_size else 1.0
     checks.require(
-        1e-9 <= growth <= 1e9, "future_size", "within 1e9 times the first size", future_size
+        1 / _WIDEST_FACTOR <= growth <= _WIDEST_FACTOR,
+        "future_size",
+        "within 1e9 times the first size",
+        future_size,
     )
     count = len(blocks.used)
     errors = np.sqrt(np.diag(fit.covariance)).tolist()
