@@ -136,13 +136,17 @@ class Compound:
         """VaR and TVaR = VaR + E[(amount - VaR)+] / (1 - level), and their relative errors."""
         most = min(cap, max(self._largest - deductible, 0.0))
         total = self.quantile(level, deductible, deductible + cap)
-        var = cap if total.value >= deductible + cap else max(total.value - deductible, 0.0)
-        var = min(var, most)
+        var = min(total.value - deductible, most)
+        rounding = min(_AMOUNT_ROUNDING * total.value, cap / 2)
+        if var <= rounding:
+            var = 0.0
+        elif var >= cap - rounding:
+            var = cap
         slack = _RISK_TOLERANCE * var * (1 - level)
         beyond = self.layer_mean(deductible + var, cap - var, slack)
         tvar = Approximation(var + beyond.value / (1 - level), beyond.error / (1 - level))
         errors = [Approximation(var, total.error).relative_error, tvar.relative_error]
-        return Risk(level, var, min(tvar.value, most)), errors
+        return Risk(level, var, min(tvar.value, max(most, var))), errors
 
     def layer_mean(self, low: float, width: float, slack: float = 0.0) -> Approximation:
         """E[min((S - low)+, width)], to the tolerance plus an absolute `slack`."""
@@ -157,7 +161,7 @@ class Compound:
         self, low: float, width: float, slack: float, variance: bool
     ) -> Approximation:
         """The mean of the layer, or its variance, by the method that suits its two ends."""
-        if width <= 0 or low >= self._largest:
+        if width <= 0 or low >= self._largest * (1 - _AMOUNT_ROUNDING):
             return Approximation(0.0)
         high = min(low + width, self._largest)
         floor = self._grids.floor
@@ -285,7 +289,7 @@ class Compound:
         if inclusive:
             is_beyond_largest = amount > self._largest * (1 + _AMOUNT_ROUNDING)
         else:
-            is_beyond_largest = amount >= self._largest
+            is_beyond_largest = amount >= self._largest * (1 - _AMOUNT_ROUNDING)
         if is_beyond_largest:
             return Approximation(0.0)
         noise = NOISE * any_loss

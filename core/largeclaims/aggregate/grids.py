@@ -32,6 +32,9 @@ _MOST_DECIMALS = 9  # Round amounts have at most this many decimals.
 _LARGEST_WHOLE = 1e15  # Whole numbers up to this are exact in a double.
 _MOST_UNITS = 2**16  # A divisor is too fine for a grid if the largest atom has more of them.
 _WHOLE_TOLERANCE = 1e-11  # A number this close to a whole one, relatively, differs by rounding.
+_ROUND_DIGITS = 13  # A round amount has at most this many significant digits.
+_AMOUNT_ROUNDING = 1e-15  # More than the relative error of an amount and a priority together.
+_HARMLESS_ROUNDING = 1e-13  # An excess with a smaller relative error is read correctly as it is.
 _CELL_ROUNDING = 1e-6  # In cells. It keeps a last cell that a cap cuts short from being shared.
 
 # The floor, below which the total has a probability under exp(-70). That stays negligible after
@@ -74,7 +77,8 @@ class Grids:
         self.severity = severity
         self.frequency = frequency
         self.priority = priority
-        self.limit = min(limit, max(severity.support[1] - priority, 0.0))
+        largest_excess = float(_excesses(floats([severity.support[1]]), priority)[0])
+        self.limit = min(limit, max(largest_excess, 0.0))
         self.paying_share = float(severity.sf(priority))
         self.log_no_loss = float(frequency.log_pgf(floats(-self.paying_share)))
         self._lattices: dict[tuple[float, int], Lattice] = {}
@@ -85,7 +89,7 @@ class Grids:
     def atoms(self) -> tuple[Floats, Floats]:
         """The positive atoms of Y."""
         amounts, masses = self.severity.atoms
-        excesses = amounts - self.priority
+        excesses = _excesses(amounts, self.priority)
         inside = (excesses > 0) & (excesses < self.limit)
         at_limit = masses[excesses >= self.limit].sum() + self._continuous_above_limit()
         if at_limit > 0:
@@ -241,6 +245,20 @@ class Grids:
         if cap not in self._claim_squares:
             self._claim_squares[cap] = self.severity.layer_moment(self.priority, cap, order=2)
         return self.frequency.mean * (lattice.claim_square - self._claim_squares[cap])
+
+
+@np.errstate(all="ignore")
+def _excesses(amounts: Floats, priority: float) -> Floats:
+    """Each amount less the priority, as the round number that it is but for the amount's rounding.
+
+    1,000,000.1 - 1,000,000 is 0.09999999998, and no multiple of that meets a deductible of 0.3.
+    """
+    excesses = amounts - priority
+    power = 10.0 ** (_ROUND_DIGITS - np.ceil(np.log10(amounts)))
+    rounded = np.rint(excesses * power) / power
+    change = np.abs(rounded - excesses)
+    is_round = (change <= _AMOUNT_ROUNDING * amounts) & (rounded > 0)
+    return np.where(is_round & (change > _HARMLESS_ROUNDING * excesses), rounded, excesses)
 
 
 def _common_divisor(ascending: Floats) -> float | None:

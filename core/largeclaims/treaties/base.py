@@ -15,6 +15,8 @@ from largeclaims.severity import Severity
 
 # Amounts that agree to this share are equal: 0.1 + 0.2 must use up a cap of 0.3.
 SAME_AMOUNT = 1e-12
+# No more than this share of a cap is put down to rounding, however large the claims beside it.
+_MOST_ROUNDING = 1e-4
 SMALLEST_SHARE = 1e-9  # A smaller share of a claim is lost when it is taken off the claim.
 
 
@@ -166,6 +168,21 @@ class Cover(Treaty):
     def on_giants(self, claims: Floats) -> Floats:
         """Another name for `asymptotic_recoveries`, which released programs may use."""
         return self.asymptotic_recoveries(claims)
+
+    def rounding_error(self, claims: Floats) -> Floats | float:
+        """A bound on what rounding does to the total of `recoveries`, for each row of claims."""
+        return 0.0
+
+    def without_specks(self, paid: Floats, error: Floats | float) -> Floats:
+        """Each year's payment, or 0 if it is no more than its rounding error."""
+        return np.where(paid <= np.minimum(error, _MOST_ROUNDING * self.cap), 0.0, paid)
+
+    def up_to_cap(self, paid: Floats, error: Floats | float) -> Floats:
+        """Each year's payment, or the cap if it reaches that but for its rounding error."""
+        if self.cap == math.inf:
+            return paid
+        shortfall = np.minimum(error, _MOST_ROUNDING * self.cap) + SAME_AMOUNT * self.cap
+        return np.where(paid >= self.cap - shortfall, self.cap, paid)
 
     def is_used_up(self, ceded: Floats) -> Flags:
         """Whether each year's payment reaches the cap."""

@@ -1,5 +1,6 @@
 """Treaties taken together: side by side, as a tower, or in inuring order."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
@@ -84,8 +85,10 @@ class Programme:
             recoveries = cover.recoveries(claims)
             # Rounding must neither make a treaty attach nor keep it from using up its cap.
             total = recoveries.sum(axis=-1)
-            total = np.where(total < rounding, 0.0, total)
-            paid.append(np.where(cover.is_used_up(total), cover.cap, total))
+            error = cover.rounding_error(claims)
+            total = cover.without_specks(np.where(total < rounding, 0.0, total), error)
+            summing_error = claims.shape[-1] * math.ulp(1.0) * total
+            paid.append(cover.up_to_cap(total, error + rounding + summing_error))
             if self.inures:
                 claims = np.maximum(claims - treaty.paid_share * recoveries, 0.0)
                 if treaty.paid_share == 1:

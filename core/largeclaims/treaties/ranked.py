@@ -17,6 +17,7 @@ MOST_RANKS = 10_000  # The work of exact moments grows with the square of the ra
 # Weights in this range, times any claim, stay within double precision.
 _SMALLEST_WEIGHT = 1e-12
 _LARGEST_WEIGHT = 1e6
+_CLAIM_ROUNDING = 1e-14  # More than the relative error of a claim, even an indexed or a net one.
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -45,7 +46,10 @@ class RankedTreaty(Cover):
     @cached_property
     def _running_weights(self) -> Floats:
         """W(n) = w_1 + ... + w_n: what is paid on n equal claims of 1."""
-        return np.maximum(np.cumsum(self.rank_weights), 0.0)
+        running = np.cumsum(self.rank_weights)
+        # Weights such as 0.1, 0.2 and -0.3 cancel, but for rounding.
+        cancelled = -SAME_AMOUNT * np.cumsum(np.minimum(self.rank_weights, 0.0))
+        return np.where(running > cancelled, running, 0.0)
 
     @cached_property
     def first_paying(self) -> int:
@@ -98,7 +102,26 @@ class RankedTreaty(Cover):
             paid = self._weighted_sum(largest)
         else:
             paid = np.maximum(self._by_rank(largest[: self.ranks].T).sum(axis=-1), 0.0)
-        return paid if self.aggregate_limit is None else np.minimum(paid, self.aggregate_limit)
+        if self.cap == math.inf:
+            return paid
+        error = self._cancellation_error(largest)
+        if self.limit is not None:
+            paid = self.without_specks(paid, error)
+        return self.up_to_cap(paid, error)
+
+    def rounding_error(self, claims: Floats) -> Floats | float:
+        if self.rank_weights.min() >= 0:
+            return 0.0
+        return self._cancellation_error(np.moveaxis(-np.sort(-claims, axis=-1), -1, 0))
+
+    def _cancellation_error(self, largest: Floats) -> Floats | float:
+        """The rounding error of each column's payment, on the scale of what is subtracted in it."""
+        weights = self.rank_weights[: len(largest)]
+        negative = np.flatnonzero(weights < 0)
+        if not negative.size:
+            return 0.0
+        subtracted = np.einsum("j,j...->...", -weights[negative], largest[negative])
+        return floats(_CLAIM_ROUNDING * subtracted)
 
     def _weighted_sum(self, largest: Floats) -> Floats:
         # Ranks that pay nothing are left out, because 0 times a claim that overflowed is NaN.

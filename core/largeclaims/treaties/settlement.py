@@ -11,7 +11,7 @@ from largeclaims.arrays import Floats, floats
 from largeclaims.claims import Claims
 from largeclaims.errors import Notice
 from largeclaims.treaties.base import Treaty
-from largeclaims.treaties.programme import Programme, Structure
+from largeclaims.treaties.programme import ROUNDING, Programme, Structure
 
 
 @dataclass(frozen=True)
@@ -66,11 +66,14 @@ def settle(
         rows.append(SettledTreaty(treaty, math.fsum(ceded), math.fsum(shares), yearly))
     gross = math.fsum(totals)
     together = math.fsum(row.ceded for row in rows)
+    retained = gross - together
+    if abs(retained) < ROUNDING * gross:
+        retained = 0.0
     return Settlement(
         treaties=rows,
         gross=gross,
         ceded=together if programme.has_total else None,
-        retained=gross - together if programme.has_total else None,
+        retained=retained if programme.has_total else None,
         warnings=_notices(claims, treaties),
     )
 

@@ -113,7 +113,26 @@ class XL(Cover):
 
     def ceded(self, in_layer: Floats) -> Floats:
         """min((S - deductible)+, cap) for each year's total S in the layer."""
-        return floats(np.clip(in_layer - self.aggregate_deductible, 0.0, self.cap))
+        # The total is made of differences from the priority, so it is rounded on that scale too.
+        error = SAME_AMOUNT * (self.priority + self.aggregate_deductible)
+        if self.aggregate_deductible == 0:
+            return self.up_to_cap(in_layer, error)
+        excess = self.without_specks(in_layer - self.aggregate_deductible, error)
+        return self.up_to_cap(excess, error)
+
+    def rounding_error(self, claims: Floats) -> float:
+        # A running total can lose its last digit at each claim.
+        share: float = SAME_AMOUNT + claims.shape[-1] * math.ulp(1.0)
+        return share * (self.priority + self.aggregate_deductible)
+
+    def aligned_with(self, severity: Severity) -> "XL":
+        """The cover with its priority on any atom of the claims that only rounding puts above it.
+
+        A claim of 100 indexed by 10% is 110.00000000000001, but pays nothing in excess of 110.
+        """
+        amounts = severity.atoms[0]
+        same = amounts[(amounts > self.priority) & (amounts <= self.priority * (1 + SAME_AMOUNT))]
+        return replace(self, priority=float(same[-1])) if same.size else self
 
     def recoveries(self, claims: Floats) -> Floats:
         """The payment on each claim of each row. Earlier claims use up the deductible and cap."""

@@ -53,7 +53,8 @@ class LayerEngine(ExactEngine):
 
     def law(self, levels: Sequence[float]) -> YearlyLaw:
         deductible, cap = self.cover.aggregate_deductible, self.cover.cap
-        total = Compound(self.severity, self.frequency, self.cover.priority, self.cover.limit)
+        priority = self.cover.aligned_with(self.severity).priority
+        total = Compound(self.severity, self.frequency, priority, self.cover.limit)
         loss = total.loss(levels, deductible, cap)
         exhaustion = None
         if cap < math.inf:
@@ -66,7 +67,7 @@ class LayerEngine(ExactEngine):
         ).at_share(self.share)
 
     def quick_law(self) -> YearlyLaw:
-        cover = self.cover
+        cover = self.cover.aligned_with(self.severity)
         total = Compound(
             self.severity, self.frequency, cover.priority, cover.limit, tolerance=_QUICK_TOLERANCE
         )

@@ -48,7 +48,7 @@ class SeparateSampler:
         for index, treaty in treaties.items():
             match treaty.cover:
                 case XL() as layer:
-                    self._layers[index] = layer
+                    self._layers[index] = layer.aligned_with(severity)
                 case RankedTreaty() as ranked:
                     self._ranked[index] = ranked
         if gross:
