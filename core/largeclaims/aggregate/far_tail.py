@@ -1,15 +1,19 @@
 """P(S > x) far into the tail, beside its approximations (Stehlík and others 2008, section 3)."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from largeclaims import checks
 from largeclaims.aggregate.compound import Compound
 from largeclaims.aggregate.conditional import ConditionalTail
+from largeclaims.aggregate.refinement import Approximation
 from largeclaims.aggregate.second_order import delta_coefficient
+from largeclaims.aggregate.tilted_lattice import tilted_survival
+from largeclaims.aggregate.tilted_simulation import TiltedTail
 from largeclaims.arrays import Flags, Floats, floats
 from largeclaims.errors import AccuracyError, Notice
 from largeclaims.frequency import Frequency
@@ -20,6 +24,9 @@ from largeclaims.simulation.losses import default_runs
 
 _POOR = 0.1  # A figure with a larger relative error gets a warning.
 _LARGEST_GRID_ERROR = 0.01  # A probability by FFT with a larger relative error is not given.
+_GOOD_GRID_ERROR = 3e-4  # A tilted grid would not do much better than this.
+_SLOWNESS_OF_TILTING = 10  # Finding a claim's cell takes as long as so many of the fastest draws.
+_AMOUNT_ROUNDING = 1e-12  # A total of atoms within this share of an amount does not exceed it.
 _SMALLEST_SCALE = 1e-150  # The estimates are divided by a scale, and their squares must be finite.
 _LISTED_AMOUNTS = 5  # A warning names this many amounts at most, to stay readable.
 # Chance explains this many standard errors between the simulation and an approximation.
@@ -60,8 +67,14 @@ def far_tail(
     x = checks.amounts(amounts)
     single = severity.sf(x)
     first_order = frequency.mean * single
-    probability, relative_error = _simulate(severity, frequency, x, monte_carlo or MonteCarlo())
-    exact, grid_errors = _on_grids(Compound(severity, frequency), x, probability)
+    is_light = severity.decay.alpha == math.inf
+    to_exceed = x * (1 + _AMOUNT_ROUNDING) if severity.atoms[0].size else x
+    tails = [TiltedTail(severity, frequency, amount) for amount in to_exceed.tolist()]
+    tilted = {index: tail for index, tail in enumerate(tails) if tail.is_needed}
+    monte_carlo = monte_carlo or MonteCarlo()
+    probability, relative_error = _simulate(severity, frequency, to_exceed, tilted, monte_carlo)
+    may_tilt = np.array([is_light or tail.is_needed for tail in tails])
+    exact, grid_errors = _on_grids(severity, frequency, x, probability, may_tilt)
     coefficient, notices = delta_coefficient(severity, frequency)
     second_order = single * (frequency.mean + coefficient / x)
 
@@ -72,11 +85,10 @@ def far_tail(
             " it is given, or raise runs."
         )
         notices.append(Notice("rough_estimate", message))
-    if severity.decay.alpha == math.inf:
+    if is_light:
         message = (
             "The tail is lighter than any power. Unless it is subexponential, as the lognormal is,"
-            " the first order never holds, and the simulation can be far too low without showing"
-            " it."
+            " the first order never holds."
         )
         notices.append(Notice("light_tail", message))
 
@@ -110,17 +122,36 @@ def far_tail(
 
 
 def _simulate(
-    severity: Severity, frequency: Frequency, amounts: Floats, monte_carlo: MonteCarlo
+    severity: Severity,
+    frequency: Frequency,
+    amounts: Floats,
+    tilted: dict[int, TiltedTail],
+    monte_carlo: MonteCarlo,
 ) -> tuple[Floats, Floats]:
-    """The probabilities by conditional Monte Carlo, and their relative standard errors."""
-    scales = np.clip(frequency.mean * severity.sf(amounts), _SMALLEST_SCALE, 1.0)
-    estimator = ConditionalTail(severity, frequency, amounts, scales)
-    draws = estimator.draws
-    runs = monte_carlo.runs or default_runs(draws * slowness(severity))
-    moments = monte_carlo.run(estimator.block, draws=draws, runs=runs, slowness=slowness(severity))
-    means = floats([one.means[0] for one in moments])
-    variances = floats([one.covariance[0, 0] for one in moments])
-    return np.minimum(means * scales, 1.0), np.sqrt(variances / runs) / means
+    """The probabilities and their relative standard errors. `tilted` is keyed by position."""
+    plain = [index for index in range(amounts.size) if index not in tilted]
+    scales = np.clip(frequency.mean * severity.sf(amounts[plain]), _SMALLEST_SCALE, 1.0)
+    conditional = ConditionalTail(severity, frequency, amounts[plain], scales)
+    slow = slowness(severity)
+    slow_tilted = slowness(severity, by_inversion=True) + _SLOWNESS_OF_TILTING
+    work = slow_tilted * sum(tail.draws for tail in tilted.values())
+    if plain:
+        work += slow * conditional.draws
+    runs = monte_carlo.runs or default_runs(work)
+
+    found = np.empty((2, amounts.size))
+    if tilted:
+        blocks = [(tail.block, tail.draws) for tail in tilted.values()]
+        summaries = monte_carlo.run_each(blocks, runs=runs, stream=1, slowness=slow_tilted)
+        for (index, tail), summary in zip(tilted.items(), summaries, strict=True):
+            found[:, index] = tail.estimate(summary)
+    if plain:
+        draws = conditional.draws
+        moments = monte_carlo.run(conditional.block, draws=draws, runs=runs, slowness=slow)
+        means = floats([one.means[0] for one in moments])
+        variances = floats([one.covariance[0, 0] for one in moments])
+        found[:, plain] = np.minimum(means * scales, 1.0), np.sqrt(variances / runs) / means
+    return found[0], found[1]
 
 
 def _is_rough(
@@ -154,15 +185,26 @@ def _listed(amounts: Floats) -> str:
     return ", ".join(words)
 
 
-def _on_grids(total: Compound, amounts: Floats, simulated: Floats) -> tuple[Floats, Floats]:
+def _on_grids(
+    severity: Severity, frequency: Frequency, amounts: Floats, simulated: Floats, may_tilt: Flags
+) -> tuple[Floats, Floats]:
     """The probabilities by FFT and their errors, NaN where those exceed 1%."""
+    total = Compound(severity, frequency)
     found = np.full((2, amounts.size), np.nan)
     for index, amount in enumerate(amounts.tolist()):
-        try:
-            estimate = total.survival(amount)
-        except AccuracyError:
-            continue
-        is_false_zero = estimate.value <= 0 and simulated[index] != 0
-        if estimate.relative_error <= _LARGEST_GRID_ERROR and not is_false_zero:
-            found[:, index] = estimate.value, estimate.error
+        methods: list[Callable[[float], Approximation]] = [total.survival]
+        if may_tilt[index]:
+            methods.append(partial(tilted_survival, severity, frequency))
+        least_error = _LARGEST_GRID_ERROR
+        for survival in methods:
+            try:
+                estimate = survival(amount)
+            except AccuracyError:
+                break
+            is_false_zero = estimate.value <= 0 and simulated[index] != 0
+            if estimate.relative_error <= least_error and not is_false_zero:
+                found[:, index] = estimate.value, estimate.error
+                least_error = estimate.relative_error
+            if least_error <= _GOOD_GRID_ERROR:
+                break
     return found[0], found[1]

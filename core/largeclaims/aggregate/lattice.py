@@ -23,7 +23,7 @@ Complex = NDArray[np.complex128]
 # The transform is taken on a circle inside the unit one (Grübel and Hermesmeier 1999), which damps
 # wrapped mass by exp(-TILT). Only the first third is read, where rounding is magnified least.
 _TILT = 26.0
-_PADDING = 3
+PADDING = 3
 NOISE = 1e-11  # What is left of both, as a share of the largest probability.
 
 _MASS_ROUNDING = 1e-13  # The atoms' masses add up to P(Y > 0) only to within this share.
@@ -74,7 +74,7 @@ class Lattice:
     @cached_property
     def sf(self) -> Floats:
         """P(S > point), whose power series is (G_S(z) / z^first - 1) / (z - 1)."""
-        log_z, z_minus_one, damping = _circle(self.points)
+        log_z, z_minus_one, damping = circle(self.points)
         log_pgf = self.frequency.log_pgf(z_minus_one * self._transform(self.cell_survival, damping))
         exponent = log_pgf - self.first * log_z
         # With many claims, most of the transform is -1 to the last digit.
@@ -90,7 +90,7 @@ class Lattice:
         log_only_atoms = self.frequency.log_pgf(floats(self.atom_masses.sum() - self.paying_share))
         masses = np.zeros(self.points)
         if log_only_atoms > _LOG_NEGLIGIBLE_ATOMS and self.atom_cells.size:
-            log_z, _, damping = _circle(self.points)
+            log_z, _, damping = circle(self.points)
             series = self._transform(
                 floats(np.bincount(self.atom_cells, self.atom_masses)), damping
             )
@@ -101,7 +101,7 @@ class Lattice:
         return masses
 
     def _transform(self, series: Floats, damping: Floats) -> Complex:
-        return np.asarray(fft.rfft(series * damping[: series.size], _PADDING * self.points))
+        return np.asarray(fft.rfft(series * damping[: series.size], PADDING * self.points))
 
     def quantile(self, level: float) -> float | None:
         """The smallest x with F(x) >= level, or None if that lies beyond the grid.
@@ -192,7 +192,7 @@ def _margin(level: float) -> float:
     return min(NOISE, _LEVEL_MARGIN * (1 - level))
 
 
-def _circle(points: int) -> tuple[Complex, Complex, Floats]:
+def circle(points: int) -> tuple[Complex, Complex, Floats]:
     """log z and z - 1 at the points of the transform, and the powers of |z|."""
     if points <= _MOST_CACHED_POINTS:
         return _cached_circle(points)
@@ -200,7 +200,7 @@ def _circle(points: int) -> tuple[Complex, Complex, Floats]:
 
 
 def _new_circle(points: int) -> tuple[Complex, Complex, Floats]:
-    size = _PADDING * points
+    size = PADDING * points
     log_z: Complex = np.arange(size // 2 + 1) * (-2j * np.pi / size) - _TILT / size
     return log_z, special.expm1(log_z), np.exp(-_TILT / size * np.arange(2 * points))
 

@@ -73,7 +73,7 @@ class FarTail(RandomResult):
     amounts: Figures
     """The amounts."""
     probability: Figures
-    """P(S > x) for the total S, by conditional Monte Carlo."""
+    """P(S > x) for the total S, by conditional Monte Carlo, tilted where it must be."""
     relative_error: Figures
     """Its standard error, as a share of it."""
     exact: Figures
