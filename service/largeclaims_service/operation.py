@@ -2,13 +2,14 @@
 
 import inspect
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, Generic, TypeVar, get_type_hints
 
 from largeclaims.claims import Claims
 from largeclaims.errors import LargeClaimsError, within
+from largeclaims.estimation.screening import limit_notices
 from largeclaims.simulation.blocks import MonteCarlo, Plan, Runner
-from largeclaims_service.vocabulary.base import RandomRequest, RandomResult, Result, Schema
+from largeclaims_service.vocabulary.base import Notice, RandomRequest, RandomResult, Result, Schema
 from largeclaims_service.vocabulary.claims import ClaimColumns, DatasetReference
 
 Response = TypeVar("Response", bound=Result, covariant=True)
@@ -16,10 +17,14 @@ Response = TypeVar("Response", bound=Result, covariant=True)
 
 @dataclass(frozen=True)
 class Context:
-    """What an operation needs from outside: stored claims, and a way to do random work."""
+    """What an operation needs from outside: stored claims, and a way to do random work.
+
+    `warnings` gathers those of reading the claims, for the response.
+    """
 
     load_dataset: Callable[[str], Claims]
     monte_carlo: MonteCarlo
+    warnings: list[Notice] = field(default_factory=list)
 
     def claims(self, request: Schema) -> Claims:
         """The `claims` of a request, in whichever form they came, and de-grouped if it asks."""
@@ -27,8 +32,12 @@ class Context:
             claims = self._read(vars(request)["claims"])
         if vars(request).get("degroup"):
             degrouping = request.core("degroup")
+            # Spreading the amounts hides a pile at a policy limit from the fit.
+            for notice in limit_notices(claims):
+                self.warnings.append(Notice(code=notice.code, message=notice.message))
+            floor = vars(request).get("reporting_threshold")
             with within("degroup"):
-                claims = degrouping.apply(claims, self.monte_carlo)
+                claims = degrouping.apply(claims, self.monte_carlo, reporting_threshold=floor)
         return claims
 
     def _read(self, given: list[float] | DatasetReference | ClaimColumns) -> Claims:
@@ -70,8 +79,10 @@ class Operation(Generic[Response]):
         chosen = request.arguments("runs", "seed") if isinstance(request, RandomRequest) else {}
         watched = _WatchedRunner(runner)
         monte_carlo = MonteCarlo(**chosen, runner=watched)
-        found = self.compute(request, Context(load_dataset, monte_carlo))
+        context = Context(load_dataset, monte_carlo)
+        found = self.compute(request, context)
         result = self.response.model_validate(found, from_attributes=True)
+        result.warnings[:0] = context.warnings
         # A quote names its own seed and runs, since not all of its random work is simulated years.
         if isinstance(result, RandomResult) and result.seed is None:
             if watched.last_runs is not None:

@@ -125,6 +125,8 @@ WARNINGS = {
     # The period and the yearly count
     "incomplete_first_year": frequency(claims=dated_from("2020-07-01")),
     "incomplete_last_year": frequency(counts=[50, 50, 50, 10]),
+    "undated_claims": frequency(claims={"amounts": CLAIMS, "years": [1900] + [2020] * 59}),
+    "empty_years": frequency(claims=in_years(1, 0, 0, 0, 0, 0, 20, 20, 20)),
     "period_too_short": quote(period_years=2),
     "unused_exposures": frequency(claims=FOUR_YEARS, exposures=dict.fromkeys(range(2011, 2016), 1)),
     "exposure_assumed": frequency(counts=[10, 10, 5], exposures=[2, 2, 1]),
@@ -135,6 +137,9 @@ WARNINGS = {
     "reporting_thresholds": frequency(
         claims={"amounts": [120, 250, 300], "years": [2011, 2011, 2012], "thresholds": [0, 0, 200]}
     ),
+    "below_reporting_threshold": quote(threshold=110, reporting_threshold=110),
+    "gap_above_threshold": quote(threshold=50),
+    "claims_at_limit": fit("pareto", claims=np.minimum(CLAIMS, 300).tolist(), threshold=100),
     "threshold_raised": quote(threshold=50, reporting_threshold=100),
     "no_stable_tail": threshold([1e4 - claim for claim in pareto_claims(60, alpha=1.1)[::-1]]),
     "ties": threshold([100] * 50 + [200, 300, 400]),

@@ -45,7 +45,7 @@ CALLS = {
         {},
     ),
     "settle": (
-        {"claims": PAST.claims, "treaties": [LAYER], "years": PAST.years},
+        {"claims": PAST, "treaties": [LAYER]},
         INDEXED | TREATIES,
         {},
     ),

@@ -21,6 +21,21 @@ WARNINGS: dict[str, list[Code]] = {
             " `last_year`, or give a quote `period_years`.",
         ),
         Code(
+            "undated_claims",
+            meaning="Some claims have a placeholder for a date, such as 1900-01-01 or 9999-12-31,"
+            " far from all the others. They are kept, and spread over the years like the dated"
+            " claims, unless `first_year` or `last_year` leaves them out.",
+            cure="Give their true dates. If they are no claims, take them out of the listing.",
+        ),
+        Code(
+            "empty_years",
+            meaning="A run of years has no claims, which the rate of the others makes improbable."
+            " A date may be mistyped, or a loss be older than the records. These years still"
+            " count, so the frequency may be far too low.",
+            cure="Correct the dates, or give the `first_year` and `last_year` that the message"
+            " names.",
+        ),
+        Code(
             "period_too_short",
             meaning="`period_years` is two or more below the number of calendar years that the"
             " claims touch, so the frequency may be too high.",
@@ -66,6 +81,25 @@ WARNINGS: dict[str, list[Code]] = {
             cure="Check the thresholds. To keep more claims, leave out the years with the highest.",
         ),
         Code(
+            "below_reporting_threshold",
+            meaning="Some claims are smaller than `reporting_threshold`, and are left out.",
+            cure="Accept it, or lower `reporting_threshold` if the listing is complete below it.",
+        ),
+        Code(
+            "gap_above_threshold",
+            meaning="The smallest claim lies improbably far above the threshold, so the listing"
+            " seems to start higher. The fit takes the gap for part of the law.",
+            cure="Give the `threshold` that the message names.",
+        ),
+        Code(
+            "claims_at_limit",
+            meaning="More of the large claims share one amount than rounding or chance explains,"
+            " as when they were paid at a policy limit. They are taken as exact, so the tail looks"
+            " lighter than it is.",
+            cure="Mark them as `censored`, or upload the listing with `limit_column`. Then use a"
+            " method that allows for censoring, such as a fit by `mle`.",
+        ),
+        Code(
             "threshold_raised",
             meaning="The `threshold` is below the amount from which the claims are complete, so"
             " the quote uses that amount.",
@@ -79,9 +113,10 @@ WARNINGS: dict[str, list[Code]] = {
         ),
         Code(
             "ties",
-            meaning="Many claims are equal. Either they moved the automatic threshold, or over 10%"
-            " repeat another in a test that assumes no ties.",
-            cure="If the amounts are rounded, use `degroup`.",
+            meaning="Many claims are equal. They are rounded enough to distort a fit, or they moved"
+            " the automatic threshold, or over 10% repeat another in a test that assumes no ties.",
+            cure="If the amounts are rounded to one step, give it to `degroup` as its `width`."
+            " If they are rounded to significant digits, fit by `bayes`.",
         ),
         Code(
             "censored_claims",

@@ -23,6 +23,7 @@ from largeclaims.estimation.likelihood import Estimate
 from largeclaims.estimation.model import Model
 from largeclaims.estimation.profile_likelihood import Profile
 from largeclaims.estimation.sample import EQUAL_WITHIN, Sample, share_above
+from largeclaims.estimation.screening import explaining_refusals, screen
 from largeclaims.loss import Interval
 from largeclaims.severity import Severity
 from largeclaims.simulation.blocks import MonteCarlo
@@ -98,7 +99,10 @@ def fit_severity(
     sample = Sample.of(claims, threshold, upper)
     # `runs` counts the resamples of a bootstrap, if there is one, and not the estimator's subsets.
     own = replace(monte_carlo, runs=None) if intervals else monte_carlo
-    fit = fit_sample(sample, family, fixed or {}, estimator or MLE(), own)
+    with explaining_refusals(claims, threshold):
+        fit = fit_sample(sample, family, fixed or {}, estimator or MLE(), own)
+    spreads_ties = fit.estimator.name == "bayes"
+    notices += screen(claims, threshold, law=fit.severity, spreads_ties=spreads_ties)
     share = share_above(claims, sample.threshold or 0.0)
     quantiles = _quantiles(fit.severity, tail_probabilities, share)
     if quantiles and not fit.severity.decay.has_moment(1):

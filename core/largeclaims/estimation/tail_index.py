@@ -14,6 +14,7 @@ from largeclaims.claims import Claims
 from largeclaims.errors import InputError, Notice
 from largeclaims.estimation.intervals import DEFAULT_RESAMPLES, FEWEST_RESAMPLES, failure_notices
 from largeclaims.estimation.sample import Sample, fully_reported
+from largeclaims.estimation.screening import screen_amounts
 from largeclaims.estimation.tail_estimators import (
     AMLE,
     FEWEST_FOR_SECOND_ORDER,
@@ -147,6 +148,8 @@ def tail_index(
         ks = np.array(k, dtype=np.int64)
         checks.each(ks == floats(k), "k", "whole numbers", k)
         estimates = estimates_at(estimator, top, ks - 1)
+    used = estimator.claims_needed(int(ks.max()))
+    notices += screen_amounts(claims, top.amounts[used] if used < top.count else 0.0)
     path = TailPath(
         estimator=estimator,
         count=top.count,

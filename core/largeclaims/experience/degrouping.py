@@ -28,8 +28,17 @@ class Degrouping:
         checks.positive(width=self.width)
         checks.require(self.method in ("even", "random"), "method", "even or random", self.method)
 
-    def apply(self, claims: Claims, monte_carlo: MonteCarlo | None = None) -> Claims:
-        """The claims with their amounts spread. Only `random` reads the seed of `monte_carlo`."""
+    def apply(
+        self,
+        claims: Claims,
+        monte_carlo: MonteCarlo | None = None,
+        *,
+        reporting_threshold: float | None = None,
+    ) -> Claims:
+        """The claims with their amounts spread. Only `random` reads the seed of `monte_carlo`.
+
+        If that would take a claim below `reporting_threshold`, its class starts there.
+        """
         if claims.censored is None:
             rounded = np.arange(len(claims))
         else:
@@ -47,6 +56,11 @@ class Degrouping:
             place = j / np.repeat(counts + 1, counts)
         floor = 0.0 if claims.thresholds is None else claims.thresholds[rounded]
         low = np.maximum(x - self.width / 2, floor)
+        high = x + self.width / 2
+        if reporting_threshold is not None:
+            reported = x >= reporting_threshold
+            if np.any(reported & (low + place * (high - low) < reporting_threshold)):
+                low = np.where(reported, np.maximum(low, reporting_threshold), low)
         amounts = claims.amounts.copy()
-        amounts[rounded] = low + place * (x + self.width / 2 - low)
+        amounts[rounded] = low + place * (high - low)
         return Claims(**claims.columns | {"amounts": amounts})

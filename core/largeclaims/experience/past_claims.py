@@ -10,7 +10,9 @@ from largeclaims.arrays import Floats, floats
 from largeclaims.claims import Claims
 from largeclaims.errors import InputError, Notice, within
 from largeclaims.estimation.counts import CountFamily, FrequencyFit, fit_counts
+from largeclaims.estimation.dating import empty_year_notices, with_placeholders_dated
 from largeclaims.estimation.sample import fully_reported
+from largeclaims.estimation.screening import limit_notices
 
 Exposures = Mapping[int, float] | Sequence[float]
 
@@ -27,6 +29,7 @@ class Experience:
 
     `years` is None for undated claims, and `price_year` if the amounts are as listed.
     `quiet_threshold` is the highest reporting threshold of a year without claims.
+    `limit_warnings` are of policy limits in the amounts as listed, which indexing hides from a fit.
     """
 
     claims: Claims
@@ -34,6 +37,7 @@ class Experience:
     price_year: int | None
     warnings: list[Notice]
     quiet_threshold: float = field(default=0.0, repr=False)
+    limit_warnings: Sequence[Notice] = field(default=(), repr=False)
 
     @classmethod
     def of(
@@ -51,13 +55,11 @@ class Experience:
 
         The period is every calendar year from the first claim's to the last's, unless it is given.
         `reporting_threshold` is in each year's own money, and is indexed with the claims.
+        Smaller claims are left out. Claims with a placeholder for a date are spread over the years.
         """
         checks.whole(1, 9999, first_year=first_year, last_year=last_year, price_year=price_year)
         checks.between(-0.5, 10, inflation=inflation)
-        checks.between(0, float(claims.amounts.min()), reporting_threshold=reporting_threshold)
-        if reporting_threshold is not None:
-            own = np.zeros(len(claims)) if claims.thresholds is None else claims.thresholds
-            claims = Claims(**claims.columns | {"thresholds": np.maximum(own, reporting_threshold)})
+        checks.between(0, float(claims.amounts.max()), reporting_threshold=reporting_threshold)
         if claims.years is None:
             _refuse_without_years(
                 first_year=first_year,
@@ -66,8 +68,11 @@ class Experience:
                 index=index,
                 price_year=price_year,
             )
-            return cls(claims=claims, years=None, price_year=None, warnings=[])
-        past = _of_period(claims, first_year, last_year)
+            past = cls(claims=claims, years=None, price_year=None, warnings=[])
+        else:
+            past = _of_period(claims, first_year, last_year)
+        if reporting_threshold is not None:
+            past = _reported_from(past, reporting_threshold)
         if inflation is None and index is None:
             rule = "given with inflation or index"
             checks.require(price_year is None, "price_year", rule, "alone")
@@ -136,15 +141,37 @@ def _refuse_without_years(**options: object) -> None:
 
 
 def _of_period(claims: Claims, first_year: int | None, last_year: int | None) -> Experience:
+    claims, notices = with_placeholders_dated(claims, first_year, last_year)
     assert claims.years is not None
     years = range(first_year or claims.years.min(), (last_year or claims.years.max()) + 1)
     inside = (claims.years >= years.start) & (claims.years < years.stop)
     if not inside.any():
         detail = f"No claim falls in the years {years.start} to {years.stop - 1}."
         raise InputError("too_few_claims", detail, "first_year" if first_year else "last_year")
+    notices += empty_year_notices(claims.years[inside], years)
     if not inside.all():
         claims = claims.select(inside)
-    return Experience(claims=claims, years=years, price_year=None, warnings=[])
+    return Experience(claims=claims, years=years, price_year=None, warnings=notices)
+
+
+def _reported_from(past: Experience, reporting_threshold: float) -> Experience:
+    """Leave out the smaller claims. Their years were observed, and so stay in the period."""
+    claims = past.claims
+    notices = list(past.warnings)
+    kept = claims.amounts >= reporting_threshold
+    if not kept.any():
+        detail = f"No claim of the period reaches {reporting_threshold:,.8g}."
+        raise InputError("too_few_claims", detail, "reporting_threshold")
+    if not kept.all():
+        message = (
+            f"The reporting threshold, {reporting_threshold:,.8g}, leaves out"
+            f" {np.count_nonzero(~kept)} of the {kept.size} claims."
+        )
+        notices.append(Notice("below_reporting_threshold", message))
+        claims = claims.select(kept)
+    own = np.zeros(len(claims)) if claims.thresholds is None else claims.thresholds
+    claims = Claims(**claims.columns | {"thresholds": np.maximum(own, reporting_threshold)})
+    return replace(past, claims=claims, warnings=notices)
 
 
 def _indexed(
@@ -174,7 +201,7 @@ def _indexed(
         raise InputError(
             "contradictory_terms", detail, "price_year" if index is None else "inflation"
         )
-    notices = []
+    notices = list(past.warnings)
     thresholds = claims.thresholds
     if thresholds is None:
         thresholds = np.full(len(claims), claims.amounts.min())
@@ -198,6 +225,7 @@ def _indexed(
             price_year=price_year,
             warnings=notices,
             quiet_threshold=float(np.nanmax(of_empty_years, initial=0.0)),
+            limit_warnings=limit_notices(claims),
         )
 
 

@@ -14,6 +14,7 @@ from largeclaims.estimation.estimators import MDPDE, MLE, Estimator
 from largeclaims.estimation.families import Parameters
 from largeclaims.estimation.fit import Fit, fit_sample
 from largeclaims.estimation.sample import Sample
+from largeclaims.estimation.screening import screen
 from largeclaims.inference.distances import distances
 from largeclaims.inference.exact_tests import index_statistic
 from largeclaims.inference.goodness_of_fit import fitted_log_survival
@@ -104,7 +105,7 @@ def compare(
     for estimator in estimators:
         if set(estimator.families).isdisjoint(families):  # Its row says where it does apply.
             rows.append(_row(sample, families[0], estimator, monte_carlo))
-    notices = []
+    notices = screen(claims, threshold)
     if sample.censored is not None:
         message = "Some claims are censored, so only mle applies, and there are no tests of fit."
         notices.append(Notice("censored_claims", message))

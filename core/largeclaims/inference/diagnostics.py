@@ -11,6 +11,7 @@ from largeclaims.claims import Claims
 from largeclaims.errors import Notice
 from largeclaims.estimation.gpd_likelihood import LOWEST_REGULAR_XI, fit_gpd
 from largeclaims.estimation.sample import fully_reported
+from largeclaims.estimation.screening import screen_amounts, without_repeats
 from largeclaims.inference.threshold import ThresholdChoice, choose_threshold, drift
 
 # Enough thresholds for a plot, evenly spaced in log k from this k up.
@@ -68,7 +69,10 @@ def study_thresholds(claims: Claims, *, confidence: float = 0.95) -> ThresholdSt
     message = (
         "drift is null beyond two thirds of the claims, and the GPD where it has no regular fit."
     )
-    notices += [*choice.warnings, Notice("undefined_diagnostics", message)]
+    notices += screen_amounts(claims, choice.threshold)
+    notices = without_repeats(
+        [*notices, *choice.warnings, Notice("undefined_diagnostics", message)]
+    )
     diagnostics = Diagnostics(
         threshold=thresholds,
         k=k,

@@ -16,6 +16,7 @@ from largeclaims.arrays import Floats, floats
 from largeclaims.claims import Claims
 from largeclaims.errors import InputError, Notice
 from largeclaims.estimation.sample import Sample
+from largeclaims.estimation.screening import screen, without_repeats
 from largeclaims.loss import Interval
 from largeclaims.numerics.quadrature import gauss
 from largeclaims.numerics.special import lambert_roots
@@ -120,7 +121,7 @@ def pareto_index_test(
         power=[Power(*pair) for pair in zip(others.tolist(), power.tolist(), strict=True)],
         count=count,
         on_threshold=sample.on_threshold,
-        warnings=[],
+        warnings=screen(claims, threshold),
     )
 
 
@@ -133,7 +134,7 @@ def homogeneity_test(claims: Claims, threshold: float) -> ExactTest:
         p_value=homogeneity_p_value(logs.size, statistic),
         count=logs.size,
         on_threshold=sample.on_threshold,
-        warnings=sample.tie_notices(),
+        warnings=without_repeats(screen(claims, threshold) + sample.tie_notices()),
     )
 
 

@@ -16,6 +16,7 @@ from largeclaims.estimation.estimators import Estimator
 from largeclaims.estimation.fit import Fit, fit_severity
 from largeclaims.estimation.intervals import MOST_RESAMPLES, Fitted, failure_notices
 from largeclaims.estimation.sample import Sample
+from largeclaims.estimation.screening import screen, without_repeats
 from largeclaims.inference.distances import distances, p_values
 from largeclaims.severity import Severity
 from largeclaims.simulation.blocks import MonteCarlo
@@ -118,7 +119,7 @@ def goodness_of_fit(
     else:
         assert severity is not None
         law = _continuous_above(severity, sample)
-        notices = []
+        notices = screen(claims, threshold, law=law)
         logs = log_survival(law, sample)
     statistics = distances(logs)
     if fit is not None and fit.fitted.model.free:
@@ -138,7 +139,7 @@ def goodness_of_fit(
         sample=sample,
         count=len(sample),
         on_threshold=sample.on_threshold,
-        warnings=notices + thin + sample.tie_notices(),
+        warnings=without_repeats(notices + thin + sample.tie_notices()),
     )
 
 

@@ -54,8 +54,20 @@ def _spread_ties(ascending: Floats) -> Floats:
     return floats(ascending + (place - 0.5) * np.repeat(widths, counts))
 
 
-def choose_threshold(claims: Claims) -> ThresholdChoice:
-    """The largest k with Q(k) < 1.25, but at least 25 or half of the claims."""
+def _k_with_enough_uncensored(claims: Claims) -> int:
+    """The fewest of the largest claims that hold 25 uncensored ones, or half of all those."""
+    if claims.censored is None:
+        return 0
+    exact = ~claims.censored[np.lexsort((claims.censored, claims.amounts))[::-1]]
+    needed = min(_FEWEST_EXCEEDANCES, int(exact.sum()) // 2)
+    return int(np.searchsorted(np.cumsum(exact), needed)) + 1
+
+
+def choose_threshold(claims: Claims, *, count_censored: bool = False) -> ThresholdChoice:
+    """The largest k with Q(k) < 1.25, but at least 25 or half of the uncensored claims.
+
+    With `count_censored`, censored claims count towards that least number too.
+    """
     amounts = claims.amounts
     if amounts.size < FEWEST_CLAIMS:
         detail = (
@@ -69,6 +81,8 @@ def choose_threshold(claims: Claims) -> ThresholdChoice:
         raise InputError("identical_claims", detail, "claims")
     stable_k = int(np.flatnonzero(drift(amounts) < CRITICAL_VALUE).max(initial=-1)) + 1
     fewest = min(_FEWEST_EXCEEDANCES, amounts.size // 2)
+    if not count_censored:
+        fewest = max(fewest, _k_with_enough_uncensored(claims))
     # A threshold on a run of equal claims keeps none of them, so go below the run if need be.
     candidates = np.flatnonzero(descending[:-1] > descending[1:]) + 1
     enough = candidates[candidates >= fewest]

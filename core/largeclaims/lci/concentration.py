@@ -11,6 +11,7 @@ from largeclaims.arrays import Floats, floats
 from largeclaims.claims import Claims
 from largeclaims.errors import AccuracyError, InputError, Notice
 from largeclaims.estimation.sample import fully_reported
+from largeclaims.estimation.screening import limit_notices
 from largeclaims.inference.threshold import FEWEST_CLAIMS, choose_threshold
 from largeclaims.lci.empirical import mallows_distances, plug_in_index, t_n
 from largeclaims.lci.model import lomax_alpha, model_index, pareto_alpha
@@ -154,7 +155,7 @@ def _add_observed(result: Concentration, claims: Claims, severity: Severity | No
     result.t_n = t_n(x, result.top_shares)
     result.largest_share = float(x[-1] / x.sum())
     result.lorenz = Lorenz(steps, np.maximum(1 - plug_in_index(x, 1 - steps), 0.0))
-    result.warnings += notices + _band_notices(claims)
+    result.warnings += notices + limit_notices(claims) + _band_notices(claims)
     if severity is not None:
         result.mallows = Mallows(*mallows_distances(x, severity))
         if result.mallows.order_2 == math.inf:

@@ -21,6 +21,7 @@ from largeclaims.errors import InputError, LargeClaimsError, Notice
 from largeclaims.estimation.families import Parameters
 from largeclaims.estimation.intervals import Fitted, failure_notices
 from largeclaims.estimation.sample import fully_reported
+from largeclaims.estimation.screening import screen, without_repeats
 from largeclaims.frequency import Frequency
 from largeclaims.loss import DEFAULT_LEVELS, Loss, Method, check_levels
 from largeclaims.severity import Component, Empirical, Mixture, Severity
@@ -89,9 +90,9 @@ class _Source:
         fitted = candidate.fit_to_law(self.truth, self.monte_carlo)
         threshold = candidate.threshold or 0.0
         law = fitted.model.observed(fitted.estimates, fitted.sample)
-        if (below := float(self.truth.cdf(threshold))) > checks.SMALLEST:
-            body = Component(weight=below, severity=self.truth.between(upper=threshold))
-            law = Mixture(components=[body, Component(weight=1 - below, severity=law)])
+        if (share_below := float(self.truth.cdf(threshold))) > checks.SMALLEST:
+            body = Component(weight=share_below, severity=self.truth.between(upper=threshold))
+            law = Mixture(components=[body, Component(weight=1 - share_below, severity=law)])
         return fitted, law, []
 
     def refitted(self, fitted: Fitted, count: int | None, frequency: Frequency) -> Refitted:
@@ -167,8 +168,28 @@ def sensitivity(
         detail = f"There is no total to compare with. For {first.name}: {first.reason}"
         raise InputError("no_solution", detail, "severity" if severity else "candidates")
     rows = [_against(row, reference) for row in rows]
+    if claims is not None:
+        notices += _screened(claims, candidates, rows)
     notices += [notice for row in (*true_rows, *rows) for notice in row.warnings]
     return Sensitivity(reference=reference, candidates=rows, warnings=notices)
+
+
+def _screened(
+    claims: Claims, candidates: Sequence[Candidate], rows: Sequence[ModelTotal]
+) -> list[Notice]:
+    """What screening finds for any candidate that is fitted, said once."""
+    notices = []
+    for candidate, row in zip(candidates, rows, strict=True):
+        if candidate.family is not None:
+            # With claims below the threshold, the row's law is not that of the fit alone.
+            is_fit_alone = claims.amounts.min() > (candidate.threshold or 0.0)
+            notices += screen(
+                claims,
+                candidate.threshold,
+                law=row.severity if is_fit_alone else None,
+                spreads_ties=candidate.estimator.name == "bayes",
+            )
+    return without_repeats(notices)
 
 
 def _row(

@@ -10,6 +10,7 @@ from largeclaims import checks
 from largeclaims.arrays import Floats, floats
 from largeclaims.claims import Claims
 from largeclaims.errors import Notice
+from largeclaims.experience import Experience
 from largeclaims.treaties.base import Treaty
 from largeclaims.treaties.programme import Programme, Structure
 
@@ -46,13 +47,21 @@ class Settlement:
 
 
 def settle(
-    claims: Claims,
+    claims: Claims | Experience,
     treaties: Sequence[Treaty],
     *,
     structure: Structure = "separate",
     years: Sequence[int] | None = None,
 ) -> Settlement:
-    """Settle each calendar year, empty ones too. Claims occur in order of date, or as listed."""
+    """Settle each calendar year, empty ones too. Claims occur in order of date, or as listed.
+
+    An `Experience` brings its own years and warnings.
+    """
+    notices = []
+    if isinstance(claims, Experience):
+        notices = claims.warnings
+        years = years or claims.years
+        claims = claims.claims
     programme = Programme(treaties, structure)
     by_year = _amounts_by_year(claims, years)
     totals = [math.fsum(amounts) for amounts in by_year.values()]
@@ -71,7 +80,7 @@ def settle(
         gross=gross,
         ceded=together if programme.has_total else None,
         retained=gross - together if programme.has_total else None,
-        warnings=_notices(claims, treaties),
+        warnings=notices + _notices(claims, treaties),
     )
 
 

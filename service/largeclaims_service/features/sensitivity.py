@@ -4,6 +4,7 @@ from typing import Annotated
 
 from pydantic import Field
 
+from largeclaims.errors import InputError
 from largeclaims.studies import candidates as models
 from largeclaims.studies import sensitivity as comparing
 from largeclaims_service.features.aggregate import LOGGAMMA, Curve
@@ -18,7 +19,7 @@ from largeclaims_service.vocabulary.base import (
     Term,
     Whole,
 )
-from largeclaims_service.vocabulary.claims import Claims
+from largeclaims_service.vocabulary.claims import Claims, Degrouping
 from largeclaims_service.vocabulary.estimator import Estimator, Family
 from largeclaims_service.vocabulary.frequency import Frequency
 from largeclaims_service.vocabulary.loss import Loss, LossRequest
@@ -49,6 +50,8 @@ class SensitivityRequest(LossRequest):
 
     claims: Claims | None = None
     """Observed claims to fit."""
+    degroup: Degrouping | None = None
+    """Undo the rounding of their amounts first."""
     severity: Severity | None = None
     """In place of claims: the true law. Each candidate takes the values at which it would
     settle."""
@@ -150,6 +153,8 @@ def sensitivity(request: SensitivityRequest, context: Context) -> object:
 
     Fits each candidate to claims or to a true severity, and gives quantile ratios and QQ points.
     """
+    if request.degroup is not None and request.claims is None:
+        raise InputError("invalid_request", "degroup needs claims.", "degroup")
     claims = None if request.claims is None else context.claims(request)
     return comparing.sensitivity(
         **request.options(), claims=claims, monte_carlo=context.monte_carlo

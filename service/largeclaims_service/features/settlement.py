@@ -74,4 +74,4 @@ def settle(request: SettlementRequest, context: Context) -> object:
     Settles each calendar year on its own, in the claims' own money unless you index them.
     """
     past = request.experience_of(context.claims(request))
-    return settlement.settle(past.claims, **request.other_options(), years=past.years)
+    return settlement.settle(past, **request.other_options())

@@ -26,7 +26,7 @@ class ExperienceRequest(Schema):
     price_year: Whole | None = None
     """The year whose money is wanted. With an index, the default is its last year."""
     reporting_threshold: Number | None = None
-    """Smaller claims were not listed. It is in each year's own money, and moves with the claims."""
+    """Smaller claims are left out. It is in each year's own money, and moves with the claims."""
 
     def experience_of(self, claims: Claims) -> Experience:
         """The claims of the period, in the money asked for."""

@@ -10,6 +10,8 @@ from largeclaims import checks
 from largeclaims.arrays import Floats, floats
 from largeclaims.claims import Claims
 from largeclaims.errors import InputError, Notice
+from largeclaims.estimation.dating import with_placeholders_dated
+from largeclaims.estimation.screening import limit_notices
 
 Period = Literal["year", "month"]
 Sizes = Sequence[float] | Literal["counts"]
@@ -50,6 +52,8 @@ class Blocks:
             needed = "dates" if period == "month" else "years or dates"
             detail = f"Blocks by {period} need claims with {needed}."
             raise InputError("period_unknown", detail, "claims")
+        claims, notices = with_placeholders_dated(claims)
+        assert claims.years is not None
         unit = "datetime64[M]" if period == "month" else "datetime64[Y]"
         keys = (claims.years - 1970 if claims.dates is None else claims.dates).astype(unit)
         order = np.lexsort((-claims.amounts, keys))
@@ -65,7 +69,10 @@ class Blocks:
             Block(str(label), claims.amounts[pick], positions.size)
             for label, pick, positions in zip(periods, picks, members, strict=True)
         ]
-        notices = _short_block_notices(blocks, rank, largest)
+        notices += _short_block_notices(blocks, rank, largest)
+        fitted = claims.amounts[np.concatenate(picks)]
+        if fitted.size:
+            notices += limit_notices(claims, fitted.min())
         if (
             claims.thresholds is not None
             and claims.amounts[leading].min() < claims.thresholds.max()
@@ -95,7 +102,11 @@ class Blocks:
                 raise InputError("invalid_parameter", detail, "maxima", index)
             first = rank - 1 if np.ndim(entry) else 0
             blocks.append(Block(str(index + 1), values[first : first + largest]))
-        return cls(blocks, rank, _short_block_notices(blocks, rank, largest))
+        notices = _short_block_notices(blocks, rank, largest)
+        amounts = [value for block in blocks for value in block.values if value >= checks.SMALLEST]
+        if amounts:
+            notices += limit_notices(Claims(amounts))
+        return cls(blocks, rank, notices)
 
     def sized(self, sizes: Sizes) -> Self:
         """The same blocks with sizes n_j, such as exposures or their own claim counts."""
