@@ -35,7 +35,7 @@ class ExperienceRequest(Schema):
     """The year whose money is wanted, and to which a trend in the count is projected. With an
     index, the default is its last year."""
     reporting_threshold: Number | None = None
-    """Smaller claims were not listed. It is in each year's own money, and moves with the claims."""
+    """Smaller claims are left out. It is in each year's own money, and moves with the claims."""
 
     @property
     def experience_fields(self) -> list[str]:
