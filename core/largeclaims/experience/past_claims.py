@@ -144,6 +144,16 @@ class Experience:
         known = {notice.code for notice in fit.warnings}
         return replace(fit, warnings=fit.warnings + [n for n in notices if n.code not in known])
 
+    def warnings_with(self, fit: FrequencyFit) -> list[Notice]:
+        """These warnings and the fit's. Years without exposure are expected to be empty."""
+        own = self.warnings
+        if self.years is not None and not fit.exposures.all():
+            counts = np.array(fit.counts)[fit.exposures > 0]
+            exposed_years = self.years[: counts.size]
+            if not empty_year_notices(np.repeat(exposed_years, counts), exposed_years):
+                own = [notice for notice in own if notice.code != "empty_years"]
+        return own + fit.warnings
+
 
 experience = Experience.of
 

@@ -36,7 +36,7 @@ def fit_frequency(
         fit = past.frequency(
             exposures, exposure, family, frequency_trend=frequency_trend, price_year=price_year
         )
-        return replace(fit, warnings=past.warnings + fit.warnings)
+        return replace(fit, warnings=past.warnings_with(fit))
     if claims is not None or counts is None:
         raise InputError("invalid_request", CLAIMS_OR_COUNTS, "claims")
     years = None

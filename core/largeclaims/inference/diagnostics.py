@@ -9,6 +9,7 @@ from largeclaims import checks
 from largeclaims.arrays import Floats, Integers, floats
 from largeclaims.claims import Claims
 from largeclaims.errors import Notice
+from largeclaims.estimation.bayes import square_root_threshold
 from largeclaims.estimation.gpd_likelihood import LOWEST_REGULAR_XI, fit_gpd
 from largeclaims.estimation.sample import fully_reported
 from largeclaims.estimation.screening import screen_amounts, without_repeats
@@ -45,8 +46,9 @@ class Diagnostics:
 
 @dataclass(frozen=True, kw_only=True)
 class ThresholdStudy(ThresholdChoice):
-    """The choice and its diagnostics."""
+    """The choice and its diagnostics. `bayes_threshold` is that of a quote with no choices."""
 
+    bayes_threshold: float
     diagnostics: Diagnostics
 
 
@@ -93,6 +95,7 @@ def study_thresholds(claims: Claims, *, confidence: float = 0.95) -> ThresholdSt
         k=choice.k,
         method=choice.method,
         warnings=notices,
+        bayes_threshold=square_root_threshold(claims),
         diagnostics=diagnostics,
     )
 

@@ -154,7 +154,7 @@ def quote(
     if what_if:
         others = alternatives(past.claims, tail, model.frequency, programme, monte_carlo.seed)
 
-    warnings = past.warnings + count.fit.warnings + size_trend_notices(past.claims)
+    warnings = past.warnings_with(count.fit) + size_trend_notices(past.claims)
     warnings += tail.fit.warnings + prices.warnings + intervals.warnings + cost_notices
     rows = []
     for index, price in enumerate(prices.treaties):

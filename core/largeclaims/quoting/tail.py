@@ -2,17 +2,19 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
 from largeclaims import checks
 from largeclaims.claims import Claims
-from largeclaims.errors import Notice
+from largeclaims.errors import InputError, Notice
 from largeclaims.estimation.bayes import Bayes
 from largeclaims.estimation.estimators import MLE, Estimator
 from largeclaims.estimation.fit import Fit
+from largeclaims.estimation.screening import without_repeats
 from largeclaims.experience import Experience
-from largeclaims.inference.threshold import choose_threshold
+from largeclaims.inference.threshold import ThresholdChoice, choose_threshold
 from largeclaims.quoting.model import TailChoice
 from largeclaims.simulation.blocks import MonteCarlo
 
@@ -44,26 +46,47 @@ def fit_tail(
     claims = past.claims
     if estimator is None:
         estimator = Bayes() if threshold is None and family is None else MLE()
-    notices: list[Notice] = []
+    choose = partial(
+        TailChoice, family=family or "gpd", estimator=estimator, upper=upper, fixed=fixed
+    )
+    # The caller's runs are simulated years, and not the subsets of an estimator.
+    monte_carlo = replace(monte_carlo, runs=None, drawn=[])
     if threshold is not None:
-        method = "Given in the request."
-    elif (threshold := estimator.own_threshold(claims)) is not None:
+        return _fit(past, choose(threshold=threshold), "Given in the request.", [], monte_carlo)
+    threshold = estimator.own_threshold(claims)
+    if threshold is not None:
         method = (
             f"The {np.count_nonzero(claims.amounts > threshold):,} largest of {len(claims):,}"
             " claims, by the rule of three times the square root of their number."
         )
-    else:
-        chosen = choose_threshold(claims)
-        threshold, method, notices = chosen.threshold, chosen.method, chosen.warnings
-    if family == "pareto" and past.reporting_threshold is None:
-        checks.positive(threshold=threshold)
-    choice = TailChoice(
-        threshold=threshold, family=family or "gpd", estimator=estimator, upper=upper, fixed=fixed
-    )
-    # The caller's runs are simulated years, and not the subsets of an estimator.
-    fit = choice.fit(claims, replace(monte_carlo, runs=None, drawn=[]))
+        return _fit(past, choose(threshold=threshold), method, [], monte_carlo)
+
+    def above(chosen: ThresholdChoice) -> FittedTail:
+        choice = choose(threshold=chosen.threshold)
+        return _fit(past, choice, chosen.method, chosen.warnings, monte_carlo)
+
+    try:
+        return above(choose_threshold(claims, count_censored=True))
+    except InputError:
+        if claims.censored is None:
+            raise
+        # Nearly all the claims above that threshold are at a limit, so go low enough to fit.
+        return above(choose_threshold(claims))
+
+
+def _fit(
+    past: Experience,
+    choice: TailChoice,
+    method: str,
+    notices: list[Notice],
+    monte_carlo: MonteCarlo,
+) -> FittedTail:
+    if choice.family == "pareto" and past.reporting_threshold is None:
+        checks.positive(threshold=choice.threshold)
+    fit = choice.fit(past.claims, monte_carlo)
     used = fit.threshold or 0.0
-    warnings = notices + _threshold_notices(claims, threshold, used) + fit.warnings
+    notices = notices + _threshold_notices(past.claims, choice.threshold, used)
+    warnings = without_repeats([*past.limit_warnings, *fit.warnings, *notices])
     return FittedTail(replace(fit, warnings=warnings), replace(choice, threshold=used), method)
 
 

@@ -53,6 +53,8 @@ class ThresholdChoice(RandomResult):
     """The claims strictly above it."""
     method: str
     """How it was chosen."""
+    bayes_threshold: float
+    """The threshold of the estimator `bayes`, which a quote uses by default."""
     diagnostics: Diagnostics
     """The tail above this and other thresholds."""
 
@@ -63,7 +65,7 @@ class ThresholdChoice(RandomResult):
 def study_thresholds(request: ThresholdRequest, context: Context) -> object:
     """Choose a threshold.
 
-    Uses the method of Guillou and Hall, as a quote does, and adds mean-excess and stability
-    diagnostics.
+    Uses the method of Guillou and Hall, as a quote by maximum likelihood does, and adds
+    mean-excess and stability diagnostics.
     """
     return diagnostics.study_thresholds(context.claims(request), **request.options())

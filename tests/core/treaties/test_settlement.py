@@ -151,7 +151,7 @@ def test_dates_set_the_order_in_which_cover_is_used():
 
 
 def test_claims_outside_the_years_are_refused():
-    with pytest.raises(InputError, match="from 2020 to 2021"):
+    with pytest.raises(InputError, match="lacks 2019"):
         settle(Claims([1, 2], years=[2019, 2020]), [LAYER], years=[2020, 2021])
 
 

@@ -163,3 +163,33 @@ def test_degroup_goes_with_a_reporting_threshold(api):
     premium, warnings = quote(api, ROUNDED, degroup={"width": 50}, **terms)
     assert premium == pytest.approx(true_premium(100, 200, 300), rel=0.05)
     assert "below_reporting_threshold" not in warnings
+
+
+def test_years_without_exposure_are_not_oddly_empty(api):
+    claims = {"amounts": CLAIMS * 2, "years": [2010, 2011, 2020, 2021] * 20}
+    exposures = {year: int(year in claims["years"]) for year in range(2010, 2022)}
+    assert "empty_years" in quote(api, claims, threshold=100)[1]
+    assert "empty_years" not in quote(api, claims, threshold=100, exposures=exposures)[1]
+    counted = api.post("estimation/frequency", claims=claims, exposures=exposures)
+    assert "empty_years" not in api.codes(counted)
+
+
+def test_a_quote_sees_a_limit_that_indexing_hides(api):
+    _, warnings = quote(api, YEARLY, threshold=150, inflation=0.01, price_year=2021)
+    assert "4 claims equal 600" in warnings["claims_at_limit"]
+
+
+def test_the_advised_estimator_mends_the_price_of_claims_with_one_digit(api):
+    amounts = [float(f"{amount:.0e}") for amount in pareto(400)]
+    terms = {"period_years": 10, "treaties": [LAYER | {"priority": 1000, "limit": 4000}]}
+    assert "bayes" in quote(api, amounts, threshold=200, **terms)[1]["ties"]
+    premium, warnings = quote(api, amounts, estimator={"name": "bayes"}, **terms)
+    assert premium == pytest.approx(true_premium(400, 1000, 4000), rel=0.25)
+    assert warnings.keys().isdisjoint({"ties", "gap_above_threshold"})
+
+
+def test_the_threshold_study_gives_the_threshold_of_a_default_quote(api):
+    default = api.post("pricing/quote", claims=CLAIMS, treaties=[LAYER], period_years=10)
+    assert (
+        api.post("estimation/threshold", claims=CLAIMS)["bayes_threshold"] == default["threshold"]
+    )

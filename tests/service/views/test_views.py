@@ -198,7 +198,7 @@ def test_a_high_level_is_not_rounded_to_certainty(api):
 
 
 def test_a_chart_says_what_it_cannot_show_of_a_quote(api):
-    quote = QUOTE | {"what_if": False, "resamples": 100, "runs": 1000}
+    quote = QUOTE | {"family": "gpd", "what_if": False, "resamples": 100, "runs": 1000}
     texts = chart(api, "pricing/quote", **quote | {"treaties": [{"type": "xl", "priority": 1e4}]})
     assert "no upper bound" in texts
     quote |= {"claims": (np.arange(1, 61) ** -1.5).tolist(), "family": "pareto", "resamples": 0}
