@@ -5,10 +5,11 @@ import pytest
 from largeclaims.claims import Claims
 from largeclaims.experience.past_claims import Experience
 from largeclaims.quoting.quote import quote
-from largeclaims.treaties import LCR, XL
+from largeclaims.treaties import LCR, XL, QuotaShare
 from tests.shared import column
 
 CLAIMS = Claims([100, 300, 105, 200, 110, 130], years=[2020, 2020, 2021, 2021, 2022, 2022])
+SIX_CLAIMS = Claims([2, 12, 3, 8, 30, 6], years=[2020, 2020, 2021, 2021, 2022, 2022])
 QUICK = {"family": "pareto", "threshold": 101, "resamples": 0, "what_if": False, "levels": ()}
 
 
@@ -76,3 +77,33 @@ def test_undated_claims_have_no_burning_cost_under_yearly_terms():
     assert found.treaties[0].burning_cost.ceded == pytest.approx(345 / 5)
     assert found.treaties[1].burning_cost is None
     assert "no_burning_cost" in codes(found)
+
+
+def test_the_burning_cost_is_at_the_exposure_priced():
+    layer = XL(priority=5, limit=10, reinstatements=[1])
+    found = quote(SIX_CLAIMS, [layer], exposures=[1, 2, 3], exposure=4, **QUICK | {"threshold": 1})
+    # The years cede 7, 3 and 11, and reinstate 7, 3 and 10. They make 6 / 4 years of the exposure.
+    cost = found.treaties[0].burning_cost
+    assert cost.ceded == pytest.approx(21 / 1.5)
+    assert cost.pure_premium == pytest.approx(21 / (1.5 + 2.0))
+
+
+def test_the_burning_cost_is_net_of_inuring_treaties():
+    treaties = [QuotaShare(share=0.5), XL(priority=5, limit=20)]
+    found = quote(SIX_CLAIMS, treaties, structure="programme", **QUICK | {"threshold": 1})
+    assert found.treaties[1].burning_cost.ceded == pytest.approx((6 - 5 + 15 - 5) / 3)
+
+
+def test_a_claim_at_the_threshold_of_a_year_without_claims_counts():
+    claims = Claims([1.5, 2, 3, 5, 9], years=[2021] * 5)
+    index = {2020: 100, 2021: 200}
+    past = Experience.of(claims, first_year=2020, index=index, reporting_threshold=1)
+    found = quote(past, [XL(priority=0, limit=1)], **QUICK | {"threshold": 2})
+    assert found.treaties[0].pure_premium == pytest.approx(4 / 2)
+
+
+def test_an_index_brings_the_claims_to_its_last_year():
+    index = {2020: 100, 2021: 100, 2022: 100, 2023: 150}
+    past = Experience.of(SIX_CLAIMS, index=index, reporting_threshold=1)
+    found = quote(past, [XL(priority=0)], **QUICK | {"threshold": 10})
+    assert found.treaties[0].burning_cost.ceded == pytest.approx(1.5 * 61 / 3)

@@ -119,3 +119,22 @@ def test_a_principle_that_needs_an_infinite_moment_says_so(alpha, loading):
     premium, codes = loaded(severity, ONE, XL(priority=0, limit=9), loading)
     assert premium.expected_loss < premium.total < math.inf
     assert not codes
+
+
+def test_the_hazard_loading_starts_at_the_deductible():
+    premium, _ = loaded(LIGHT, ONE, StopLoss(priority=2), ProportionalHazard(rho=1.5))
+    expected = 1.5 * math.exp(-2 / 1.5) - math.exp(-2)
+    assert premium.loadings[0].amount == pytest.approx(expected, rel=1e-3)
+
+
+def test_the_far_tail_of_a_hazard_loading_is_at_the_placed_share():
+    treaty = XL(priority=1, placed_share=0.4)
+    premium, _ = loaded(Pareto(alpha=3, threshold=1), ONE, treaty, ProportionalHazard(rho=2.5))
+    expected = 0.4 * (1 / (3 / 2.5 - 1) - 1 / (3 - 1))
+    assert premium.loadings[0].amount == pytest.approx(expected, rel=1e-3)
+
+
+def test_a_var_below_the_mean_earns_no_discount():
+    # The layer pays in one year of 1,097, so its VaR at 99.5% is 0.
+    premium, _ = loaded(LIGHT, ONE, XL(priority=7), loadings.CostOfCapital(rate=0.1, level=0.995))
+    assert premium.loadings[0].amount == 0

@@ -2,6 +2,7 @@
 
 import math
 
+import numpy as np
 import pytest
 from scipy import integrate, stats
 
@@ -9,10 +10,15 @@ from largeclaims.frequency import Fixed, Poisson
 from largeclaims.pricing.prices import price_treaties
 from largeclaims.severity import Component, Empirical, Exponential, Mixture, Pareto
 from largeclaims.simulation.blocks import MonteCarlo
-from largeclaims.treaties import ECOMOR, LCR, XL, QuotaShare, StopLoss
+from largeclaims.treaties import ECOMOR, LCR, XL, QuotaShare, StopLoss, WeightedLCR
 from tests.shared import assert_peer, peer_cases
 
 CLAIM, COUNT = Exponential(rate=1), Poisson(mean=3)
+# Every claim costs 10, so the figures of a layer are sums over the Poisson law.
+TENS, TWO_A_YEAR = Empirical(amounts=[10.0]), Poisson(mean=2)
+COUNTS = np.arange(60)
+PROBABILITIES = stats.poisson.pmf(COUNTS, 2)
+SIMULATING = {"method": "auto", "monte_carlo": MonteCarlo(runs=20_000, seed=1)}
 
 
 def price(treaty, severity=CLAIM, frequency=COUNT, **options):
@@ -120,3 +126,49 @@ def test_the_retained_loss_and_the_capital_relief():
 def test_a_layer_above_every_claim_is_simulated_as_nothing():
     row = price(XL(priority=10), Empirical(amounts=[3]), method="simulation")
     assert (row.pure_premium, row.attachment_probability) == (0, 0)
+
+
+def test_the_capital_relief_takes_off_the_mean_ceded_and_not_the_upfront_premium():
+    found = price(
+        XL(priority=2, limit=3, reinstatements=[1]), TENS, TWO_A_YEAR, retained=True, **SIMULATING
+    )
+    # The year at 99.5% has 6 claims, and uses up the cover of 6.
+    assert found.capital_relief == pytest.approx(6 - PROBABILITIES @ (3 * np.minimum(COUNTS, 2)))
+
+
+def test_only_what_is_paid_above_the_deductible_is_reinstated():
+    treaty = XL(priority=2, limit=4, aggregate_deductible=6, reinstatements=[1])
+    ceded = np.clip(4 * COUNTS - 6, 0, 8)
+    expected = PROBABILITIES @ ceded / (1 + PROBABILITIES @ np.minimum(ceded, 4) / 4)
+    assert price(treaty, TENS, TWO_A_YEAR).pure_premium == pytest.approx(expected)
+
+
+def test_a_claim_equal_to_the_limit_uses_it_up():
+    found = price(LCR(k=2, limit=10), TENS, TWO_A_YEAR)
+    assert found.exhaustion_probability == pytest.approx(PROBABILITIES[2:].sum())
+
+
+def test_the_tvar_of_a_weighted_largest_claim_with_a_heavy_tail():
+    treaty = WeightedLCR(weights=[0.5])
+    found = price(
+        treaty, Pareto(alpha=1.2, threshold=1), Fixed(count=1), levels=[0.99], **SIMULATING
+    )
+    assert found.ceded.risk[0].tvar == pytest.approx(0.5 * 6 * 100 ** (1 / 1.2), rel=0.01)
+
+
+def test_the_tvar_above_a_var_of_zero_holds_the_whole_mean():
+    found = price(LCR(k=50), CLAIM, Poisson(mean=0.01), levels=[0.95], **SIMULATING)
+    assert found.ceded.risk[0].tvar == pytest.approx(0.01 / 0.05)
+
+
+def test_the_equivalent_priority_does_not_depend_on_the_placed_share():
+    # The larger of two claims has the mean 1.5, and the XL costs 2 exp(-priority).
+    found = price(LCR(k=1, placed_share=0.4), CLAIM, Fixed(count=2))
+    assert found.equivalent_priority == pytest.approx(math.log(2 / 1.5))
+
+
+def test_a_negative_weight_does_not_lower_the_most_that_a_year_can_cost():
+    # A year of one claim costs 8, and one of more claims 4.
+    found = price(WeightedLCR(weights=[1, -0.5], limit=8), TENS, TWO_A_YEAR)
+    mean = 8 * PROBABILITIES[1] + 4 * PROBABILITIES[2:].sum()
+    assert found.rate_on_line == pytest.approx(mean / 8)

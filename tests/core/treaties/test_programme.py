@@ -2,17 +2,24 @@
 
 import math
 
+import numpy as np
 import pytest
+from scipy import stats
 
 from largeclaims.errors import InputError
 from largeclaims.frequency import Poisson
+from largeclaims.pricing.loadings import PremiumRule
 from largeclaims.pricing.prices import price_treaties
-from largeclaims.severity import Lomax, Pareto
+from largeclaims.severity import Empirical, Lomax, Pareto
 from largeclaims.simulation.blocks import MonteCarlo
 from largeclaims.treaties import ECOMOR, LCR, XL, QuotaShare, StopLoss, WeightedLCR
 from largeclaims.treaties.programme import Programme
 
 CLAIM = Lomax(alpha=3, scale=4)
+# Every claim costs 10, so the figures of a layer are sums over the Poisson law.
+TENS, TWO_A_YEAR = Empirical(amounts=[10.0]), Poisson(mean=2)
+COUNTS = np.arange(60)
+PROBABILITIES = stats.poisson.pmf(COUNTS, 2)
 
 
 def prices(treaties, structure="programme", severity=CLAIM, **options):
@@ -113,3 +120,23 @@ def test_treaties_that_do_not_fit_together(structure, treaties, index, cause):
     with pytest.raises(InputError, match=cause) as error:
         Programme(treaties, structure)
     assert (error.value.code, error.value.path) == ("contradictory_terms", ("treaties", index))
+
+
+def test_the_technical_premium_of_a_tower_includes_its_reinstatements():
+    layers = [XL(priority=2, limit=3, reinstatements=[1]), XL(priority=5, limit=4)]
+    rule = PremiumRule(expense_share=0.2, fixed_expense=1)
+    found = price_treaties(TENS, TWO_A_YEAR, layers, structure="tower", premium=rule, levels=())
+    mean = PROBABILITIES @ (3 * np.minimum(COUNTS, 2) + 4 * COUNTS)
+    assert found.total.technical_premium == pytest.approx((mean + 2) / 0.8)
+
+
+def test_the_unplaced_part_of_a_quota_share_stays_in_the_claims():
+    treaties = [QuotaShare(share=0.5, placed_share=0.4), XL(priority=3)]
+    found = price_treaties(TENS, TWO_A_YEAR, treaties, structure="programme", levels=())
+    assert found.treaties[1].pure_premium == pytest.approx(2 * (8 - 3))
+
+
+def test_the_layers_of_a_tower_all_come_off_the_gross_claim():
+    layers = [XL(priority=2, limit=3), XL(priority=5, limit=4)]
+    found = price_treaties(TENS, TWO_A_YEAR, layers, structure="tower", retained=True, levels=())
+    assert found.total.retained.mean == pytest.approx(2 * (10 - 3 - 4))
