@@ -35,27 +35,31 @@ class XiPrior(ABC):
 
 
 class WeakPrior(XiPrior):
-    """xi = -1/2 + 3/2 U, where U is Beta(6, 4) with probability 70%, and else uniform.
+    """xi = -1/2 + 3/2 U, where U is 70% Beta(6, 4), 25% uniform and 5% Beta(10, 1).
 
-    The Beta law puts xi near 0.4, where most large claims lie. The uniform part lets the claims
-    overrule it: without that part, intervals miss a very heavy tail most of the time.
+    The first part puts xi near 0.4, where most large claims lie. The uniform part lets the claims
+    overrule it. The last part lies near xi = 1: without it, the 90% interval misses the premium of
+    a Pareto tail with alpha 1.1 three times in ten.
     """
 
     highest = 1.0
-    _SHAPES = (6, 4)
-    _BETA_PERCENT = 70
+    _PERCENT_BY_SHAPES: ClassVar = {(6, 4): 70, (1, 1): 25, (10, 1): 5}
 
     def logpdf(self, xi: Floats) -> Floats:
-        a, b = self._SHAPES
         u = (xi - LOWEST_XI) / (self.highest - LOWEST_XI)
-        beta = u ** (a - 1) * (1 - u) ** (b - 1) / special.beta(a, b)
-        return floats(np.log(self._BETA_PERCENT * beta + (100 - self._BETA_PERCENT)))
+        density = sum(
+            percent * u ** (a - 1) * (1 - u) ** (b - 1) / special.beta(a, b)
+            for (a, b), percent in self._PERCENT_BY_SHAPES.items()
+        )
+        return floats(np.log(density))
 
     @property
     def percentiles(self) -> Floats:
-        beta = special.betaincinv(*self._SHAPES, _even_levels(self._BETA_PERCENT))
-        u = np.append(beta, _even_levels(100 - self._BETA_PERCENT))
-        return floats(LOWEST_XI + (self.highest - LOWEST_XI) * u)
+        parts = [
+            special.betaincinv(a, b, _even_levels(percent))
+            for (a, b), percent in self._PERCENT_BY_SHAPES.items()
+        ]
+        return floats(LOWEST_XI + (self.highest - LOWEST_XI) * np.concatenate(parts))
 
     @property
     def description(self) -> str:

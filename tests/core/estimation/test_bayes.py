@@ -13,7 +13,8 @@ AMOUNTS = U + stats.genpareto.rvs(0.45, scale=70, size=40, random_state=3)
 
 
 def weak_prior(xi):
-    return 0.7 * stats.beta.pdf(xi, 6, 4, -0.5, 1.5) + 0.3 * stats.uniform.pdf(xi, -0.5, 1.5)
+    usual, heavy = (stats.beta.pdf(xi, a, b, -0.5, 1.5) for a, b in [(6, 4), (10, 1)])
+    return 0.7 * usual + 0.25 * stats.uniform.pdf(xi, -0.5, 1.5) + 0.05 * heavy
 
 
 def by_quadrature(claims, prior=weak_prior, top=1.0, upper=np.inf):

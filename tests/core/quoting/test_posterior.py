@@ -57,7 +57,8 @@ def test_the_largest_claim_of_a_gpd_tail():
 
 def test_a_layer_under_the_weak_prior():
     xis = np.linspace(-0.499, 0.999, 200)
-    prior = 0.7 * stats.beta.pdf(xis, 6, 4, -0.5, 1.5) + 0.3 / 1.5
+    usual, heavy = (stats.beta.pdf(xis, a, b, -0.5, 1.5) for a, b in [(6, 4), (10, 1)])
+    prior = 0.7 * usual + 0.25 / 1.5 + 0.05 * heavy
     xi, scale, weights = posterior.gpd_grid(EXCESSES, xis, log_prior=np.log(prior))
     expected = posterior.xl_interval(
         posterior.gpd_layer(xi, scale, 300, 600), weights, COUNT, YEARS
