@@ -13,6 +13,7 @@ NAMES = (
     "automatic_quote",
     "coverage",
     "jobs",
+    "uploads",
     "load",
     "calls",
 )

@@ -1,4 +1,4 @@
-"""Large uploads, and many clients at once, on loopback."""
+"""Many clients at once, on loopback."""
 
 import time
 from collections import Counter
@@ -7,44 +7,10 @@ from concurrent.futures import ThreadPoolExecutor
 import httpx
 import numpy as np
 
-from benchmarks.measure import duration, megabytes, report, report_ratio, service, timed
+from benchmarks.measure import megabytes, report, service
 from largeclaims_service.features import OPERATIONS
 
 CLIENTS, SECONDS = 32, 60
-
-
-def listing(count):
-    rng = np.random.default_rng(1)
-    days, amounts = (
-        np.datetime64("2000-01-01") + rng.integers(7000, size=count),
-        1e4 * rng.pareto(2, count) + 1,
-    )
-    return "date,loss\n" + "".join(
-        f"{day},{amount:.2f}\n" for day, amount in zip(days.tolist(), amounts.tolist(), strict=True)
-    )
-
-
-def uploads():
-    with service() as api:
-
-        def upload_and_fit(text):
-            dataset = api.http.post("/v1/datasets", content=text).raise_for_status().json()
-            fit = api.post(
-                "estimation/fit", claims={"dataset": dataset["id"]}, family="gpd", threshold=1e4
-            )
-            assert abs(fit["parameters"]["xi"] - 0.5) < 0.05
-
-        small, large, huge = map(listing, (10**5, 10**6, 5 * 10**6))
-        with megabytes(api.process) as memory:
-            few, many = (
-                timed(lambda: upload_and_fit(small), 5)[0],
-                timed(lambda: upload_and_fit(large), 3)[0],
-            )
-        report_ratio("Upload and fit: 1e6 claims over 1e5", many, few, at_most=12)
-        report("Peak memory for it, MB", max(memory), at_most=1000)
-        with megabytes(api.process) as memory:
-            seconds = timed(lambda: upload_and_fit(huge), 1)[0]
-        report("Peak memory for 5e6 claims, MB", max(memory), source=duration(seconds))
 
 
 def crowd():
@@ -82,5 +48,4 @@ def crowd():
 
 
 def run():
-    uploads()
     crowd()

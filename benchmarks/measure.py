@@ -73,15 +73,27 @@ def service(*flags, **settings):
         yield Service(server, http)
 
 
+def proportional_megabytes(process):
+    """Of a process and all below it. A page that several share counts once."""
+    family = [process, *process.children(recursive=True)]
+    return sum(member.memory_full_info().pss for member in family) / 1e6
+
+
 @contextmanager
-def megabytes(*processes):
-    """A list that fills, every 10 ms, with the resident memory of the largest of the processes."""
+def megabytes(*processes, with_children=False):
+    """A list that fills, every 10 ms, with the resident memory of the largest of the processes.
+
+    With their children, it is the sum of all their proportional set sizes.
+    """
     samples, done = [], threading.Event()
 
     def sample():
         while not done.wait(0.01):
             with suppress(psutil.NoSuchProcess):
-                samples.append(max(process.memory_info().rss for process in processes) / 1e6)
+                if with_children:
+                    samples.append(sum(map(proportional_megabytes, processes)))
+                else:
+                    samples.append(max(process.memory_info().rss for process in processes) / 1e6)
 
     thread = threading.Thread(target=sample)
     thread.start()

@@ -16,18 +16,18 @@ WARNINGS: dict[str, list[Code]] = {
     "Uploads": [
         Code(
             "column_assumed",
-            meaning="No header said clearly which column holds the amount, so the only likely one"
-            " was taken. Of `loss` and `loss_frf`, that is `loss`.",
+            meaning="No header said clearly which column holds the amount, so the likeliest was"
+            " taken. The message says why.",
             cure="Check `read_as`, and set `column` if it is wrong.",
         ),
         Code(
             "date_assumed",
-            meaning="A column with an unknown header was taken as the date, by its cells.",
+            meaning="A column was taken as the date of the loss, but no header says so.",
             cure="If it is not the date of the loss, set `date_column` to another or to `none`.",
         ),
         Code(
             "year_assumed",
-            meaning="A column with an unknown header was taken as the year, by its cells.",
+            meaning="A column was taken as the year of the loss, but no header says so.",
             cure="If it is not the year of the loss, set `year_column` to another or to `none`.",
         ),
         Code(
@@ -43,8 +43,8 @@ WARNINGS: dict[str, list[Code]] = {
         ),
         Code(
             "total_assumed",
-            meaning="Some rows were left out as totals, although only their label or only their"
-            " amount says so.",
+            meaning="Some rows were left out as totals or notes, although only their label, their"
+            " amount or their blank cells say so.",
             cure="Check those rows in `left_out`, and `total` against your books.",
         ),
         Code(
@@ -52,6 +52,58 @@ WARNINGS: dict[str, list[Code]] = {
             meaning="Some rows below the header are not claims, such as totals and zero, negative"
             " or empty amounts.",
             cure="Read the reasons in `left_out`.",
+        ),
+        Code(
+            "rows_assumed",
+            meaning="A claim has several rows or cells. The message says whether they were taken"
+            " as valuations, as transactions or as different claims.",
+            cure="Check `count` and `total`, and set `rows` if that is wrong.",
+        ),
+        Code(
+            "repeated_rows",
+            meaning="Some rows are copies of earlier ones, claim number and all, and were left"
+            " out.",
+            cure="Set `rows` to `each` if they are claims, or to `sum` if they are payments.",
+        ),
+        Code(
+            "unnumbered_rows",
+            meaning="Some rows count as claims, although they lack the claim number that the"
+            " others have.",
+            cure="Remove them if they are totals or notes.",
+        ),
+        Code(
+            "unused_amounts",
+            meaning="A column that may belong to the claims is not in their amounts: reserves,"
+            " recoveries, or money under an unknown header.",
+            cure="Set `column` to a sum, such as `Paid+Outstanding-Recovery`, if it belongs.",
+        ),
+        Code(
+            "unused_dates",
+            meaning="A column of dates or periods is not used.",
+            cure="If it is that of the loss, set `date_column` or `year_column`.",
+        ),
+        Code(
+            "parts_disagree",
+            meaning="In some rows the incurred amount is not paid plus outstanding. It is taken as"
+            " written.",
+            cure="Check those rows, or set `column` to the sum of the two.",
+        ),
+        Code(
+            "missing_amounts",
+            meaning="Some amounts are `NA`, or a formula's error such as `#DIV/0!`. The claims are"
+            " too few or too small without them.",
+            cure="Fill them in, and upload again.",
+        ),
+        Code(
+            "unscaled_amounts",
+            meaning="The file says that its amounts are in thousands or millions. They are taken"
+            " as written.",
+            cure="Give the treaties in the same unit, or upload again with `scale`.",
+        ),
+        Code(
+            "hidden_rows",
+            meaning="Some claims stand in rows that the workbook hides or filters out. They count.",
+            cure="Delete them if they do not belong.",
         ),
         Code(
             "above_limit",
@@ -179,7 +231,7 @@ ERRORS: dict[str, list[ErrorCode]] = {
         ErrorCode(
             "too_many_claims",
             status=413,
-            meaning="The file has over 10,000,000 claims.",
+            meaning="The file has over 10,000,000 rows below its header.",
             cure="Leave out the small claims.",
         ),
         ErrorCode(

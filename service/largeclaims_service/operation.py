@@ -11,20 +11,24 @@ from largeclaims.estimation.screening import limit_notices
 from largeclaims.simulation.blocks import MonteCarlo, Plan, Runner
 from largeclaims_service.vocabulary.base import Notice, RandomRequest, RandomResult, Result, Schema
 from largeclaims_service.vocabulary.claims import ClaimColumns, DatasetReference
+from largeclaims_service.vocabulary.datasets import Reading
+from largeclaims_service.vocabulary.listing import StoredClaims
 
 Response = TypeVar("Response", bound=Result, covariant=True)
 
 
-@dataclass(frozen=True)
+@dataclass
 class Context:
     """What an operation needs from outside: stored claims, and a way to do random work.
 
-    `warnings` gathers those of reading the claims, for the response.
+    `warnings` gathers those of reading the claims, for the response. `reading` says how the
+    file of a dataset was read, once its claims are loaded.
     """
 
-    load_dataset: Callable[[str], Claims]
+    load_dataset: Callable[[str], StoredClaims]
     monte_carlo: MonteCarlo
     warnings: list[Notice] = field(default_factory=list)
+    reading: Reading | None = None
 
     def claims(self, request: Schema) -> Claims:
         """The `claims` of a request, in whichever form they came, and de-grouped if it asks."""
@@ -43,7 +47,9 @@ class Context:
     def _read(self, given: list[float] | DatasetReference | ClaimColumns) -> Claims:
         if isinstance(given, DatasetReference):
             with within("dataset"):
-                return self.load_dataset(given.dataset)
+                stored = self.load_dataset(given.dataset)
+            self.reading = stored.reading
+            return stored.claims
         if isinstance(given, ClaimColumns):
             columns: Claims = given.build()
             return columns
@@ -73,7 +79,7 @@ class Operation(Generic[Response]):
         return inspect.cleandoc(self.compute.__doc__ or "").partition("\n")[2].strip()
 
     def run(
-        self, request: Schema, load_dataset: Callable[[str], Claims], runner: Runner
+        self, request: Schema, load_dataset: Callable[[str], StoredClaims], runner: Runner
     ) -> tuple[Response, Any]:
         """The response, which names the seed only if something was drawn, and the core's result."""
         chosen = request.arguments("runs", "seed") if isinstance(request, RandomRequest) else {}

@@ -15,18 +15,31 @@ _STRING = re.compile(rb'"(?:[^"\\]++|\\.)*+"?', re.DOTALL)
 _NOT_BRACKETS = bytes(set(range(256)) - set(b"[]{}"))
 
 
-def parse_json(content: bytes, most_containers: int = limits.JSON_CONTAINERS) -> Any:
-    """A byte of JSON can become thirty in memory, so its values are counted first."""
-    containers = sum(map(content.count, (b"[", b"{", b":")))
-    if containers > most_containers or content.count(b",") > limits.JSON_VALUES:
-        detail = "The JSON has too many values. Upload large listings as a CSV dataset."
-        raise TooLargeError("body_too_large", detail)
+def parse_json(content: bytes) -> Any:
+    """The value that the JSON holds."""
+    containers = check_size(content, limits.JSON_CONTAINERS)
     if containers > limits.JSON_DEPTH and _depth(content) > limits.JSON_DEPTH:
-        raise InputError("too_deep", f"JSON may be nested at most {limits.JSON_DEPTH} deep.")
+        raise too_deep()
     try:
         return from_json(content.removeprefix(codecs.BOM_UTF8), cache_strings="keys")
     except ValueError as error:
         raise InputError("malformed_json", f"This is not valid JSON: {error}.") from error
+
+
+def check_size(content: str | bytes, most_containers: int) -> int:
+    """The lists, objects and keys in JSON. They are counted first, as a byte can become thirty."""
+    if isinstance(content, str):
+        *containers, commas = map(content.count, "[{:,")
+    else:
+        *containers, commas = map(content.count, b"[{:,")
+    if sum(containers) > most_containers or commas > limits.JSON_VALUES:
+        detail = "The JSON has too many values. Upload large listings as a CSV dataset."
+        raise TooLargeError("body_too_large", detail)
+    return sum(containers)
+
+
+def too_deep() -> InputError:
+    return InputError("too_deep", f"JSON may be nested at most {limits.JSON_DEPTH} deep.")
 
 
 def _depth(content: bytes) -> int:

@@ -11,7 +11,9 @@ from fastapi.testclient import TestClient
 
 from largeclaims_service import limits
 from tests.servers import wait_for
+from tests.shared import ROOT
 
+LISTINGS = ROOT / "tests/service/ingest/listings"
 JSON = {"Content-Type": "application/json"}
 JOB = {"operation": "estimation/frequency", "request": {"counts": [10, 12]}}
 OTHER_JOB = {"operation": "estimation/frequency", "request": {"counts": [10, 13]}}
@@ -107,6 +109,15 @@ WARNINGS = {
     "total_assumed": upload("name,loss\nfire,120\nflood,250\nhail,400\nTotal,999\n"),
     "rows_left_out": upload("loss\n120\n0\n250\n"),
     "above_limit": upload("loss,limit\n120,200\n250,200\n"),
+    "rows_assumed": upload("claim no,loss\nA1,120\nA1,-20\nA2,250\n"),
+    "repeated_rows": upload("claim no,loss\nA1,120\nA2,250\nA1,120\n"),
+    "unnumbered_rows": upload("claim no,loss\nA1,120\n,75\nA2,250\n"),
+    "unused_amounts": upload("loss,xyz\n120,300\n250,40\n"),
+    "unused_dates": upload("year,built,loss\n2019,1950,120\n2020,1971,250\n"),
+    "parts_disagree": upload("paid,reserve,total\n" + "5,7,12\n" * 10 + "5,7,30\n"),
+    "missing_amounts": upload("loss\n120\nNA\n250\n"),
+    "unscaled_amounts": upload("loss in thousands\n120\n250\n"),
+    "hidden_rows": upload((LISTINGS / "hidden_rows.xlsx").read_bytes()),
     "no_workers": wait_for_a_warning_on_a_job,
 }
 
@@ -127,7 +138,7 @@ ERRORS = {
     "internal_error": call_a_route_that_crashes,
     # Uploads and datasets
     "invalid_upload": lambda http: http.post("/v1/datasets", files={"claims": b"120\n250\n"}),
-    "unreadable_file": upload("loss\n120\nunknown\n250\n"),
+    "unreadable_file": upload("loss\n120\nlots\n250\n"),
     "ambiguous_file": upload("year;loss\n2019;1,234\n2020;2,500\n"),
     "too_many_claims": upload_over_the_most_claims,
     "workbook_too_large": upload_over_the_most_bytes_unpacked,

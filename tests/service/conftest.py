@@ -6,6 +6,7 @@ from fastapi.testclient import TestClient
 
 from largeclaims_service.api.app import create_app
 from largeclaims_service.settings import Settings
+from tests.postgresql import postgresql
 from tests.servers import serving
 from tests.shared import shared_file, unavailable
 
@@ -51,6 +52,20 @@ class Api:
 def api(tmp_path_factory):
     with TestClient(create_app(Settings(data_dir=tmp_path_factory.mktemp("api")))) as http:
         yield Api(http)
+
+
+@pytest.fixture
+def postgres():
+    with postgresql() as server:
+        yield server
+
+
+@pytest.fixture(params=["sqlite", pytest.param("postgresql", marks=pytest.mark.slow)])
+def either_database(request):
+    """The settings of each."""
+    if request.param == "sqlite":
+        return {}
+    return {"database_url": request.getfixturevalue("postgres").url}
 
 
 @pytest.fixture

@@ -45,7 +45,7 @@ def add_route(
         )
         runner = budget.guarding(partial(run_plans, threads=settings.threads))
         store = DatasetStore(engine, request.scope["owner"])
-        result, found = operation.run(body, store.claims, runner)
+        result, found = operation.run(body, store.load, runner)
         if format == "json":
             return Response(result.model_dump_json(), media_type="application/json")
         headers = {

@@ -10,9 +10,9 @@ from starlette.datastructures import UploadFile
 from largeclaims.errors import InputError
 from largeclaims_service import limits
 from largeclaims_service.api.keys import Owner
-from largeclaims_service.ingest.listing import read_listing
+from largeclaims_service.ingest.listing import preview, read_listing
 from largeclaims_service.storage.datasets import DatasetStore
-from largeclaims_service.vocabulary.datasets import Dataset, DatasetList, UploadOptions
+from largeclaims_service.vocabulary.datasets import Dataset, DatasetList, Preview, UploadOptions
 
 _MOST_FORM_FIELDS = 5  # A few stray fields are read, so that the refusal can say what to send.
 _EXAMPLE = (
@@ -49,10 +49,11 @@ def routes(engine: Engine) -> APIRouter:
         owner: Owner,
         options: Annotated[UploadOptions, Query()],
     ) -> Dataset:
-        """Send CSV, TSV, JSON, xlsx, xls or ods, as the body or as the multipart field `file`.
+        """Send CSV, TSV, JSON, JSON Lines, xlsx, xls or ods, as the body or as the multipart field
+        `file`. It may be gzipped.
 
-        Check `read_as`, `left_out` and `total`. An unclear file is refused, and the error names the
-        parameter that settles it.
+        Check `columns`, `count`, `total` and `warnings`. An unclear file is refused, and the error
+        names the parameter that settles it.
 
         Then give `{"dataset": id}` as the `claims` of any request.
         """
@@ -63,6 +64,20 @@ def routes(engine: Engine) -> APIRouter:
         )
         response.headers["Location"] = f"{request.url.path}/{dataset.id}"
         return dataset
+
+    @router.post(
+        "/preview", summary="Preview an upload", openapi_extra={"requestBody": _UPLOAD_BODY}
+    )
+    async def preview_dataset(
+        request: Request, owner: Owner, options: Annotated[UploadOptions, Query()]
+    ) -> Preview:
+        """Send the same file and query as for an upload. Nothing is stored.
+
+        The answer has the role of each column and the first rows. It is 200 even where an upload
+        would be refused, and `problem` then says why.
+        """
+        content, _ = await _uploaded(request)
+        return await run_in_threadpool(preview, content, options)
 
     @router.get("", summary="List datasets")
     def list_datasets(owner: Owner) -> DatasetList:

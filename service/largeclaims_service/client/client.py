@@ -17,7 +17,7 @@ from largeclaims_service.features import BY_PATH
 from largeclaims_service.limits import LONGEST_NAME
 from largeclaims_service.operation import Operation, Response
 from largeclaims_service.vocabulary.base import Result
-from largeclaims_service.vocabulary.datasets import Dataset, DatasetList
+from largeclaims_service.vocabulary.datasets import Dataset, DatasetList, Preview
 from largeclaims_service.vocabulary.jobs import Job, JobList, Status
 
 _CONNECT_SECONDS = 10  # A computation may take minutes, but opening a connection should not.
@@ -115,17 +115,21 @@ class Client:
         self.far_tail = Method(features.aggregate.far_tail, link)
         self.sensitivity = Method(features.sensitivity.sensitivity, link)
 
-    def upload(self, file: str | os.PathLike[str] | bytes, **options: str) -> Dataset:
+    def upload(self, file: str | os.PathLike[str] | bytes, **options: str | float) -> Dataset:
         """Store a claims file, given as its path or its bytes. The options say how to read it."""
-        if isinstance(file, bytes):
-            content = file
-        else:
-            content = Path(file).read_bytes()
+        if not isinstance(file, bytes):
             options.setdefault("name", Path(file).name[:LONGEST_NAME])
         response = self._connection.send(
-            "POST", "datasets", content=content, params=options, repeatable=False
+            "POST", "datasets", content=_bytes_of(file), params=options, repeatable=False
         )
         return parsed(Dataset, response)
+
+    def preview(self, file: str | os.PathLike[str] | bytes, **options: str | float) -> Preview:
+        """How `upload` would read the file, or what it would refuse. Nothing is stored."""
+        response = self._connection.send(
+            "POST", "datasets/preview", content=_bytes_of(file), params=options
+        )
+        return parsed(Preview, response)
 
     def datasets(self) -> list[Dataset]:
         """The built-in datasets, then your uploads."""
@@ -159,3 +163,7 @@ class Client:
 
     def __exit__(self, *_: object) -> None:
         self.close()
+
+
+def _bytes_of(file: str | os.PathLike[str] | bytes) -> bytes:
+    return file if isinstance(file, bytes) else Path(file).read_bytes()

@@ -15,6 +15,7 @@ from largeclaims_service.operation import Context, operation
 from largeclaims_service.vocabulary.base import (
     Figures,
     Interval,
+    Notice,
     Number,
     RandomResult,
     Schema,
@@ -22,6 +23,7 @@ from largeclaims_service.vocabulary.base import (
     Whole,
 )
 from largeclaims_service.vocabulary.claims import Claims, DatasetReference, Degrouping
+from largeclaims_service.vocabulary.datasets import Reading
 from largeclaims_service.vocabulary.estimator import Estimator, Family
 from largeclaims_service.vocabulary.experience import ExposureRequest
 from largeclaims_service.vocabulary.frequency import Frequency
@@ -138,6 +140,8 @@ class Record(Schema):
     """A fingerprint of the claims, after any de-grouping and before indexing."""
     choices: QuoteChoices
     """The request, with the seed and the defaults filled in."""
+    reading: Reading | None = None
+    """How the claims were read, if they were uploaded."""
 
 
 class Quote(RandomResult):
@@ -239,5 +243,9 @@ def quote(request: QuoteRequest, context: Context) -> object:
         "dataset": request.claims.dataset if isinstance(request.claims, DatasetReference) else None,
         "claims_sha256": claims.sha256,
         "choices": defaults | given | made | {"seed": monte_carlo.seed},
+        "reading": context.reading,
     }
+    for notice in context.reading.warnings if context.reading else ():
+        message = f"When the claims were uploaded: {notice.message}"
+        context.warnings.append(Notice(code=notice.code, message=message))
     return SimpleNamespace(**vars(found), record=record, seed=monte_carlo.seed)

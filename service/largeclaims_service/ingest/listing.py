@@ -1,209 +1,164 @@
-"""The claims of a file, however it was saved. What is unclear is refused, never guessed."""
+"""The claims of a file, however it was saved. What is unclear is asked, never guessed."""
 
-from dataclasses import dataclass, field
-from typing import Any
+import math
 
 import numpy as np
 
-from largeclaims import checks
-from largeclaims.arrays import Flags, Floats, floats
-from largeclaims.claims import Claims
-from largeclaims.errors import InputError, Notice
-from largeclaims_service.ingest.dates import read_dates, read_years
-from largeclaims_service.ingest.headers import Role, is_negated, plain, role_of
-from largeclaims_service.ingest.layout import Layout, find_layout
-from largeclaims_service.ingest.numbers import currency_of, read_numbers
-from largeclaims_service.ingest.records import collect
-from largeclaims_service.ingest.refusals import ambiguous, shown, unreadable
-from largeclaims_service.ingest.tables import Cell, Table, read_tables
-from largeclaims_service.ingest.totals import totals
-from largeclaims_service.vocabulary.datasets import ReadAs, UploadOptions
+from largeclaims.arrays import Integers
+from largeclaims.errors import InputError, LargeClaimsError, Notice
+from largeclaims_service.errors import problem_of
+from largeclaims_service.ingest.cells import filled, text_of
+from largeclaims_service.ingest.formats.tables import read_tables
+from largeclaims_service.ingest.layout.column import Column
+from largeclaims_service.ingest.numbers import is_number, read_numbers
+from largeclaims_service.ingest.refusals import shown
+from largeclaims_service.ingest.rows.claims import FoundClaims, read_claims
+from largeclaims_service.ingest.rows.remarks import Remarks, enumerated
+from largeclaims_service.ingest.rows.source import Source
+from largeclaims_service.ingest.sheets import Sheet, sheet_with_claims
+from largeclaims_service.ingest.units import factor_in
+from largeclaims_service.vocabulary.datasets import FileColumn, Preview, ReadAs, UploadOptions
 from largeclaims_service.vocabulary.listing import Listing
 
-_YES = "1 1.0 true t yes y x wahr ja vrai oui pravda ano verdadero si"
-_NO = "0 0.0 false f no n falsch nein faux non nepravda ne falso"
-_FLAGS = dict.fromkeys(_YES.split(), True) | dict.fromkeys(["", *_NO.split()], False)
-_NO_LIMIT = {"na", "n/a", "nan", "none", "null", "-", "inf", "unlimited", "unbegrenzt", "illimite"}
+_PREVIEW_ROWS = 20
+_LONGEST_CELL_SHOWN = 200  # In characters.
+_FOOTNOTES = 5  # The last rows, which may name the unit.
+_MONEY = ("paid", "outstanding", "incurred", "expense", "recovery", "sum_insured", "unknown")
 
 
 def read_listing(content: bytes, options: UploadOptions) -> Listing:
     """The claims of a text file, or of the one sheet of a workbook that holds any."""
-    tables, refusals = read_tables(content, options), []
-    found: list[tuple[Table, Layout | None]] = []
-    for table in tables:
-        try:
-            found.append((table, find_layout(table, options)))
-        except InputError as error:
-            refusals.append(error)
-            if error.code == "ambiguous_file" and options.column is None:
-                found.append((table, None))
-    # A cover sheet may hold a figure or two, but no column headed like amounts.
-    headed = [
-        (table, layout)
-        for table, layout in found
-        if layout is None or role_of(layout.headers[layout.columns["amount"]])
-    ]
-    found = headed or found
-    if len(found) > 1:
-        raise ambiguous(
-            f"The sheets {[table.sheet for table, _ in found]} may each hold the claims.", "sheet"
-        )
-    if not found:
-        raise refusals[0] if refusals else unreadable("The workbook has no sheets.")
-    table, layout = found[0]
-    listing = _read(table, layout or find_layout(table, options), options)
-    if len(tables) > 1:
-        message = f"Of {len(tables)} sheets, only {table.sheet!r} was read. Set sheet for another."
-        listing.warnings.append(Notice("sheet_assumed", message))
-    return listing
+    tables = read_tables(content, options)
+    return _listing(sheet_with_claims(tables, options), len(tables), options)
 
 
-def _read(table: Table, layout: Layout, options: UploadOptions) -> Listing:
-    records = collect(table, layout)
-    written = records.cells["amount"]
-    # Where commas separate the cells, a point in a number is a decimal one.
-    has_points = table.separator == "," and "," not in "".join(map(str, written))
-    numbers = read_numbers(
-        written, records.rows, "an amount", options.decimal, "." if has_points else None
+def preview(content: bytes, options: UploadOptions) -> Preview:
+    """As much as can be said of a file, and what an upload of it would refuse."""
+    found = Preview(columns=[], rows=[], sheets=[], warnings=[])
+    sheet = None
+    try:
+        tables = read_tables(content, options)
+        found.sheets = [table.sheet for table in tables if table.sheet is not None]
+        sheet = sheet_with_claims(tables, options)
+        listing = _listing(sheet, len(tables), options)
+    except LargeClaimsError as error:
+        found.problem = problem_of(error)
+        if sheet:
+            unlabelled = np.setdiff1d(np.arange(len(sheet.body)), list(sheet.body.labels))
+            found.columns = _described(sheet, unlabelled, options, options.decimal)
+    else:
+        found = Preview.model_validate(dict(found) | listing.summary, from_attributes=True)
+    for at in range(min(len(sheet.body), _PREVIEW_ROWS)) if sheet else ():
+        assert sheet
+        cells = [text_of(cell)[:_LONGEST_CELL_SHOWN] for cell in sheet.body.row(at)]
+        found.rows.append((cells + [""] * len(found.columns))[: len(found.columns)])
+    return found
+
+
+def _listing(sheet: Sheet, sheet_count: int, options: UploadOptions) -> Listing:
+    table, layout = sheet.table, sheet.layout
+    if isinstance(layout, InputError):
+        raise layout
+    remarks = Remarks(sheet.body)
+    found = read_claims(
+        Source(table, sheet.header, sheet.body, sheet.columns, layout, options, remarks)
     )
-    amounts = floats(numbers.values)
-    if not (amounts > 0).any():
-        raise unreadable("The file holds no claims above 0.")
-    is_out_of_range = ~(np.abs(amounts) <= checks.LARGEST)
-    is_out_of_range |= (amounts > 0) & (amounts < checks.SMALLEST)
-    if is_out_of_range.any():
-        at = is_out_of_range.argmax()
-        raise unreadable(
-            f"Row {records.rows[at]}: {shown(written[at])} is no amount from 1e-100 to 1e100."
-        )
-    is_total = totals(records, amounts)
-    for at in np.flatnonzero(is_total | (amounts <= 0)):
-        if is_total[at]:
-            reason = "a total"
-        elif amounts[at] == 0:
-            reason = "a zero amount"
-        else:
-            reason = "a negative amount"
-        records.leave_out(records.rows[at], reason, [written[at]])
-    kept = np.flatnonzero(~is_total & (amounts > 0)).tolist()
-    if not kept:
-        raise unreadable("The file holds totals only.")
-    rows = [records.rows[at] for at in kept]
-    cells: dict[Role, list[Cell]] = {
-        role: [column[at] for at in kept]
-        for role, column in records.cells.items()
-        if role != "amount"
+    named = {
+        "claim": layout.claim_number,
+        "date": layout.when.date,
+        "year": layout.when.year,
+        "valuation": layout.when.valuation,
+        "paid": layout.amount.paid,
+        "outstanding": layout.amount.outstanding,
+        **layout.terms,
     }
-    extras = _Extras(amounts[kept], rows, cells, layout, options, numbers.decimal)
-    claims, order = extras.claims()
     read_as = ReadAs(
         format=table.format,
         sheet=table.sheet,
         encoding=table.encoding,
         separator=table.separator,
-        header_row=layout.header_row or None,
-        decimal=numbers.decimal,
-        date_order=order,
-        **{
-            "column" if role == "amount" else f"{role}_column": layout.name(role)
-            for role in layout.columns
-        },
+        header_row=sheet.header.first_row or None,
+        decimal=found.decimal,
+        date_order=found.date_order,
+        column=layout.amount.name,
+        rows=found.rule,
+        scale=options.scale,
+        **{f"{stem}_column": column.name for stem, column in named.items() if column},
     )
-    below = records.left_out_count - sum(row.row < layout.header_row for row in records.left_out)
-    notices = []
-    if below > 0:
-        message = f"Rows left out below the header: {below}. left_out says why."
-        notices.append(Notice("rows_left_out", message))
-    if numbers.was_assumed:
-        message = "Points are read as decimal ones. If they mark thousands, set decimal=,."
-        notices.append(Notice("decimal_assumed", message))
-    left_out = sorted(records.left_out, key=lambda row: row.row)
-    warnings = layout.warnings + records.warnings + extras.warnings + notices
-    return Listing(claims, read_as, left_out, records.left_out_count, warnings)
+    warnings = layout.warnings + remarks.warnings + _hidden_row_notices(sheet, found)
+    if options.scale is None:
+        warnings += _unit_notices(sheet, layout.amount.columns)
+    if remarks.count_below:
+        message = f"Rows left out below the header: {remarks.count_below}. left_out says why."
+        warnings.append(Notice("rows_left_out", message))
+    if sheet_count > 1:
+        message = f"Of {sheet_count} sheets, only {table.sheet!r} was read. Set sheet for another."
+        warnings.append(Notice("sheet_assumed", message))
+    return Listing(
+        found.claims,
+        read_as,
+        sorted(remarks.left_out, key=lambda row: row.row),
+        remarks.count_below + len(sheet.body.above),
+        warnings,
+        _described(sheet, found.counted, options, found.decimal),
+        found.ledger,
+    )
 
 
-@dataclass
-class _Extras:
-    """The columns beside the amounts."""
-
-    amounts: Floats
-    rows: list[int]
-    cells: dict[Role, list[Cell]]
-    layout: Layout
-    options: UploadOptions
-    decimal: str | None
-    warnings: list[Notice] = field(default_factory=list)
-
-    def claims(self) -> tuple[Claims, str | None]:
-        """The claims, and the order of day and month."""
-        self._check_currency()
-        columns: dict[str, Any] = {"censored": self._censored(), "thresholds": self._thresholds()}
-        order = None
-        if "year" in self.cells:
-            columns["years"] = read_years(self.cells["year"], self.rows)
-        if "date" in self.cells:
-            dates, order = read_dates(self.cells["date"], self.rows, self.options.date_order)
-            for row, day, year in zip(self.rows, dates, columns.get("years", ()), strict=False):
-                if day.year != year:
-                    raise ambiguous(
-                        f"Row {row} has the year {year} but the date {day}. Set one to none.",
-                        "year_column",
-                    )
-            days = np.fromiter((day.toordinal() for day in dates), np.int64, len(dates))
-            columns["dates"] = np.datetime64("0001-01-01") + (days - 1)
-        return Claims(self.amounts, **columns), order
-
-    def _check_currency(self) -> None:
-        cells = dict.fromkeys(self.cells.get("currency", ()))
-        names = dict.fromkeys(currency_of(str(cell)) for cell in cells)
-        found = [name for name in names if name]
-        if len(found) > 1:
-            raise unreadable(
-                f"The claims are in {shown(found[0])} and in {shown(found[1])}. Use one currency,"
-                " or set currency_column=none if the amounts are already converted."
-            )
-
-    def _money(self, role: Role) -> Floats:
-        cells = [
-            "" if isinstance(cell, str) and plain(cell.strip()) in _NO_LIMIT else cell
-            for cell in self.cells[role]
-        ]
-        return floats(
-            read_numbers(cells, self.rows, f"a {role}", self.options.decimal, self.decimal).values
+def _described(
+    sheet: Sheet, counted: Integers, options: UploadOptions, decimal: str | None
+) -> list[FileColumn]:
+    """Every column up to the last that holds anything."""
+    used = [one.place for one in sheet.columns if one.header or one.values]
+    return [
+        FileColumn(
+            name=one.name, role=one.role, total=_total(sheet, one, counted, options, decimal)
         )
+        for one in sheet.columns[: max(used, default=-1) + 1]
+    ]
 
-    def _thresholds(self) -> Floats | None:
-        if "threshold" not in self.cells:
-            return None
-        thresholds = np.nan_to_num(self._money("threshold"))
-        is_wrong = (thresholds < 0) | (thresholds > self.amounts)
-        if is_wrong.any():
-            at = is_wrong.argmax()
-            raise unreadable(
-                f"Row {self.rows[at]}: the amount {self.amounts[at]:g} does not reach its reporting"
-                f" threshold {thresholds[at]:g}. Mend it, or set threshold_column=none."
-            )
-        return thresholds
 
-    def _censored(self) -> Flags | None:
-        if "censored" in self.cells:
-            flags = {
-                cell: _FLAGS.get(plain(str(cell).strip())) for cell in set(self.cells["censored"])
-            }
-            for row, cell in zip(self.rows, self.cells["censored"], strict=True):
-                if flags[cell] is None:
-                    raise unreadable(
-                        f"Row {row}: {shown(cell)} is neither yes nor no for censored."
-                    )
-            marked = np.array([flags[cell] for cell in self.cells["censored"]], dtype=bool)
-            return ~marked if is_negated(self.layout.name("censored") or "") else marked
-        if "limit" not in self.cells:
-            return None
-        limits = self._money("limit")
-        if above := int(np.count_nonzero((self.amounts > limits) & (limits > 0))):
+def _total(
+    sheet: Sheet, column: Column, counted: Integers, options: UploadOptions, decimal: str | None
+) -> float | None:
+    """The sum of a column of money over the rows that count, if it can be read."""
+    if column.role not in _MONEY or column.kind not in ("numbers", "years"):
+        return None
+    cells, positions = sheet.body.column(column.place), np.unique(counted)
+    cells = [cells[at] for at in positions.tolist()]
+    try:
+        values = read_numbers(cells, positions, "an amount", options.decimal, decimal).values
+        total = math.fsum(values[~np.isnan(values)].tolist()) * (options.scale or 1)
+    except (InputError, OverflowError, ValueError):
+        return None
+    return total if math.isfinite(total) else None
+
+
+def _hidden_row_notices(sheet: Sheet, found: FoundClaims) -> list[Notice]:
+    hidden = np.intersect1d(sheet.table.marks.hidden_rows, sheet.body.row_numbers[found.counted])
+    if not hidden.size:
+        return []
+    message = (
+        f"The hidden rows {enumerated(hidden.tolist())} count as claims. If they were filtered out"
+        " on purpose, delete them and upload again."
+    )
+    return [Notice("hidden_rows", message)]
+
+
+def _unit_notices(sheet: Sheet, columns: list[Column]) -> list[Notice]:
+    """The unit may stand in a header, a title, the sheet's name, or a note under either end."""
+    body = sheet.body
+    ends = {*range(min(len(body), 1)), *range(max(len(body) - _FOOTNOTES, 0), len(body))}
+    notes = [row for at in sorted(ends) if not any(map(is_number, (row := body.row(at))))]
+    rows = [row for _, row in body.above] + notes
+    texts = [column.header for column in columns] + [sheet.table.sheet or ""]
+    texts += [text_of(cell) for row in rows for cell in filled(row) if isinstance(cell, str)]
+    for text in texts:
+        if factor := factor_in(text):
+            unit = "thousands" if factor == 1000 else "millions"
             message = (
-                f"{above} amounts exceed their limits and count as exact."
-                " Those at it count as censored."
+                f"{shown(text)} says that the amounts are in {unit}. They are taken as written, so"
+                f" give the treaties in {unit} too, or upload again with scale={factor}."
             )
-            self.warnings.append(Notice("above_limit", message))
-        return np.asarray(self.amounts == limits)
+            return [Notice("unscaled_amounts", message)]
+    return []

@@ -21,8 +21,13 @@ def ambiguous(detail: str, parameter: str) -> InputError:
 
 def too_many() -> TooLargeError:
     """The file has more claims than a dataset holds."""
-    detail = f"A dataset holds at most {limits.MOST_CLAIMS:,} claims."
+    detail = f"A listing may have at most {limits.MOST_CLAIMS:,} rows of claims."
     return TooLargeError("too_many_claims", detail, "file")
+
+
+def too_wide() -> InputError:
+    """A row has more cells than any listing."""
+    return unreadable(f"A row has over {limits.MOST_COLUMNS} cells. Put one claim in each row.")
 
 
 def shown(cell: object) -> str:

@@ -12,7 +12,6 @@ from dbos import DBOSClient, DBOSPortableJSONSerializer, EnqueueOptions
 from sqlalchemy import Engine, Executable, Row, Select, func, select
 from sqlalchemy.exc import IntegrityError
 
-from largeclaims.claims import Claims
 from largeclaims.errors import InputError, LargeClaimsError, Notice, within
 from largeclaims.simulation.blocks import Plan, new_seed
 from largeclaims_service.budget import Budget
@@ -22,12 +21,14 @@ from largeclaims_service.limits import LONGEST_ID
 from largeclaims_service.operation import Operation
 from largeclaims_service.settings import Settings
 from largeclaims_service.storage.database import clock, is_id
-from largeclaims_service.storage.datasets import DatasetStore, pack
+from largeclaims_service.storage.datasets import DatasetStore
 from largeclaims_service.storage.jobs import OPEN, JobRecord
+from largeclaims_service.storage.packing import pack
 from largeclaims_service.storage.tables import job_contents, jobs, workers
 from largeclaims_service.vocabulary.base import RandomRequest, Result, Schema
 from largeclaims_service.vocabulary.claims import DatasetReference
 from largeclaims_service.vocabulary.jobs import Job, JobList, Status
+from largeclaims_service.vocabulary.listing import StoredClaims
 
 _FAULTS_OF_THE_REQUEST = (
     "invalid_parameter",
@@ -70,13 +71,13 @@ class JobQueue:
             return earlier
         if isinstance(request, RandomRequest) and request.seed is None:
             request.seed = new_seed()
-        claims = None
+        stored = None
         reference = vars(request).get("claims")
         with within("request"):
             if isinstance(reference, DatasetReference):
                 with within("claims", "dataset"):
-                    claims = DatasetStore(self._engine, owner).claims(reference.dataset)
-            self._try_out(operation, request, claims)
+                    stored = DatasetStore(self._engine, owner).load(reference.dataset)
+            self._try_out(operation, request, stored)
         id = uuid.uuid4().hex
         job = {
             "id": id,
@@ -88,7 +89,8 @@ class JobQueue:
         contents = {
             "job_id": id,
             "request": request.model_dump_json(),
-            "claims": None if claims is None else pack(claims),
+            "claims": pack(stored.claims) if stored else None,
+            "reading": stored.reading.model_dump_json() if stored and stored.reading else None,
         }
         try:
             self._enqueue(job, contents)
@@ -123,7 +125,7 @@ class JobQueue:
             self._client.enqueue_in_transaction(connection, options, job["id"])
 
     def _try_out(
-        self, operation: Operation[Result], request: Schema, claims: Claims | None
+        self, operation: Operation[Result], request: Schema, stored: StoredClaims | None
     ) -> None:
         """Run the operation up to its first simulation, briefly, to refuse a faulty request now.
 
@@ -133,9 +135,9 @@ class JobQueue:
         def stop(_: Sequence[Plan[Any]]) -> list[Any]:
             raise _Planned
 
-        def dataset(_: str) -> Claims:
-            assert claims is not None
-            return claims
+        def dataset(_: str) -> StoredClaims:
+            assert stored is not None
+            return stored
 
         trial = self._trials.submit(
             operation.run, request, dataset, Budget.of_a_job(self._settings).guarding(stop)

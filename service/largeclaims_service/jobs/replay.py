@@ -17,14 +17,15 @@ import numpy as np
 import scipy
 
 import largeclaims
-from largeclaims.claims import Claims
 from largeclaims.simulation.blocks import Plan, merge_batches, run_plans
 from largeclaims_service.budget import Budget
 from largeclaims_service.features import BY_PATH
 from largeclaims_service.jobs import packing
 from largeclaims_service.settings import Settings
-from largeclaims_service.storage.datasets import unpack
 from largeclaims_service.storage.jobs import JobRecord
+from largeclaims_service.storage.packing import unpack
+from largeclaims_service.vocabulary.datasets import Reading
+from largeclaims_service.vocabulary.listing import StoredClaims
 
 _SMALLEST_PART = 3e7  # In draws: less work is not worth a trip through the queue.
 Batch = tuple[int, int]  # The index of a plan, and of one of its batches.
@@ -107,10 +108,11 @@ def replay(record: JobRecord, settings: Settings) -> str | Unfinished:
     if inputs is None:
         raise JobOverError
 
-    def dataset(_: str) -> Claims:
+    def dataset(_: str) -> StoredClaims:
         if inputs.claims is None:
             raise JobOverError
-        return unpack(inputs.claims)
+        reading = Reading.model_validate_json(inputs.reading) if inputs.reading else None
+        return StoredClaims(unpack(inputs.claims), reading)
 
     def runner(plans: Sequence[Plan[Any]]) -> list[Any]:
         if sum(plan.work for plan in plans) < _SMALLEST_PART:

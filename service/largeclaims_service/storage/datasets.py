@@ -1,22 +1,19 @@
 """Uploaded and built-in claims."""
 
-import io
-import math
 import uuid
 from datetime import UTC, datetime
 from typing import Any
 
-import numpy as np
-from sqlalchemy import Column, Engine, select
+from sqlalchemy import Column, Engine, Row, select
 
-from largeclaims.claims import Claims
 from largeclaims_service.errors import ConflictError, NotFoundError
 from largeclaims_service.limits import LONGEST_ID
 from largeclaims_service.storage.built_in import BUILT_IN
 from largeclaims_service.storage.database import is_id
+from largeclaims_service.storage.packing import pack, pack_ledger, unpack, unpack_ledger
 from largeclaims_service.storage.tables import datasets
-from largeclaims_service.vocabulary.datasets import Dataset, ReadAs
-from largeclaims_service.vocabulary.listing import Listing
+from largeclaims_service.vocabulary.datasets import Dataset, ReadAs, Reading
+from largeclaims_service.vocabulary.listing import Ledger, Listing, StoredClaims
 
 
 class DatasetStore:
@@ -35,6 +32,7 @@ class DatasetStore:
             created_at=now.timestamp(),
             description=dataset.model_dump(mode="json"),
             claims=pack(listing.claims),
+            ledger=pack_ledger(listing.ledger),
         )
         with self._engine.begin() as connection:
             connection.execute(row)
@@ -56,11 +54,20 @@ class DatasetStore:
         if id in BUILT_IN:
             name, claims = BUILT_IN[id]
             return _describe(id, name, None, Listing(claims, ReadAs(format="built_in")))
-        return Dataset.model_validate(self._read(id, datasets.c.description))
+        return Dataset.model_validate(self._read(id, datasets.c.description).description)
 
-    def claims(self, id: str) -> Claims:
-        """The claims themselves."""
-        return BUILT_IN[id][1] if id in BUILT_IN else unpack(self._read(id, datasets.c.claims))
+    def load(self, id: str) -> StoredClaims:
+        """The claims themselves, with how they were read."""
+        if id in BUILT_IN:
+            return StoredClaims(BUILT_IN[id][1])
+        row = self._read(id, datasets.c.claims, datasets.c.description)
+        reading = {name: row.description[name] for name in Reading.model_fields}
+        return StoredClaims(unpack(row.claims), Reading.model_validate(reading))
+
+    def ledger(self, id: str) -> Ledger:
+        """The claim numbers, reserves and history. A dataset of format 1 has none."""
+        stored = None if id in BUILT_IN else self._read(id, datasets.c.ledger).ledger
+        return Ledger() if stored is None else unpack_ledger(stored)
 
     def delete(self, id: str) -> None:
         """Remove an upload."""
@@ -70,11 +77,12 @@ class DatasetStore:
         with self._engine.begin() as connection:
             connection.execute(datasets.delete().where(datasets.c.id == id))
 
-    def _read(self, id: str, column: Column[Any]) -> Any:
+    def _read(self, id: str, *columns: Column[Any]) -> Row[Any]:
         found = None
         if is_id(id):
             with self._engine.connect() as connection:
-                found = connection.scalar(select(column).filter_by(id=id, owner=self._owner))
+                query = select(*columns).filter_by(id=id, owner=self._owner)
+                found = connection.execute(query).first()
         if found is None:
             detail = (
                 f"There is no dataset {id[:LONGEST_ID]!a}. GET /v1/datasets lists those there are."
@@ -83,35 +91,16 @@ class DatasetStore:
         return found
 
 
-def pack(claims: Claims) -> bytes:
-    """The stored form of claims."""
-    buffer = io.BytesIO()
-    np.savez(buffer, allow_pickle=False, **claims.columns)
-    return buffer.getvalue()
-
-
-def unpack(stored: bytes) -> Claims:
-    """Claims from their stored form."""
-    with np.load(io.BytesIO(stored), allow_pickle=False) as columns:
-        return Claims(**columns)
-
-
 def _describe(id: str, name: str | None, created_at: datetime | None, listing: Listing) -> Dataset:
-    claims, years = listing.claims, listing.claims.years
-    described = {
+    claims, ledger = listing.claims, listing.ledger
+    described = listing.summary | {
         "id": id,
         "name": name,
         "created_at": created_at,
-        "count": len(claims),
-        "total": math.fsum(claims.amounts),
         "smallest": claims.amounts.min(),
         "largest": claims.amounts.max(),
-        "first_year": None if years is None else years.min(),
-        "last_year": None if years is None else years.max(),
         "censored_count": 0 if claims.censored is None else claims.censored.sum(),
-        "read_as": listing.read_as,
-        "left_out": listing.left_out,
-        "left_out_count": listing.left_out_count,
-        "warnings": listing.warnings,
+        "open_count": None if ledger.outstanding is None else (ledger.outstanding != 0).sum(),
+        "history": ledger.history.year_ends if ledger.history else [],
     }
     return Dataset.model_validate(described, from_attributes=True)

@@ -43,9 +43,10 @@ class JobRecord:
         with self.engine.connect() as connection:
             return connection.scalar(select(jobs.c.status).filter_by(id=self.id)) in OPEN
 
-    def inputs(self) -> Row[Any, Any, Any] | None:
-        """Its operation, its request and the copy of its claims."""
-        query = select(jobs.c.operation, job_contents.c.request, job_contents.c.claims)
+    def inputs(self) -> Row[Any, Any, Any, Any] | None:
+        """Its operation, its request, the copy of its claims, and how they were read."""
+        contents = job_contents.c
+        query = select(jobs.c.operation, contents.request, contents.claims, contents.reading)
         with self.engine.connect() as connection:
             return connection.execute(
                 query.join_from(jobs, job_contents).where(jobs.c.id == self.id)

@@ -24,6 +24,7 @@ datasets = Table(
     Column("created_at", Double, nullable=False),  # Seconds since 1970.
     Column("description", JSON, nullable=False),  # The response to the upload.
     Column("claims", LargeBinary, nullable=False),  # NumPy's .npz, one array a column.
+    Column("ledger", LargeBinary),  # The same for claim numbers and history. Null in format 1.
 )
 
 jobs = Table(
@@ -54,6 +55,7 @@ job_contents = Table(
     Column("request", Text, nullable=False),  # JSON, with its seed.
     Column("claims", LargeBinary),  # A copy of its dataset, until the job ends.
     Column("result", Text),  # The route's own response.
+    Column("reading", Text),  # JSON: how its dataset was read. Null in format 1.
 )
 
 job_parts = Table(

@@ -34,7 +34,7 @@ def report(quote: Quote, response: Any) -> bytes:
     """The page as HTML.
 
     Its figures come from the core's result, because the response has null for both an infinite
-    and a missing one. The record of choices comes from the response.
+    and a missing one. The record of choices and the warnings come from the response.
     """
 
     def inline(chart: Any, found: object, height: float) -> str:
@@ -47,6 +47,7 @@ def report(quote: Quote, response: Any) -> bytes:
             quote=quote,
             labels=wording.distinct([wording.treaty_label(row.treaty) for row in quote.treaties]),
             record=response.record,
+            warnings=response.warnings,
             runs=response.runs,
             choices=response.record.choices.model_dump_json(exclude_none=True),
             premiums_chart=inline(losses.premiums, quote, losses.premiums_height(quote)),

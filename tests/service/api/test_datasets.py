@@ -55,8 +55,8 @@ def test_real_files_load_with_no_parameters(api, name):
     ("content", "named"),
     [
         ("", "no claims"),
-        ("loss\n1\nn/a\n", "n/a"),
-        ("loss\n1\nNaN\n", "NaN"),
+        ("loss\n1\nlots\n", "lots"),
+        ("loss\n1\ninf\n", "inf"),
         ("a,b\n1.5,2.5\n", "column"),
     ],
 )

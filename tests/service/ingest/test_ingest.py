@@ -10,16 +10,12 @@ from datetime import date
 import numpy as np
 import openpyxl
 import pytest
-import xlwt
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from odf import opendocument
-from odf import table as ods
 
 from largeclaims.errors import LargeClaimsError
 from largeclaims_service import limits
-from largeclaims_service.ingest.listing import read_listing
-from largeclaims_service.vocabulary.datasets import UploadOptions
+from tests.service.ingest.reading import ods_file, read, refusal, xls, xlsx
 
 DATES = [
     date(2019, 3, 4),
@@ -58,18 +54,6 @@ def text_of(rows, separator=",", end="\n"):
     buffer = io.StringIO()
     csv.writer(buffer, delimiter=separator, lineterminator=end).writerows(rows)
     return buffer.getvalue()
-
-
-def read(content, **options):
-    return read_listing(
-        content.encode() if isinstance(content, str) else content, UploadOptions(**options)
-    )
-
-
-def refusal(content, **options):
-    with pytest.raises(LargeClaimsError) as caught:
-        read(content, **options)
-    return caught.value
 
 
 def assert_the_listing(content, **options):
@@ -194,6 +178,9 @@ def test_totals_in_any_words(foot):
     [
         ("place,loss\na,10\nb,27\n,37\nc,31\nd,2\n,33\n,70\n", [10, 27, 31, 2]),
         ("note,loss\na,10\nb,10\n,20\nc,31\nd,2\n", [10, 10, 20, 31, 2]),
+        ("place,loss\na,11\nb,11\nc,22\nTotal,44\n", [11, 11, 22]),
+        ("Zone,loss\nA1,5\nB2,7\nA1,9\n", [5, 7, 9]),
+        ("Ref,Claim\n45011,14816\n12037,14967\n", [14816, 14967]),
         ("loss\n100\n270\n310\nTotal\n680\n", [100, 270, 310]),
         ("cause,loss\nfire,50\ntotal loss,50\nflood,9\nTotal loss,900\n", [50, 50, 9, 900]),
         ("name,loss\nEva,5\nJan,7\nMax,90\n", [5, 7, 90]),
@@ -256,41 +243,6 @@ def test_numbers_and_years_are_not_taken_for_amounts():
     assert refusal("claim number,year\n5731,2019\n6420,2020\n").path == ("column",)
 
 
-def xlsx(sheets):
-    book, buffer = openpyxl.Workbook(), io.BytesIO()
-    for name, rows in sheets.items():
-        sheet = book.create_sheet(name)
-        for row in rows:
-            sheet.append(list(row))
-    book.save(buffer)
-    return buffer.getvalue()
-
-
-def xls(sheets):
-    book, buffer, as_date = xlwt.Workbook(), io.BytesIO(), xlwt.easyxf(num_format_str="DD/MM/YYYY")
-    for name, rows in sheets.items():
-        sheet = book.add_sheet(name)
-        for r, row in enumerate(rows):
-            for c, cell in enumerate(row):
-                sheet.write(r, c, cell, *[as_date] * isinstance(cell, date))
-    book.save(buffer)
-    return buffer.getvalue()
-
-
-def ods_file(sheets):
-    book, buffer = opendocument.OpenDocumentSpreadsheet(), io.BytesIO()
-    kinds = {str: ("string", "stringvalue"), float: ("float", "value"), date: ("date", "datevalue")}
-    for name, rows in sheets.items():
-        book.spreadsheet.addElement(sheet := ods.Table(name=name))
-        for row in rows:
-            sheet.addElement(line := ods.TableRow())
-            for cell in row:
-                kind, attribute = kinds[type(cell)]
-                line.addElement(ods.TableCell(valuetype=kind, **{attribute: str(cell)}))
-    book.write(buffer)
-    return buffer.getvalue()
-
-
 @pytest.mark.parametrize(("save", "kind"), [(xlsx, "xlsx"), (xls, "xls"), (ods_file, "ods")])
 def test_workbooks(save, kind):
     rows = [["Large losses"], *rows_of(float, lambda day: day)]
@@ -323,7 +275,7 @@ def test_json():
         ("loss\n1,234\n56,789\n", "decimal", ",", [1.234, 56.789]),
         ("year;loss\n2020;1.234\n2021;567\n", "decimal", ",", [1234, 567]),
         ("date,loss\n03/04/2020,5\n11/12/2020,7\n", "date_order", "mdy", [5, 7]),
-        ("paid,incurred\n5,6\n7,9\n", "column", "Incurred", [6, 9]),
+        ("paid,loss\n5,6\n7,9\n", "column", "Loss", [6, 9]),
         ("5.5,6.5\n7.5,9.5\n", "column", "2", [6.5, 9.5]),
         ("2019,150\n2020,75\n", "separator", ",", [150, 75]),
         (
@@ -333,13 +285,13 @@ def test_json():
             [5],
         ),
         ("uw year,date,loss\n2019,2020-01-02,5\n", "year_column", "none", [5]),
-        ("paid,outstanding,total\n5,1,6\n7,2,9\n", "column", "total", [6, 9]),
-        ("incurred to date,paid\n6,5\n9,7\n", "column", "1", [6, 9]),
+        ("paid,outstanding,total\n5,1,8\n7,2,3\n", "column", "total", [8, 3]),
+        ("incurred to date,paid\n6,8\n9,17\n", "column", "1", [6, 9]),
         ("loss,EUR\n1,50\n2,75\n3,20\n4,90\n", "column", "EUR", [50, 75, 20, 90]),
         ("date,loss\n19-03-14,5\n20-11-25,7\n", "date_order", "ymd", [5, 7]),
         ("1 150\n2 750\n3 200\n", "separator", "space", [150, 750, 200]),
         ("Betrag, EUR\n1200,50\n800,25\n", "separator", ";", [1200.5, 800.25]),
-        ("12k\n800\n900\n", "column", "1", [800, 900]),
+        ("12O\n800\n900\n", "column", "1", [800, 900]),
     ],
 )
 def test_an_ambiguous_file_names_the_parameter_that_settles_it(content, parameter, value, amounts):
@@ -366,7 +318,7 @@ def test_an_ambiguous_file_names_the_parameter_that_settles_it(content, paramete
         ("loss\tplace\n1\t500\ta\n2\t700\tb\n", "Row 2 has 3 cells"),
         ("loss,note\n1,234,\n500,\n", "Row 2 has 3 cells"),
         ("year,loss\n2019,500\n2020,700\n\nloss,year\n300,2019\n", "Row 5: 'year'"),
-        ("currency,loss\nEUR,10\n€,15\nUSD,20\n", "'EUR' and in 'USD'"),
+        ("currency,loss\nEUR,10\n€,15\nUSD,20\n", "'EUR' and 'USD'"),
         pytest.param("a;loss\nb;5\n" + ";" * 2**22, "line is over", id="an endless line"),
     ],
 )
@@ -393,7 +345,7 @@ def test_workbooks_that_would_fill_the_memory_are_refused(monkeypatch):
     book, buffer = openpyxl.Workbook(), io.BytesIO()
     book.active["A1"] = book.active["XFD1048576"] = 5
     book.save(buffer)
-    assert "memory" in refusal(buffer.getvalue()).detail
+    assert "over 1000 cells" in refusal(buffer.getvalue()).detail
     monkeypatch.setattr(limits, "MOST_UNPACKED_BYTES", 2**20)
     with zipfile.ZipFile(buffer := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("xl/sharedStrings.xml", bytes(2**21))

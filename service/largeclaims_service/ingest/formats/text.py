@@ -1,6 +1,5 @@
-"""The encoding and the separator of a text file."""
+"""The separator and the rows of a text file."""
 
-import codecs
 import csv
 import io
 import re
@@ -9,57 +8,32 @@ from itertools import islice
 
 from largeclaims_service import limits
 from largeclaims_service.ingest.dates import is_date
-from largeclaims_service.ingest.headers import role_of
+from largeclaims_service.ingest.headers import meaning_of
 from largeclaims_service.ingest.numbers import is_number
 from largeclaims_service.ingest.refusals import ambiguous, unreadable
 
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF8: "utf-8-sig",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
-# The encoding and the separator are judged from the start of a file, so a long one costs no more.
-_BYTES_FOR_UTF16 = 2000
-_BYTES_FOR_CODE_PAGE = 20_000
-_CELLS_FOR_CODE_PAGE = 500
+# The separator is judged from the start of a file, so a long one costs no more.
 _CHARACTERS_FOR_SEPARATOR = 200_000
 _LINES_FOR_SEPARATOR = 400
 _LONGEST_LINE_SPLIT = 100_000  # The csv module refuses a cell of over 131,072 characters.
 _MOST_DIGITS = 9  # Enough for a row number or a year, and Python refuses to read thousands.
 _FIRST_YEAR, _LAST_YEAR = 1900, 2100  # Leading numbers between these may be a column of years.
-_CODE_PAGES = ("cp1252", "cp1250", "cp850", "mac_roman")
+_DIGITS_AS_ZERO = bytes.maketrans(b"123456789\r", b"000000000\n")
+_NEITHER_DIGIT_NOR_LINE_END = bytes(set(range(256)) - set(b'0123456789\r\n"'))
+_NOT_ONLY_MONEY = ("date", "year", "number", "label", "currency", "censored", "limit", "threshold")
 _LINE_END = re.compile(r"\r{0,2}\n|\r")
 _SEP_LINE = re.compile(r'\s*"?sep=(.)"?[ ,;\t]*(?:[\r\n]|$)', re.IGNORECASE)
 
 
-def decode(content: bytes, encoding: str | None) -> tuple[str, str]:
-    """The text, and its encoding."""
-    marked = next((name for mark, name in _MARKS.items() if content.startswith(mark)), None)
-    start = content[:_BYTES_FOR_UTF16]
-    if not marked and start.count(0) > len(start) / 4:
-        marked = "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
-    try:
-        encoding = encoding or marked or "utf-8"
-        text = content.decode(encoding)
-    except UnicodeDecodeError as error:
-        if marked or encoding != "utf-8":
-            raise unreadable(f"The file is not valid {encoding}, at byte {error.start}.") from error
-        # Digits are the same in every code page, so the one that makes sense of the headers is it.
-        encoding = max(
-            _CODE_PAGES,
-            key=lambda page: _sense(content[:_BYTES_FOR_CODE_PAGE].decode(page, "replace")),
-        )
-        text = content.decode(encoding, "replace")
-    if "\0" in text.rstrip("\0"):
-        raise unreadable("The file is neither text nor a workbook.")
-    return text.lstrip("\ufeff").rstrip("\x1a\0"), encoding.removesuffix("-sig")
-
-
-def _sense(text: str) -> int:
-    cells = set(re.split(r"[\r\n\t;|,]", text)[:_CELLS_FOR_CODE_PAGE])
-    return sum(bool(role_of(cell)) or is_number(cell) for cell in cells if not cell.isascii())
+def rows_with_figures(text: str) -> int:
+    """The rows that hold a digit, counted without splitting them. 0 if there cannot be too many."""
+    if len(text) < 2 * limits.MOST_CLAIMS:
+        return 0
+    bare = text.encode().translate(_DIGITS_AS_ZERO, _NEITHER_DIGIT_NOR_LINE_END) + b"\n"
+    # Quotes pair up within each line, unless a cell holds a line end. Then lines are not rows.
+    if b'"' in bare and b'"' in bare.translate(None, b"0").replace(b'""', b""):
+        return 0
+    return bare.replace(b'"', b"").count(b"0\n")
 
 
 def _lines(text: str) -> Iterator[str]:
@@ -83,13 +57,31 @@ def rows(text: str, separator: str | None) -> Iterator[list[str]]:
         yield []
     if separator == " ":
         lines = (line.strip() for line in lines)
-    reader = csv.reader(lines, delimiter=separator or "\x1f", skipinitialspace=True, strict=True)
-    try:
-        yield from reader
-    except csv.Error as error:
-        raise unreadable(
-            f"Near line {reader.line_num}, a quotation mark is misplaced or never closed."
-        ) from error
+    last_line = ""
+
+    def remembered() -> Iterator[str]:
+        nonlocal last_line
+        for last_line in lines:  # noqa: UP028
+            yield last_line
+
+    delimiter = separator or "\x1f"
+    reader = csv.reader(remembered(), delimiter=delimiter, skipinitialspace=True, strict=True)
+    lines_read = 0
+    while True:
+        try:
+            for row in reader:
+                lines_read = reader.line_num
+                yield row
+            return
+        except csv.Error as error:
+            # A cell such as `"Anton" storm` starts with a quotation, and is itself not quoted.
+            is_one_line = reader.line_num == lines_read + 1 and len(last_line) < _LONGEST_LINE_SPLIT
+            if not is_one_line or last_line.count('"') % 2:
+                raise unreadable(
+                    f"Near line {reader.line_num}, a quotation mark is misplaced or never closed."
+                ) from error
+            lines_read = reader.line_num
+            yield next(csv.reader([last_line], delimiter=delimiter, skipinitialspace=True))
 
 
 def separator_of(text: str, given: str | None, decimal: str | None) -> str | None:
@@ -123,18 +115,22 @@ def separator_of(text: str, given: str | None, decimal: str | None) -> str | Non
 
 def _by_header(header: str, lines: list[str], decimal: str | None) -> str | None:
     """Each line is one number, or else its commas or spaces separate cells. A header tells."""
-    roles = {mark: [role for role in map(role_of, header.split(mark)) if role] for mark in ", "}
+    meanings = {
+        mark: [meaning for meaning in map(meaning_of, header.split(mark)) if meaning.subjects]
+        for mark in ", "
+    }
     is_even = "," in header and all(line.count(",") == header.count(",") for line in lines)
     # "Betrag, brutto" is one header, and "year, loss" is two.
-    if ", " in header and {"amount", "value", "claim"}.issuperset(roles[","]):
+    if ", " in header and not any(one.has(*_NOT_ONLY_MONEY) for one in meanings[","]):
         if is_even and decimal is None:
             detail = "The comma may separate cells, or be part of a number (then set decimal)."
             raise ambiguous(detail, "separator")
         return None
-    if len(roles[","]) > 1:
+    if len(meanings[","]) > 1:
         return ","
     # "Loss year" over "2020 150" is two columns, and "Claim amount" over "1 500" is one.
-    if len(roles[" "]) > 1 and "year" in roles[" "] and all(" " in line for line in lines):
+    has_year = any(meaning.has("year") for meaning in meanings[" "])
+    if len(meanings[" "]) > 1 and has_year and all(" " in line for line in lines):
         return " "
     return "," if is_even else None
 

@@ -1,0 +1,123 @@
+"""The rows of a JSON or JSON Lines file."""
+
+import json
+import marshal
+import re
+from collections.abc import Callable, Iterable, Iterator
+from itertools import chain
+from typing import Any
+
+from largeclaims.errors import InputError
+from largeclaims_service import limits
+from largeclaims_service.ingest.cells import Cell, Row
+from largeclaims_service.ingest.formats.encodings import storable
+from largeclaims_service.ingest.formats.table import Table
+from largeclaims_service.ingest.numbers import is_number
+from largeclaims_service.ingest.refusals import too_many, unreadable
+from largeclaims_service.strict_json import check_size, too_deep
+
+_LARGEST_INTEGER = 1e300  # A float cannot hold much more, so a larger one is kept as text.
+_CONTAINERS_PER_CLAIM = 3  # A JSON record with two keys, such as a date and an amount.
+_MOST_KEYS_PACKED = 100  # A larger object is a column by row number, and no record.
+_SPACE = re.compile(r"\s*")
+
+
+def table_of(text: str, encoding: str) -> Table:
+    """Several values, one after another, are JSON Lines."""
+    check_size(text, _CONTAINERS_PER_CLAIM * limits.MOST_CLAIMS)
+    try:
+        values = list(_values(text))
+    except RecursionError as error:
+        raise too_deep() from error
+    except ValueError as error:
+        raise InputError("malformed_json", f"This is not valid JSON: {error}.") from error
+    rows = _rows(values[0] if len(values) == 1 else values, depth=0)
+    return Table(lambda: enumerate(rows(), 1), "json", encoding=encoding)
+
+
+def _values(text: str) -> Iterator[Any]:
+    decoder, end = json.JSONDecoder(object_hook=_packed), 0
+    while (space := _SPACE.match(text, end)) and space.end() < len(text):
+        value, end = decoder.raw_decode(text, space.end())
+        yield value
+
+
+def _packed(record: dict[str, Any]) -> bytes | dict[str, Any]:
+    """A record as bytes, which take a fifth of the memory. JSON itself has no bytes."""
+    if len(record) > _MOST_KEYS_PACKED or {list, dict} & set(map(type, record.values())):
+        return record
+    return marshal.dumps(record)
+
+
+def _opened(value: Any) -> Any:
+    return marshal.loads(value) if type(value) is bytes else value
+
+
+def _rows(data: Any, depth: int) -> Callable[[], Iterable[Row]]:
+    """A list of amounts, records or rows; lists by column; or one of those inside an object."""
+    if depth > limits.JSON_DEPTH:
+        raise too_deep()
+    data = _opened(data)
+    if isinstance(data, dict):
+        return _rows_of_object(data, depth)
+    if len(data) > limits.MOST_CLAIMS + 1:  # The first may be a header.
+        raise too_many()
+    if not data or not all(isinstance(entry, bytes | dict) for entry in data):
+        return lambda: (_cells(entry if isinstance(entry, list) else [entry]) for entry in data)
+    keys = list({key: None for entry in data for key in _fields(entry)})
+    if len(keys) > limits.MOST_COLUMNS or len(keys) * len(data) > limits.JSON_VALUES:
+        raise unreadable(f"The records have too many different fields: {len(keys)}.")
+    return lambda: _headed(keys, (map(_fields(entry).get, keys) for entry in data))
+
+
+def _rows_of_object(data: dict[str, Any], depth: int) -> Callable[[], Iterable[Row]]:
+    opened = {key: _opened(value) for key, value in data.items()}
+    nested = {key: value for key, value in opened.items() if isinstance(value, list | dict)}
+    nested = {key: value for key, value in nested.items() if value}
+    if not nested and data:  # JSON Lines of a single claim.
+        return _rows([data], depth + 1)
+    if {"columns", "data"} <= nested.keys() and isinstance(nested["data"], list):
+        return _rows([nested["columns"], *nested["data"]], depth + 1)
+    columns = [list(one.values()) if isinstance(one, dict) else one for one in nested.values()]
+    is_deeper = [isinstance(one[0], list | dict | bytes) for one in columns]
+    if sum(is_deeper) == 1:
+        return _rows(list(nested.values())[is_deeper.index(True)], depth + 1)
+    if any(is_deeper) or len(set(map(len, columns))) != 1:
+        raise unreadable("A JSON object must hold one list of claims, or equally long columns.")
+    return lambda: _headed(nested, zip(*columns, strict=True))
+
+
+def _fields(record: bytes | dict[str, Any], depth: int = 0) -> dict[str, Any]:
+    """The record's values, where that of `paid` inside `loss` is called `loss.paid`."""
+    fields: dict[str, Any] = _opened(record)
+    if not {bytes, dict} & set(map(type, fields.values())):
+        return fields
+    if depth > limits.JSON_DEPTH:
+        raise too_deep()
+    flat: dict[str, Any] = {}
+    for key, value in fields.items():
+        if isinstance(value, bytes | dict):
+            flat |= {f"{key}.{name}": one for name, one in _fields(value, depth + 1).items()}
+        else:
+            flat[key] = value
+    return flat
+
+
+def _headed(keys: Iterable[str], records: Iterable[Iterable[Any]]) -> Iterable[Row]:
+    """A key is a header even if it looks like an amount."""
+    header = [f"key {key}" if is_number(key) else storable(key) for key in keys]
+    return chain([header], map(_cells, records))
+
+
+def _cells(values: Iterable[Any]) -> Row:
+    return [_cell(value) for value in values]
+
+
+def _cell(value: Any) -> Cell:
+    if isinstance(value, str):
+        return storable(value)
+    if type(value) is float or (type(value) is int and abs(value) < _LARGEST_INTEGER):
+        return float(value)
+    if isinstance(value, list | dict | bytes):
+        return "(a list or an object)"
+    return "" if value is None else str(value)

@@ -1,0 +1,1 @@
+"""What a table's columns hold, judged by their headers and their cells."""
