@@ -7,6 +7,8 @@ from collections.abc import Sequence
 Cell = str | float  # Only a workbook or JSON gives numbers. An empty cell is "".
 Row = Sequence[Cell]
 
+# East Asian text may have its digits and marks in full width.
+_FULL_WIDTH = {0xFEE0 + ord(narrow): narrow for narrow in "0123456789,.-/"}
 _NIL = {"", "-", "--", "\u2013", "\u2014", "nil"}  # Accountants write a dash for 0.
 _NOT_KNOWN = {"na", "n/a", "n.a.", "n.a", "<na>", "nan", "nat", "null", "none", "k.a.", "n/d"}
 _NOT_KNOWN |= {"tba", "tbc", "tbd", "unknown", "?", "."}
@@ -27,7 +29,9 @@ def filled(row: Row) -> list[Cell]:
 
 def text_of(cell: Cell) -> str:
     """The cell as a spreadsheet shows it, so that 2019.0 is "2019"."""
-    return " ".join(cell.split()) if isinstance(cell, str) else f"{cell:.15g}"
+    if not isinstance(cell, str):
+        return f"{cell:.15g}"
+    return " ".join((cell if cell.isascii() else cell.translate(_FULL_WIDTH)).split())
 
 
 def is_nil(cell: Cell) -> bool:

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from largeclaims.arrays import Floats, Integers, floats
-from largeclaims_service.ingest.cells import Cell, has_no_value
+from largeclaims_service.ingest.cells import Cell, has_no_value, text_of
 from largeclaims_service.ingest.currencies import CURRENCY, currency_of, is_currency
 from largeclaims_service.ingest.refusals import ambiguous, shown, unreadable
 
@@ -46,7 +46,7 @@ def _bare(text: str) -> tuple[str, str]:
     """The number with any sign in front and any multiple as an exponent; and its currency."""
     if len(text) >= _LONGEST_NUMBER or not _DIGIT.search(text):
         return text, ""
-    text = text.strip().removeprefix("'").removeprefix("=").strip('"').translate(_MINUS)
+    text = text_of(text).removeprefix("'").removeprefix("=").strip('"').translate(_MINUS)
     currency = CURRENCY.search(text)
     if currency:
         before, after = text[: currency.start()].strip(), text[currency.end() :].strip()

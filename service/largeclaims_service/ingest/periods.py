@@ -50,7 +50,7 @@ class Period(NamedTuple):
 def year_of(cell: Cell) -> int | None:
     """The calendar year that the cell holds alone."""
     text = text_of(cell).removeprefix("'")
-    found = re.fullmatch(r"([12])[ ,.']?(\d{3})(?:[.,]0+)?", text, re.ASCII)
+    found = re.fullmatch(r"([12])[ ,.']?(\d{3})(?:[.,]0+|0*E\+0?3)?", text, re.ASCII)
     if not found:
         return None
     year = int(found[1] + found[2])

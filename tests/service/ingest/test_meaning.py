@@ -143,6 +143,8 @@ READ_RIGHTLY = {
         "Numero;Päivä;Määrä", lambda d: f"{d.day}. {FINNISH_MONTHS[d.month]}kuuta {d.year}"
     ),
     "SAS dates": dated("id;dol;amt", lambda day: day.strftime("%d%b%Y").upper()),
+    "numbers spelled two ways": valued("Ref,DOL,As at,Incurred").replace("K-7731", "k- 7731", 1),
+    "full-width digits": SIMPLE.translate({48 + digit: 0xFF10 + digit for digit in range(10)}),
     "rand": table("Ref;Date;Loss", NUMBERS, DAYS, map("R {:,}.00".format, INCURRED), separator=";"),
     "won": table("Ref,Date,Loss", NUMBERS, DAYS, map("₩{}".format, INCURRED)),
     "dirham": table("Ref,Date,Loss", NUMBERS, DAYS, map("{} AED".format, INCURRED)),
@@ -207,6 +209,11 @@ ASKED = {
         ),
         "rows",
         "sum",
+    ),
+    "claims by name": (
+        valued("Insured,Date of loss,As at,Incurred").replace("K-", "Farm "),
+        "claim_column",
+        "Insured",
     ),
     "a ledger's signs": (
         table("Ref,Date,Amount", NUMBERS, DAYS, (-x for x in INCURRED)),

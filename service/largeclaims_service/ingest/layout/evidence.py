@@ -11,6 +11,7 @@ from largeclaims_service.ingest.dates import ORDERS
 from largeclaims_service.ingest.layout.column import Column
 
 NEARLY_ALL = 0.9  # A rule holds for a column if it holds in this share of the rows.
+_FEWEST_WITH_A_SLIP = 4  # A sum that holds in so many rows may fail in one.
 _MOST_COLUMNS_SEARCHED = 20  # For one that is the sum of two others.
 _LOOSEST_ROUNDING = 0.01  # The most, as a share of a sum, that rounding its parts may explain.
 _FLOAT_TOLERANCE = 1e-9
@@ -34,7 +35,8 @@ def adds_up(total: Column, added: Sequence[Column], taken_off: Sequence[Column] 
             for column in columns:
                 parts += sign * np.nan_to_num(column.readings[mark])
         matches = agree(figures, parts)[np.isfinite(figures) & (figures != 0)]
-        if matches.size > len(total.values) / 4 and matches.mean() >= NEARLY_ALL:
+        is_one_slip = matches.size > _FEWEST_WITH_A_SLIP and np.sum(~matches) == 1
+        if matches.size > len(total.values) / 4 and (is_one_slip or matches.mean() >= NEARLY_ALL):
             return True
     return False
 

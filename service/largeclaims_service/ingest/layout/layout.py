@@ -104,6 +104,8 @@ def find_layout(columns: list[Column], header: Header, options: UploadOptions) -
             chosen.role = _ROLES[stem]
     if when.valuation and event_of(when.valuation) == "transaction":
         when.valuation.role = "transaction_date"
+    if not claim_number and "claim" not in without and options.rows is None:
+        _check_rows_are_claims(columns, when)
     superseded = {column for one in find_series(columns) for column in one.columns}
     superseded -= {one.columns[-1] for one in series}
     amount = _amount([one for one in columns if one not in superseded], amount, named)
@@ -197,6 +199,23 @@ def _holds_codes(column: Column) -> bool:
     if column.kind == "text":
         return column.mostly(lambda cell: _CODE.fullmatch(str(cell)))
     return column.looks_like_numbering and not column.is_serial()
+
+
+def _check_rows_are_claims(columns: list[Column], when: When) -> None:
+    """Without claim numbers, a date of loss that is valued or paid on several dates is suspect."""
+    has_negatives = any(one.numbers.min(initial=0) < 0 for one in columns if one.role == "incurred")
+    for column in columns:
+        if when.loss and column.role in ("valuation", "other_date"):
+            are_valuations = event_of(column) in ("valuation", "development") or (
+                column.role == "valuation"
+            )
+            are_payments = event_of(column) == "transaction" and has_negatives
+            if (are_valuations or are_payments) and (share_varying(column, when.loss) or 0) > 0.5:
+                raise ambiguous(
+                    f"By {listed([column])}, a claim may have several rows, but no column of claim"
+                    " numbers is found. Name it, or none if each row is a claim.",
+                    "claim_column",
+                )
 
 
 def _amount(columns: list[Column], named_sum: Amount | None, named: dict[str, Column]) -> Amount:

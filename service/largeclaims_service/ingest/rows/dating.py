@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from largeclaims.arrays import Flags, Integers
 from largeclaims.errors import InputError
 from largeclaims_service.ingest.cells import Cell, is_nil, is_not_known, text_of
-from largeclaims_service.ingest.dates import read_dates
+from largeclaims_service.ingest.dates import is_date, read_dates
 from largeclaims_service.ingest.layout.column import moment_of
 from largeclaims_service.ingest.layout.times import event_of
 from largeclaims_service.ingest.numbers import number_of
@@ -103,7 +103,7 @@ def _read(
     cells = [column.cells[code] for code in codes[written].tolist()]
     rows = source.body.row_numbers[positions[firsts[written]]]
     by_code = np.zeros(len(column.cells), np.int64)
-    is_year_column = parameter == "year_column" and not any(len(str(c)) > 6 for c in cells)
+    is_year_column = parameter == "year_column" and not any(map(is_date, cells))
     if is_year_column or any(map(_is_period, cells)):
         periods = read_periods(cells, rows, parameter)
         by_code[codes[written]] = [

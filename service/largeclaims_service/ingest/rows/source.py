@@ -66,6 +66,7 @@ class Source:
         cells = self.body.column(self.layout.claim_number.place)
         texts: list[Cell] = [c if type(c) is str else text_of(c) for c in cells]
         numbers = self._merged_down(self.layout.claim_number, Coded.of(texts))
+        numbers = _spelled_alike(numbers)
         placeholders = [at for at, cell in enumerate(numbers.cells) if _is_placeholder(cell)]
         numbers = Coded(
             numbers.cells, np.where(np.isin(numbers.codes, placeholders), 0, numbers.codes)
@@ -119,6 +120,17 @@ class Source:
             is_blank &= np.array(self.body.column(layout.when.loss.place), object) == ""
         is_blank &= np.array(self.body.column(further.place), object) != ""
         return np.asarray(is_blank & (is_blank.mean() >= _MANY_BLANKS))
+
+
+def _spelled_alike(numbers: Coded) -> Coded:
+    """Letter case and spaces do not tell claims apart."""
+    joined = "|".join(map(str, numbers.cells))
+    if joined == joined.upper() and len(joined.split()) == 1:
+        return numbers
+    firsts: dict[str, int] = {}
+    keys = ("".join(str(cell).upper().split()) for cell in numbers.cells)
+    same = np.array([firsts.setdefault(key, at) for at, key in enumerate(keys)], np.int32)
+    return Coded(numbers.cells, same[numbers.codes])
 
 
 def _is_placeholder(number: Cell) -> bool:
