@@ -17,6 +17,6 @@ USER 10001
 VOLUME /data
 EXPOSE 8000
 HEALTHCHECK --interval=15s --timeout=5s --start-period=30s \
-    CMD python -c "import http.client as h, os; c = h.HTTPConnection('127.0.0.1', int(os.environ['LARGECLAIMS_PORT'])); c.request('GET', '/ready'); exit(c.getresponse().status != 200)"
+    CMD python -c "import http.client as h; from largeclaims_service.settings import Settings; c = h.HTTPConnection('127.0.0.1', Settings().port); c.request('GET', '/ready'); exit(c.getresponse().status != 200)"
 ENTRYPOINT ["largeclaims"]
 CMD ["serve"]

@@ -1,5 +1,5 @@
 # Set keys before you publish the port beyond this machine, in .env or in the shell:
-#   LARGECLAIMS_API_KEYS=first-key,second-key docker compose up --build --scale worker=4
+#   LARGECLAIMS_NAMED_KEYS=motor:first-key,fire:second-key docker compose up --build --scale worker=4
 x-largeclaims: &largeclaims
   build: .
   restart: unless-stopped
@@ -7,7 +7,9 @@ x-largeclaims: &largeclaims
     database:
       condition: service_healthy
   environment:
-    LARGECLAIMS_DATABASE_URL: postgresql://largeclaims:${POSTGRES_PASSWORD:-largeclaims}@database/largeclaims
+    LARGECLAIMS_DATABASE_URL: postgresql://largeclaims@database/largeclaims
+    PGPASSWORD: ${POSTGRES_PASSWORD:-largeclaims} # Not in the URL, so it may hold any character.
+    LARGECLAIMS_NAMED_KEYS: ${LARGECLAIMS_NAMED_KEYS:-}
     LARGECLAIMS_API_KEYS: ${LARGECLAIMS_API_KEYS:-}
     LARGECLAIMS_ALLOW_NO_KEYS: "true" # Safe only while the port is published on loopback.
 

@@ -9,6 +9,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 
 import httpx
+import psutil
 
 COMMAND = (sys.executable, "-m", "largeclaims_service")
 
@@ -17,6 +18,21 @@ COMMAND = (sys.executable, "-m", "largeclaims_service")
 class Server:
     url: str
     process: subprocess.Popen
+
+    @property
+    def workers(self):
+        """The job workers that it has started."""
+        return [one for one in self._children() if "worker" in one.cmdline()]
+
+    @property
+    def template(self):
+        """The process from which those of the calls are forked."""
+        (found,) = (one for one in self._children() if one not in self.workers)
+        return found
+
+    def _children(self):
+        children = psutil.Process(self.process.pid).children()
+        return [one for one in children if one.status() != psutil.STATUS_ZOMBIE]
 
 
 def free_port():

@@ -12,9 +12,11 @@ from importlib.metadata import version
 from pydantic import ValidationError
 
 from largeclaims_service import allocator, logs
-from largeclaims_service.settings import Settings
+from largeclaims_service.calls.template import Template
+from largeclaims_service.settings import NAME, Settings
 
 _SHUTDOWN_SECONDS = 5  # How long open requests may go on once the server is told to stop.
+_NO_KEY = "no-key"  # How the owner of what was stored without keys is shown.
 _WORKER_NICENESS = 5  # Lowers a worker's priority, so that the API's own process comes first.
 
 
@@ -23,23 +25,29 @@ def main(arguments: Sequence[str] | None = None) -> None:
     parser = _parser()
     flags = vars(parser.parse_args(arguments))
     command = flags.pop("command")
-    supervised_id = flags.pop("supervised", None)
+    supervised_id, owner, name = (flags.pop(one, None) for one in ("supervised", "owner", "name"))
     try:
         settings = Settings(**{flag: value for flag, value in flags.items() if value is not None})
     except ValidationError as error:
         parser.error("; ".join(f"{fault['loc'][0]}: {fault['msg']}" for fault in error.errors()))
-    may_serve = settings.keys or settings.allow_no_keys or _is_loopback(settings.host)
+    has_keys = settings.keys or settings.names_by_key
+    may_serve = has_keys or settings.allow_no_keys or _is_loopback(settings.host)
     if command == "serve" and not may_serve:
         parser.error(
             f"anyone who can reach {settings.host} could read and delete every dataset. Set"
-            " LARGECLAIMS_API_KEYS, or LARGECLAIMS_ALLOW_NO_KEYS=true if something else guards it."
+            " LARGECLAIMS_NAMED_KEYS or LARGECLAIMS_API_KEYS, or"
+            " LARGECLAIMS_ALLOW_NO_KEYS=true if something else guards it."
         )
     allocator.configure()
     logs.configure()
     if command == "serve":
         _serve(settings)
-    else:
+    elif command == "worker":
         _work(settings, supervised_id)
+    elif command == "owners":
+        _list_owners(settings)
+    else:
+        _hand_over(settings, owner, name)
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -52,7 +60,11 @@ def _parser() -> argparse.ArgumentParser:
     serve.add_argument("--workers", help="the job workers to start (default one a core)")
     worker = commands.add_parser("worker", help="run jobs on one core")
     worker.add_argument("--supervised", help=argparse.SUPPRESS)
-    for command in serve, worker:
+    owners = commands.add_parser("owners", help="list who has datasets and jobs")
+    hand_over = commands.add_parser("hand-over", help="give an owner's datasets and jobs to a name")
+    hand_over.add_argument("owner", help="as `largeclaims owners` lists it")
+    hand_over.add_argument("name", help="a name in LARGECLAIMS_NAMED_KEYS")
+    for command in serve, worker, owners, hand_over:
         command.add_argument("--data-dir", help="where data is kept (default ./largeclaims-data)")
     return parser
 
@@ -81,6 +93,7 @@ def _opening_the_database(settings: Settings) -> Iterator[None]:
 
 
 def _serve(settings: Settings) -> None:
+    template = Template()  # It imports its code on another core, while this process does.
     import uvicorn
 
     from largeclaims.simulation.blocks import available_cores
@@ -88,7 +101,7 @@ def _serve(settings: Settings) -> None:
 
     with _opening_the_database(settings):
         app = create_app(
-            settings, available_cores() if settings.workers is None else settings.workers
+            settings, available_cores() if settings.workers is None else settings.workers, template
         )
     logs.event("serving", docs=f"http://{settings.host}:{settings.port}/docs")
     uvicorn.run(
@@ -110,3 +123,36 @@ def _work(settings: Settings, supervised_id: str | None) -> None:
     with _opening_the_database(settings):
         engine = open_database(settings, migrate=not supervised_id)
     work(engine, settings, supervised_id or uuid.uuid4().hex, supervised=bool(supervised_id))
+
+
+def _list_owners(settings: Settings) -> None:
+    from largeclaims_service.storage import owners
+    from largeclaims_service.storage.database import open_database
+
+    with _opening_the_database(settings):
+        holdings = owners.holdings(open_database(settings))
+    with_keys = {
+        *map(owners.owner_of_key, settings.keys),
+        *map(owners.owner_of_name, settings.names_by_key.values()),
+    }
+    print("owner\tdatasets\tjobs\treachable")
+    for owner, (datasets, jobs) in holdings.items():
+        is_reachable = owner in (with_keys or {""})
+        print(owner or _NO_KEY, datasets, jobs, "yes" if is_reachable else "no", sep="\t")
+
+
+def _hand_over(settings: Settings, owner: str, name: str) -> None:
+    from largeclaims_service.storage import owners
+    from largeclaims_service.storage.database import open_database
+
+    if not NAME.fullmatch(name):
+        sys.exit("largeclaims: a name has up to 50 letters, digits and _.@-")
+    old = "" if owner == _NO_KEY else owner
+    with _opening_the_database(settings):
+        engine = open_database(settings)
+        if old not in owners.holdings(engine):
+            sys.exit(
+                "largeclaims: that owner has nothing. `largeclaims owners` lists those who do."
+            )
+        datasets, jobs = owners.hand_over(engine, old, owners.owner_of_name(name))
+    print(f"Handed to {name}: datasets {datasets}, jobs {jobs}.")

@@ -181,9 +181,23 @@ ERRORS: dict[str, list[ErrorCode]] = {
             cure="Send the request again.",
         ),
         ErrorCode(
+            "call_abandoned",
+            status=422,
+            meaning="The caller hung up, so the call was stopped. Only the log and the metrics"
+            " show it.",
+            cure="Give the caller a longer timeout, or submit a job.",
+        ),
+        ErrorCode(
+            "process_lost",
+            status=500,
+            meaning="The process that computed this call died, most likely for want of memory.",
+            cure="Send fewer claims, give the service more memory, or lower `MAX_MEMORY_MIB`.",
+        ),
+        ErrorCode(
             "too_many_calls",
             status=429,
-            meaning="Too many calls are running, or other large bodies are being read.",
+            meaning="Too many calls are running, in all or under your name. Or other calls hold the"
+            " memory that this one needs.",
             cure="Try again after the seconds in `Retry-After`, or submit a job.",
         ),
         ErrorCode(
@@ -195,7 +209,7 @@ ERRORS: dict[str, list[ErrorCode]] = {
         ErrorCode(
             "database_unavailable",
             status=503,
-            meaning="The database does not answer.",
+            meaning="The database does not answer, or its disk is full.",
             cure="Try again after the seconds in `Retry-After`. If it lasts, check the database.",
         ),
         ErrorCode(
@@ -267,6 +281,13 @@ ERRORS: dict[str, list[ErrorCode]] = {
             cure="Wait until its `status` is `succeeded`, or submit it again if it was cancelled.",
         ),
         ErrorCode(
+            "result_outdated",
+            status=409,
+            meaning="An earlier version made the job's result, and today's gives other figures. A"
+            " chart or a report would not show the stored ones.",
+            cure="Get the result as JSON or CSV, or submit the job again.",
+        ),
+        ErrorCode(
             "idempotency_key_reused",
             status=422,
             meaning="This `Idempotency-Key` was used for another request.",
@@ -275,7 +296,7 @@ ERRORS: dict[str, list[ErrorCode]] = {
         ErrorCode(
             "queue_full",
             status=429,
-            meaning="Too many jobs are queued or running.",
+            meaning="Too many jobs are queued or running, in all or under your name.",
             cure="Try again after the seconds in `Retry-After`, or cancel some jobs.",
         ),
         ErrorCode(

@@ -30,6 +30,14 @@ class TooLargeError(LargeClaimsError):
     """The body is over a limit."""
 
 
+class ProblemFoundError(Exception):
+    """A problem that is already worded, as when it comes from another process."""
+
+    def __init__(self, problem: Problem) -> None:
+        super().__init__(problem.detail)
+        self.problem = problem
+
+
 _STATUSES = {
     UnauthorizedError: 401,
     TooLargeError: 413,

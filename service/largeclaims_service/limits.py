@@ -19,3 +19,6 @@ LONGEST_SHORT_LIST = 100  # Of levels, reinstatements and the like, where each e
 MOST_YEARS = 10_000  # In an index or a list of exposures.
 MOST_TREATIES = 50
 MOST_LOADINGS = 10
+LONGEST_PAGE = 1000  # Bounds the size of one response.
+LARGEST_OFFSET = 10**9  # Beyond any real list, and within a database's integers.
+LONGEST_WAIT_SECONDS = 600  # For a job to end.

@@ -11,11 +11,14 @@ from largeclaims import __version__
 from largeclaims_service.api import computations, datasets, jobs, pages, probes, problems
 from largeclaims_service.api.guard import Guard
 from largeclaims_service.api.metrics import Metrics
+from largeclaims_service.calls.pool import Pool, ProcessPool, ThreadPool
+from largeclaims_service.calls.template import Template
 from largeclaims_service.features import OPERATIONS
 from largeclaims_service.jobs.queue import JobQueue
 from largeclaims_service.jobs.supervisor import supervised_workers
 from largeclaims_service.settings import Settings
 from largeclaims_service.storage.database import open_database
+from largeclaims_service.storage.owners import hand_over, owner_of_key, owner_of_name
 from largeclaims_service.vocabulary.problem import Problem
 
 _DESCRIPTION = """
@@ -27,15 +30,22 @@ them. An infinite or undefined figure is `null`. A threshold keeps the claims st
 """
 
 
-def create_app(settings: Settings, workers: int = 0) -> FastAPI:
-    """Open the database, migrating it if need be, and build the application with its workers."""
+def create_app(settings: Settings, workers: int = 0, template: Template | None = None) -> FastAPI:
+    """Open the database, migrating it if need be, and build the application with its workers.
+
+    Calls are computed in forks of the template. Without one they run in threads of this process.
+    """
     engine = open_database(settings)
+    for key, name in settings.names_by_key.items():  # What it stored as a plain key follows it.
+        hand_over(engine, owner_of_key(key), owner_of_name(name))
     queue = JobQueue(engine, settings)
+    pool: Pool = ProcessPool(settings, template) if template else ThreadPool(settings, engine)
 
     @asynccontextmanager
     async def lifespan(app: FastAPI) -> AsyncIterator[None]:
         with supervised_workers(workers, engine, settings):
             yield
+        pool.close()
         queue.close()
         engine.dispose()
 
@@ -56,9 +66,9 @@ def create_app(settings: Settings, workers: int = 0) -> FastAPI:
     problems.install(app)
     version_1 = APIRouter(prefix="/v1")
     for operation in OPERATIONS:
-        computations.add_route(version_1, operation, engine, settings)
-    version_1.include_router(datasets.routes(engine))
-    version_1.include_router(jobs.routes(queue))
+        computations.add_route(version_1, operation, pool, settings)
+    version_1.include_router(datasets.routes(engine, pool))
+    version_1.include_router(jobs.routes(queue, pool))
     app.include_router(version_1)
     app.include_router(probes.routes(engine, metrics))
     app.include_router(pages.routes())

@@ -3,14 +3,15 @@
 from typing import Annotated, Any
 
 from fastapi import APIRouter, Path, Query, Request, Response
-from fastapi.concurrency import run_in_threadpool
 from sqlalchemy import Engine
 from starlette.datastructures import UploadFile
 
 from largeclaims.errors import InputError
 from largeclaims_service import limits
+from largeclaims_service.api.calls import response_of, unless_abandoned
 from largeclaims_service.api.keys import Owner
-from largeclaims_service.ingest.listing import preview, read_listing
+from largeclaims_service.calls import tasks
+from largeclaims_service.calls.pool import Pool
 from largeclaims_service.storage.datasets import DatasetStore
 from largeclaims_service.vocabulary.datasets import Dataset, DatasetList, Preview, UploadOptions
 
@@ -36,19 +37,20 @@ _UPLOAD_BODY: dict[str, Any] = {
 _ID = Path(description="The id from an upload, or of a built-in dataset.", examples=["payments-96"])
 
 
-def routes(engine: Engine) -> APIRouter:
+def routes(engine: Engine, pool: Pool) -> APIRouter:
     """The routes under /datasets."""
     router = APIRouter(prefix="/datasets", tags=["datasets"])
 
     @router.post(
-        "", status_code=201, summary="Upload claims", openapi_extra={"requestBody": _UPLOAD_BODY}
+        "",
+        status_code=201,
+        response_model=Dataset,
+        summary="Upload claims",
+        openapi_extra={"requestBody": _UPLOAD_BODY},
     )
     async def upload_dataset(
-        request: Request,
-        response: Response,
-        owner: Owner,
-        options: Annotated[UploadOptions, Query()],
-    ) -> Dataset:
+        request: Request, owner: Owner, options: Annotated[UploadOptions, Query()]
+    ) -> Response:
         """Send CSV, TSV, JSON, JSON Lines, xlsx, xls or ods, as the body or as the multipart field
         `file`. It may be gzipped.
 
@@ -58,31 +60,42 @@ def routes(engine: Engine) -> APIRouter:
         Then give `{"dataset": id}` as the `claims` of any request.
         """
         content, name = await _uploaded(request)
-        listing = await run_in_threadpool(read_listing, content, options)
-        dataset = await run_in_threadpool(
-            DatasetStore(engine, owner).add, listing, options.name or name
-        )
-        response.headers["Location"] = f"{request.url.path}/{dataset.id}"
-        return dataset
+        work = pool.run(tasks.upload, owner, content, options, options.name or name)
+        id, answer = await unless_abandoned(request, work)
+        answer.headers["Location"] = f"{request.url.path}/{id}"
+        return response_of(answer, 201)
 
     @router.post(
-        "/preview", summary="Preview an upload", openapi_extra={"requestBody": _UPLOAD_BODY}
+        "/preview",
+        response_model=Preview,
+        summary="Preview an upload",
+        openapi_extra={"requestBody": _UPLOAD_BODY},
     )
     async def preview_dataset(
         request: Request, owner: Owner, options: Annotated[UploadOptions, Query()]
-    ) -> Preview:
+    ) -> Response:
         """Send the same file and query as for an upload. Nothing is stored.
 
         The answer has the role of each column and the first rows. It is 200 even where an upload
         would be refused, and `problem` then says why.
         """
         content, _ = await _uploaded(request)
-        return await run_in_threadpool(preview, content, options)
+        work = pool.run(tasks.preview_upload, content, options)
+        return response_of(await unless_abandoned(request, work))
 
     @router.get("", summary="List datasets")
-    def list_datasets(owner: Owner) -> DatasetList:
+    def list_datasets(
+        owner: Owner,
+        limit: Annotated[
+            int | None,
+            Query(ge=1, le=limits.LONGEST_PAGE, description="The most on a page. By default, all."),
+        ] = None,
+        offset: Annotated[
+            int, Query(ge=0, le=limits.LARGEST_OFFSET, description="How many to skip.")
+        ] = 0,
+    ) -> DatasetList:
         """The built-in datasets, then the uploads, newest first."""
-        return DatasetList(datasets=DatasetStore(engine, owner).all(), warnings=[])
+        return DatasetStore(engine, owner).page(limit, offset)
 
     @router.get("/{id}", summary="Describe a dataset")
     def get_dataset(id: Annotated[str, _ID], owner: Owner) -> Dataset:

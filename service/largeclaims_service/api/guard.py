@@ -4,17 +4,19 @@ import asyncio
 import re
 import time
 import uuid
+from collections import Counter
 
-from starlette.datastructures import Headers, MutableHeaders
+from starlette.datastructures import Headers, MutableHeaders, QueryParams
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from largeclaims.errors import InputError, LargeClaimsError
 from largeclaims_service import logs
-from largeclaims_service.api.keys import owner_of
+from largeclaims_service.api.keys import Keys
 from largeclaims_service.api.metrics import Metrics
 from largeclaims_service.api.problems import respond
 from largeclaims_service.errors import INTERNAL_ERROR, BusyError, TooLargeError, problem_of
 from largeclaims_service.settings import Settings
+from largeclaims_service.storage.owners import is_name
 
 _IDLE_SECONDS = 60  # A body that stalls for so long must not keep its place among the calls.
 _LARGE_BODIES_AT_ONCE = 2  # The bodies in memory may add up to so many of the largest size.
@@ -29,10 +31,11 @@ class Guard:
     def __init__(self, app: ASGIApp, settings: Settings, metrics: Metrics) -> None:
         self._app = app
         self._metrics = metrics
-        self._keys = settings.keys
+        self._keys = Keys(settings)
         self._most_calls = settings.max_calls
         self._most_bytes = settings.max_body_mib * 2**20
-        self._calls = 0
+        self._most_calls_of_a_name = settings.calls_of_a_name
+        self._calls: Counter[str] = Counter()
         self._bytes = 0
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
@@ -78,8 +81,8 @@ class Guard:
         if not scope["path"].removeprefix(scope.get("root_path", "")).startswith("/v1/"):
             return await self._app(scope, receive, send)
         scheme, _, key = headers.get("authorization", "").partition(" ")
-        scope["owner"] = owner_of(key.strip() if scheme.lower() == "bearer" else None, self._keys)
-        if scope["method"] != "POST" or scope["path"].endswith("/cancel"):
+        scope["owner"] = self._keys.owner_of(key.strip() if scheme.lower() == "bearer" else None)
+        if not _computes(scope):
             return await self._app(scope, receive, send)
         return await self._call_within_limits(scope, headers, receive, send)
 
@@ -89,13 +92,19 @@ class Guard:
         """Count the call and the bytes of its body for as long as it runs."""
         declared = headers.get("content-length", "")
         self._check_size(int(declared[:_MOST_LENGTH_DIGITS]) if declared.isdigit() else 0)
-        if self._calls >= self._most_calls:
+        owner = scope["owner"]
+        if self._calls.total() >= self._most_calls:
             detail = f"{self._most_calls} calls are running. Try again shortly."
             raise BusyError("too_many_calls", detail)
-        received = 0
+        if is_name(owner) and self._calls[owner] >= self._most_calls_of_a_name:
+            detail = f"{self._calls[owner]} of your calls are running. Try again shortly."
+            raise BusyError("too_many_calls", detail)
+        received, is_whole = 0, scope["method"] == "GET"
 
         async def counted() -> Message:
-            nonlocal received
+            nonlocal received, is_whole
+            if is_whole:  # Only a hang-up can follow, and it may take any time.
+                return await receive()
             try:
                 async with asyncio.timeout(_IDLE_SECONDS):
                     message = await receive()
@@ -103,6 +112,7 @@ class Guard:
                 raise InputError("body_incomplete", "The body stopped arriving.") from error
             if message["type"] == "http.disconnect":
                 raise InputError("body_incomplete", "The connection closed before the body ended.")
+            is_whole = not message.get("more_body", False)
             received += len(message.get("body", b""))
             self._bytes += len(message.get("body", b""))
             self._check_size(received)
@@ -112,17 +122,24 @@ class Guard:
                 raise BusyError("too_many_calls", detail)
             return message
 
-        self._calls += 1
+        self._calls[owner] += 1
         try:
             await self._app(scope, counted, send)
         finally:
-            self._calls -= 1
+            self._calls[owner] -= 1
             self._bytes -= received
 
     def _check_size(self, size: int) -> None:
         if size > self._most_bytes:
             detail = f"A body may have at most {self._most_bytes // 2**20} MiB."
             raise TooLargeError("body_too_large", detail)
+
+
+def _computes(scope: Scope) -> bool:
+    """Whether the request may take a process: a POST, or another view of a job's result."""
+    if scope["method"] == "POST":
+        return not scope["path"].endswith("/cancel")
+    return bool(QueryParams(scope["query_string"]).get("format", "json") != "json")
 
 
 def _pattern(scope: Scope) -> str:

@@ -1,17 +1,28 @@
 """The routes of jobs."""
 
-from typing import TYPE_CHECKING, Annotated, Any, Literal
+import asyncio
+import time
+from contextlib import suppress
+from functools import reduce
+from operator import or_
+from typing import Annotated, Any
 
 from fastapi import APIRouter, Path, Query, Request, Response
+from fastapi.concurrency import run_in_threadpool
 
 from largeclaims.errors import InputError
-from largeclaims_service.api.json_route import add_json_route, validated
+from largeclaims_service import limits, views
+from largeclaims_service.api.calls import format_asked, response_of, unless_abandoned
+from largeclaims_service.api.json_route import add_json_route
 from largeclaims_service.api.keys import Owner
 from largeclaims_service.api.problems import respond
-from largeclaims_service.features import BY_PATH
+from largeclaims_service.calls import tasks
+from largeclaims_service.calls.pool import Pool
+from largeclaims_service.errors import ProblemFoundError
+from largeclaims_service.features import BY_PATH, OPERATIONS
 from largeclaims_service.jobs.queue import JobQueue
+from largeclaims_service.jobs.submission import JobRequest
 from largeclaims_service.limits import LONGEST_NAME
-from largeclaims_service.vocabulary.base import Schema
 from largeclaims_service.vocabulary.jobs import Job, JobList, Status
 
 _EXAMPLE_7 = {
@@ -28,8 +39,16 @@ _EXAMPLES = {
         ("Example 7: a million years of 10,000 claims", "aggregate", _EXAMPLE_7),
     )
 }
-_LONGEST_PAGE = 1000  # Bounds the size of one response.
-_LARGEST_OFFSET = 10**9  # Beyond any real list, and within a database's integers.
+_TRIAL_SECONDS = 3  # The longest that a submission is tried out.
+_POLL_SECONDS = 0.1  # While a call waits for a job. It grows to a second in a long wait.
+_Wait = Annotated[
+    float,
+    Query(
+        ge=0,
+        le=limits.LONGEST_WAIT_SECONDS,
+        description="Answer when the job has ended, or after so many seconds.",
+    ),
+]
 _Id = Annotated[str, Path(description="The id from submitting the job.")]
 _KEY = {
     "name": "Idempotency-Key",
@@ -37,38 +56,50 @@ _KEY = {
     "schema": {"type": "string", "maxLength": LONGEST_NAME},
     "description": "Your own name for this request. Sending it again returns the same job.",
 }
-_ANY_RESULT: Any = {200: {"content": {"application/json": {"schema": {"type": "object"}}}}}
+_FORMAT = {
+    "name": "format",
+    "in": "query",
+    "schema": {"type": "string", "enum": ["json", *views.MEDIA_TYPES], "default": "json"},
+    "description": "Any view that the job's own route has: its chart, its table or its report.",
+}
+_VIEWS: Any = {kind: {"schema": {"type": "string"}} for kind in views.MEDIA_TYPES.values()}
+_ANY_RESULT: Any = reduce(or_, (operation.response for operation in OPERATIONS))
 
 
-if TYPE_CHECKING:
-    OperationPath = str
-else:
-    OperationPath = Literal[tuple(BY_PATH)]
-
-
-class JobRequest(Schema):
-    """A computation to run in the background."""
-
-    operation: OperationPath
-    """The route, without `/v1/`."""
-    request: dict[str, Any]
-    """The body that the route takes."""
-
-
-def routes(queue: JobQueue) -> APIRouter:
+def routes(queue: JobQueue, pool: Pool) -> APIRouter:
     """The routes under /jobs."""
     router = APIRouter(prefix="/jobs", tags=["jobs"])
 
-    def submit_job(body: JobRequest, request: Request) -> Response:
-        operation = BY_PATH[body.operation]
-        key = request.headers.get("idempotency-key")
+    async def submitted(content: bytes, owner: str, key: str | None) -> Job:
+        submission = await pool.run(tasks.check_job, content)
+        if key and (job := await run_in_threadpool(queue.submitted_with, owner, key, submission)):
+            return job
+        try:
+            with suppress(TimeoutError):
+                await pool.run(tasks.try_out_job, owner, submission, seconds=_TRIAL_SECONDS)
+        except ProblemFoundError as error:
+            if error.problem.status < 500:  # Any other is no fault of the request.
+                raise
+        return await run_in_threadpool(queue.submit, owner, submission, key)
+
+    async def submit_job(content: bytes, request: Request) -> Response:
+        key = request.headers.get("idempotency-key") or None
         if key and len(key) > LONGEST_NAME:
             detail = f"A key has at most {LONGEST_NAME} characters."
             raise InputError("invalid_parameter", detail, "Idempotency-Key")
-        inner = validated(operation.request, body.request, "request")
-        job = queue.submit(request.scope["owner"], operation, inner, key or None)
+        job = await unless_abandoned(request, submitted(content, request.scope["owner"], key))
         location = {"Location": f"{request.url.path}/{job.id}"}
         return Response(job.model_dump_json(), 202, location, "application/json")
+
+    async def ended(owner: str, id: str, seconds: float) -> Job:
+        """The job once it has ended, or as it is after so many seconds."""
+        start = time.monotonic()
+        while True:
+            job = await run_in_threadpool(queue.get, owner, id)
+            waited = time.monotonic() - start
+            if job.finished_at or waited >= seconds:
+                return job
+            await asyncio.sleep(min(_POLL_SECONDS * min(1 + waited, 10), seconds - waited))
 
     add_json_route(
         router,
@@ -89,27 +120,37 @@ def routes(queue: JobQueue) -> APIRouter:
         owner: Owner,
         status: Annotated[Status | None, Query(description="Only jobs with this status.")] = None,
         limit: Annotated[
-            int, Query(ge=1, le=_LONGEST_PAGE, description="The most on a page.")
+            int, Query(ge=1, le=limits.LONGEST_PAGE, description="The most on a page.")
         ] = 50,
         offset: Annotated[
-            int, Query(ge=0, le=_LARGEST_OFFSET, description="How many to skip.")
+            int, Query(ge=0, le=limits.LARGEST_OFFSET, description="How many to skip.")
         ] = 0,
     ) -> JobList:
         """Newest first, a page at a time."""
         return queue.page(owner, status, limit, offset)
 
     @router.get("/{id}", summary="Follow a job")
-    def get_job(id: _Id, owner: Owner) -> Job:
+    async def get_job(request: Request, id: _Id, owner: Owner, wait: _Wait = 0) -> Job:
         """Its status, its progress and the time left."""
-        return queue.get(owner, id)
+        return await unless_abandoned(request, ended(owner, id, wait))
 
-    @router.get("/{id}/result", summary="Get a job's result", responses=_ANY_RESULT)
-    def get_job_result(id: _Id, owner: Owner) -> Response:
+    @router.get(
+        "/{id}/result",
+        summary="Get a job's result",
+        response_model=_ANY_RESULT,
+        responses={200: {"content": _VIEWS}},
+        openapi_extra={"parameters": [_FORMAT]},
+    )
+    async def get_job_result(request: Request, id: _Id, owner: Owner, wait: _Wait = 0) -> Response:
         """What the route itself answers, be it a result or a problem. Until then, 409."""
-        job = queue.get(owner, id)
+        job = await unless_abandoned(request, ended(owner, id, wait))
+        format = format_asked(request, views.formats(job.operation), "wait")
         if job.problem:
             return respond(job.problem)
-        return Response(queue.result(job), media_type="application/json")
+        if format == "json" or job.status != "succeeded":
+            return Response(await run_in_threadpool(queue.result, job), 200, {}, "application/json")
+        work = pool.run(tasks.view_job, owner, job.id, job.operation, format)
+        return response_of(await unless_abandoned(request, work))
 
     @router.post("/{id}/cancel", summary="Cancel a job")
     def cancel_job(id: _Id, owner: Owner) -> Job:

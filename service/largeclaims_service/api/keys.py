@@ -1,32 +1,35 @@
 """API keys, and whose datasets and jobs a request may see."""
 
-import hashlib
-import hmac
 from typing import Annotated
 
 from fastapi import Depends, Request
 from fastapi.security import HTTPBearer
 
 from largeclaims_service.errors import UnauthorizedError
+from largeclaims_service.settings import Settings
+from largeclaims_service.storage.owners import owner_of_key, owner_of_name
 
 _BEARER = HTTPBearer(auto_error=False, description="An API key, if the service was given any.")
 
 
-def owner_of(key: str | None, keys: list[str]) -> str:
-    """A hash of the key, so that no key is stored. Without keys, everything has one owner."""
-    if not keys:
-        return ""
-    given = _hash(key or "")
-    # A list, not a generator: every key is compared, whichever matches.
-    matches = [hmac.compare_digest(given, _hash(known)) for known in keys]
-    if not any(matches):
+class Keys:
+    """A named key stands for its name, and a plain key for itself."""
+
+    def __init__(self, settings: Settings) -> None:
+        plain = map(owner_of_key, settings.keys)
+        self._owners = {hashed: hashed for hashed in plain}
+        for key, name in settings.names_by_key.items():
+            self._owners[owner_of_key(key)] = owner_of_name(name)
+
+    def owner_of(self, key: str | None) -> str:
+        """Without keys, everything has one owner."""
+        if not self._owners:
+            return ""
+        # The time of this lookup can tell of a hash at most, and that does not give its key away.
+        if owner := self._owners.get(owner_of_key(key or "")):
+            return owner
         detail = "Send a valid API key as the header Authorization: Bearer <key>."
         raise UnauthorizedError("unauthorized", detail)
-    return given
-
-
-def _hash(key: str) -> str:
-    return hashlib.sha256(key.encode()).hexdigest()
 
 
 async def _owner(request: Request, _: Annotated[object, Depends(_BEARER)]) -> str:

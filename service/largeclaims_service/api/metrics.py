@@ -49,15 +49,22 @@ class Metrics(Collector):
 
     def collect(self) -> Iterator[GaugeMetricFamily]:
         try:
-            counts, workers = self._queue.count_jobs_and_workers()
+            figures = self._queue.figures()
         except SQLAlchemyError:
             yield GaugeMetricFamily("largeclaims_database_up", "Whether the database answers.", 0)
             return
         yield GaugeMetricFamily("largeclaims_database_up", "Whether the database answers.", 1)
-        yield GaugeMetricFamily("largeclaims_workers", "Workers with a fresh heartbeat.", workers)
+        yield GaugeMetricFamily(
+            "largeclaims_workers", "Workers with a fresh heartbeat.", figures.workers
+        )
+        yield GaugeMetricFamily(
+            "largeclaims_oldest_open_job_seconds",
+            "The age of the oldest job that is queued or running.",
+            figures.oldest_open_job_seconds,
+        )
         jobs = GaugeMetricFamily("largeclaims_jobs", "Stored jobs.", labels=["status"])
         for status in get_args(Status):
-            jobs.add_metric([status], counts.get(status, 0))
+            jobs.add_metric([status], figures.jobs_by_status.get(status, 0))
         yield jobs
 
     def text(self) -> bytes:

@@ -131,9 +131,10 @@ class Client:
         )
         return parsed(Preview, response)
 
-    def datasets(self) -> list[Dataset]:
-        """The built-in datasets, then your uploads."""
-        return parsed(DatasetList, self._connection.send("GET", "datasets")).datasets
+    def datasets(self, *, limit: int | None = None, offset: int = 0) -> list[Dataset]:
+        """The built-in datasets, then your uploads, newest first. By default, all of them."""
+        query = {"offset": offset} if limit is None else {"offset": offset, "limit": limit}
+        return parsed(DatasetList, self._connection.send("GET", "datasets", params=query)).datasets
 
     def dataset(self, id: str) -> Dataset:
         """What its upload returned."""

@@ -75,7 +75,14 @@ class Connection:
         self.http, self._retries = http, retries
 
     def send(
-        self, method: str, route: str, *, body: Any = None, repeatable: bool = True, **options: Any
+        self,
+        method: str,
+        route: str,
+        *,
+        body: Any = None,
+        repeatable: bool = True,
+        retry: bool = True,
+        **options: Any,
     ) -> httpx.Response:
         """The successful response. A timed-out computation is not sent again: it may still run."""
         if body is not None:
@@ -86,7 +93,7 @@ class Connection:
             (*not_sent, httpx.NetworkError, httpx.RemoteProtocolError) if repeatable else not_sent
         )
         busy = (429, 502, 503) if repeatable else (429,)
-        for attempt in range(self._retries):
+        for attempt in range(self._retries if retry else 0):
             pause = _FIRST_PAUSE_SECONDS * 2**attempt
             try:
                 response = self.http.request(method, f"v1/{route}", **options)

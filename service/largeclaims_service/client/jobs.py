@@ -3,18 +3,20 @@
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Generic, TypeVar
+from typing import Any, Generic, Literal, TypeVar
 
 import httpx
 from tqdm.auto import tqdm
 
-from largeclaims_service.client.connection import Connection, parsed
+from largeclaims_service.client.connection import Connection, ProblemError, parsed
 from largeclaims_service.vocabulary.jobs import Job
 
 Response = TypeVar("Response", covariant=True)
 # A job is asked for its status less often the longer it has run, within these bounds.
 _SHORTEST_POLL_SECONDS = 0.1
 _LONGEST_POLL_SECONDS = 1.0
+_STATUS_SECONDS = 5  # A service that hangs must not keep `wait` long past its timeout.
+_TRY_AGAIN = (429, 502, 503, 504)
 
 
 @dataclass(frozen=True)
@@ -33,24 +35,44 @@ class JobHandle(Generic[Response]):
         """Its result now. A failed, cancelled or unfinished job raises `ProblemError`."""
         return self._read(self._connection.send("GET", f"jobs/{self.id}/result"))
 
+    def view(self, format: Literal["csv", "svg", "png", "html"], /) -> bytes:
+        """Its result's table, chart or report."""
+        query = {"format": format}
+        return self._connection.send("GET", f"jobs/{self.id}/result", params=query).content
+
     def wait(self, timeout: float | None = None, progress: bool = True) -> Response:
-        """Its result, once it has ended. After `timeout` seconds the job goes on, and this
-        raises."""
+        """Its result, once it has ended. The service may be down for any part of that time.
+
+        After `timeout` seconds this raises `TimeoutError`, and the job goes on.
+        """
         start = time.monotonic()
-        job = self.status()
         layout = "{desc} {percentage:3.0f}%|{bar}| {elapsed}{postfix}"
-        with tqdm(total=1.0, desc=job.operation, bar_format=layout, disable=not progress) as bar:
+        with tqdm(total=1.0, bar_format=layout, disable=not progress) as bar:
             while True:
-                left = "" if job.seconds_left is None else f", {job.seconds_left:.0f} s left"
-                bar.n = job.progress
-                bar.set_postfix_str(job.warnings[0].message if job.warnings else job.status + left)
-                if job.finished_at:
-                    return self.result()
+                state = "out of reach"
+                if response := self._if_reachable(f"jobs/{self.id}", timeout=_STATUS_SECONDS):
+                    job = parsed(Job, response)
+                    left = "" if job.seconds_left is None else f", {job.seconds_left:.0f} s left"
+                    state, bar.n, bar.desc = job.status, job.progress, job.operation
+                    bar.set_postfix_str(job.warnings[0].message if job.warnings else state + left)
+                    if job.finished_at and (result := self._if_reachable(f"jobs/{self.id}/result")):
+                        return self._read(result)
+                else:
+                    bar.set_postfix_str(state)
                 waited = time.monotonic() - start
                 if timeout is not None and waited >= timeout:
-                    raise TimeoutError(f"Job {self.id} is still {job.status} after {timeout:g} s.")
+                    raise TimeoutError(f"Job {self.id} is still {state} after {timeout:g} s.")
                 time.sleep(min(_SHORTEST_POLL_SECONDS + waited / 10, _LONGEST_POLL_SECONDS))
-                job = self.status()
+
+    def _if_reachable(self, route: str, **options: Any) -> httpx.Response | None:
+        try:
+            return self._connection.send("GET", route, retry=False, **options)
+        except httpx.TransportError:
+            return None
+        except ProblemError as error:
+            if error.status in _TRY_AGAIN:
+                return None
+            raise
 
     def cancel(self) -> Job:
         """Stop it."""

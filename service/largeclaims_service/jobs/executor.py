@@ -1,16 +1,15 @@
 """A worker computes one task at a time on its main thread, where the task can be interrupted.
 
 DBOS runs workflows on threads, and nothing can interrupt those. So they only hand their work over
-and wait, which also lets the next task be fetched while this one runs.
+and wait.
 """
 
 import _thread
-import itertools
 import signal
 from collections.abc import Callable
 from concurrent.futures import Future
 from dataclasses import dataclass, field
-from queue import Empty, PriorityQueue
+from queue import Empty, Queue
 from typing import Any, TypeVar
 
 from largeclaims_service.storage.jobs import JobRecord
@@ -24,27 +23,25 @@ class Interrupt(BaseException):
     """The running task's job is over, or the worker is stopping."""
 
 
-@dataclass(order=True)
+@dataclass
 class _Task:
-    order: tuple[int, int]
-    record: JobRecord = field(compare=False)
-    work: Callable[[], Any] = field(compare=False)
-    result: Future[Any] = field(compare=False, default_factory=Future)
-    abandoned: bool = field(compare=False, default=False)
+    record: JobRecord
+    work: Callable[[], Any]
+    result: Future[Any] = field(default_factory=Future)
+    abandoned: bool = False
 
 
 class MainThreadExecutor:
-    """Runs the waiting task with the lowest priority number."""
+    """Runs the tasks in the order of their arrival."""
 
     def __init__(self) -> None:
-        self._waiting: PriorityQueue[_Task] = PriorityQueue()
-        self._arrivals = itertools.count()
+        self._waiting: Queue[_Task] = Queue()
         self._running: _Task | None = None
         self.stopping = False
 
-    def run(self, priority: int, record: JobRecord, work: Callable[[], Value]) -> Value | None:
+    def run(self, record: JobRecord, work: Callable[[], Value]) -> Value | None:
         """From any other thread: the work's result, or None if its job ended meanwhile."""
-        task = _Task((priority, next(self._arrivals)), record, work)
+        task = _Task(record, work)
         self._waiting.put(task)
         value: Value | None = task.result.result()
         return value

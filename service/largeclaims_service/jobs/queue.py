@@ -1,47 +1,38 @@
 """What the API does with jobs: submit, read, cancel and delete."""
 
-import hashlib
-import json
 import uuid
 from collections.abc import Sequence
-from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
 from datetime import UTC, datetime
 from typing import Any
 
-from dbos import DBOSClient, DBOSPortableJSONSerializer, EnqueueOptions
-from sqlalchemy import Engine, Executable, Row, Select, func, select
+from dbos import DBOSClient, DBOSPortableJSONSerializer
+from sqlalchemy import Connection, Engine, Executable, Row, Select, func, select
 from sqlalchemy.exc import IntegrityError
 
-from largeclaims.errors import InputError, LargeClaimsError, Notice, within
-from largeclaims.simulation.blocks import Plan, new_seed
-from largeclaims_service.budget import Budget
+from largeclaims.errors import InputError, Notice, within
 from largeclaims_service.errors import BusyError, ConflictError, NotFoundError
 from largeclaims_service.jobs import names
+from largeclaims_service.jobs.submission import Submission
 from largeclaims_service.limits import LONGEST_ID
-from largeclaims_service.operation import Operation
 from largeclaims_service.settings import Settings
 from largeclaims_service.storage.database import clock, is_id
 from largeclaims_service.storage.datasets import DatasetStore
 from largeclaims_service.storage.jobs import OPEN, JobRecord
-from largeclaims_service.storage.packing import pack
+from largeclaims_service.storage.owners import is_name
 from largeclaims_service.storage.tables import job_contents, jobs, workers
-from largeclaims_service.vocabulary.base import RandomRequest, Result, Schema
-from largeclaims_service.vocabulary.claims import DatasetReference
 from largeclaims_service.vocabulary.jobs import Job, JobList, Status
-from largeclaims_service.vocabulary.listing import StoredClaims
 
-_FAULTS_OF_THE_REQUEST = (
-    "invalid_parameter",
-    "invalid_request",
-    "contradictory_terms",
-    "too_much_work",
-)
-_TRIAL_SECONDS = 3  # The longest that a submission waits for the trial run of its request.
-_TRIALS_AT_ONCE = 2  # A trial computes in the API's process, where it competes with direct calls.
+_SUBMISSION_LOCK = 0x4C435F53  # Any number that all processes agree on.
 
 
-class _Planned(BaseException):
-    """A trial run has reached its first simulation."""
+@dataclass(frozen=True)
+class QueueFigures:
+    """Of everyone's jobs. The age is 0 if no job is open."""
+
+    jobs_by_status: dict[str, int]
+    workers: int
+    oldest_open_job_seconds: float
 
 
 class JobQueue:
@@ -49,7 +40,6 @@ class JobQueue:
 
     def __init__(self, engine: Engine, settings: Settings) -> None:
         self._engine, self._settings = engine, settings
-        self._trials = ThreadPoolExecutor(_TRIALS_AT_ONCE, thread_name_prefix="trial")
         self._client = DBOSClient(
             system_database_engine=engine,
             serializer=DBOSPortableJSONSerializer(),
@@ -58,101 +48,56 @@ class JobQueue:
         )
 
     def close(self) -> None:
-        self._trials.shutdown(wait=False, cancel_futures=True)
         self._client.destroy()
 
-    def submit(
-        self, owner: str, operation: Operation[Result], request: Schema, key: str | None
-    ) -> Job:
+    def submit(self, owner: str, submission: Submission, key: str | None) -> Job:
         """Store and enqueue the job in one transaction, so that no accepted job is lost."""
-        sent = json.dumps([operation.path, request.model_dump(mode="json")], sort_keys=True)
-        request_hash = hashlib.sha256(sent.encode()).hexdigest()
-        if key and (earlier := self._submitted_with(owner, key, request_hash)):
-            return earlier
-        if isinstance(request, RandomRequest) and request.seed is None:
-            request.seed = new_seed()
-        stored = None
-        reference = vars(request).get("claims")
-        with within("request"):
-            if isinstance(reference, DatasetReference):
-                with within("claims", "dataset"):
-                    stored = DatasetStore(self._engine, owner).load(reference.dataset)
-            self._try_out(operation, request, stored)
         id = uuid.uuid4().hex
-        job = {
-            "id": id,
-            "owner": owner,
-            "idempotency_key": key,
-            "request_hash": request_hash,
-            "operation": operation.path,
-        }
-        contents = {
-            "job_id": id,
-            "request": request.model_dump_json(),
-            "claims": pack(stored.claims) if stored else None,
-            "reading": stored.reading.model_dump_json() if stored and stored.reading else None,
-        }
+        contents: dict[str, Any] = {"job_id": id, "request": submission.request}
+        if submission.dataset is not None:
+            with within("request", "claims", "dataset"):
+                claims, reading = DatasetStore(self._engine, owner).packed(submission.dataset)
+            contents |= {"claims": claims, "reading": reading and reading.model_dump_json()}
+        job = jobs.insert().values(
+            id=id,
+            owner=owner,
+            idempotency_key=key,
+            request_hash=submission.request_hash,
+            operation=submission.operation,
+            status="queued",
+            progress=0,
+            parts_awaited=0,
+            parts_left=0,
+            created_at=clock(self._engine),
+        )
         try:
-            self._enqueue(job, contents)
+            with self._engine.begin() as connection:
+                connection.execute(job)
+                self._check_room(connection, owner)
+                connection.execute(job_contents.insert().values(contents))
+                self._client.enqueue_in_transaction(connection, names.turn_options(id), id)
         except IntegrityError:  # The same key has just been used by a parallel request.
-            if key and (earlier := self._submitted_with(owner, key, request_hash)):
+            if key and (earlier := self.submitted_with(owner, key, submission)):
                 return earlier
             raise
         return self.get(owner, id)
 
-    def _enqueue(self, job: dict[str, Any], contents: dict[str, Any]) -> None:
-        new = {
-            "status": "queued",
-            "progress": 0,
-            "parts_awaited": 0,
-            "parts_left": 0,
-            "created_at": clock(self._engine),
-        }
-        options: EnqueueOptions = {
-            "workflow_name": names.JOB_WORKFLOW,
-            "queue_name": names.JOB_QUEUE,
-            "workflow_id": job["id"],
-            "app_version": names.WORKFLOW_VERSION,
-        }
-        with self._engine.begin() as connection:
-            connection.execute(jobs.insert().values(job | new))
-            most = self._settings.max_open_jobs
-            open_jobs = select(func.count()).where(jobs.c.status.in_(OPEN))
-            if connection.execute(open_jobs).scalar_one() > most:
-                detail = f"{most} jobs are queued or running. Try again later."
-                raise BusyError("queue_full", detail)
-            connection.execute(job_contents.insert().values(contents))
-            self._client.enqueue_in_transaction(connection, options, job["id"])
+    def _check_room(self, connection: Connection, owner: str) -> None:
+        """The new job is already among those counted."""
+        if connection.dialect.name == "postgresql":  # Parallel submissions must see each other.
+            connection.execute(select(func.pg_advisory_xact_lock(_SUBMISSION_LOCK)))
+        owners = connection.scalars(select(jobs.c.owner).where(jobs.c.status.in_(OPEN))).all()
+        most, most_own = self._settings.max_open_jobs, self._settings.open_jobs_of_a_name
+        if len(owners) > most:
+            raise BusyError("queue_full", f"{most} jobs are queued or running. Try again later.")
+        if is_name(owner) and owners.count(owner) > most_own:
+            detail = f"{most_own} of your jobs are queued or running. Try again later."
+            raise BusyError("queue_full", detail)
 
-    def _try_out(
-        self, operation: Operation[Result], request: Schema, stored: StoredClaims | None
-    ) -> None:
-        """Run the operation up to its first simulation, briefly, to refuse a faulty request now.
-
-        What depends on the claims or on the outcome is left for the job to report.
-        """
-
-        def stop(_: Sequence[Plan[Any]]) -> list[Any]:
-            raise _Planned
-
-        def dataset(_: str) -> StoredClaims:
-            assert stored is not None
-            return stored
-
-        trial = self._trials.submit(
-            operation.run, request, dataset, Budget.of_a_job(self._settings).guarding(stop)
-        )
-        try:
-            trial.result(_TRIAL_SECONDS)
-        except (_Planned, TimeoutError):
-            trial.cancel()
-        except LargeClaimsError as error:
-            if error.code in _FAULTS_OF_THE_REQUEST:
-                raise
-
-    def _submitted_with(self, owner: str, key: str, request_hash: str) -> Job | None:
+    def submitted_with(self, owner: str, key: str, submission: Submission) -> Job | None:
+        """The job that was submitted with this idempotency key, if there is one."""
         rows = self._rows(self._select(owner).where(jobs.c.idempotency_key == key))
-        if rows and rows[0].request_hash != request_hash:
+        if rows and rows[0].request_hash != submission.request_hash:
             detail = (
                 f"This Idempotency-Key was used for another request, job {rows[0].id}."
                 " Use a new key."
@@ -193,7 +138,11 @@ class JobQueue:
     def cancel(self, owner: str, id: str) -> Job:
         """A job that has ended stays as it is."""
         if JobRecord(self._engine, self.get(owner, id).id).finish():
-            self._client.cancel_workflow(id, cancel_children=True)
+            # A workflow that is running sees for itself that its job has ended.
+            waiting = self._client.list_workflows(
+                workflow_id_prefix=id, status="ENQUEUED", load_input=False, load_output=False
+            )
+            self._client.cancel_workflows([workflow.workflow_id for workflow in waiting])
         return self.get(owner, id)
 
     def delete(self, owner: str, id: str) -> None:
@@ -201,10 +150,11 @@ class JobQueue:
         with self._engine.begin() as connection:
             connection.execute(jobs.delete().filter_by(id=id))
 
-    def count_jobs_and_workers(self) -> tuple[dict[str, int], int]:
-        """Everyone's jobs by status, and the number of living workers."""
+    def figures(self) -> QueueFigures:
         counts = self._rows(select(jobs.c.status, func.count()).group_by(jobs.c.status))
-        return dict(counts), self._rows(self._living_workers())[0][0]
+        oldest = clock(self._engine) - func.min(jobs.c.created_at)
+        age = self._rows(select(oldest).where(jobs.c.status.in_(OPEN)))[0][0]
+        return QueueFigures(dict(counts), self._rows(self._living_workers())[0][0], age or 0.0)
 
     def _living_workers(self) -> Select[Any]:
         return select(func.count()).where(

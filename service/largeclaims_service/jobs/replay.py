@@ -5,11 +5,12 @@ time it reaches a large simulation, a stage, it either finds all the parts of th
 on, or stops and names the missing ones. The last run gives the very response of a direct call.
 """
 
+import copy
 import hashlib
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache
-from itertools import count, groupby
+from itertools import groupby
 from pathlib import Path
 from typing import Any
 
@@ -17,12 +18,12 @@ import numpy as np
 import scipy
 
 import largeclaims
-from largeclaims.simulation.blocks import Plan, merge_batches, run_plans
+from largeclaims.simulation.blocks import Plan, Runner, merge_batches, run_plans
 from largeclaims_service.budget import Budget
 from largeclaims_service.features import BY_PATH
 from largeclaims_service.jobs import packing
 from largeclaims_service.settings import Settings
-from largeclaims_service.storage.jobs import JobRecord
+from largeclaims_service.storage.jobs import JobRecord, JobResult
 from largeclaims_service.storage.packing import unpack
 from largeclaims_service.vocabulary.datasets import Reading
 from largeclaims_service.vocabulary.listing import StoredClaims
@@ -100,32 +101,55 @@ class _StopReplay(BaseException):
         self.unfinished = unfinished
 
 
-def replay(record: JobRecord, settings: Settings) -> str | Unfinished:
-    """The job's response as JSON, or what it still needs."""
-    inputs = record.inputs()
-    saved = record.saved_parts()
-    stage_numbers = count()
-    if inputs is None:
+def replay(record: JobRecord, settings: Settings) -> JobResult | Unfinished:
+    """The job's result, or what it still needs."""
+    job, saved = record.contents(), record.saved_parts()
+    simulations: list[tuple[list[Any], list[Any]]] = []
+    if job is None:
         raise JobOverError
 
-    def dataset(_: str) -> StoredClaims:
-        if inputs.claims is None:
-            raise JobOverError
-        reading = Reading.model_validate_json(inputs.reading) if inputs.reading else None
-        return StoredClaims(unpack(inputs.claims), reading)
-
     def runner(plans: Sequence[Plan[Any]]) -> list[Any]:
-        if sum(plan.work for plan in plans) < _SMALLEST_PART:
+        if not _is_large(plans):
             return run_plans(plans, threads=1)
-        stage = Stage.of(next(stage_numbers), plans)
+        stage = Stage.of(len(simulations), plans)
         if missing := [name for name in stage.parts if name not in saved]:
             raise _StopReplay(Unfinished(stage, missing))
-        return stage.merged(record)
+        simulations.append((_outline(plans), stage.merged(record)))
+        return copy.deepcopy(simulations[-1][1])
 
-    operation = BY_PATH[inputs.operation]
-    request = operation.request.model_validate_json(inputs.request)
+    operation = BY_PATH[job.operation]
+    request = operation.request.model_validate_json(job.request)
+    guarded = Budget.of_a_job(settings).guarding(runner)
     try:
-        response, _ = operation.run(request, dataset, Budget.of_a_job(settings).guarding(runner))
+        response, _ = operation.run(request, lambda _: claims_of(job), guarded)
     except _StopReplay as stop:
         return stop.unfinished
-    return response.model_dump_json()
+    return JobResult(response.model_dump_json(), packing.pack(simulations), code_version())
+
+
+def claims_of(job: Any) -> StoredClaims:
+    """The job's own copy of its dataset."""
+    if job.claims is None:
+        raise JobOverError
+    reading = Reading.model_validate_json(job.reading) if job.reading else None
+    return StoredClaims(unpack(job.claims), reading)
+
+
+def with_stored_simulations(job: Any, runner: Runner) -> Runner:
+    """The runner, except that a large simulation which the finished job has made is looked up."""
+    stored = packing.unpack(job.simulations) if job.simulations else []
+
+    def run(plans: Sequence[Plan[Any]]) -> list[Any]:
+        if _is_large(plans) and stored and stored[0][0] == _outline(plans):
+            return list(stored.pop(0)[1])
+        return runner(plans)
+
+    return run
+
+
+def _is_large(plans: Sequence[Plan[Any]]) -> bool:
+    return sum(plan.work for plan in plans) >= _SMALLEST_PART
+
+
+def _outline(plans: Sequence[Plan[Any]]) -> list[Any]:
+    return [[int(plan.runs), float(plan.draws), int(plan.stream)] for plan in plans]

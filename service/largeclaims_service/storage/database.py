@@ -4,10 +4,8 @@ import sqlite3
 import time
 from pathlib import Path
 from typing import Any
+from urllib.parse import quote
 
-from alembic import command
-from alembic.config import Config
-from dbos import run_dbos_database_migrations
 from sqlalchemy import (
     URL,
     ColumnElement,
@@ -18,9 +16,19 @@ from sqlalchemy import (
     literal_column,
     make_url,
 )
+from sqlalchemy.exc import InterfaceError, InternalError, OperationalError
+from sqlalchemy.exc import TimeoutError as PoolTimeoutError
 
+from largeclaims_service.errors import problem
 from largeclaims_service.settings import Settings
 
+# PostgreSQL's end of an idle transaction, and its refusal to write, are "internal" errors.
+DATABASE_ERRORS = (OperationalError, InterfaceError, InternalError, PoolTimeoutError)
+DATABASE_DOWN = problem(
+    503, "database_unavailable", "The database does not answer, or is full. Try again shortly."
+)
+# A process that freezes inside a transaction keeps its locks only for so long.
+IDLE_TRANSACTION_SECONDS = 5
 _MIGRATION_LOCK = 0x4C435F4D  # Any number that all processes agree on.
 _SQLITE_LOCK_SECONDS = 30  # SQLite has one writer at a time, and the others wait so long for it.
 _SQLITE_EXTRA_CONNECTIONS = 50  # Beyond the pool's own, so that no thread of the API waits for one.
@@ -60,6 +68,7 @@ def open_database(settings: Settings, migrate: bool = True) -> Engine:
         engine = create_engine(
             url, connect_args=_POSTGRESQL_TIMEOUTS, pool_pre_ping=True, hide_parameters=True
         )
+        event.listen(engine, "connect", _prepare_postgresql)
     if migrate:
         _migrate(engine)
     return engine
@@ -77,12 +86,23 @@ def _prepare_sqlite(connection: sqlite3.Connection, _: Any) -> None:
             time.sleep(_WAL_RETRY_SECONDS)
 
 
+def _prepare_postgresql(connection: Any, _: Any) -> None:
+    connection.execute(f"SET idle_in_transaction_session_timeout = '{IDLE_TRANSACTION_SECONDS}s'")
+    connection.commit()
+
+
 def _migrate(engine: Engine) -> None:
+    # These take long to import, and only a process that migrates needs them.
+    from alembic import command
+    from alembic.config import Config
+    from dbos import run_dbos_database_migrations
+
     with engine.connect() as connection:
         # Take a lock first: a migration is then whole or absent, and runs only once.
         if engine.dialect.name == "sqlite":
             connection.exec_driver_sql("BEGIN IMMEDIATE")
         else:
+            connection.exec_driver_sql("SET LOCAL idle_in_transaction_session_timeout = 0")
             connection.exec_driver_sql(f"SELECT pg_advisory_xact_lock({_MIGRATION_LOCK})")
         config = Config(attributes={"connection": connection})
         scripts = str(Path(__file__).parent / "migrations")
@@ -95,7 +115,7 @@ def _migrate(engine: Engine) -> None:
 def dbos_url(engine: Engine) -> str:
     """The same database, as DBOS wants it named."""
     if engine.dialect.name == "sqlite":
-        return f"sqlite:///{engine.url.database}"
+        return f"sqlite:///{quote(engine.url.database or '')}"
     return engine.url.set(drivername="postgresql").render_as_string(hide_password=False)
 
 

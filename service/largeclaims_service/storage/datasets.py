@@ -1,10 +1,11 @@
 """Uploaded and built-in claims."""
 
 import uuid
+from collections.abc import Callable
 from datetime import UTC, datetime
 from typing import Any
 
-from sqlalchemy import Column, Engine, Row, select
+from sqlalchemy import Column, Engine, Row, func, select
 
 from largeclaims_service.errors import ConflictError, NotFoundError
 from largeclaims_service.limits import LONGEST_ID
@@ -12,7 +13,7 @@ from largeclaims_service.storage.built_in import BUILT_IN
 from largeclaims_service.storage.database import is_id
 from largeclaims_service.storage.packing import pack, pack_ledger, unpack, unpack_ledger
 from largeclaims_service.storage.tables import datasets
-from largeclaims_service.vocabulary.datasets import Dataset, ReadAs, Reading
+from largeclaims_service.vocabulary.datasets import Dataset, DatasetList, ReadAs, Reading
 from largeclaims_service.vocabulary.listing import Ledger, Listing, StoredClaims
 
 
@@ -38,16 +39,22 @@ class DatasetStore:
             connection.execute(row)
         return dataset
 
-    def all(self) -> list[Dataset]:
+    def page(self, limit: int | None, offset: int) -> DatasetList:
         """The built-in datasets, then the uploads, newest first."""
+        page = [self.describe(id) for id in list(BUILT_IN)[offset:][:limit]]
         query = (
             select(datasets.c.description)
-            .where(datasets.c.owner == self._owner)
-            .order_by(datasets.c.created_at.desc())
+            .filter_by(owner=self._owner)
+            .order_by(datasets.c.created_at.desc(), datasets.c.id)
+            .offset(max(offset - len(BUILT_IN), 0))
+            .limit(None if limit is None else limit - len(page))
         )
+        counting = select(func.count()).where(datasets.c.owner == self._owner)
         with self._engine.connect() as connection:
-            uploads = [Dataset.model_validate(found) for found in connection.scalars(query)]
-        return [self.describe(id) for id in BUILT_IN] + uploads
+            page += map(Dataset.model_validate, connection.scalars(query))
+            total = len(BUILT_IN) + connection.execute(counting).scalar_one()
+        following = offset + len(page) if offset + len(page) < total else None
+        return DatasetList(datasets=page, total=total, next_offset=following, warnings=[])
 
     def describe(self, id: str) -> Dataset:
         """What the upload returned."""
@@ -56,13 +63,20 @@ class DatasetStore:
             return _describe(id, name, None, Listing(claims, ReadAs(format="built_in")))
         return Dataset.model_validate(self._read(id, datasets.c.description).description)
 
-    def load(self, id: str) -> StoredClaims:
-        """The claims themselves, with how they were read."""
+    def load(self, id: str, before: Callable[[int], None] = lambda count: None) -> StoredClaims:
+        """The claims themselves, with how they were read. `before` is told their number first."""
         if id in BUILT_IN:
             return StoredClaims(BUILT_IN[id][1])
+        description = self._read(id, datasets.c.description).description
+        before(description["count"])
+        return StoredClaims(unpack(self._read(id, datasets.c.claims).claims), _reading(description))
+
+    def packed(self, id: str) -> tuple[bytes, Reading | None]:
+        """The same in its stored form, for a job to keep."""
+        if id in BUILT_IN:
+            return pack(BUILT_IN[id][1]), None
         row = self._read(id, datasets.c.claims, datasets.c.description)
-        reading = {name: row.description[name] for name in Reading.model_fields}
-        return StoredClaims(unpack(row.claims), Reading.model_validate(reading))
+        return row.claims, _reading(row.description)
 
     def ledger(self, id: str) -> Ledger:
         """The claim numbers, reserves and history. A dataset of format 1 has none."""
@@ -89,6 +103,10 @@ class DatasetStore:
             )
             raise NotFoundError("dataset_not_found", detail)
         return found
+
+
+def _reading(description: dict[str, Any]) -> Reading:
+    return Reading.model_validate({name: description[name] for name in Reading.model_fields})
 
 
 def _describe(id: str, name: str | None, created_at: datetime | None, listing: Listing) -> Dataset:

@@ -28,6 +28,15 @@ def _upsert(
 
 
 @dataclass(frozen=True)
+class JobResult:
+    """The columns of `job_contents` that a job fills when it succeeds."""
+
+    result: str
+    simulations: bytes
+    code_version: str
+
+
+@dataclass(frozen=True)
 class JobRecord:
     """One job. Once its status is final, or it is deleted, nothing here changes it."""
 
@@ -43,14 +52,17 @@ class JobRecord:
         with self.engine.connect() as connection:
             return connection.scalar(select(jobs.c.status).filter_by(id=self.id)) in OPEN
 
-    def inputs(self) -> Row[Any, Any, Any, Any] | None:
-        """Its operation, its request, the copy of its claims, and how they were read."""
-        contents = job_contents.c
-        query = select(jobs.c.operation, contents.request, contents.claims, contents.reading)
+    def contents(self) -> Row[*tuple[Any, ...]] | None:
+        """Its operation, with its row of `job_contents`."""
+        query = select(jobs.c.operation, job_contents).join_from(jobs, job_contents)
         with self.engine.connect() as connection:
-            return connection.execute(
-                query.join_from(jobs, job_contents).where(jobs.c.id == self.id)
-            ).first()
+            return connection.execute(query.where(jobs.c.id == self.id)).first()
+
+    def has_all_parts(self) -> bool:
+        """Whether it is open, and awaits no more parts."""
+        query = select(jobs.c.parts_left).where(jobs.c.id == self.id, jobs.c.status.in_(OPEN))
+        with self.engine.connect() as connection:
+            return bool(connection.scalar(query) == 0)
 
     def attempt(self, name: str) -> int | None:
         """Count an attempt at a piece of work. None if the job is over or the piece is done."""
@@ -111,7 +123,7 @@ class JobRecord:
             )
         return summary
 
-    def finish(self, *, result: str | None = None, problem: Problem | None = None) -> bool:
+    def finish(self, *, result: JobResult | None = None, problem: Problem | None = None) -> bool:
         """End it with a result, with a problem, or else as cancelled. False if it had ended."""
         ending: dict[str, Any] = {"status": "cancelled"}
         if result is not None:
@@ -121,11 +133,15 @@ class JobRecord:
         with self.engine.begin() as connection:
             if not self._change(connection, **ending, finished_at=clock(self.engine)):
                 return False
-            connection.execute(
-                job_contents.update().filter_by(job_id=self.id).values(result=result, claims=None)
-            )
+            kept = vars(result) if result else {"claims": None}
+            connection.execute(job_contents.update().filter_by(job_id=self.id).values(kept))
             connection.execute(job_parts.delete().filter_by(job_id=self.id))
             return True
+
+
+def open_job_ids(engine: Engine) -> Sequence[str]:
+    with engine.connect() as connection:
+        return connection.scalars(select(jobs.c.id).where(jobs.c.status.in_(OPEN))).all()
 
 
 def expire_jobs(engine: Engine, retention_seconds: float) -> None:

@@ -20,7 +20,7 @@ datasets = Table(
     "datasets",
     metadata,
     Column("id", String(64), primary_key=True),
-    Column("owner", String(64), nullable=False),  # A hash of the API key.
+    Column("owner", String(64), nullable=False),  # See owners.py.
     Column("created_at", Double, nullable=False),  # Seconds since 1970.
     Column("description", JSON, nullable=False),  # The response to the upload.
     Column("claims", LargeBinary, nullable=False),  # NumPy's .npz, one array a column.
@@ -33,7 +33,7 @@ jobs = Table(
     Column("id", String(64), primary_key=True),
     Column("owner", String(64), nullable=False),
     Column("idempotency_key", String(200)),
-    Column("request_hash", String(64), nullable=False),  # Of the request as sent.
+    Column("request_hash", String(64), nullable=False),  # Of the fields that were given.
     Column("operation", String(64), nullable=False),
     Column("status", String(16), nullable=False, index=True),
     Column("created_at", Double, nullable=False),
@@ -53,9 +53,11 @@ job_contents = Table(
     metadata,
     Column("job_id", String(64), ForeignKey("jobs.id", ondelete="CASCADE"), primary_key=True),
     Column("request", Text, nullable=False),  # JSON, with its seed.
-    Column("claims", LargeBinary),  # A copy of its dataset, until the job ends.
+    Column("claims", LargeBinary),  # A copy of its dataset, unless it failed or was cancelled.
     Column("result", Text),  # The route's own response.
     Column("reading", Text),  # JSON: how its dataset was read. Null in format 1.
+    Column("simulations", LargeBinary),  # Their merged summaries, for a chart of the result.
+    Column("code_version", String(64)),  # Of the core that made the result. Null in format 1.
 )
 
 job_parts = Table(

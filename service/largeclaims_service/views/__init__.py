@@ -1,5 +1,6 @@
 """The other views of a result: its chart, its table, and a quote's report."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
@@ -14,6 +15,7 @@ from largeclaims_service.views.tables import beside, columns, one_row, records
 from largeclaims_service.vocabulary.base import Result, Schema
 
 MEDIA_TYPES = {"csv": "text/csv", "svg": "image/svg+xml", "png": "image/png", "html": "text/html"}
+_SAME_FIGURE = 1e-9  # Relative. A chart or a report shows far fewer digits.
 
 
 @dataclass(frozen=True)
@@ -93,6 +95,22 @@ def prepare(path: str, request: Schema, format: str) -> None:
     for name, values in _VIEWS[path].chart_defaults.items():
         if getattr(request, name) is None:
             setattr(request, name, values)
+
+
+def show_the_same(today: Result, stored: Result) -> bool:
+    """Whether a result made again has the stored one's figures. Its words may differ."""
+    return _same_figures(today.model_dump(mode="json"), stored.model_dump(mode="json"))
+
+
+def _same_figures(new: Any, old: Any) -> bool:
+    if isinstance(old, dict) and isinstance(new, dict):
+        names = old.keys() - {"warnings", "record"}
+        return all(_same_figures(new.get(name), old[name]) for name in names)
+    if isinstance(old, list) and isinstance(new, list):
+        return len(old) == len(new) and all(map(_same_figures, new, old))
+    if isinstance(old, int | float):
+        return isinstance(new, int | float) and math.isclose(new, old, rel_tol=_SAME_FIGURE)
+    return not isinstance(old, dict | list)
 
 
 def warning_codes(result: Result) -> list[str]:

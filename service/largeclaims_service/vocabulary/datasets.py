@@ -277,7 +277,11 @@ class Preview(Result):
 
 
 class DatasetList(Result):
-    """All datasets."""
+    """The datasets, or a page of them."""
 
     datasets: list[Dataset]
     """The built-in ones, then the uploads, newest first."""
+    total: int | None = None
+    """The datasets on all pages."""
+    next_offset: int | None = None
+    """The offset of the next page, if there is one."""

@@ -15,6 +15,7 @@ from largeclaims.simulation.blocks import run_plans
 from largeclaims_service.features import BY_PATH
 from largeclaims_service.jobs import replay
 from largeclaims_service.jobs.queue import JobQueue
+from largeclaims_service.jobs.submission import Submission
 from largeclaims_service.settings import Settings
 from largeclaims_service.storage.database import open_database
 from largeclaims_service.storage.jobs import JobRecord, expire_jobs
@@ -138,7 +139,7 @@ def test_a_job_that_keeps_killing_its_worker_fails(tmp_path):
 
         for attempt in 1, 2, 3:
             wait_for(lambda attempt=attempt: attempts() == attempt)
-            psutil.Process(server.process.pid).children()[0].kill()
+            server.workers[0].kill()
         assert jobs.problem(jobs.outcome(id), 500)["code"] == "worker_lost"
         assert jobs.outcome(jobs.submit("aggregate", LONG | {"runs": 10})).is_success
         engine.dispose()
@@ -149,7 +150,9 @@ def record(tmp_path):
     settings = Settings(data_dir=tmp_path)
     engine = open_database(settings)
     queue = JobQueue(engine, settings)
-    yield JobRecord(engine, queue.submit("", AGGREGATE, AGGREGATE.request(**REQUEST), None).id)
+    yield JobRecord(
+        engine, queue.submit("", Submission.of("aggregate", AGGREGATE.request(**REQUEST)), None).id
+    )
     queue.close()
     engine.dispose()
 

@@ -1,7 +1,6 @@
 """The routes of jobs, on a real server with one worker."""
 
 import httpx
-import psutil
 import pytest
 
 from largeclaims_service.features import OPERATIONS
@@ -96,7 +95,7 @@ def test_a_small_job_overtakes_a_long_one_and_a_cancel_stops_the_work(jobs, serv
         "aggregate", LONG | {"frequency": {"family": "poisson", "mean": 1e11}, "runs": 2}
     )
     assert jobs.post(f"jobs/{long}/cancel")["status"] == "cancelled"
-    (worker,) = psutil.Process(server.process.pid).children()
+    (worker,) = server.workers
     busy = worker.cpu_times().user
     wait_for(
         lambda: jobs.job(endless)["status"] == "running" and worker.cpu_times().user > busy + 1.5
