@@ -31,6 +31,19 @@ def test_the_start_page_goes_from_a_file_to_a_report_of_one_page(page, api, tmp_
     assert page.pdf(prefer_css_page_size=True).count(b"/Type /Page\n") == 1
 
 
+@pytest.mark.parametrize(("family", "estimator"), [("", "bayes"), ("gpd", "mle")])
+@pytest.mark.slow
+def test_the_start_page_keeps_its_estimator_when_a_threshold_is_given(page, family, estimator):
+    page.goto("/")
+    page.select_option("#source", "payments-96")
+    page.select_option("[name=family]", family)
+    page.fill("[name=threshold]", "5000")
+    fill_a_layer(page)
+    page.click("#price")
+    report = page.frame_locator("#report").locator("body")
+    expect(report).to_contain_text(f"are fitted with gpd by {estimator}", timeout=60_000)
+
+
 @pytest.mark.parametrize("page", [{"api_keys": "a-long-enough-key"}], indirect=True)
 @pytest.mark.slow
 def test_the_start_page_asks_for_a_key_when_one_is_needed(page):
