@@ -108,16 +108,29 @@ class YearlyCounts:
         p_value = float(special.chdtrc(freedom, statistic))
         return DispersionTest(statistic, freedom, statistic / freedom, p_value)
 
-    def variance_of_log_mean(self, means: Floats, contagions: ArrayLike) -> Floats:
-        """That of the estimate for the year described, under each of the contagions.
+    def leverages(self) -> Floats:
+        """Each year's h in the Poisson fit: the share of its own scatter that the fit absorbs."""
+        return self._influences(self.means(), self.times)
 
-        With the information w = mu / (1 + contagion mu) of each year, it is 1 / sum w. A fitted
-        slope adds m^2 / sum w (t - m)^2, where m is the mean time, as in any regression.
+    def variance_of_log_mean(self, fitted_contagion: float, contagions: ArrayLike) -> Floats:
+        """That of the estimate for the year described, if the counts have each of the contagions.
+
+        It is the sandwich variance, sum a^2 (1 / mu + contagion) with the influences a. So it also
+        holds for a Poisson fit to overdispersed counts, which leans too much on the largest years.
         """
-        information = means / (1 + floats(contagions)[..., None] * means)
-        total = information.sum(axis=-1)
+        means = self.means(fitted_contagion)
+        squares = self._influences(means / (1 + fitted_contagion * means), 0.0) ** 2
+        return floats(dot(squares, 1 / means) + floats(contagions) * squares.sum())
+
+    def _influences(self, information: Floats, at: Floats | float) -> Floats:
+        """How much each year's n / mu moves the fitted log mean at the time `at`.
+
+        With the information w of each year, it is w / sum w. A fitted slope adds
+        w (t - m) (at - m) / sum w (t - m)^2, where m is the mean time, as in any regression.
+        """
+        shares = floats(information / information.sum())
         if not self.has_fitted_slope:
-            return floats(1 / total)
-        middle = dot(information, self.times) / total
-        spread = dot(information, (self.times - middle[..., None]) ** 2)
-        return floats(1 / total + middle**2 / spread)
+            return shares
+        middle = dot(shares, self.times)
+        offsets = self.times - middle
+        return floats(shares * (1 + offsets * (at - middle) / dot(shares, offsets**2)))

@@ -208,7 +208,7 @@ def _law_and_error(
         detail = f"The counts {cause}, so no negative binomial fits best. Use poisson."
         raise InputError("no_maximum", detail, "family")
     mean = observed.mean(contagion)
-    variance = float(observed.variance_of_log_mean(observed.means(contagion), contagion))
+    variance = float(observed.variance_of_log_mean(contagion, contagion))
     if contagion == 0 and test is not None and test.rejects_poisson:
         variance *= test.index  # Such counts leave their mean less certain.
     return mixed_poisson(mean, mean + contagion * mean**2), mean * math.sqrt(variance)

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import special
 
-from largeclaims.arrays import Floats, floats
+from largeclaims.arrays import Floats, dot, floats
 from largeclaims.estimation.counts import FrequencyFit
 
 # Two or three erratic years bound nothing. These keep such a model one that can be priced.
@@ -29,8 +29,11 @@ def plausible_counts(
         shape = test.degrees_of_freedom / 2
         levels = (1 - rng.random(size)) * special.gammainc(shape, test.statistic / 2)
         dispersions = test.statistic / (2 * special.gammaincinv(shape, levels))
-        contagions = floats(np.clip((dispersions - 1) / means.mean(), 0.0, _LARGEST_CONTAGION))
-    extra_variance = observed.variance_of_log_mean(means, contagions) - 1 / means.sum()
+        # The statistic has the mean sum (1 - h) (1 + contagion mu), with the leverages h.
+        typical_mean = dot(1 - observed.leverages(), means) / test.degrees_of_freedom
+        contagions = floats(np.clip((dispersions - 1) / typical_mean, 0.0, _LARGEST_CONTAGION))
+    fitted_contagion = (fit.frequency.variance - fit.frequency.mean) / fit.frequency.mean**2
+    extra_variance = observed.variance_of_log_mean(fitted_contagion, contagions) - 1 / means.sum()
     logs = np.sqrt(np.maximum(extra_variance, 0.0)) * rng.standard_normal(size)
     factors = np.exp(np.clip(logs, -_LARGEST_LOG_FACTOR, _LARGEST_LOG_FACTOR))
     return factors, np.zeros(size) if is_poisson else contagions

@@ -5,6 +5,8 @@ import pytest
 from scipy import stats
 
 from largeclaims import XL, Claims, MonteCarlo, quote
+from largeclaims.estimation.counts import fit_counts
+from largeclaims.quoting.plausible_counts import plausible_counts
 
 EVERY_CLAIM = [XL(priority=0, limit=1)]
 
@@ -45,3 +47,14 @@ def test_a_projected_count_is_covered(contagion):
     bounds = np.array([interval_of_the_count(row, **options) for row in rng.poisson(means)])
     truth = 60 * 1.08**10
     assert 0.84 <= np.mean((bounds[:, 0] < truth) & (truth < bounds[:, 2])) <= 0.96
+
+
+@pytest.mark.parametrize("trend", [0.2, "fit"])
+def test_the_factors_scatter_as_a_poisson_fit_to_erratic_growing_counts_does(trend):
+    """The few largest years decide such a fit, so it is less certain than a negative binomial's."""
+    rng = np.random.default_rng(1)
+    means = 5000 * 1.2 ** np.arange(-30, 0) * rng.gamma(50, 1 / 50, (1000, 30))
+    fits = [fit_counts(row, family="poisson", frequency_trend=trend) for row in rng.poisson(means)]
+    actual = np.std([np.log(fit.frequency.mean) for fit in fits])
+    drawn = np.std([np.log(plausible_counts(fit, rng, 20)[0]) for fit in fits])
+    assert drawn == pytest.approx(actual, rel=0.1)
