@@ -76,7 +76,7 @@ WARNINGS: dict[str, list[Code]] = {
             "unsteady_trend",
             meaning="The counts bend away from the fitted trend, by a test at 5%. The projection"
             " may be far from the recent years.",
-            cure="Fit the recent years alone, with `first_year`.",
+            cure="Fit the recent years alone, from the `first_year` that the message names.",
         ),
         Code(
             "severity_trend",
@@ -314,7 +314,8 @@ WARNINGS: dict[str, list[Code]] = {
             "extrapolation",
             meaning="Over a quarter of a premium is for amounts beyond the largest claim, and rests"
             " on the fitted tail alone.",
-            cure="Read the `interval`. If no claim can exceed some amount, give that as `upper`.",
+            cure="Read the `interval`. If no claim can exceed some amount, give that as `upper`."
+            " If claims are paid up to a limit and reach it, end the cover there instead.",
         ),
         Code(
             "priority_below_data",
@@ -503,9 +504,8 @@ WARNINGS: dict[str, list[Code]] = {
         Code(
             "light_tail",
             meaning="The tail is lighter than any power. Unless it is subexponential, as the"
-            " lognormal is, the first-order approximation never holds, and the simulation can be"
-            " far too low without showing it.",
-            cure="Read `exact`.",
+            " lognormal is, the first-order approximation never holds.",
+            cure="Read `exact` or `probability`.",
         ),
         Code(
             "poor_first_order",

@@ -48,6 +48,10 @@ class YearlyCounts:
     times: Floats
     has_fitted_slope: bool = False
 
+    def years(self, kept: slice) -> "YearlyCounts":
+        """Some of the years, to be fitted afresh."""
+        return YearlyCounts(self.counts[kept], self.weights[kept], self.times[kept])
+
     def trended(self, slope: float) -> "YearlyCounts":
         """With the expected count growing by a further factor exp(slope) a year."""
         return replace(self, weights=self.weights * np.exp(slope * self.times))

@@ -5,7 +5,7 @@ from scipy import special
 from largeclaims.arrays import Floats
 from largeclaims.errors import Notice
 from largeclaims.estimation.count_likelihood import YearlyCounts
-from largeclaims.estimation.count_trend import TrendTest, best_slope, is_curved
+from largeclaims.estimation.count_trend import TrendTest, best_slope, first_steady_time, is_curved
 from largeclaims.frequency import Frequency
 
 _PART_YEAR_EXPOSURE = 0.9  # A last exposure below this share of the one before may be a part year.
@@ -26,6 +26,7 @@ def of_the_law(
     family: str,
     trend: TrendTest | None,
     frequency_trend: float | str | None,
+    projected_year: int | None,
 ) -> list[Notice]:
     """Warn of a trend that is not used, and of overdispersion that no trend explains."""
     notices = []
@@ -35,12 +36,7 @@ def of_the_law(
         centred = observed.about_middle_year()
         scatter = centred.with_fitted_slope(best_slope(centred, 0.0) or 0.0).dispersion()
     if observed.has_fitted_slope and is_curved(observed):
-        message = (
-            "The counts do not follow one steady trend. It projects"
-            f" {frequency.mean:,.0f} claims, where the last year had"
-            f" {observed.counts[-1]:,.0f}. Fit the recent years alone, with first_year."
-        )
-        notices.append(Notice("unsteady_trend", message))
+        notices.append(_unsteady_notice(observed, frequency.mean, projected_year))
     if frequency.variance > frequency.mean:
         return notices
     if scatter is None:
@@ -51,12 +47,35 @@ def of_the_law(
         message = "About the trend, the counts vary no more than Poisson ones, so Poisson is used."
         notices.append(Notice("not_overdispersed", message))
     elif scatter.rejects_poisson:
-        message = (
-            "The yearly counts vary more than Poisson ones, and no trend explains all of that. A"
-            " Poisson count then understates the risk: give exposures, or choose negative_binomial."
-        )
-        notices.append(Notice("overdispersed", message))
+        notices.append(_overdispersed_notice(observed))
     return notices
+
+
+def _overdispersed_notice(observed: YearlyCounts) -> Notice:
+    found = "The yearly counts vary more than Poisson ones, and no trend explains all of that."
+    cure = "A Poisson count then understates the risk: give exposures, or choose negative_binomial."
+    # Pearson's test weights the years alike, and the negative binomial's likelihood by their size.
+    if observed.contagion() == 0:
+        cure = (
+            "The scatter lies in the years that expect the fewest claims, and no negative binomial"
+            " fits better. Check their exposures, or leave them out with first_year or last_year."
+        )
+    return Notice("overdispersed", f"{found} {cure}")
+
+
+def _unsteady_notice(observed: YearlyCounts, mean: float, projected_year: int | None) -> Notice:
+    start = first_steady_time(observed)
+    if start is None:
+        cure = "Give frequency_trend as a yearly rate, and keep the recent years with first_year."
+    elif projected_year is None:
+        cure = f"Fit the last {-start:.0f} years alone."
+    else:
+        cure = f"Fit the recent years alone, with first_year {projected_year + start:.0f}."
+    message = (
+        f"The counts do not follow one steady trend. It projects {mean:,.0f} claims, where the last"
+        f" year had {observed.counts[-1]:,.0f}. {cure}"
+    )
+    return Notice("unsteady_trend", message)
 
 
 def _trend_notice(trend: TrendTest, is_given: bool) -> Notice:
@@ -90,8 +109,7 @@ def of_the_last_exposure(exposures: Floats) -> list[Notice]:
 
 def of_the_last_count(observed: YearlyCounts, year: int | None) -> list[Notice]:
     """Warn if the last count is far below what the years before it lead one to expect."""
-    recent = slice(-1 - _RECENT_YEARS, -1)
-    before = YearlyCounts(observed.counts[recent], observed.weights[recent], observed.times[recent])
+    before = observed.years(slice(-1 - _RECENT_YEARS, -1))
     if before.counts.size < 2 or before.counts.sum() == 0:
         return []
     count, weight = observed.counts[-1], observed.weights[-1]

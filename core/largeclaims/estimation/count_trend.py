@@ -14,6 +14,8 @@ SIGNIFICANCE = 0.05
 _STEEPEST_SLOPE = 3.0
 _WIDEST_LOG_RANGE = 200.0
 _SLOPE_TOLERANCE = 1e-12
+_MOST_RECENT_YEARS = 100  # Each start takes a fit, and a catalogue has thousands of years.
+_FEWEST_YEARS_TO_BEND = 4  # A parabola takes three, and its test one more.
 
 
 @dataclass(frozen=True)
@@ -89,6 +91,17 @@ def is_curved(trended: YearlyCounts) -> bool:
     explained = dot(basis.T, residuals) ** 2
     dispersion = max(float(dot(residuals, residuals) - explained.sum()) / freedom, 1.0)
     return bool(special.fdtrc(1, freedom, explained[-1] / dispersion) < SIGNIFICANCE)
+
+
+def first_steady_time(trended: YearlyCounts) -> float | None:
+    """The earliest later start from which the counts have a trend and do not bend away from it."""
+    size = trended.counts.size
+    for first in range(max(size - _MOST_RECENT_YEARS, 1), size - _FEWEST_YEARS_TO_BEND + 1):
+        recent = trended.years(slice(first, None))
+        slope = best_slope(recent, contagion=0.0)
+        if slope is not None and not is_curved(recent.about_middle_year().with_fitted_slope(slope)):
+            return float(recent.times[0])
+    return None
 
 
 def _spread_of_times(times: Floats, means: Floats) -> float:

@@ -88,7 +88,9 @@ def fit_counts(
     frequency, error = _law_and_error(observed, family, has_trend=frequency_trend is not None)
 
     last_year = None if years is None else int(np.array(years)[exposed][-1])
-    notices = count_notices.of_the_law(observed, frequency, family, trend, frequency_trend)
+    notices = count_notices.of_the_law(
+        observed, frequency, family, trend, frequency_trend, projected_year
+    )
     if exposure is None:
         notices += count_notices.of_the_last_exposure(sizes[exposed])
     notices += count_notices.of_the_last_count(observed, last_year)

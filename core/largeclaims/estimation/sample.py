@@ -47,6 +47,13 @@ class Sample:
         rule = f"at least the largest claim, {largest:,.8g}"
         checks.require(upper is None or upper >= largest, "upper", rule, upper)
         censored = None if claims.censored is None else claims.censored[kept]
+        if censored is not None and upper == largest and censored[x[kept] == largest].any():
+            detail = (
+                f"A claim that is censored at {largest:,.8g} is larger than upper allows. upper"
+                " truncates the law, and is no policy limit. If claims are paid only up to that"
+                " amount, leave upper out, and end any cover there."
+            )
+            raise InputError("contradictory_terms", detail, "upper")
         return cls(
             amounts=x[kept],
             threshold=threshold,

@@ -3,7 +3,9 @@
 import math
 from collections.abc import Sequence
 
+from largeclaims.claims import Claims
 from largeclaims.errors import LargeClaimsError, Notice
+from largeclaims.estimation.screening import limit_notices
 from largeclaims.pricing.prices import TreatyPrice
 from largeclaims.pricing.valuation import Valuation
 from largeclaims.quoting.model import ClaimsModel
@@ -55,13 +57,29 @@ def _share(
     return max(1 - inside / whole, 0.0) if whole else None
 
 
-def extrapolation_notices(share: float | None, subject: str, largest: float) -> list[Notice]:
+def extrapolation_notices(
+    share: float | None, subject: str, claims: Claims, upper: float | None
+) -> list[Notice]:
     """Warn if much of a premium rests on the fitted tail alone."""
     if share is None or share <= _NOTABLE_SHARE:
         return []
+    largest = float(claims.amounts.max())
     message = (
         f"{share:.0%} of the premium of {subject} is for amounts beyond the largest claim,"
-        f" {largest:,.8g}, and rests on the fitted tail alone. Read its interval. If no claim can"
-        " exceed some amount, such as the largest sum insured, give that as upper."
+        f" {largest:,.8g}, and rests on the fitted tail alone. Read its interval."
     )
+    if _ends_at_a_limit(claims, largest):
+        # Truncating there would drop the claims that reach the limit, instead of capping them.
+        message += " If no claim is paid beyond that amount, end the cover there."
+    elif upper is None:
+        message += (
+            " If no claim can exceed some amount, such as the largest sum insured, give that as"
+            " upper."
+        )
     return [Notice("extrapolation", message)]
+
+
+def _ends_at_a_limit(claims: Claims, largest: float) -> bool:
+    if claims.censored is not None and claims.censored[claims.amounts == largest].any():
+        return True
+    return bool(limit_notices(claims, lowest=largest))

@@ -159,7 +159,9 @@ def quote(
     rows = []
     for index, price in enumerate(prices.treaties):
         notices = coverage_notices(programme, index, past.claims, model, upper)
-        notices += extrapolation_notices(shares[index], price.treaty.subject(index), largest)
+        notices += extrapolation_notices(
+            shares[index], price.treaty.subject(index), past.claims, upper
+        )
         warnings += notices
         fields = vars(replace(price, warnings=price.warnings + notices))
         rows.append(

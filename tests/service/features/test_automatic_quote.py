@@ -1,5 +1,7 @@
 """A quote that is told only claims and treaties, and the advice of its warnings."""
 
+import re
+
 import numpy as np
 import pytest
 from scipy import stats
@@ -139,8 +141,10 @@ def test_advice_on_the_norwegian_count(api, quote):
     options = {"frequency_family": "negative_binomial", "resamples": 0}
     assert "frequency_trend" in api.codes(quote(claims, layer, **options))
     options["frequency_trend"] = "fit"
-    assert "first_year" in message(quote(claims, layer, **options), "unsteady_trend")
-    recent = quote(claims, layer, **options, first_year=1987)
+    advice = message(quote(claims, layer, **options), "unsteady_trend")
+    first_year = int(re.search(r"first_year (\d+)", advice)[1])
+    recent = quote(claims, layer, **options, first_year=first_year)
+    assert "unsteady_trend" not in api.codes(recent)
     assert recent["frequency"]["mean"] == pytest.approx(recent["frequency_fit"]["counts"][-1], 0.15)
 
 
@@ -185,6 +189,14 @@ def test_advice_on_overdispersed_counts(api, quote):
     assert (premium(cured), api.codes(cured)) == (pytest.approx(50 * layer_mean(), 0.06), set())
 
 
+def test_a_negative_binomial_that_would_be_refused_is_not_advised(api, quote):
+    claims, exposures = in_years([12, 1, 1, 60, 60, 60]), [1, 1, 1, 20, 20, 20]
+    advice = message(quote(claims, exposures=exposures), "overdispersed")
+    assert ("choose negative_binomial" in advice, "first_year" in advice) == (False, True)
+    cured = quote(claims, exposures=exposures[3:], first_year=2018)
+    assert (cured["frequency"]["mean"], "overdispersed" in api.codes(cured)) == (60, False)
+
+
 def test_advice_on_a_tail_heavier_than_the_prior(api, quote):
     claims, layer = (
         in_years([100] * 4, pareto_claims(400, 0.7)),
@@ -211,6 +223,20 @@ def test_advice_on_extrapolation(api, quote):
     cured = quote(claims, layer, upper=3000)
     assert premium(cured) == pytest.approx(truth, rel=0.35)
     assert "extrapolation" not in api.codes(cured)
+
+
+def test_advice_on_extrapolation_beyond_a_policy_limit(api, quote):
+    amounts = np.array(pareto_claims(400))
+    paid = {"amounts": np.minimum(amounts, 800).tolist()}
+    marked = paid | {"censored": (amounts > 800).tolist()}
+    layer = UNLIMITED | {"priority": 600}
+    for claims in (paid, marked):
+        advice = message(quote(claims, layer, period_years=4), "extrapolation")
+        assert ("upper" in advice, "end the cover there" in advice) == (False, True)
+    cured = quote(marked, layer | {"limit": 200}, period_years=4)
+    assert premium(cured) == pytest.approx(100 * layer_mean(2, 600, 800), rel=0.1)
+    request = {"claims": marked, "treaties": [layer], "period_years": 4, "upper": 800}
+    assert api.refusal("pricing/quote", **request)["pointer"] == "/upper"
 
 
 def test_advice_on_claims_censored_below_the_threshold(api, quote):
