@@ -88,7 +88,9 @@ def fit_counts(
     frequency, error = _law_and_error(observed, family, has_trend=frequency_trend is not None)
 
     last_year = None if years is None else int(np.array(years)[exposed][-1])
-    notices = count_notices.of_the_law(observed, frequency, family, trend, frequency_trend)
+    notices = count_notices.of_the_law(
+        observed, frequency, family, trend, frequency_trend, projected_year
+    )
     if exposure is None:
         notices += count_notices.of_the_last_exposure(sizes[exposed])
     notices += count_notices.of_the_last_count(observed, last_year)
@@ -208,7 +210,7 @@ def _law_and_error(
         detail = f"The counts {cause}, so no negative binomial fits best. Use poisson."
         raise InputError("no_maximum", detail, "family")
     mean = observed.mean(contagion)
-    variance = float(observed.variance_of_log_mean(observed.means(contagion), contagion))
+    variance = float(observed.variance_of_log_mean(contagion, contagion))
     if contagion == 0 and test is not None and test.rejects_poisson:
         variance *= test.index  # Such counts leave their mean less certain.
     return mixed_poisson(mean, mean + contagion * mean**2), mean * math.sqrt(variance)
