@@ -29,6 +29,7 @@ def test_every_declared_code_has_a_case():
     assert {*computations.ERRORS, *service_calls.ERRORS, *RAISED_BY_TEST} == declared.ERRORS.keys()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("code", computations.WARNINGS)
 def test_a_computation_warns(api, code):
     route, body = computations.WARNINGS[code]

@@ -107,6 +107,7 @@ def smooth_tail(law, share, n):
     return half * mp.fdot(weights, inner) + ends
 
 
+@pytest.mark.slow
 @cases(LARGE)
 def test_large_counts(law, share):
     mean, variance = thinned_moments(law, share)

@@ -7,6 +7,7 @@ from largeclaims.estimation.fit import fit_severity
 from tests import papers
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("title", papers.TABLES)
 def test_a_table_is_reproduced_but_for_its_misprints(title):
     figures = list(papers.TABLES[title]())

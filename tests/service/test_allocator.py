@@ -36,10 +36,12 @@ def keeps_freed_memory_after(code):
     return {"True": True, "False": False}[output.strip()]
 
 
+@pytest.mark.slow
 def test_importing_the_library_leaves_the_allocator_alone():
     assert not keeps_freed_memory_after("import largeclaims")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("command", ["serve", "worker"])
 def test_the_server_and_the_worker_keep_freed_memory(command):
     assert keeps_freed_memory_after(START.format(command=command))

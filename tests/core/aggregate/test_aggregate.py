@@ -76,6 +76,7 @@ def test_quantiles_with_no_grid_given(case):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("family", STABLE)
 @pytest.mark.parametrize(("frequency", "count"), [*COUNTS, (Poisson(mean=1e6), stats.poisson(1e6))])
 def test_closed_forms_lie_within_the_reported_error(family, frequency, count):
@@ -90,6 +91,7 @@ def test_closed_forms_lie_within_the_reported_error(family, frequency, count):
     assert codes(found) == ({"infinite_mean"} if family == "levy" else set())
 
 
+@pytest.mark.slow
 @settings(max_examples=25)
 @given(
     st.sampled_from(
@@ -134,6 +136,7 @@ def test_a_total_beyond_any_grid_is_refused_or_simulated():
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("family", ["pareto", "loggamma"])
 def test_the_reference_tails(family):
     section = reference("treaties")["aggregate_tails"]
@@ -160,6 +163,7 @@ def test_the_reference_tails(family):
     assert ("conditions_fail" in codes(found)) == (family == "loggamma")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("frequency", "count"), COUNTS[:2] + COUNTS[3:])
 def test_the_far_tail_of_levy_claims_and_its_second_order(frequency, count):
     severity, amounts = STABLE["levy"][0], [1e3, 1e8, 1e40]

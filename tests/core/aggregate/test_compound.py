@@ -28,6 +28,7 @@ def test_a_sum_of_n_levy_claims_is_n_squared_times_one(frequency, level):
     assert_within_error(Compound(Levy(scale=1), frequency).quantile(level), expected)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("mean", "level"), [(5, 0.01), (5, 0.9995), (1000, 0.01), (1e6, 0.9995)])
 def test_quantiles_of_gamma_claims(mean, level):
     expected = GammaTotal(2, 0.1, stats.poisson(mean)).quantile(level)
@@ -109,6 +110,7 @@ def test_a_probability_beyond_every_grid_is_bounded():
     assert found.value == 0 < special.erf(2 / math.sqrt(4e100)) <= found.error < 1e-40
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("low", "width"), [(0, 8000), (4000, 4000), (9000, 500)])
 def test_a_loose_tolerance_spreads_whole_amounts_over_a_short_grid(low, width, monkeypatch):
     claims, frequency = np.array([24, 257, 511, 1053, 2797, 5481]), Poisson(mean=3)

@@ -36,6 +36,7 @@ def gamma_tail(shape, x):
     return float(mpmath.gammainc(shape, x, regularized=True))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("frequency", "count"), COUNTS)
 def test_gamma_claims(frequency, count):
     amounts = [150, 300]
@@ -43,6 +44,7 @@ def test_gamma_claims(frequency, count):
     assert_right(tail(GAMMA, frequency, amounts), expected)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("frequency", "count"), COUNTS)
 def test_observed_claims_by_enumeration(frequency, count):
     # In tenths, so that the totals which equal an amount do so only but for rounding.
@@ -55,6 +57,7 @@ def test_observed_claims_by_enumeration(frequency, count):
     assert_right(found, expected)
 
 
+@pytest.mark.slow
 def test_uniform_claims_up_to_the_largest_total():
     # By symmetry P(S > n - y) = P(S < y), which is y^n / n! for y up to 1.
     gaps = np.array([1, 0.01])
@@ -102,6 +105,7 @@ def test_a_heavy_law_that_is_cut_off():
     assert_right(tail(severity, Fixed(count=2), [1.4e6]), [expected])
 
 
+@pytest.mark.slow
 def test_many_claims_of_a_power_tail_beyond_any_plain_grid():
     found = tail(laws.Pareto(alpha=10, threshold=1), Poisson(mean=1000), [1400], runs=3000)
 
@@ -117,6 +121,7 @@ def test_many_claims_of_a_power_tail_beyond_any_plain_grid():
     assert abs(found.probability[0] / expected - 1) < 4 * found.relative_error[0] < 0.4
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("severity", "frequency", "amount"),
     [

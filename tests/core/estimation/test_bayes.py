@@ -52,6 +52,7 @@ def quantiles(xi, count):
     return Claims(stats.genpareto.isf((np.arange(count) + 0.5) / count, xi, U, 70))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("claims", "options"),
     [
@@ -89,6 +90,7 @@ def test_an_exponential_tail_has_a_closed_form():
     assert fitted(Claims(AMOUNTS), fixed={"xi": 0}).parameters["scale"] == pytest.approx(expected)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("xi", [-0.3, 0, 0.8])
 def test_many_claims_overrule_the_prior(xi):
     claims = Claims(stats.genpareto.rvs(xi, U, 70, size=200_000, random_state=1))
@@ -98,6 +100,7 @@ def test_many_claims_overrule_the_prior(xi):
         assert ours.standard_errors[name] == pytest.approx(error, rel=0.05)
 
 
+@pytest.mark.slow
 @given(
     xi=st.floats(-1.5, 3),
     count=st.integers(4, 300),

@@ -73,6 +73,7 @@ def simulated_codes(rate, contagion):
     ]
 
 
+@pytest.mark.slow
 def test_a_trend_is_told_from_overdispersion():
     """The tests are at 5%, and a share of 300 such cases has a standard error of 1.3%."""
     assert max(simulated_codes(0, 0)) < 0.09

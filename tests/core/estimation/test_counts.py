@@ -43,6 +43,7 @@ def test_steady_counts_are_poisson():
         fit_counts([9, 11, 10], family="negative_binomial")
 
 
+@pytest.mark.slow
 def test_complete_years_seldom_raise_an_alarm():
     years = np.random.default_rng(1).poisson(30, (1000, 10))
     fits = [fit_counts(row, family="poisson") for row in years]

@@ -81,6 +81,7 @@ def quantiles_in_unit(unit, family, estimator, threshold):
     return fit.severity.isf([0.9, 0.5, 0.01]) / unit
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "case",
     [

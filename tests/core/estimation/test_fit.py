@@ -123,6 +123,7 @@ def test_fixed_parameters(family, fixed, build):
     assert fixed.items() <= fit.parameters.items()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("other", "truth"), [("lognormal", [3.5, 0.7]), ("loggamma", [14, 5])])
 def test_mixtures(other, truth):
     def height(p):
@@ -138,6 +139,7 @@ def test_mixtures(other, truth):
     assert fit.log_likelihood == pytest.approx(top, abs=1e-6)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(3))
 @pytest.mark.parametrize(
     "truth",
@@ -227,6 +229,7 @@ def test_identical_claims_are_refused_unless_one_parameter_is_free(family):
             fit_severity(claims, family)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("family", "amounts", "cause"),
     [

@@ -50,6 +50,7 @@ def test_a_sample_whose_best_xi_is_zero():
     assert (found.xi[0], found.scale[0]) == pytest.approx((0, 1.5), abs=1e-8)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("count", [4, 8, 30])
 def test_small_samples_get_the_highest_peak_or_none(count):
     y = stats.genpareto.rvs(0.3, size=(300, count), random_state=count)

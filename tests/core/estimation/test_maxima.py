@@ -117,6 +117,7 @@ def test_the_true_law_is_found_from_any_ranks_and_sizes(xi, order):
     assert ("infinite_mean" in codes(found)) == (xi > 1)
 
 
+@pytest.mark.slow
 def test_downtons_estimator_is_unbiased_with_the_stated_covariance():
     runs, samples = 6000, np.random.default_rng(1).gumbel(10, 2, (6000, 5))
     fits = [BlockLikelihood(Blocks.of_values([*x])).downton() for x in samples]

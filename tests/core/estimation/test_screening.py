@@ -32,6 +32,7 @@ CLEAN = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("law", CLEAN)
 @pytest.mark.parametrize("n", [20, 100, 10_000])
 def test_clean_claims_are_seldom_warned_of(law, n):

@@ -103,6 +103,7 @@ def test_amle_warns_of_the_unit_and_refuses_a_negative_logarithm():
 PARETO, BOUNDED = stats.pareto(2), stats.genpareto(-0.3, loc=30)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("estimator", "law", "truth", "count", "k"),
     [

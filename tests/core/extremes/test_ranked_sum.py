@@ -94,6 +94,7 @@ def test_pareto_closed_form(alpha, frequency, treaty):
     assert_pareto(alpha, frequency, treaty)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("alpha", "frequency", "treaty"),
     [
@@ -185,6 +186,7 @@ KINDS = [
 ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("severity", "breaks"), KINDS, ids=[kind.family for kind, _ in KINDS])
 def test_every_family_against_its_quantile_function(severity, breaks):
     moments = quantile_moments(severity, breaks)

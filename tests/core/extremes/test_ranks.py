@@ -41,6 +41,7 @@ def test_quantiles_follow_the_beta_rule(count):
     np.testing.assert_allclose(found[:, 1:], expected[:, 1:], rtol=1e-9)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "frequency",
     [

@@ -19,6 +19,7 @@ def pareto_samples(runs, count, alpha=1.5):
     return 10 * stats.pareto.rvs(alpha, size=(runs, count), random_state=count)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("count", [2, 25])
 def test_both_tests_reject_5_percent_of_true_hypotheses(count):
     claims = [Claims(x) for x in pareto_samples(2000, count)]

@@ -72,6 +72,7 @@ def test_a_large_cramer_von_mises_distance_against_the_limit_law(power):
     assert p_values(logs)[1] == pytest.approx(expected, rel=0.01, abs=0)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("family", "options"),
     [("pareto", {}), ("gpd", {"threshold": 1, "estimator": explicit.PWM()})],

@@ -34,6 +34,7 @@ def priced(severity, frequency, treaties, method, runs=40_000, seed=1, **options
     ).treaties
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("treaties", [LAYERS, LAYERS + RANKED], ids=["layers", "all"])
 @pytest.mark.parametrize("severity", [SPLICED, Lognormal(mu=1, sigma=0.6)])
 @pytest.mark.parametrize(
@@ -162,6 +163,7 @@ def test_a_layer_that_few_years_reach_comes_with_a_warning():
     assert [notice.code for notice in price.warnings] == ["few_runs"]
 
 
+@pytest.mark.slow
 def test_a_simulated_capital_relief_states_its_error():
     model = Pareto(alpha=3, threshold=1), Poisson(mean=20)
 

@@ -54,6 +54,7 @@ def test_reference_layer():
         assert found == pytest.approx(case[name], rel=case["relative_tolerance"][name])
 
 
+@pytest.mark.slow
 @peer_cases("xl_reinstatements")
 def test_peers(case):
     given, law = case["input"], case["input"]["severity"]
@@ -125,6 +126,7 @@ def test_atoms_against_every_possible_year(amounts, frequency, terms):
     assert_matches(exact(Empirical(amounts=amounts), frequency, priority=0, **terms), total)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("shape", "frequency", "terms"),
     [

@@ -26,6 +26,7 @@ def interval_of_the_count(counts, resamples=200, **options):
     return found.interval.lower, found.pure_premium, found.interval.upper
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("family", ["poisson", "negative_binomial"])
 def test_four_erratic_years_give_students_interval(family):
     counts = np.array([1000, 1150, 880, 970])

@@ -26,6 +26,7 @@ def interval_of(treaty, **options):
     return [found.treaties[0].interval.lower, found.treaties[0].interval.upper]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("priority", "limit"), [(150, 100), (400, 600)])
 @pytest.mark.parametrize("confidence", [0.5, 0.9])
 def test_a_layer_on_a_gpd_tail(priority, limit, confidence):
@@ -45,6 +46,7 @@ def test_a_layer_on_a_pareto_tail():
     assert found == pytest.approx(expected, rel=SAMPLING_ERROR)
 
 
+@pytest.mark.slow
 def test_the_largest_claim_of_a_gpd_tail():
     xi, scale, weights = posterior.gpd_grid(EXCESSES, XIS)
     rng = np.random.default_rng(1)
@@ -55,6 +57,7 @@ def test_the_largest_claim_of_a_gpd_tail():
     assert interval_of(LCR(k=1)) == pytest.approx(expected, rel=SAMPLING_ERROR)
 
 
+@pytest.mark.slow
 def test_a_layer_under_the_weak_prior():
     xis = np.linspace(-0.499, 0.999, 200)
     usual, heavy = (stats.beta.pdf(xis, a, b, -0.5, 1.5) for a, b in [(6, 4), (10, 1)])
@@ -86,6 +89,7 @@ def lognormal_near_pareto(slope, sigma):
     return stats.lognorm(sigma, scale=THRESHOLD * np.exp(-slope * sigma**2))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("family", "law_at", "starts", "censored"),
     [

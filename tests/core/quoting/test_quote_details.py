@@ -37,6 +37,7 @@ def gamma_bounds(mean, variance):
     return stats.gamma.ppf([0.05, 0.95], mean**2 / variance, scale=variance / mean)
 
 
+@pytest.mark.slow
 def test_the_rate_of_a_few_claims_has_jeffreys_prior():
     found = quoted(Claims(pareto_amounts(5)), [ONE_A_CLAIM], period_years=10, resamples=10_000)
     # Each of these probabilities has a standard error of 0.0022.
@@ -51,6 +52,7 @@ def test_overdispersed_counts_widen_the_interval():
     assert bounds(found) == pytest.approx(expected, rel=0.03)
 
 
+@pytest.mark.slow
 def test_the_interval_of_a_capped_layer_keeps_the_contagion():
     counts = OVERDISPERSED_COUNTS
     capped = XL(priority=0, limit=1, aggregate_limit=10)
@@ -67,6 +69,7 @@ def test_the_interval_of_a_capped_layer_keeps_the_contagion():
     assert bounds(found) == pytest.approx(expected, rel=0.015)
 
 
+@pytest.mark.slow
 def test_the_plausible_pareto_tails_are_free_of_the_estimators_bias():
     # alpha times the sum of the logarithms is Gamma(5), so this sum puts its median at 1.
     logs = np.arange(1, 6) / 15 * stats.gamma.median(5)
@@ -75,6 +78,7 @@ def test_the_plausible_pareto_tails_are_free_of_the_estimators_bias():
     assert found.uncertainty.infinite_mean_share == pytest.approx(0.5, abs=0.02)
 
 
+@pytest.mark.slow
 def test_the_refits_of_an_estimator_without_a_likelihood_are_moved_against_their_bias():
     # As above, the median alpha is 1, although this estimator gives 0.86.
     claims = Claims(np.exp(np.arange(1, 6) / 15 * stats.gamma.median(5)))
@@ -83,6 +87,7 @@ def test_the_refits_of_an_estimator_without_a_likelihood_are_moved_against_their
     assert found.uncertainty.infinite_mean_share == pytest.approx(0.5, abs=0.04)
 
 
+@pytest.mark.slow
 def test_the_posterior_of_a_gpd_tail_from_few_claims():
     excesses = stats.genpareto.isf((np.arange(20) + 0.5) / 20, 1.0)
     xi, _, weights = posterior.gpd_grid(excesses, np.arange(-0.49, 5, 0.02))
@@ -93,6 +98,7 @@ def test_the_posterior_of_a_gpd_tail_from_few_claims():
     assert found.uncertainty.infinite_mean_share == pytest.approx(weights[xi > 1].sum(), abs=0.018)
 
 
+@pytest.mark.slow
 def test_a_simulated_interval_has_the_confidence_asked_for():
     # It pays 1 in any year with a claim, so its premium is 1 - exp(-rate).
     treaty = LCR(k=1, aggregate_limit=1)

@@ -32,6 +32,7 @@ def drawn():
     return found, PlausibleModels.draw(found.fit.fitted, body, found.frequency_fit, 100, seeded)[0]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "treaties",
     [
@@ -73,6 +74,7 @@ def test_the_share_of_tails_without_a_mean():
     assert {"infinite_mean_possible", "unbounded_interval"} <= {n.code for n in found.warnings}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("treaty", [LCR(k=2, aggregate_limit=12), ECOMOR(k=3, aggregate_limit=3)])
 def test_a_simulated_interval_says_that_it_is_rough(treaty):
     found = quoted([treaty], resamples=100)

@@ -163,6 +163,7 @@ def test_mean_and_std(law):
     assert_close([law.mean, law.std], [mean, mp.sqrt(variance)])
 
 
+@pytest.mark.slow
 @every_law
 def test_layer_moments(law):
     low, middle, high, far = landmarks(law, 0.9993, 0.517, 1.1e-6, 1e-15)
@@ -174,6 +175,7 @@ def test_layer_moments(law):
         assert_close([*found, law.layer_variance(*layer)], oracle(law).layer(*layer), layer)
 
 
+@pytest.mark.slow
 @every_law
 def test_cell_means(law):
     middle, high, far = landmarks(law, 0.517, 1.1e-3, 1e-15)
@@ -186,11 +188,13 @@ def test_cell_means(law):
         np.testing.assert_allclose(found, np.array(expected, float), rtol=TOLERANCE, atol=floor)
 
 
+@pytest.mark.slow
 @every_law
 def test_sampling(law):
     assert_follows(law.sample(np.random.default_rng(1), 20_000), oracle(law))
 
 
+@pytest.mark.slow
 @every_law
 def test_sampling_above_a_threshold(law):
     # Close to an endpoint there are too few doubles for a test of the distribution.

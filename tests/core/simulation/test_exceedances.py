@@ -29,6 +29,7 @@ def simulate(severity, frequency, threshold, sampler, runs=2000, **options):
     )
 
 
+@pytest.mark.slow
 @SAMPLERS
 @pytest.mark.parametrize(
     ("severity", "threshold"),

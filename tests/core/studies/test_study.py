@@ -77,6 +77,7 @@ def test_per_claim_treaties_of_exponential_claims():
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("reading", [{"k": 8}, {"k": 29}, {"threshold": 1.3}])
 def test_contaminated_samples_against_sorting_whole_samples(reading):
     runs, rng = 4000, np.random.default_rng(3)

@@ -32,6 +32,7 @@ def test_every_route_and_field_is_described(document):
             assert details.get("description"), f"{name}.{field}"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("path", "name"), EXAMPLES)
 def test_every_example_succeeds(api, document, path, name):
     content = document["paths"][f"/v1/{path}"]["post"]["requestBody"]["content"]

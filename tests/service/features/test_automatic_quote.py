@@ -57,6 +57,7 @@ def test_danish_fire(api, quote):
     assert (api.codes(lcr), "extrapolation" in api.codes(unlimited)) == (set(), True)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("named", "estimator", "rule"),
     [
@@ -81,6 +82,7 @@ def test_the_defaults_and_their_record(api, quote, named, estimator, rule):
     assert (again["treaties"], again["record"]) == (found["treaties"], found["record"])
 
 
+@pytest.mark.slow
 def test_the_prior_is_stated_beside_the_premium_without_it(api, quote):
     request = {"claims": in_years([50] * 4), "treaties": [LAYER]}
     found = quote(request["claims"], what_if=True)
@@ -113,6 +115,7 @@ def test_unlimited_cover_is_not_mentioned_when_every_treaty_is_limited(api, quot
     assert api.codes(quote(claims, LAYER, LCR | {"limit": 900}, **options)) == set()
 
 
+@pytest.mark.slow
 def test_the_extrapolated_share_of_a_simulated_premium(quote):
     """An ECOMOR of more ranks than a year has claims is an XL, but has to be simulated."""
     layer = {"type": "xl", "priority": 0, "limit": 3000}
@@ -200,6 +203,7 @@ def test_advice_on_a_tail_heavier_than_the_prior(api, quote):
         assert "prior_conflict" not in api.codes(cured)
 
 
+@pytest.mark.slow
 def test_advice_on_extrapolation(api, quote):
     law = stats.truncpareto(1.5, 30, scale=100)
     amounts = law.isf((np.arange(100) + 0.5) / 100).tolist()

@@ -23,6 +23,7 @@ def at(found, pointer):
     return reduce(lambda part, step: part[step], steps, found)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("case", CASES, ids=lambda case: case["name"])
 def test_a_fault_is_mended(api, case):
     found = api.post(case["route"], **case["request"]) | {"status": 200}

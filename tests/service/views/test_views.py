@@ -197,6 +197,7 @@ def test_a_high_level_is_not_rounded_to_certainty(api):
     assert any(text.startswith("VaR 99.95%") for text in texts)
 
 
+@pytest.mark.slow
 def test_a_chart_says_what_it_cannot_show_of_a_quote(api):
     quote = QUOTE | {"family": "gpd", "what_if": False, "resamples": 100, "runs": 1000}
     texts = chart(api, "pricing/quote", **quote | {"treaties": [{"type": "xl", "priority": 1e4}]})
@@ -208,6 +209,7 @@ def test_a_chart_says_what_it_cannot_show_of_a_quote(api):
     assert {"2. unlimited xs 1: 再保险", "Amount a year (the first 12 of 13 treaties)"} <= {*texts}
 
 
+@pytest.mark.slow
 def test_the_report_has_every_treaty_under_other_choices(api):
     treaties = [*QUOTE["treaties"], {"type": "xl", "priority": 5000, "limit": 1e5}]
     body = QUOTE | {"treaties": treaties, "resamples": 0}
