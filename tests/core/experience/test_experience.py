@@ -4,6 +4,7 @@ import pytest
 
 from largeclaims.claims import Claims
 from largeclaims.experience.past_claims import Experience
+from largeclaims.experience.yearly_counts import fit_frequency
 from largeclaims.quoting.quote import quote
 from largeclaims.treaties import LCR, XL, QuotaShare
 from tests.shared import column
@@ -107,3 +108,15 @@ def test_an_index_brings_the_claims_to_its_last_year():
     past = Experience.of(SIX_CLAIMS, index=index, reporting_threshold=1)
     found = quote(past, [XL(priority=0)], **QUICK | {"threshold": 10})
     assert found.treaties[0].burning_cost.ceded == pytest.approx(1.5 * 61 / 3)
+
+
+def test_the_burning_cost_is_over_the_period_given_and_not_the_calendar_years():
+    found = quote(SIX_CLAIMS, [XL(priority=5)], period_years=2.5, **QUICK | {"threshold": 1})
+    assert found.treaties[0].burning_cost.ceded == pytest.approx((7 + 3 + 25 + 1) / 2.5)
+
+
+def test_counts_meet_their_exposures_by_year_in_whatever_order_those_are_listed():
+    fit = fit_frequency(counts=[10, 20, 30], exposures={2022: 3, 2020: 1, 2021: 2})
+    # There are 10 claims to a unit of exposure, and the last year has 3 units.
+    assert fit.frequency.mean == pytest.approx(30)
+    assert fit.exposures.tolist() == [1, 2, 3]

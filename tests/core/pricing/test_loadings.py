@@ -12,7 +12,7 @@ from largeclaims.pricing.loadings import PremiumRule, ProportionalHazard
 from largeclaims.pricing.prices import price_treaties
 from largeclaims.severity import Empirical, Exponential, Pareto
 from largeclaims.simulation.blocks import MonteCarlo
-from largeclaims.treaties import ECOMOR, LCR, XL, StopLoss
+from largeclaims.treaties import ECOMOR, LCR, XL, QuotaShare, StopLoss
 
 LIGHT, HEAVY = Exponential(rate=1), Pareto(alpha=2.5, threshold=1)
 ONE, FIVE, ALL = Fixed(count=1), Poisson(mean=5), XL(priority=0)
@@ -138,3 +138,10 @@ def test_a_var_below_the_mean_earns_no_discount():
     # The layer pays in one year of 1,097, so its VaR at 99.5% is 0.
     premium, _ = loaded(LIGHT, ONE, XL(priority=7), loadings.CostOfCapital(rate=0.1, level=0.995))
     assert premium.loadings[0].amount == 0
+
+
+def test_the_hazard_loading_of_a_quota_share_is_at_its_share_of_the_claims():
+    # An exponential amount has the loading rho - 1 times its mean.
+    treaty = QuotaShare(share=0.4, placed_share=0.5)
+    premium, _ = loaded(LIGHT, ONE, treaty, ProportionalHazard(rho=1.5))
+    assert premium.loadings[0].amount == pytest.approx(0.4 * 0.5 * (1.5 - 1), rel=1e-3)

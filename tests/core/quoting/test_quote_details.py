@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from scipy import special, stats
+from scipy import integrate, special, stats
 
 from largeclaims import LCR, MLE, XL, Claims, MonteCarlo, Unbiased, quote
 from tests.core.quoting import posterior
@@ -143,3 +143,23 @@ def test_claims_at_the_threshold_are_not_in_the_tail():
     found = quoted(claims, [XL(priority=4)], threshold=2, period_years=5)
     alpha = 1 / np.log(tail / 2).mean()
     assert found.treaties[0].pure_premium == pytest.approx(10 / 5 * 4 * 0.5**alpha / (alpha - 1))
+
+
+def test_an_alternative_keeps_the_limit_of_a_ranked_treaty():
+    amounts = pareto_amounts(20)
+    found = quoted(Claims(amounts), [LCR(k=1, limit=3)], period_years=5, what_if=True)
+    row = next(row for row in found.what_if if row.change == "without_largest_claim")
+    rate, alpha = 19 / 5, 1 / np.log(amounts[1:]).mean()
+    above_one = integrate.quad(lambda x: -np.expm1(-rate * x**-alpha), 1, 3)[0]
+    assert row.pure_premiums == pytest.approx([-np.expm1(-rate) + above_one], rel=3e-4)
+
+
+def test_a_simulated_alternative_allows_for_reinstatement_premiums():
+    # The LCR takes away the largest claim, and each of the others fills the layer.
+    treaties = [LCR(k=1), XL(priority=0, limit=1, reinstatements=[1])]
+    claims = Claims(pareto_amounts(20))
+    found = quoted(claims, treaties, structure="programme", period_years=5, what_if=True)
+    row = next(row for row in found.what_if if row.change == "without_largest_claim")
+    two, three = stats.poisson.sf([1, 2], 19 / 5)
+    # The premium has a standard error of 0.2%.
+    assert row.pure_premiums[1] == pytest.approx((two + three) / (1 + two), rel=0.012)

@@ -140,3 +140,11 @@ def test_the_layers_of_a_tower_all_come_off_the_gross_claim():
     layers = [XL(priority=2, limit=3), XL(priority=5, limit=4)]
     found = price_treaties(TENS, TWO_A_YEAR, layers, structure="tower", retained=True, levels=())
     assert found.total.retained.mean == pytest.approx(2 * (10 - 3 - 4))
+
+
+def test_claims_below_every_priority_still_reach_a_treaty_without_one():
+    # The LCR pays 10 in any year with a claim, and no claim reaches the layer.
+    found = prices([LCR(k=1), XL(priority=12)], severity=TENS, method="simulation")
+    # The premium has a standard error of 0.019.
+    assert found.treaties[0].pure_premium == pytest.approx(-10 * math.expm1(-4), abs=0.08)
+    assert found.treaties[1].pure_premium == 0

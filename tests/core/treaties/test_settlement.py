@@ -159,3 +159,13 @@ def test_a_layer_below_the_reporting_threshold_is_warned_of():
     claims = Claims([5, 6], thresholds=[3, 3])
     assert [n.code for n in settle(claims, [LAYER]).warnings] == ["priority_below_data"]
     assert settle(claims, [XL(priority=3)]).warnings == []
+
+
+def test_the_share_charged_for_reinstatements_does_not_depend_on_the_placed_share():
+    layer = XL(priority=5, limit=10, reinstatements=[1, 0.5], placed_share=0.4)
+    (row,) = settle(Claims([12, 30, 9], years=[2020, 2021, 2021]), [layer]).treaties
+    # At 100%, the years cede 7 and 14. The first 10 of a year are reinstated at the full price.
+    assert [year.ceded for year in row.by_year] == pytest.approx([0.4 * 7, 0.4 * 14])
+    shares = [7 / 10, 1 + 0.5 * 4 / 10]
+    assert [year.reinstatement_premium_share for year in row.by_year] == pytest.approx(shares)
+    assert row.reinstatement_premium_share == pytest.approx(sum(shares))
