@@ -1,15 +1,15 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test quick lint openapi codes papers benchmark peers
+.PHONY: run test quick lint openapi codes papers benchmark peers compiled
 
-run: .venv/.run
+run: .venv/.run compiled
 	$(BIN)/largeclaims serve $(ARGS)
 
-test: .venv/.test
+test: .venv/.test compiled
 	$(BIN)/pytest -n auto --dist loadgroup $(ARGS)
 
-quick: .venv/.test
+quick: .venv/.test compiled
 	$(BIN)/pytest -n auto --dist loadgroup -m "not slow" $(ARGS)
 
 lint: .venv/.lint
@@ -27,7 +27,7 @@ codes: .venv/.run
 papers: .venv/.test
 	$(BIN)/python -m tests.papers
 
-benchmark: .venv/.test
+benchmark: .venv/.test compiled
 	$(BIN)/python -m benchmarks $(ARGS)
 
 # An environment of their own keeps the peers' dependencies out of the tests.
@@ -35,6 +35,10 @@ peers:
 	$(PYTHON) -m venv .venv/peers
 	.venv/peers/bin/python -m pip install --quiet --editable '.[peers]' psutil pytest
 	.venv/peers/bin/python -m benchmarks peers
+
+# As pip does for an installed package. Where Python may write no bytecode, every start is slower.
+compiled: | $(BIN)/python
+	@$(BIN)/python -m compileall -q core service
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

@@ -15,7 +15,7 @@ CLIENTS, SECONDS = 32, 60
 
 def crowd():
     calls = [(op.path, next(iter(op.examples.values()))) for op in OPERATIONS]
-    with service() as api, megabytes(api.process) as memory:
+    with service() as api, megabytes(api.process, with_children=True) as memory:
         end = time.monotonic() + SECONDS
 
         def client(number):

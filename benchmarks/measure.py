@@ -83,12 +83,12 @@ def proportional_megabytes(process):
 def megabytes(*processes, with_children=False):
     """A list that fills, every 10 ms, with the resident memory of the largest of the processes.
 
-    With their children, it is the sum of all their proportional set sizes.
+    With their children, it is the sum of all their proportional set sizes, every 50 ms.
     """
     samples, done = [], threading.Event()
 
     def sample():
-        while not done.wait(0.01):
+        while not done.wait(0.05 if with_children else 0.01):
             with suppress(psutil.NoSuchProcess):
                 if with_children:
                     samples.append(sum(map(proportional_megabytes, processes)))

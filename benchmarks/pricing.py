@@ -57,7 +57,7 @@ def run():
             timed(lambda: simulate(thousand, LCR))[0],
         )
         report_ratio("LCR(20): time with 1e9 claims over time with 1,000", many, few, at_most=1.5)
-        with megabytes(api.process) as memory:
+        with megabytes(api.process, with_children=True) as memory:
             simulate(CASE["frequency"], CASE["treaty"], runs=10**8)
             simulate(thousand, LCR, runs=10**8)
         report("Peak memory at 1e8 years of each, MB", max(memory), at_most=400)

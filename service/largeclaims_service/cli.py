@@ -1,6 +1,7 @@
 """The `largeclaims` command. Its imports are late, to keep --help quick."""
 
 import argparse
+import gc
 import ipaddress
 import os
 import sys
@@ -12,7 +13,6 @@ from importlib.metadata import version
 from pydantic import ValidationError
 
 from largeclaims_service import allocator, logs
-from largeclaims_service.calls.template import Template
 from largeclaims_service.settings import NAME, Settings
 
 _SHUTDOWN_SECONDS = 5  # How long open requests may go on once the server is told to stop.
@@ -38,6 +38,8 @@ def main(arguments: Sequence[str] | None = None) -> None:
             " LARGECLAIMS_NAMED_KEYS or LARGECLAIMS_API_KEYS, or"
             " LARGECLAIMS_ALLOW_NO_KEYS=true if something else guards it."
         )
+    # Processes fill the cores already, and the idle threads of BLAS would spin beside them.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     allocator.configure()
     logs.configure()
     if command == "serve":
@@ -93,7 +95,10 @@ def _opening_the_database(settings: Settings) -> Iterator[None]:
 
 
 def _serve(settings: Settings) -> None:
-    template = Template()  # It imports its code on another core, while this process does.
+    gc.disable()  # Collecting while so much is imported only slows the start.
+    from largeclaims_service.calls.template import Template
+
+    template = Template()
     import uvicorn
 
     from largeclaims.simulation.blocks import available_cores
@@ -103,6 +108,8 @@ def _serve(settings: Settings) -> None:
         app = create_app(
             settings, available_cores() if settings.workers is None else settings.workers, template
         )
+    gc.freeze()
+    gc.enable()
     logs.event("serving", docs=f"http://{settings.host}:{settings.port}/docs")
     uvicorn.run(
         app,

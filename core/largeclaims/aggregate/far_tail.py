@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -26,6 +26,7 @@ _POOR = 0.1  # A figure with a larger relative error gets a warning.
 _LARGEST_GRID_ERROR = 0.01  # A probability by FFT with a larger relative error is not given.
 _GOOD_GRID_ERROR = 3e-4  # A tilted grid would not do much better than this.
 _SLOWNESS_OF_TILTING = 10  # Finding a claim's cell takes as long as so many of the fastest draws.
+_WORK_OF_TILTING = 1e9  # In claims drawn. Up to this, every run that is asked for is made.
 _AMOUNT_ROUNDING = 1e-12  # A total of atoms within this share of an amount does not exceed it.
 _SMALLEST_SCALE = 1e-150  # The estimates are divided by a scale, and their squares must be finite.
 _LISTED_AMOUNTS = 5  # A warning names this many amounts at most, to stay readable.
@@ -134,15 +135,20 @@ def _simulate(
     conditional = ConditionalTail(severity, frequency, amounts[plain], scales)
     slow = slowness(severity)
     slow_tilted = slowness(severity, by_inversion=True) + _SLOWNESS_OF_TILTING
-    work = slow_tilted * sum(tail.draws for tail in tilted.values())
-    if plain:
-        work += slow * conditional.draws
+    tilted_work = slow_tilted * sum(tail.draws for tail in tilted.values())
+    plain_work = slow * conditional.draws if plain else 0.0
+    work = tilted_work + plain_work
     runs = monte_carlo.runs or default_runs(work)
 
     found = np.empty((2, amounts.size))
     if tilted:
         blocks = [(tail.block, tail.draws) for tail in tilted.values()]
-        summaries = monte_carlo.run_each(blocks, runs=runs, stream=1, slowness=slow_tilted)
+        # A tilted run costs many plain ones. Only so many are made as the plain ones would cost.
+        allowed = max(_WORK_OF_TILTING, runs * slow * conditional.draws)
+        affordable = min(runs, max(int(allowed / tilted_work), default_runs(work)))
+        summaries = replace(monte_carlo, runs=affordable).run_each(
+            blocks, runs=affordable, stream=1, slowness=slow_tilted
+        )
         for (index, tail), summary in zip(tilted.items(), summaries, strict=True):
             found[:, index] = tail.estimate(summary)
     if plain:

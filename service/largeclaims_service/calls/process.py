@@ -1,7 +1,7 @@
 """The processes in which calls are computed, and the template from which they are forked.
 
-The template imports the code once. A fork of it starts in milliseconds and shares that memory. Each
-fork talks to the server over a socket of its own, so its death disturbs no other.
+The template holds the imported code. A fork of it starts in milliseconds and shares that memory.
+Each fork talks to the server over a socket of its own, so its death disturbs no other.
 
 A message is a pickle after its length. Only the server and its own processes exchange them.
 """
@@ -19,7 +19,10 @@ from contextlib import suppress
 from typing import Any, NoReturn
 
 from largeclaims_service import allocator, logs
+from largeclaims_service.calls import tasks  # noqa: F401  # So that every fork has them.
+from largeclaims_service.calls.task import Surroundings, perform
 from largeclaims_service.settings import Settings
+from largeclaims_service.storage.database import open_database
 
 LENGTH = struct.Struct("!Q")
 
@@ -29,27 +32,24 @@ def framed(message: object) -> bytes:
     return LENGTH.pack(len(content)) + content
 
 
-def main() -> None:
-    """Fork a process for each socket that arrives on standard input, until that closes."""
-    allocator.configure()
-    logs.configure()
-    import largeclaims_service.calls.tasks  # noqa: F401
-
-    gc.freeze()  # A collection in a fork would write to every shared page.
-    signal.signal(signal.SIGCHLD, signal.SIG_IGN)  # So the system clears up the forks that end.
-    control = socket.socket(fileno=os.dup(sys.stdin.fileno()))
-    while descriptors := socket.recv_fds(control, 1, 1)[1]:
-        with socket.socket(fileno=descriptors[0]) as server, suppress(OSError):
-            if os.fork() == 0:
-                control.close()
-                _serve(server)
-    os._exit(0)
+def fork_on_demand(control: socket.socket) -> NoReturn:
+    """Be the template: fork a process for each socket that arrives, until `control` closes."""
+    try:
+        os.setsid()  # Ctrl-C must not end the calls before the server has let them finish.
+        gc.freeze()  # A collection in a fork would write to every shared page.
+        gc.enable()
+        signal.signal(signal.SIGCHLD, signal.SIG_IGN)  # So the system clears up the forks that end.
+        while descriptors := socket.recv_fds(control, 1, 1)[1]:
+            with socket.socket(fileno=descriptors[0]) as server, suppress(OSError):
+                if os.fork() == 0:
+                    control.close()
+                    _serve(server)
+    finally:
+        os._exit(0)
 
 
 def _serve(server: socket.socket) -> NoReturn:
     """Perform the tasks that arrive, one after another."""
-    from largeclaims_service.calls.task import Surroundings, perform
-    from largeclaims_service.storage.database import open_database
 
     def receive() -> Any:
         (length,) = LENGTH.unpack(stream.read(LENGTH.size))
@@ -61,7 +61,6 @@ def _serve(server: socket.socket) -> NoReturn:
 
     try:
         os.setpgid(0, 0)  # So that what it starts, such as a workbook's reader, ends with it.
-        os.dup2(os.open(os.devnull, os.O_RDONLY), sys.stdin.fileno())
         signal.signal(signal.SIGCHLD, signal.SIG_DFL)
         threading.Thread(target=_end_with, args=(server,), daemon=True).start()
         stream = server.makefile("rb")
@@ -85,4 +84,6 @@ def _end_with(server: socket.socket) -> None:
 
 
 if __name__ == "__main__":
-    main()
+    allocator.configure()
+    logs.configure()
+    fork_on_demand(socket.socket(fileno=sys.stdin.fileno()))

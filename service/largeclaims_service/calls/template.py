@@ -1,26 +1,28 @@
-"""The server's handle on the template process. It imports little, so that it can start first."""
+"""The server's handle on the template process, from which those of the calls are forked."""
 
 import os
+import signal
 import socket
-import subprocess
 import sys
+from contextlib import suppress
+
+from largeclaims_service.calls import process
 
 
 class Template:
-    """It is started again if it has died."""
+    """Make it while this process has no other thread and no open database.
+
+    The first template is a fork of the server, so the code is imported only once. If it dies, a new
+    interpreter takes its place.
+    """
 
     def __init__(self) -> None:
-        self._start()
-
-    def _start(self) -> None:
         self._control, theirs = socket.socketpair()
-        command = [sys.executable, "-m", f"{__package__}.process"]
-        # The calls fill the cores already, and BLAS's idle threads would spin beside them.
-        environment = {"OPENBLAS_NUM_THREADS": "1"} | os.environ
-        with theirs:  # In a session of its own, Ctrl-C does not reach it before the server is done.
-            self._process = subprocess.Popen(
-                command, stdin=theirs.fileno(), env=environment, start_new_session=True
-            )
+        with theirs:
+            self._pid = os.fork()
+            if self._pid == 0:
+                self._control.close()
+                process.fork_on_demand(theirs)
 
     def fork(self) -> socket.socket:
         """The socket of a new process."""
@@ -29,12 +31,20 @@ class Template:
             try:
                 socket.send_fds(self._control, [b"+"], [theirs.fileno()])
             except ConnectionError:
-                self.close()
-                self._start()
+                self._start_again()
                 socket.send_fds(self._control, [b"+"], [theirs.fileno()])
         return ours
 
+    def _start_again(self) -> None:
+        self.close()
+        self._control, theirs = socket.socketpair()
+        command = [sys.executable, "-m", process.__name__]
+        with theirs:
+            as_input = [(os.POSIX_SPAWN_DUP2, theirs.fileno(), 0)]
+            self._pid = os.posix_spawn(sys.executable, command, os.environ, file_actions=as_input)
+
     def close(self) -> None:
         self._control.close()
-        self._process.kill()
-        self._process.wait()
+        with suppress(ProcessLookupError, ChildProcessError):
+            os.kill(self._pid, signal.SIGKILL)
+            os.waitpid(self._pid, 0)

@@ -18,14 +18,17 @@ _BARE_LABEL = re.compile(
     rf"\W*(?:\d+ )?(?:{plain(_SUMMARY_WORDS)})(?: general| all| total)?[\W\d]*"
 )
 _WORD = re.compile(r"[A-Za-z]{3}|[^\x00-\x7f]")
+_WITHOUT_FIGURES = str.maketrans("0123456789.,-", " " * 13)
+_OF_PHRASES = ("number", "alt")  # One word of each label that needs several.
 _LONGEST_LABEL = 80  # In characters. A longer text describes a claim, and is no label of a total.
 
 
 def may_hold_label(text: str) -> bool:
     """A quick test of many cells at once."""
-    if not _WORD.search(text):
-        return False
-    return not text.isascii() or bool(_LABEL.search(text.lower()))
+    if not text.isascii():
+        return True
+    distinct = set(text.translate(_WITHOUT_FIGURES).lower().split())
+    return bool(_LABEL.search(" ".join(distinct))) or not distinct.isdisjoint(_OF_PHRASES)
 
 
 @lru_cache(maxsize=4096)

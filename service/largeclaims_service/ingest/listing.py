@@ -1,6 +1,7 @@
 """The claims of a file, however it was saved. What is unclear is asked, never guessed."""
 
 import math
+from itertools import compress
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from largeclaims_service.errors import problem_of
 from largeclaims_service.ingest.cells import filled, text_of
 from largeclaims_service.ingest.formats.tables import read_tables
 from largeclaims_service.ingest.layout.column import Column
-from largeclaims_service.ingest.numbers import is_number, read_numbers
+from largeclaims_service.ingest.numbers import Numbers, is_number, read_numbers
 from largeclaims_service.ingest.refusals import shown
 from largeclaims_service.ingest.rows.claims import FoundClaims, read_claims
 from largeclaims_service.ingest.rows.remarks import Remarks, enumerated
@@ -45,7 +46,7 @@ def preview(content: bytes, options: UploadOptions) -> Preview:
         found.problem = problem_of(error)
         if sheet:
             unlabelled = np.setdiff1d(np.arange(len(sheet.body)), list(sheet.body.labels))
-            found.columns = _described(sheet, unlabelled, options, options.decimal)
+            found.columns = _described(sheet, unlabelled, options, {})
     else:
         found = Preview.model_validate(dict(found) | listing.summary, from_attributes=True)
     for at in range(min(len(sheet.body), _PREVIEW_ROWS)) if sheet else ():
@@ -100,42 +101,43 @@ def _listing(sheet: Sheet, sheet_count: int, options: UploadOptions) -> Listing:
         sorted(remarks.left_out, key=lambda row: row.row),
         remarks.count_below + len(sheet.body.above),
         warnings,
-        _described(sheet, found.counted, options, found.decimal),
+        _described(sheet, found.counted, options, found.numbers),
         found.ledger,
     )
 
 
 def _described(
-    sheet: Sheet, counted: Integers, options: UploadOptions, decimal: str | None
+    sheet: Sheet, counted: Integers, options: UploadOptions, read: dict[Column, Numbers]
 ) -> list[FileColumn]:
-    """Every column up to the last that holds anything."""
+    """Every column up to the last that holds anything. Those in `read` need not be read again."""
+    is_counted = np.zeros(len(sheet.body), bool)
+    is_counted[counted] = True
+    decimal = options.decimal or next((one.decimal for one in read.values() if one.decimal), None)
+
+    def total(column: Column) -> float | None:
+        """The sum of a column of money over the rows that count, if it can be read."""
+        if column.role not in _MONEY or column.kind not in ("numbers", "years"):
+            return None
+        try:
+            if column in read:
+                values = read[column].values[is_counted]
+            else:
+                cells = list(compress(sheet.body.column(column.place), is_counted.tolist()))
+                rows = sheet.body.row_numbers[is_counted]
+                values = read_numbers(cells, rows, "an amount", options.decimal, decimal).values
+            found = math.fsum(values[~np.isnan(values)].tolist()) * (options.scale or 1)
+        except (InputError, OverflowError, ValueError):
+            return None
+        return found if math.isfinite(found) else None
+
     used = [one.place for one in sheet.columns if one.header or one.values]
-    return [
-        FileColumn(
-            name=one.name, role=one.role, total=_total(sheet, one, counted, options, decimal)
-        )
-        for one in sheet.columns[: max(used, default=-1) + 1]
-    ]
-
-
-def _total(
-    sheet: Sheet, column: Column, counted: Integers, options: UploadOptions, decimal: str | None
-) -> float | None:
-    """The sum of a column of money over the rows that count, if it can be read."""
-    if column.role not in _MONEY or column.kind not in ("numbers", "years"):
-        return None
-    cells, positions = sheet.body.column(column.place), np.unique(counted)
-    cells = [cells[at] for at in positions.tolist()]
-    try:
-        values = read_numbers(cells, positions, "an amount", options.decimal, decimal).values
-        total = math.fsum(values[~np.isnan(values)].tolist()) * (options.scale or 1)
-    except (InputError, OverflowError, ValueError):
-        return None
-    return total if math.isfinite(total) else None
+    columns = sheet.columns[: max(used, default=-1) + 1]
+    return [FileColumn(name=one.name, role=one.role, total=total(one)) for one in columns]
 
 
 def _hidden_row_notices(sheet: Sheet, found: FoundClaims) -> list[Notice]:
-    hidden = np.intersect1d(sheet.table.marks.hidden_rows, sheet.body.row_numbers[found.counted])
+    rows = sheet.body.row_numbers[found.counted]
+    hidden = np.unique(rows[np.isin(rows, sheet.table.marks.hidden_rows)])
     if not hidden.size:
         return []
     message = (

@@ -16,6 +16,7 @@ from largeclaims_service.settings import Settings
 from largeclaims_service.storage.jobs import record_heartbeat
 
 _POLL_SECONDS = 0.2  # How soon a worker's exit is noticed.
+_HEAD_START_SECONDS = 0.4  # For the server, which is ready sooner with the cores to itself.
 _EXIT_SECONDS = 5  # A worker that was asked to stop is killed after this.
 _RESTART_SECONDS = 0.5  # Keeps a worker that cannot start from restarting in a tight loop.
 
@@ -40,6 +41,7 @@ def supervised_workers(count: int, engine: Engine, settings: Settings) -> Iterat
 
 def _keep_worker_running(engine: Engine, settings: Settings, stop: threading.Event) -> None:
     environment = os.environ | settings.as_environment()
+    stop.wait(_HEAD_START_SECONDS)
     while not stop.is_set():
         worker_id = uuid.uuid4().hex
         command = [sys.executable, "-m", "largeclaims_service", "worker", "--supervised", worker_id]

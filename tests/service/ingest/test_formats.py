@@ -88,7 +88,7 @@ def test_a_merged_amount_counts_once():
         '{"loss": {"0": 5, "1": 7}}',
         '{"meta": {"count": 2}, "claims": [{"loss": {"gross": 5}}, {"loss": {"gross": 7}}]}',
         '[{"loss": 5, "\\ud800": "\\udfff"}, {"loss": 7}]',
-        gzip.compress(b"[5, 7]"),
+        gzip.compress(b"[5, 7]", mtime=0),
         "ζημιά;x\n5;a\n7;b\n".encode("iso8859-7"),
     ],
 )

@@ -15,8 +15,8 @@ from largeclaims_service.ingest.labels import label_in, may_hold_label
 from largeclaims_service.ingest.layout.header import Header
 from largeclaims_service.ingest.refusals import too_many, too_wide
 
-_BLOCK = 5000  # Rows that are packed together.
-_SAMPLE_FROM_TOP = 300  # The rows from which the columns are judged, with one of each later block.
+_BLOCK = 500  # Rows that are packed together. More would outlive the quick garbage collections.
+_SAMPLE_FROM_TOP = 300  # The rows from which the columns are judged, with a few from further down.
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,7 +58,7 @@ class Body:
             numbers = [number for number, _ in block]
             counts.append(np.array([numbers, filled_counts, lengths], np.int32).T)
             labels |= {size + at: label for at, label in _labels(columns).items()}
-            sample += islice(zip(*columns, strict=True), 1 if blocks else _SAMPLE_FROM_TOP)
+            sample += islice(zip(*columns, strict=True), _sampled(len(blocks)))
             blocks.append([marshal.dumps(column) for column in columns])
             size += len(block)
             if size > limits.MOST_CLAIMS:
@@ -91,6 +91,12 @@ class Body:
         return [column[at] for column in self._last_opened[block]][: self.lengths[position]]
 
 
+def _sampled(block: int) -> int:
+    if block == 0:
+        return _SAMPLE_FROM_TOP
+    return 1 if block % 10 == 0 else 0
+
+
 def _least_count(table: Table, header: Header) -> int:
     """The rows below the header that are known of without reading them."""
     top = takewhile(lambda numbered: numbered[0] <= header.last_row, table.rows())
@@ -117,14 +123,17 @@ def _rows_below(
 
 
 def _stripped(cells: tuple[Cell, ...]) -> list[Cell]:
-    return [cell.strip() if isinstance(cell, str) else cell for cell in cells]
+    try:
+        return list(map(str.strip, cells))  # type: ignore[arg-type]
+    except TypeError:
+        return [cell.strip() if isinstance(cell, str) else cell for cell in cells]
 
 
 def _labels(columns: list[list[Cell]]) -> dict[int, str]:
     """The first label in each row that has one."""
     labels: dict[int, str] = {}
     for cells in columns:
-        if may_hold_label("\n".join({cell for cell in cells if isinstance(cell, str)})):
+        if may_hold_label("\n".join([cell for cell in cells if type(cell) is str])):
             for at, cell in enumerate(cells):
                 if isinstance(cell, str) and at not in labels and (label := label_in(cell)):
                     labels[at] = label

@@ -93,7 +93,7 @@ def _holds_times(column: Column, is_only_figure: bool) -> bool:
         is_numbering = column.is_serial(_FEWEST_SERIAL_YEARS)
         return money_in(meaning) is None and not is_only_figure and not is_numbering
     if kind != "numbers":
-        return names_a_time and column.mostly(lambda cell: any(map(str.isdigit, text_of(cell))))
+        return names_a_time and column.mostly(lambda cell: any(map(str.isdigit, text_of(cell))), 0)
     if meaning.has("development") and not meaning.has(*_OF_A_CLAIM):
         return True
     if meaning.has("year"):  # "Paid in year" is money, but simulated years start at 1.

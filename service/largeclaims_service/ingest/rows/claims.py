@@ -9,6 +9,8 @@ from largeclaims.arrays import Floats, Integers
 from largeclaims.claims import Claims
 from largeclaims.errors import Notice
 from largeclaims.estimation.dating import spread_undated
+from largeclaims_service.ingest.layout.column import Column
+from largeclaims_service.ingest.numbers import Numbers
 from largeclaims_service.ingest.refusals import unreadable
 from largeclaims_service.ingest.rows import terms
 from largeclaims_service.ingest.rows.dating import Moments, times_of_loss
@@ -32,6 +34,7 @@ class FoundClaims:
     ledger: Ledger
     counted: Integers
     rule: RowRule
+    numbers: dict[Column, Numbers]
     decimal: str | None
     date_order: str | None
 
@@ -77,7 +80,9 @@ def read_claims(source: Source) -> FoundClaims:
         history=history,
     )
     order = losses.order if losses else None
-    return FoundClaims(claims, ledger, counted, grouping.rule, reader.decimal, order)
+    return FoundClaims(
+        claims, ledger, counted, grouping.rule, reader.numbers, reader.decimal, order
+    )
 
 
 def _with_sign(source: Source, entries: Entries) -> Entries:

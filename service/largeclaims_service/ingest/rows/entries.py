@@ -58,6 +58,7 @@ class AmountReader:
         self._faults: dict[int, str] = {}  # A cell's error, or its NA, by position.
         self._is_erroneous = np.zeros(len(source.body), bool)
         self._currencies: dict[str, int] = {}
+        self.numbers: dict[Column, Numbers] = {}
         self.decimal: str | None = None
 
     def entries(self) -> Entries:
@@ -128,7 +129,7 @@ class AmountReader:
         groups = {
             one: series[one].columns if one in series else [one] for one in self._amount.columns
         }
-        found: dict[Column, Numbers] = {}
+        found = self.numbers
         unclear = []
         for column in (column for group in groups.values() for column in group):
             try:
