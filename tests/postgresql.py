@@ -8,6 +8,8 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
+import psycopg
+
 from tests.shared import unavailable
 
 # PostgreSQL refuses to run as root.
@@ -46,6 +48,13 @@ class PostgreSQL:
 
     def stop(self):
         self.run("pg_ctl", "stop", "--mode", "fast")
+
+    def require_password(self, password):
+        with psycopg.connect(self.url) as connection:
+            connection.execute(f"ALTER ROLE postgres PASSWORD '{password}'")
+        (self.folder / "data" / "pg_hba.conf").write_text("local all all scram-sha-256\n")
+        self.stop()
+        self.start()
 
 
 @contextmanager

@@ -57,9 +57,9 @@ def environment(**settings):
 
 
 @contextmanager
-def serving(data_dir, *flags, **settings):
+def serving(data_dir, *flags, port=None, **settings):
     """`largeclaims serve`, ready for requests. Its output goes to server.log in the folder."""
-    port = free_port()
+    port = port or free_port()
     with (data_dir / "server.log").open("a") as log:
         process = subprocess.Popen(
             [*COMMAND, "serve", "--port", str(port), "--data-dir", str(data_dir), *flags],

@@ -67,7 +67,7 @@ def submit_two_jobs(http):
     return http.post("/v1/jobs", json=OTHER_JOB)
 
 
-def call_while_a_body_arrives(http):
+def call_while_a_body_arrives(http, first_headers=None, second_headers=None):
     """The first call holds its place until the second has been answered."""
 
     async def overlap():
@@ -76,23 +76,23 @@ def call_while_a_body_arrives(http):
         async with httpx.AsyncClient(transport=transport, base_url=str(http.base_url)) as caller:
 
             async def slow_body():
-                responses.append(await caller.post("/v1/lci", json={}))
+                responses.append(await caller.post("/v1/lci", json={}, headers=second_headers))
                 yield b"{}"
 
-            await caller.post("/v1/lci", content=slow_body(), headers=JSON)
+            await caller.post("/v1/lci", content=slow_body(), headers=JSON | (first_headers or {}))
         return responses[0]
 
     return asyncio.run(overlap())
 
 
-def hang_up_before_the_body_ends(http):
+def with_a_lost_caller(http):
     async def hang_up():
         return {"type": "http.disconnect"}
 
-    async def with_a_lost_caller(scope, _, send):
+    async def application(scope, _, send):
         await http.app(scope, hang_up, send)
 
-    return TestClient(with_a_lost_caller).post("/v1/lci", json={})
+    return TestClient(application)
 
 
 def call_a_route_that_crashes(http):
@@ -133,7 +133,8 @@ ERRORS = {
     "unsupported_media_type": lambda http: http.post("/v1/lci", content="{}"),
     "malformed_json": lambda http: http.post("/v1/lci", content="{", headers=JSON),
     "too_deep": lambda http: http.post("/v1/lci", content="[" * 33 + "]" * 33, headers=JSON),
-    "body_incomplete": hang_up_before_the_body_ends,
+    "body_incomplete": lambda http: with_a_lost_caller(http).post("/v1/lci", json={}),
+    "call_abandoned": lambda http: with_a_lost_caller(http).get(f"{submit(http)}?wait=30"),
     "too_many_calls": call_while_a_body_arrives,
     "internal_error": call_a_route_that_crashes,
     # Uploads and datasets
@@ -170,6 +171,14 @@ RAISED_BY_TEST = {
     "worker_lost": (
         "service/jobs/test_job_recovery.py",
         "test_a_job_that_keeps_killing_its_worker_fails",
+    ),
+    "process_lost": (
+        "service/calls/test_processes.py",
+        "test_a_process_that_dies_costs_only_its_own_call",
+    ),
+    "result_outdated": (
+        "service/jobs/test_jobs.py",
+        "test_a_result_of_other_code_is_drawn_only_if_its_figures_stand",
     ),
     "http_error": ("codes/test_raised.py", "test_the_client_gives_a_code_to_the_error_of_a_proxy"),
 }

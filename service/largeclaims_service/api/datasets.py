@@ -1,5 +1,6 @@
 """The routes that upload, list and delete claims."""
 
+import io
 from typing import Annotated, Any
 
 from fastapi import APIRouter, Path, Query, Request, Response
@@ -12,6 +13,7 @@ from largeclaims_service.api.calls import response_of, unless_abandoned
 from largeclaims_service.api.keys import Owner
 from largeclaims_service.calls import tasks
 from largeclaims_service.calls.pool import Pool
+from largeclaims_service.calls.task import Upload
 from largeclaims_service.storage.datasets import DatasetStore
 from largeclaims_service.vocabulary.datasets import Dataset, DatasetList, Preview, UploadOptions
 
@@ -59,8 +61,8 @@ def routes(engine: Engine, pool: Pool) -> APIRouter:
 
         Then give `{"dataset": id}` as the `claims` of any request.
         """
-        content, name = await _uploaded(request)
-        work = pool.run(tasks.upload, owner, content, options, options.name or name)
+        file, name = await _uploaded(request)
+        work = pool.run(tasks.upload, owner, file, options, options.name or name)
         id, answer = await unless_abandoned(request, work)
         answer.headers["Location"] = f"{request.url.path}/{id}"
         return response_of(answer, 201)
@@ -79,8 +81,8 @@ def routes(engine: Engine, pool: Pool) -> APIRouter:
         The answer has the role of each column and the first rows. It is 200 even where an upload
         would be refused, and `problem` then says why.
         """
-        content, _ = await _uploaded(request)
-        work = pool.run(tasks.preview_upload, content, options)
+        file, _ = await _uploaded(request)
+        work = pool.run(tasks.preview_upload, file, options)
         return response_of(await unless_abandoned(request, work))
 
     @router.get("", summary="List datasets")
@@ -112,15 +114,18 @@ def routes(engine: Engine, pool: Pool) -> APIRouter:
     return router
 
 
-async def _uploaded(request: Request) -> tuple[bytes, str | None]:
+async def _uploaded(request: Request) -> tuple[Upload, str | None]:
     if not request.headers.get("content-type", "").lower().startswith("multipart/form-data"):
-        return await request.body(), None
+        body = io.BytesIO()  # `request.body()` would keep the bytes until the answer is sent.
+        async for chunk in request.stream():
+            body.write(chunk)
+        return Upload(body.getvalue()), None
     async with request.form(max_files=1, max_fields=_MOST_FORM_FIELDS) as form:
         file = form.get("file")
         if not isinstance(file, UploadFile) or len(form) > 1:
             detail = "Send one multipart field, a file named `file`. Options go in the query."
             raise InputError("invalid_upload", detail, "file")
-        content = await file.read()
+        content = Upload(await file.read())
     if not file.filename:
         return content, None
     # A name may hold characters that are no valid UTF-8, and those cannot be stored.

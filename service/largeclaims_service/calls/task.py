@@ -30,6 +30,23 @@ class Surroundings:
     reserve: Callable[[int], None]
 
 
+class Upload:
+    """The bytes of a file. They can be taken once, so that a large file is not kept twice over.
+
+    Sending it to another process takes them too.
+    """
+
+    def __init__(self, content: bytes) -> None:
+        self.content = content
+
+    def take(self) -> bytes:
+        content, self.content = self.content, b""
+        return content
+
+    def __reduce__(self) -> tuple[type["Upload"], tuple[bytes]]:
+        return Upload, (self.take(),)
+
+
 @dataclass(frozen=True)
 class Answer:
     """The body of a response, with its type and its headers."""

@@ -10,7 +10,7 @@ from largeclaims_service import views
 from largeclaims_service.budget import Budget
 from largeclaims_service.calls import needs
 from largeclaims_service.calls.memory import NEGLIGIBLE_BYTES
-from largeclaims_service.calls.task import Answer, Surroundings
+from largeclaims_service.calls.task import Answer, Surroundings, Upload
 from largeclaims_service.errors import ConflictError
 from largeclaims_service.features import BY_PATH
 from largeclaims_service.ingest.listing import preview, read_listing
@@ -47,17 +47,17 @@ def compute(here: Surroundings, owner: str, path: str, format: str, content: byt
 
 
 def upload(
-    here: Surroundings, owner: str, content: bytes, options: UploadOptions, name: str | None
+    here: Surroundings, owner: str, file: Upload, options: UploadOptions, name: str | None
 ) -> tuple[str, Answer]:
     """Store a listing. Its id comes with the response."""
-    _reserve(here, needs.of_a_file(content))
-    dataset = DatasetStore(here.engine, owner).add(read_listing(content, options), name)
+    _reserve(here, needs.of_a_file(file.content))
+    dataset = DatasetStore(here.engine, owner).add(read_listing(file.take(), options), name)
     return dataset.id, Answer(dataset.model_dump_json().encode())
 
 
-def preview_upload(here: Surroundings, content: bytes, options: UploadOptions) -> Answer:
-    _reserve(here, needs.of_a_file(content))
-    return Answer(preview(content, options).model_dump_json().encode())
+def preview_upload(here: Surroundings, file: Upload, options: UploadOptions) -> Answer:
+    _reserve(here, needs.of_a_file(file.content))
+    return Answer(preview(file.take(), options).model_dump_json().encode())
 
 
 def check_job(here: Surroundings, content: bytes) -> Submission:

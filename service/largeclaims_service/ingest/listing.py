@@ -30,7 +30,10 @@ _MONEY = ("paid", "outstanding", "incurred", "expense", "recovery", "sum_insured
 def read_listing(content: bytes, options: UploadOptions) -> Listing:
     """The claims of a text file, or of the one sheet of a workbook that holds any."""
     tables = read_tables(content, options)
-    return _listing(sheet_with_claims(tables, options), len(tables), options)
+    del content  # A large file is held in one form at a time.
+    sheet, sheet_count = sheet_with_claims(tables, options), len(tables)
+    del tables
+    return _listing(sheet, sheet_count, options)
 
 
 def preview(content: bytes, options: UploadOptions) -> Preview:
@@ -39,9 +42,11 @@ def preview(content: bytes, options: UploadOptions) -> Preview:
     sheet = None
     try:
         tables = read_tables(content, options)
+        del content
         found.sheets = [table.sheet for table in tables if table.sheet is not None]
-        sheet = sheet_with_claims(tables, options)
-        listing = _listing(sheet, len(tables), options)
+        sheet, sheet_count = sheet_with_claims(tables, options), len(tables)
+        del tables
+        listing = _listing(sheet, sheet_count, options)
     except LargeClaimsError as error:
         found.problem = problem_of(error)
         if sheet:
@@ -125,7 +130,7 @@ def _described(
                 cells = list(compress(sheet.body.column(column.place), is_counted.tolist()))
                 rows = sheet.body.row_numbers[is_counted]
                 values = read_numbers(cells, rows, "an amount", options.decimal, decimal).values
-            found = math.fsum(values[~np.isnan(values)].tolist()) * (options.scale or 1)
+            found = math.fsum(values[~np.isnan(values)].data) * (options.scale or 1)
         except (InputError, OverflowError, ValueError):
             return None
         return found if math.isfinite(found) else None

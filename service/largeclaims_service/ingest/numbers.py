@@ -135,7 +135,7 @@ def _plain_numbers(cells: Sequence[Cell], decimal: str | None) -> Numbers | None
     if has_point and (decimal == "," or not _NOT_THOUSANDS.search(joined)):
         return None
     try:
-        values = floats([math.nan if cell == "" else float(cell) for cell in cells])
+        values = np.fromiter((math.nan if cell == "" else float(cell) for cell in cells), float)
     except ValueError:
         return None
     return Numbers(values, "." if has_point else decimal)

@@ -1,6 +1,6 @@
 """A table as far as it is understood, and the choice among the sheets of a workbook."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from largeclaims.errors import InputError
 from largeclaims_service.ingest.formats.table import Table
@@ -26,6 +26,7 @@ class Sheet:
     def of(cls, table: Table, options: UploadOptions) -> "Sheet":
         header = find_header(table, options)
         body = Body.read(table, header)
+        table = replace(table, rows=list)  # The body holds them now, in less memory.
         sheet = cls(table, header, body, columns_of(header, body))
         try:
             sheet.layout = find_layout(sheet.columns, header, options)

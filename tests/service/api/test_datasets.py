@@ -71,3 +71,16 @@ def test_a_dataset_survives_a_killed_server(tmp_path):
         server.process.kill()
     with serving(tmp_path) as server:
         assert httpx.get(f"{server.url}/v1/datasets/{dataset['id']}").json() == dataset
+
+
+def test_the_pages_of_the_list_make_up_the_whole(api):
+    for amount in 1, 2, 3:
+        api.upload(f"loss\n{amount}\n")
+    whole, paged, offset = api.http.get("/v1/datasets").json(), [], 0
+    while offset is not None:
+        page = api.http.get("/v1/datasets", params={"limit": 2, "offset": offset}).json()
+        assert page["total"] == len(whole["datasets"])
+        assert len(page["datasets"]) in (1, 2)
+        paged += page["datasets"]
+        offset = page["next_offset"]
+    assert paged == whole["datasets"]

@@ -23,13 +23,14 @@ from largeclaims_service.storage.tables import job_contents
 from tests.servers import COMMAND, environment, serving, wait_for
 from tests.service.jobs.test_jobs import LONG, Jobs
 
-REQUEST = LONG | {"runs": 140_000, "seed": 3}  # Seven parts.
+REQUEST = LONG | {"runs": 23_000, "seed": 3}  # Seven parts.
 AGGREGATE = BY_PATH["aggregate"]
 
 
 @cache
-def direct_response():
-    return AGGREGATE.run(AGGREGATE.request(**REQUEST), None, run_plans)[0].model_dump_json()
+def direct_response(**changes):
+    request = AGGREGATE.request(**REQUEST | changes)
+    return AGGREGATE.run(request, None, run_plans)[0].model_dump_json()
 
 
 @pytest.fixture
@@ -41,7 +42,7 @@ def settings(either_database):
 def worker(folder, settings):
     with (folder / "server.log").open("a") as log:
         process = subprocess.Popen(
-            [*COMMAND, "worker"], env=environment(data_dir=folder, **settings), stderr=log
+            [*COMMAND, "worker"], env=environment(**{"data_dir": folder} | settings), stderr=log
         )
     try:
         yield process

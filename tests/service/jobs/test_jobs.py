@@ -1,5 +1,9 @@
 """The routes of jobs, on a real server with one worker."""
 
+import json
+import sqlite3
+from contextlib import closing
+
 import httpx
 import pytest
 
@@ -9,10 +13,10 @@ from tests.service.conftest import Api
 
 PARETO = {"family": "pareto", "alpha": 1.5, "threshold": 1}
 LONG = {
-    "severity": PARETO,
+    "severity": {"family": "gamma", "shape": 2, "rate": 1},  # Its parts are short on any processor.
     "frequency": {"family": "poisson", "mean": 1e4},
     "method": "simulation",
-    "runs": 10**7,
+    "runs": 10**6,
 }
 SMALL = {"severity": PARETO}
 SPLIT = {
@@ -52,13 +56,17 @@ class Jobs(Api):
         return self.http.get(f"/v1/jobs/{id}").json()
 
     def outcome(self, id):
-        wait_for(lambda: self.job(id)["finished_at"])
-        return self.http.get(f"/v1/jobs/{id}/result")
+        return self.http.get(f"/v1/jobs/{id}/result", params={"wait": 55})
 
 
 @pytest.fixture(scope="module")
-def server(tmp_path_factory):
-    with serving(tmp_path_factory.mktemp("jobs"), workers=1, max_open_jobs=3) as running:
+def folder(tmp_path_factory):
+    return tmp_path_factory.mktemp("jobs")
+
+
+@pytest.fixture(scope="module")
+def server(folder):
+    with serving(folder, workers=1, max_open_jobs=3) as running:
         yield running
 
 
@@ -87,7 +95,7 @@ def test_a_job_gives_the_routes_own_bytes(jobs, path, body):
 def test_a_small_job_overtakes_a_long_one_and_a_cancel_stops_the_work(jobs, server):
     long = jobs.submit("aggregate", LONG)
     assert wait_for(lambda: jobs.job(long)["seconds_left"]) > 10
-    assert jobs.outcome(jobs.submit("aggregate", LONG | {"runs": 30_000})).is_success
+    assert jobs.outcome(jobs.submit("aggregate", LONG | {"runs": 5000})).is_success
     assert 0 < jobs.job(long)["progress"] < 0.5
     jobs.problem(jobs.http.get(f"/v1/jobs/{long}/result"), 409)
     # One year of this takes minutes, so only an interrupt lets the small job run.
@@ -174,3 +182,58 @@ def test_a_job_outlives_its_dataset(jobs):
         jobs.refusal("jobs", 404, operation="lci", request=body)["pointer"]
         == "/request/claims/dataset"
     )
+
+
+def test_a_result_has_the_views_of_its_route(jobs):
+    dataset = jobs.upload("loss\n" + "\n".join(str(1000 / rank) for rank in range(1, 61)))
+    quote = {
+        "claims": {"dataset": dataset["id"]},
+        "period_years": 5,
+        "treaties": [{"type": "lcr", "k": 2}],
+        "seed": 1,
+    }
+    cases = [("pricing/quote", quote, "html"), ("aggregate", LONG | {"runs": 4000}, "svg")]
+    for path, request, picture in cases:
+        request = request | {"seed": 1}
+        id = jobs.submit(path, request)
+        direct = {
+            format: jobs.http.post(f"/v1/{path}", json=request, params={"format": format})
+            for format in ("csv", picture)
+        }
+        jobs.http.delete(f"/v1/datasets/{dataset['id']}")
+        for format, expected in direct.items():
+            found = jobs.http.get(f"/v1/jobs/{id}/result", params={"format": format, "wait": 55})
+            assert (found.status_code, found.content) == (200, expected.content)
+            assert found.headers["content-type"] == expected.headers["content-type"]
+    refusal = jobs.http.get(f"/v1/jobs/{id}/result", params={"format": "html"})
+    assert jobs.problem(refusal)["pointer"] == "/format"
+
+
+def test_a_result_of_other_code_is_drawn_only_if_its_figures_stand(jobs, folder):
+    request = {"claims": {"dataset": "payments-96"}, "family": "pareto", "threshold": 1000}
+    id = jobs.submit("estimation/fit", request)
+    result = jobs.outcome(id).json()
+
+    def view_of_stored(format):
+        with closing(sqlite3.connect(folder / "largeclaims.sqlite")) as sqlite, sqlite:
+            change = "UPDATE job_contents SET code_version = 'other', result = ? WHERE job_id = ?"
+            sqlite.execute(change, (json.dumps(result), id))
+        return jobs.http.get(f"/v1/jobs/{id}/result", params={"format": format})
+
+    assert view_of_stored("svg").is_success
+    result["parameters"]["alpha"] = 7.25
+    assert jobs.problem(view_of_stored("svg"), 409)["code"] == "result_outdated"
+    assert "7.25" in view_of_stored("csv").text
+
+
+def test_a_wait_ends_with_the_job_or_with_its_seconds_and_the_age_is_a_metric(jobs):
+    def oldest_age():
+        text = jobs.http.get("/metrics").text
+        return float(text.rpartition("\nlargeclaims_oldest_open_job_seconds ")[2].split()[0])
+
+    small = jobs.submit("distributions/evaluate", SMALL)
+    assert jobs.http.get(f"/v1/jobs/{small}?wait=55").json()["status"] == "succeeded"
+    assert oldest_age() == 0
+    long = jobs.submit("aggregate", LONG)
+    assert jobs.http.get(f"/v1/jobs/{long}?wait=0.5").json()["finished_at"] is None
+    assert oldest_age() >= 0.5

@@ -20,7 +20,8 @@ from tests.service.ingest.reading import read
 from tests.service.ingest.test_histories import HISTORY, long_file, stored
 
 ALPHA = 4 / math.log(2 * 4 * 8 * 16 * 32)  # The last claim is censored.
-DUMPS = sorted((Path(__file__).parents[1] / "stored").glob("*.sql"))
+STORED = Path(__file__).parents[1] / "stored"
+DUMPS = sorted(STORED.glob("v*.sql"))
 
 
 def restore(dump, settings):

@@ -1,6 +1,7 @@
 """The rows of a JSON or JSON Lines file."""
 
 import json
+import json.scanner
 import marshal
 import re
 from collections.abc import Callable, Iterable, Iterator
@@ -20,6 +21,9 @@ _LARGEST_INTEGER = 1e300  # A float cannot hold much more, so a larger one is ke
 _CONTAINERS_PER_CLAIM = 3  # A JSON record with two keys, such as a date and an amount.
 _MOST_KEYS_PACKED = 100  # A larger object is a column by row number, and no record.
 _SPACE = re.compile(r"\s*")
+_LIST_OF_ROWS = re.compile(r"\[\s*\[")
+_START = 100_000  # The characters in which a list of rows is looked for.
+_LISTS = (list, bytearray)
 
 
 def table_of(text: str, encoding: str) -> Table:
@@ -37,9 +41,27 @@ def table_of(text: str, encoding: str) -> Table:
 
 def _values(text: str) -> Iterator[Any]:
     decoder, end = json.JSONDecoder(object_hook=_packed), 0
+    if _LIST_OF_ROWS.search(text, 0, _START):
+        _pack_rows_with(decoder)
     while (space := _SPACE.match(text, end)) and space.end() < len(text):
         value, end = decoder.raw_decode(text, space.end())
         yield value
+
+
+def _pack_rows_with(decoder: Any) -> None:
+    """json has no hook for lists, but its scanner in Python lets the outermost ones be read here.
+
+    A row becomes a bytearray, which tells it from a record.
+    """
+    scan_quickly = decoder.scan_once
+
+    def scan_entry(text: str, start: int) -> tuple[Any, int]:
+        entry, end = scan_quickly(text, start)
+        return bytearray(marshal.dumps(entry)) if type(entry) is list else entry, end
+
+    read_list = decoder.parse_array
+    decoder.parse_array = lambda place, _: read_list(place, scan_entry)
+    decoder.scan_once = json.scanner.py_make_scanner(decoder)  # type: ignore[attr-defined]
 
 
 def _packed(record: dict[str, Any]) -> bytes | dict[str, Any]:
@@ -50,7 +72,7 @@ def _packed(record: dict[str, Any]) -> bytes | dict[str, Any]:
 
 
 def _opened(value: Any) -> Any:
-    return marshal.loads(value) if type(value) is bytes else value
+    return marshal.loads(value) if type(value) in (bytes, bytearray) else value
 
 
 def _rows(data: Any, depth: int) -> Callable[[], Iterable[Row]]:
@@ -63,7 +85,7 @@ def _rows(data: Any, depth: int) -> Callable[[], Iterable[Row]]:
     if len(data) > limits.MOST_CLAIMS + 1:  # The first may be a header.
         raise too_many()
     if not data or not all(isinstance(entry, bytes | dict) for entry in data):
-        return lambda: (_cells(entry if isinstance(entry, list) else [entry]) for entry in data)
+        return lambda: (_cells(_opened(row) if type(row) in _LISTS else [row]) for row in data)
     keys = list({key: None for entry in data for key in _fields(entry)})
     if len(keys) > limits.MOST_COLUMNS or len(keys) * len(data) > limits.JSON_VALUES:
         raise unreadable(f"The records have too many different fields: {len(keys)}.")
@@ -79,7 +101,7 @@ def _rows_of_object(data: dict[str, Any], depth: int) -> Callable[[], Iterable[R
     if {"columns", "data"} <= nested.keys() and isinstance(nested["data"], list):
         return _rows([nested["columns"], *nested["data"]], depth + 1)
     columns = [list(one.values()) if isinstance(one, dict) else one for one in nested.values()]
-    is_deeper = [isinstance(one[0], list | dict | bytes) for one in columns]
+    is_deeper = [isinstance(one[0], list | dict | bytes | bytearray) for one in columns]
     if sum(is_deeper) == 1:
         return _rows(list(nested.values())[is_deeper.index(True)], depth + 1)
     if any(is_deeper) or len(set(map(len, columns))) != 1:
@@ -118,6 +140,6 @@ def _cell(value: Any) -> Cell:
         return storable(value)
     if type(value) is float or (type(value) is int and abs(value) < _LARGEST_INTEGER):
         return float(value)
-    if isinstance(value, list | dict | bytes):
+    if isinstance(value, list | dict | bytes | bytearray):
         return "(a list or an object)"
     return "" if value is None else str(value)

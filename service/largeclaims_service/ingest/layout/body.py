@@ -3,7 +3,7 @@
 import marshal
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from itertools import islice, takewhile, zip_longest
+from itertools import chain, islice, takewhile, zip_longest
 
 import numpy as np
 
@@ -64,6 +64,8 @@ class Body:
             if size > limits.MOST_CLAIMS:
                 raise too_many()
         row_numbers, filled_counts, all_lengths = np.concatenate(counts).T
+        # The sampled cells lie scattered in memory, and would keep the table's from being freed.
+        sample = marshal.loads(marshal.dumps(sample))
         return cls(row_numbers, filled_counts, all_lengths, labels, sample, above, repeated, blocks)
 
     def __len__(self) -> int:
@@ -75,13 +77,13 @@ class Body:
 
     def column(self, place: int) -> list[Cell]:
         """All of its cells."""
-        cells: list[Cell] = []
-        for block in self.blocks:
-            if place < len(block):
-                cells += marshal.loads(block[place])
-            else:
-                cells += [""] * min(_BLOCK, len(self) - len(cells))
-        return cells
+        return list(self.cells(place))
+
+    def cells(self, place: int) -> Iterator[Cell]:
+        """Those of a column, unpacked a block at a time."""
+        blank = marshal.dumps([""] * _BLOCK)
+        packed = (block[place] if place < len(block) else blank for block in self.blocks)
+        return islice(chain.from_iterable(map(marshal.loads, packed)), len(self))
 
     def row(self, position: int) -> Row:
         block, at = divmod(position, _BLOCK)

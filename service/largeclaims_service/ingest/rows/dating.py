@@ -34,9 +34,10 @@ class Moments:
 
     @property
     def dates(self) -> NDArray[np.datetime64]:
-        months = (self.years - 1970) * 12 + self.values // 100 % 100 - 1
+        values = self.values.astype(np.int32)  # Half the memory, for a million claims.
+        months = (values // _YEAR - 1970) * 12 + values // 100 % 100 - 1
         first_days = months.astype("datetime64[M]").astype("datetime64[D]")
-        return np.asarray(first_days + (self.values % 100 - 1))
+        return np.asarray(first_days + (values % 100 - 1))
 
 
 def times_of_loss(source: Source, positions: Integers) -> Moments | None:

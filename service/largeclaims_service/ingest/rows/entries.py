@@ -34,6 +34,8 @@ class Entries:
     outstanding: Floats | None
 
     def select(self, kept: Flags | Integers) -> "Entries":
+        if kept.dtype == bool and kept.all():  # The usual case needs no copy.
+            return self
         outstanding = None if self.outstanding is None else self.outstanding[kept]
         return Entries(self.positions[kept], self.amounts[kept], outstanding)
 

@@ -1,5 +1,6 @@
 """A table whose layout is known, from which the steps that follow take their cells."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -27,14 +28,14 @@ class Coded:
     codes: Integers
 
     @classmethod
-    def of(cls, cells: list[Cell]) -> "Coded":
+    def of(cls, cells: Iterable[Cell]) -> "Coded":
         indices: dict[Cell, int] = {"": 0}
         codes = (indices.setdefault(cell, len(indices)) for cell in cells)
-        found = np.fromiter(codes, np.int32, len(cells))
+        found = np.fromiter(codes, np.int32)
         return cls(list(indices), found)
 
     def at(self, positions: Integers) -> list[Cell]:
-        return [self.cells[code] for code in self.codes[positions].tolist()]
+        return [self.cells[code] for code in self.codes[positions].data]
 
     def filled_down(self, where: Flags) -> "Coded":
         """In these rows, a blank takes the last cell above it that is not blank."""
@@ -63,8 +64,8 @@ class Source:
     def claim_numbers(self) -> Coded | None:
         if not self.layout.claim_number:
             return None
-        cells = self.body.column(self.layout.claim_number.place)
-        texts: list[Cell] = [c if type(c) is str else text_of(c) for c in cells]
+        cells = self.body.cells(self.layout.claim_number.place)
+        texts = (cell if type(cell) is str else text_of(cell) for cell in cells)
         numbers = self._merged_down(self.layout.claim_number, Coded.of(texts))
         numbers = _spelled_alike(numbers)
         placeholders = [at for at, cell in enumerate(numbers.cells) if _is_placeholder(cell)]
@@ -86,12 +87,12 @@ class Source:
         column = self.layout.when.valuation
         if column is None:
             return None
-        return self._merged_down(column, Coded.of(self.body.column(column.place)))
+        return self._merged_down(column, Coded.of(self.body.cells(column.place)))
 
     def _of_the_loss(self, column: Column | None) -> Coded | None:
         if column is None:
             return None
-        coded = self._merged_down(column, Coded.of(self.body.column(column.place)))
+        coded = self._merged_down(column, Coded.of(self.body.cells(column.place)))
         if column is self.layout.when.year and _heads_groups(coded):
             return coded.filled_down(self._is_unlabelled)
         return coded.filled_down(self._continues_a_claim)

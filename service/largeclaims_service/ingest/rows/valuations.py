@@ -31,6 +31,8 @@ class Valuations:
     positions: Integers
 
     def select(self, kept: np.ndarray) -> "Valuations":
+        if kept.dtype == bool and kept.all():  # The usual case needs no copy.
+            return self
         return Valuations(*(None if one is None else one[kept] for one in vars(self).values()))  # type: ignore[arg-type]
 
     @property

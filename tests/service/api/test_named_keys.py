@@ -1,0 +1,86 @@
+"""Data belongs to a name, whichever key that has today."""
+
+import subprocess
+
+import pytest
+from fastapi.testclient import TestClient
+from pydantic import ValidationError
+
+from largeclaims_service.api.app import create_app
+from largeclaims_service.settings import Settings
+from largeclaims_service.storage.built_in import BUILT_IN
+from tests.codes.service_calls import JOB, call_while_a_body_arrives
+from tests.servers import COMMAND, environment
+
+
+def service(folder, **settings):
+    return TestClient(create_app(Settings(data_dir=folder, **settings)))
+
+
+def bearer(key):
+    return {"Authorization": f"Bearer {key}"}
+
+
+def store_something(http, key):
+    assert http.post("/v1/datasets", content="loss\n5\n", headers=bearer(key)).is_success
+    assert http.post("/v1/jobs", json=JOB, headers=bearer(key)).is_success
+
+
+def holdings(http, key):
+    """The number of its own datasets, and of its jobs."""
+    datasets = http.get("/v1/datasets", headers=bearer(key)).json()["datasets"]
+    jobs = http.get("/v1/jobs", headers=bearer(key)).json()["jobs"]
+    return sum(dataset["id"] not in BUILT_IN for dataset in datasets), len(jobs)
+
+
+def test_a_name_keeps_its_data_when_its_key_is_replaced(tmp_path, either_database):
+    with service(tmp_path, api_keys="first,plain", **either_database) as http:
+        store_something(http, "first")
+        store_something(http, "plain")
+    settings = either_database | {"api_keys": "plain"}
+    with service(tmp_path, named_keys="motor:first, motor:second", **settings) as http:
+        store_something(http, "second")
+        assert holdings(http, "first") == holdings(http, "second") == (2, 2)
+    with service(tmp_path, named_keys="motor:third,fire:first", **settings) as http:
+        assert http.get("/v1/datasets", headers=bearer("second")).status_code == 401
+        found = [holdings(http, key) for key in ("third", "first", "plain")]
+        assert found == [(2, 2), (0, 0), (1, 1)]
+
+
+@pytest.mark.slow
+def test_the_data_of_a_lost_key_is_handed_to_a_name(tmp_path):
+    def command(*arguments):
+        settings = environment(data_dir=tmp_path, named_keys="motor:new")
+        return subprocess.run([*COMMAND, *arguments], env=settings, capture_output=True, text=True)
+
+    with service(tmp_path, api_keys="lost") as http:
+        store_something(http, "lost")
+    owner, *figures = command("owners").stdout.splitlines()[1].split("\t")
+    assert figures == ["1", "1", "no"]
+    assert "has nothing" in command("hand-over", "lost", "motor").stderr
+    assert command("hand-over", owner, "motor").stdout == "Handed to motor: datasets 1, jobs 1.\n"
+    with service(tmp_path, named_keys="motor:new") as http:
+        assert holdings(http, "new") == (1, 1)
+
+
+def test_one_name_cannot_fill_the_queue(tmp_path, either_database):
+    with service(tmp_path, named_keys="a:one,b:two", max_open_jobs=4, **either_database) as http:
+        statuses = [
+            http.post("/v1/jobs", json=JOB, headers=bearer(key)).status_code
+            for key in ("one", "one", "one", "two")
+        ]
+    assert statuses == [202, 202, 429, 202]
+
+
+@pytest.mark.parametrize(("second_key", "is_refused"), [("one", True), ("two", False)])
+def test_one_name_cannot_take_every_call(tmp_path, second_key, is_refused):
+    with service(tmp_path, named_keys="a:one,b:two", max_calls_per_name=1) as http:
+        second = call_while_a_body_arrives(http, bearer("one"), bearer(second_key))
+    assert second.status_code == (429 if is_refused else 422)
+
+
+@pytest.mark.parametrize("pairs", ["secret", "a b:secret", ":secret", "a:secret,b:secret"])
+def test_a_faulty_pair_is_refused_without_showing_its_key(pairs):
+    with pytest.raises(ValidationError, match="entry") as refusal:
+        Settings(named_keys=pairs)
+    assert "secret" not in str(refusal.value)
