@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test quick lint openapi codes papers benchmark peers compiled
+.PHONY: run test quick lint typescript openapi codes papers benchmark peers compiled
 
 run: .venv/.run compiled
 	$(BIN)/largeclaims serve $(ARGS)
@@ -17,6 +17,19 @@ lint: .venv/.lint
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
+
+NODE := .venv/typescript
+
+typescript: $(NODE)/node_modules
+	cp tests/service/typescript/quote.ts $(NODE)
+	$(NODE)/node_modules/.bin/openapi-typescript openapi/openapi.json --output $(NODE)/api.d.ts
+	cd $(NODE) && node_modules/.bin/tsc --strict --target es2022 --module nodenext quote.ts
+
+$(NODE)/node_modules:
+	mkdir -p $(NODE)
+	echo '{"type": "module"}' > $(NODE)/package.json
+	cd $(NODE) && npm install --silent --no-package-lock \
+		openapi-typescript@7.13.0 openapi-fetch@0.17.0 typescript@5.9.3
 
 openapi: .venv/.run
 	$(BIN)/python openapi/export.py

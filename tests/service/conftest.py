@@ -1,14 +1,10 @@
-import os
-import shutil
-
 import pytest
 from fastapi.testclient import TestClient
 
 from largeclaims_service.api.app import create_app
 from largeclaims_service.settings import Settings
 from tests.postgresql import postgresql
-from tests.servers import serving
-from tests.shared import shared_file, unavailable
+from tests.shared import shared_file
 
 
 class Api:
@@ -66,29 +62,3 @@ def either_database(request):
     if request.param == "sqlite":
         return {}
     return {"database_url": request.getfixturevalue("postgres").url}
-
-
-@pytest.fixture
-def page(tmp_path, request):
-    """Chromium on a real server. A request to any other address is stopped and fails the test."""
-    from playwright.sync_api import sync_playwright
-
-    chromium = shutil.which("chromium") or shutil.which("chromium-browser")
-    if chromium is None:
-        unavailable("chromium is not on PATH")
-    settings = getattr(request, "param", {})
-    with serving(tmp_path, **settings) as server, sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=chromium, env=dict(os.environ))
-        page = browser.new_page(base_url=server.url, viewport={"width": 1200, "height": 1000})
-        strays = []
-
-        def keep_local(route):
-            if route.request.url.startswith(f"{server.url}/"):
-                return route.continue_()
-            strays.append(route.request.url)
-            return route.abort()
-
-        page.route("**/*", keep_local)
-        yield page
-        browser.close()
-    assert strays == []

@@ -7,7 +7,10 @@ from contextlib import suppress
 from largeclaims_service import limits
 
 _OF_A_CLAIM = 200  # Copies, logarithms and sorted orders of one amount.
-_OF_A_CLAIM_IN = {"estimation/tail-index": 500}  # It writes up to eight figures for each.
+_OF_A_CLAIM_IN = {
+    "estimation/tail-index": 750,  # It writes up to eight figures for each.
+    "pricing/quote": 3500,  # An integral over the observed body has nodes between all its claims.
+}
 _OF_A_JSON_VALUE = 100  # As a Python object, before and after it is checked.
 _OF_A_ROW = 200
 _OF_A_BYTE = 6

@@ -117,7 +117,10 @@ def _described(
     """Every column up to the last that holds anything. Those in `read` need not be read again."""
     is_counted = np.zeros(len(sheet.body), bool)
     is_counted[counted] = True
-    decimal = options.decimal or next((one.decimal for one in read.values() if one.decimal), None)
+    marks = [one.decimal for one in read.values() if one.decimal]
+    decimal = options.decimal
+    if decimal is None and marks:
+        decimal = marks[0]
 
     def total(column: Column) -> float | None:
         """The sum of a column of money over the rows that count, if it can be read."""

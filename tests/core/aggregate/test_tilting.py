@@ -141,3 +141,13 @@ def test_the_relative_error_is_the_scatter_between_seeds(severity, frequency, am
 def test_too_few_runs_are_called_rough():
     found = tail(GAMMA, Poisson(mean=10), [200], runs=5)
     assert "rough_estimate" in {notice.code for notice in found.warnings}
+
+
+def test_tilted_runs_cost_no_more_than_the_plain_ones_asked_for():
+    """Otherwise a request that its budget allows would be refused once it needs tilting."""
+    monte_carlo = MonteCarlo(runs=20_000, seed=1)
+    found = far_tail(GAMMA, Poisson(mean=2000), [4800], monte_carlo=monte_carlo)
+    counts = np.arange(1500, 3000)
+    expected = np.sum(stats.poisson(2000).pmf(counts) * stats.gamma(2 * counts).sf(4800))
+    assert found.probability[0] == pytest.approx(expected, rel=4 * found.relative_error[0])
+    assert 0 < monte_carlo.drawn[-1] < 20_000

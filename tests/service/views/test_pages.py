@@ -1,7 +1,50 @@
+import os
+import shutil
+from contextlib import contextmanager
+
 import pytest
-from playwright.sync_api import expect
+from playwright.sync_api import expect, sync_playwright
 
 from largeclaims_service.storage.built_in import BUILT_IN
+from tests.servers import serving
+from tests.shared import unavailable
+
+pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("pages")]
+
+
+@pytest.fixture(scope="module")
+def server(tmp_path_factory):
+    with serving(tmp_path_factory.mktemp("pages")) as server:
+        yield server
+
+
+@contextmanager
+def opened(server):
+    """Chromium on a real server. A request to any other address is stopped and fails the test."""
+    chromium = shutil.which("chromium") or shutil.which("chromium-browser")
+    if chromium is None:
+        unavailable("chromium is not on PATH")
+    strays = []
+
+    def keep_local(route):
+        if route.request.url.startswith(f"{server.url}/"):
+            return route.continue_()
+        strays.append(route.request.url)
+        return route.abort()
+
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=chromium, env=dict(os.environ))
+        page = browser.new_page(base_url=server.url, viewport={"width": 1200, "height": 1000})
+        page.route("**/*", keep_local)
+        yield page
+        browser.close()
+    assert strays == []
+
+
+@pytest.fixture
+def page(server):
+    with opened(server) as page:
+        yield page
 
 
 def fill_a_layer(page):
@@ -10,7 +53,6 @@ def fill_a_layer(page):
     page.fill("#treaties [name=reinstatements]", "100")
 
 
-@pytest.mark.slow
 def test_the_start_page_goes_from_a_file_to_a_report_of_one_page(page, api, tmp_path):
     amounts = BUILT_IN["payments-96"][1].amounts
     rows = "".join(f"S-{n};{amount:.2f}\n".replace(".", ",") for n, amount in enumerate(amounts))
@@ -32,7 +74,6 @@ def test_the_start_page_goes_from_a_file_to_a_report_of_one_page(page, api, tmp_
 
 
 @pytest.mark.parametrize(("family", "estimator"), [("", "bayes"), ("gpd", "mle")])
-@pytest.mark.slow
 def test_the_start_page_keeps_its_estimator_when_a_threshold_is_given(page, family, estimator):
     page.goto("/")
     page.select_option("#source", "payments-96")
@@ -44,20 +85,18 @@ def test_the_start_page_keeps_its_estimator_when_a_threshold_is_given(page, fami
     expect(report).to_contain_text(f"are fitted with gpd by {estimator}", timeout=60_000)
 
 
-@pytest.mark.parametrize("page", [{"api_keys": "a-long-enough-key"}], indirect=True)
-@pytest.mark.slow
-def test_the_start_page_asks_for_a_key_when_one_is_needed(page):
-    page.goto("/")
-    page.select_option("#source", "payments-96")
-    fill_a_layer(page)
-    page.click("#price")
-    expect(page.locator("#error")).to_contain_text("API key")
-    page.fill("#key", "a-long-enough-key")
-    page.click("#price")
-    expect(page.frame_locator("#report").locator("h1")).to_be_visible(timeout=60_000)
+def test_the_start_page_asks_for_a_key_when_one_is_needed(tmp_path):
+    with serving(tmp_path, api_keys="a-long-enough-key") as server, opened(server) as page:
+        page.goto("/")
+        page.select_option("#source", "payments-96")
+        fill_a_layer(page)
+        page.click("#price")
+        expect(page.locator("#error")).to_contain_text("API key")
+        page.fill("#key", "a-long-enough-key")
+        page.click("#price")
+        expect(page.frame_locator("#report").locator("h1")).to_be_visible(timeout=60_000)
 
 
-@pytest.mark.slow
 def test_swagger_ui_executes_a_quote_and_shows_its_chart(page):
     page.goto("/docs")
     page.click("#operations-pricing-quote .opblock-summary-control")
@@ -70,7 +109,6 @@ def test_swagger_ui_executes_a_quote_and_shows_its_chart(page):
     page.wait_for_function("document.querySelector('.live-responses-table img').naturalWidth > 0")
 
 
-@pytest.mark.slow
 def test_the_start_page_has_a_field_for_each_cure_of_a_file(page, tmp_path):
     (tmp_path / "claims.csv").write_text("year,date,amount\n2020,2020-01-31,5\n2021,soon,7\n")
     page.goto("/")
