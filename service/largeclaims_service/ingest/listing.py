@@ -118,7 +118,7 @@ def _described(
     is_counted = np.zeros(len(sheet.body), bool)
     is_counted[counted] = True
     marks = [one.decimal for one in read.values() if one.decimal]
-    decimal = options.decimal
+    decimal: str | None = options.decimal
     if decimal is None and marks:
         decimal = marks[0]
 
