@@ -26,21 +26,47 @@ _START = 100_000  # The characters in which a list of rows is looked for.
 _LISTS = (list, bytearray)
 
 
+class _Packing:
+    """Keeps a record as bytes, which take a seventh of the memory. JSON itself has no bytes."""
+
+    def __init__(self) -> None:
+        self._usual_keys: tuple[str, ...] | None = None
+
+    def packed(self, record: dict[str, Any]) -> bytes | dict[str, Any]:
+        """A record with the keys of the first needs only its values."""
+        if len(record) > _MOST_KEYS_PACKED or {list, dict} & set(map(type, record.values())):
+            return record
+        if self._usual_keys is None:
+            self._usual_keys = tuple(record)
+        return marshal.dumps(
+            tuple(record.values()) if tuple(record) == self._usual_keys else record
+        )
+
+    def opened(self, value: Any) -> Any:
+        if type(value) not in (bytes, bytearray):
+            return value
+        found = marshal.loads(value)
+        if type(found) is tuple:
+            return dict(zip(self._usual_keys or (), found, strict=True))
+        return found
+
+
 def table_of(text: str, encoding: str) -> Table:
     """Several values, one after another, are JSON Lines."""
     check_size(text, _CONTAINERS_PER_CLAIM * limits.MOST_CLAIMS)
+    packing = _Packing()
     try:
-        values = list(_values(text))
+        values = list(_values(text, packing))
     except RecursionError as error:
         raise too_deep() from error
     except ValueError as error:
         raise InputError("malformed_json", f"This is not valid JSON: {error}.") from error
-    rows = _rows(values[0] if len(values) == 1 else values, depth=0)
+    rows = _rows(values[0] if len(values) == 1 else values, packing, depth=0)
     return Table(lambda: enumerate(rows(), 1), "json", encoding=encoding)
 
 
-def _values(text: str) -> Iterator[Any]:
-    decoder, end = json.JSONDecoder(object_hook=_packed), 0
+def _values(text: str, packing: _Packing) -> Iterator[Any]:
+    decoder, end = json.JSONDecoder(object_hook=packing.packed), 0
     if _LIST_OF_ROWS.search(text, 0, _START):
         _pack_rows_with(decoder)
     while (space := _SPACE.match(text, end)) and space.end() < len(text):
@@ -64,54 +90,47 @@ def _pack_rows_with(decoder: Any) -> None:
     decoder.scan_once = json.scanner.py_make_scanner(decoder)  # type: ignore[attr-defined]
 
 
-def _packed(record: dict[str, Any]) -> bytes | dict[str, Any]:
-    """A record as bytes, which take a fifth of the memory. JSON itself has no bytes."""
-    if len(record) > _MOST_KEYS_PACKED or {list, dict} & set(map(type, record.values())):
-        return record
-    return marshal.dumps(record)
-
-
-def _opened(value: Any) -> Any:
-    return marshal.loads(value) if type(value) in (bytes, bytearray) else value
-
-
-def _rows(data: Any, depth: int) -> Callable[[], Iterable[Row]]:
+def _rows(data: Any, packing: _Packing, depth: int) -> Callable[[], Iterable[Row]]:
     """A list of amounts, records or rows; lists by column; or one of those inside an object."""
     if depth > limits.JSON_DEPTH:
         raise too_deep()
-    data = _opened(data)
+    data = packing.opened(data)
     if isinstance(data, dict):
-        return _rows_of_object(data, depth)
+        return _rows_of_object(data, packing, depth)
     if len(data) > limits.MOST_CLAIMS + 1:  # The first may be a header.
         raise too_many()
     if not data or not all(isinstance(entry, bytes | dict) for entry in data):
-        return lambda: (_cells(_opened(row) if type(row) in _LISTS else [row]) for row in data)
-    keys = list({key: None for entry in data for key in _fields(entry)})
+        return lambda: (
+            _cells(packing.opened(row) if type(row) in _LISTS else [row]) for row in data
+        )
+    keys = list({key: None for entry in data for key in _fields(entry, packing)})
     if len(keys) > limits.MOST_COLUMNS or len(keys) * len(data) > limits.JSON_VALUES:
         raise unreadable(f"The records have too many different fields: {len(keys)}.")
-    return lambda: _headed(keys, (map(_fields(entry).get, keys) for entry in data))
+    return lambda: _headed(keys, (map(_fields(entry, packing).get, keys) for entry in data))
 
 
-def _rows_of_object(data: dict[str, Any], depth: int) -> Callable[[], Iterable[Row]]:
-    opened = {key: _opened(value) for key, value in data.items()}
+def _rows_of_object(
+    data: dict[str, Any], packing: _Packing, depth: int
+) -> Callable[[], Iterable[Row]]:
+    opened = {key: packing.opened(value) for key, value in data.items()}
     nested = {key: value for key, value in opened.items() if isinstance(value, list | dict)}
     nested = {key: value for key, value in nested.items() if value}
     if not nested and data:  # JSON Lines of a single claim.
-        return _rows([data], depth + 1)
+        return _rows([data], packing, depth + 1)
     if {"columns", "data"} <= nested.keys() and isinstance(nested["data"], list):
-        return _rows([nested["columns"], *nested["data"]], depth + 1)
+        return _rows([nested["columns"], *nested["data"]], packing, depth + 1)
     columns = [list(one.values()) if isinstance(one, dict) else one for one in nested.values()]
     is_deeper = [isinstance(one[0], list | dict | bytes | bytearray) for one in columns]
     if sum(is_deeper) == 1:
-        return _rows(list(nested.values())[is_deeper.index(True)], depth + 1)
+        return _rows(list(nested.values())[is_deeper.index(True)], packing, depth + 1)
     if any(is_deeper) or len(set(map(len, columns))) != 1:
         raise unreadable("A JSON object must hold one list of claims, or equally long columns.")
     return lambda: _headed(nested, zip(*columns, strict=True))
 
 
-def _fields(record: bytes | dict[str, Any], depth: int = 0) -> dict[str, Any]:
+def _fields(record: bytes | dict[str, Any], packing: _Packing, depth: int = 0) -> dict[str, Any]:
     """The record's values, where that of `paid` inside `loss` is called `loss.paid`."""
-    fields: dict[str, Any] = _opened(record)
+    fields: dict[str, Any] = packing.opened(record)
     if not {bytes, dict} & set(map(type, fields.values())):
         return fields
     if depth > limits.JSON_DEPTH:
@@ -119,7 +138,9 @@ def _fields(record: bytes | dict[str, Any], depth: int = 0) -> dict[str, Any]:
     flat: dict[str, Any] = {}
     for key, value in fields.items():
         if isinstance(value, bytes | dict):
-            flat |= {f"{key}.{name}": one for name, one in _fields(value, depth + 1).items()}
+            flat |= {
+                f"{key}.{name}": one for name, one in _fields(value, packing, depth + 1).items()
+            }
         else:
             flat[key] = value
     return flat
