@@ -12,6 +12,7 @@ NAMES = (
     "aggregate",
     "automatic_quote",
     "coverage",
+    "development",
     "jobs",
     "uploads",
     "load",

@@ -44,6 +44,22 @@ def reference(name):
     return json.loads((ROOT / "tests" / "reference" / f"{name}.json").read_text(encoding="utf-8"))
 
 
+def rating_case(name):
+    """The inputs of a case of rating.json, and a check of figures against all its expected ones."""
+    case = reference("rating")[name]
+
+    def check(*not_checked, **found):
+        assert found.keys() == case["expected"].keys() - set(not_checked)
+        for key, value in found.items():
+            expected = case["expected"][key]
+            if isinstance(expected, dict):
+                value, expected = [value[inner] for inner in expected], list(expected.values())
+            near_zero = case["tolerance"] * (np.array(expected) == 0).any()
+            np.testing.assert_allclose(value, expected, case["tolerance"], near_zero, err_msg=key)
+
+    return case["inputs"], check
+
+
 def peer_cases(*topics):
     """Parametrize `case` over the cases of peers.json with these topics."""
     cases = [case for case in reference("peers")["cases"] if case["topic"] in topics]

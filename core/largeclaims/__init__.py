@@ -35,10 +35,12 @@ from largeclaims.estimation.tail_estimators import (
 )
 from largeclaims.estimation.tail_index import tail_index
 from largeclaims.experience.degrouping import Degrouping
+from largeclaims.experience.development import estimate_development
 from largeclaims.experience.past_claims import Experience
 from largeclaims.experience.yearly_counts import fit_frequency
 from largeclaims.extremes.ranks import largest_claims
 from largeclaims.frequency import Binomial, Fixed, Frequency, NegativeBinomial, Poisson
+from largeclaims.history import History
 from largeclaims.inference.comparison import compare
 from largeclaims.inference.diagnostics import study_thresholds
 from largeclaims.inference.exact_tests import homogeneity_test, pareto_index_test
@@ -53,7 +55,9 @@ from largeclaims.pricing.loadings import (
     StandardDeviation,
     Variance,
 )
+from largeclaims.pricing.payments import Payments
 from largeclaims.pricing.prices import price_treaties
+from largeclaims.quoting.development import Development
 from largeclaims.quoting.quote import quote
 from largeclaims.severity import (
     GPD,
@@ -85,6 +89,7 @@ from largeclaims.studies.estimator_study import estimator_study
 from largeclaims.studies.sensitivity import sensitivity
 from largeclaims.studies.study_design import Contamination
 from largeclaims.treaties import ECOMOR, LCR, XL, QuotaShare, StopLoss, Treaty, WeightedLCR
+from largeclaims.treaties.index_clause import IndexClause
 from largeclaims.treaties.settlement import settle
 
 __version__ = "0.1.0"
@@ -110,6 +115,7 @@ __all__ = [
     "Contamination",
     "CostOfCapital",
     "Degrouping",
+    "Development",
     "Empirical",
     "Estimator",
     "ExpectedValue",
@@ -124,6 +130,8 @@ __all__ = [
     "GeneralizedHill",
     "GeneralizedMedian",
     "Hill",
+    "History",
+    "IndexClause",
     "InputError",
     "Johnson",
     "LargeClaimsError",
@@ -140,6 +148,7 @@ __all__ = [
     "NegativeBinomial",
     "Notice",
     "Pareto",
+    "Payments",
     "Pickands",
     "Poisson",
     "PremiumRule",
@@ -160,6 +169,7 @@ __all__ = [
     "Weibull",
     "WeightedLCR",
     "compare",
+    "estimate_development",
     "estimator_study",
     "evaluate",
     "far_tail",

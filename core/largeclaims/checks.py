@@ -1,5 +1,6 @@
 """Checks of parameters. Each keyword is the name that the error points to."""
 
+from types import UnionType
 from typing import get_args
 
 import numpy as np
@@ -68,7 +69,7 @@ def one_of(literal: object, /, **values: str | None) -> None:
         require(value in (None, last, *others), name, f"{', '.join(others)} or {last}", value)
 
 
-def instance(kind: type, example: str, /, **values: object) -> None:
+def instance(kind: type | UnionType, example: str, /, **values: object) -> None:
     """Each value is absent, or an object of this class, such as the example."""
     for name, value in values.items():
         if value is not None and not isinstance(value, kind):

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from largeclaims import checks
 from largeclaims.arrays import Flags, Floats, Integers, floats
+from largeclaims.history import History
 
 _EPOCH_YEAR = 1970  # NumPy counts dates from this year.
 _LAST_YEAR = 9999  # A calendar date has a year of at most four digits.
@@ -19,7 +20,8 @@ class Claims:
     """Positive amounts, each with what else is known of it.
 
     A `censored` claim cost at least its amount. A claim with a reporting threshold would have
-    stayed unknown, had it been smaller than that. Dates imply years.
+    stayed unknown, had it been smaller than that. Dates imply years. An `open` claim still has a
+    reserve. `history` has the earlier valuations, and does not pass to a selection of the claims.
     """
 
     amounts: Floats
@@ -27,6 +29,8 @@ class Claims:
     dates: NDArray[np.datetime64] | None
     censored: Flags | None
     thresholds: Floats | None
+    open: Flags | None
+    history: History | None
 
     def __init__(
         self,
@@ -36,6 +40,8 @@ class Claims:
         dates: Any = None,
         censored: ArrayLike | None = None,
         thresholds: ArrayLike | None = None,
+        open: ArrayLike | None = None,
+        history: History | None = None,
     ) -> None:
         checked = checks.amounts(amounts)
         columns: dict[str, Any] = {
@@ -43,6 +49,7 @@ class Claims:
             "dates": None if dates is None else np.array(dates, dtype="datetime64[D]"),
             "censored": None if censored is None else np.array(censored, dtype=bool),
             "thresholds": None if thresholds is None else np.array(thresholds, dtype=float),
+            "open": None if open is None else np.array(open, dtype=bool),
         }
         for name, column in columns.items():
             if column is not None:
@@ -52,29 +59,55 @@ class Claims:
         if (reporting := columns["thresholds"]) is not None:
             rule = "from 0 up to the claim's amount"
             checks.each((reporting >= 0) & (reporting <= checked), "thresholds", rule, reporting)
-        for name, column in {"amounts": checked, **columns}.items():
+        checks.instance(History, "History(...)", history=history)
+        if history is not None:
+            _check_history(history, checked)
+        for name, column in {"amounts": checked, **columns, "history": history}.items():
             object.__setattr__(self, name, column)
+
+    @classmethod
+    def of_history(cls, history: History) -> "Claims":
+        """The claims as last valued, with their history. Here any whole numbers can name them."""
+        latest = history.latest
+        order = np.argsort(history.incurred[latest] <= 0, kind="stable")  # Nil claims come last.
+        kept = latest[order][: np.count_nonzero(history.incurred[latest] > 0)]
+        positions = np.argsort(order)[np.unique(history.claims, return_inverse=True)[1]]
+        return cls(
+            history.incurred[kept],
+            years=history.loss_years[kept],
+            open=None if history.outstanding is None else history.outstanding[kept] != 0,
+            history=History(**vars(history) | {"claims": positions}),
+        )
 
     def __len__(self) -> int:
         return self.amounts.size
 
     @property
-    def columns(self) -> dict[str, NDArray[Any]]:
+    def columns(self) -> dict[str, Any]:
         """The columns that are present, by name."""
         named = ((field.name, getattr(self, field.name)) for field in fields(self))
-        return {name: column for name, column in named if column is not None}
+        return {name: column for name, column in named if isinstance(column, np.ndarray)}
 
     @property
     def sha256(self) -> str:
-        """A fingerprint of every column, in the order listed."""
+        """A fingerprint of every column but `open`, in the order listed."""
         digest = hashlib.sha256()
         for name, column in self.columns.items():
-            digest.update(name.encode() + column.astype("<f8").tobytes())
+            if name != "open":
+                digest.update(name.encode() + column.astype("<f8").tobytes())
         return digest.hexdigest()
 
     def select(self, kept: Flags | Integers) -> "Claims":
         """The claims that a mask or a list of positions picks."""
         return Claims(**{name: column[kept] for name, column in self.columns.items()})
+
+
+def _check_history(history: History, amounts: Floats) -> None:
+    latest = history.latest[: amounts.size]
+    is_theirs = np.array_equal(history.claims[latest], np.arange(amounts.size))
+    is_theirs = is_theirs and np.allclose(history.incurred[latest], amounts, atol=0)
+    rule = "one that ends with each claim's amount, as from Claims.of_history"
+    checks.require(is_theirs, "history", rule, "another")
 
 
 def _calendar_years(years: Floats | None, dates: NDArray[np.datetime64] | None) -> Integers | None:

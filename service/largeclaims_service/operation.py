@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any, Generic, TypeVar, get_type_hints
 
 from largeclaims.claims import Claims
-from largeclaims.errors import LargeClaimsError, within
+from largeclaims.errors import InputError, LargeClaimsError, within
 from largeclaims.estimation.screening import limit_notices
 from largeclaims.simulation.blocks import MonteCarlo, Plan, Runner
 from largeclaims_service.vocabulary.base import Notice, RandomRequest, RandomResult, Result, Schema
@@ -36,6 +36,9 @@ class Context:
             claims = self._read(vars(request)["claims"])
         if vars(request).get("degroup"):
             degrouping = request.core("degroup")
+            if vars(request).get("development") is not None:
+                detail = "degroup cannot be combined with development. Leave degroup out."
+                raise InputError("unsupported_combination", detail, "degroup")
             # Spreading the amounts hides a pile at a policy limit from the fit.
             for notice in limit_notices(claims):
                 self.warnings.append(Notice(code=notice.code, message=notice.message))

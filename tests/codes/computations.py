@@ -44,6 +44,8 @@ FOUR_YEARS = in_years(15, 15, 15, 15)
 EXPONENTIAL = {"family": "exponential", "rate": 0.01}
 LAYER = xl(200, limit=300)
 LCR = {"type": "lcr", "k": 2}
+CLAUSE = {"type": "full", "growth": 0.03}
+PAYMENTS = {"times": [1, 2], "shares": [0.5, 0.5]}
 RANDOM = {"runs": 200, "seed": 1}
 
 
@@ -65,6 +67,10 @@ def quote(**changes):
 def price(*treaties, **changes):
     body = {"severity": pareto(3), "frequency": poisson(2), "treaties": treaties, "levels": []}
     return "pricing/treaties", body | RANDOM | changes
+
+
+def development(**body):
+    return "estimation/development", {"claims": {"dataset": "motor-history"}} | body
 
 
 def frequency(**body):
@@ -122,6 +128,18 @@ def lci(**body):
 
 
 WARNINGS = {
+    # Long-tail business
+    "open_claims": quote(claims=FOUR_YEARS | {"open": [True] * 60}),
+    "thin_triangle": development(threshold=2e6),
+    "threshold_below_listing": development(threshold=1e5),
+    "no_spread": quote(development={"amount_factors": [1.2]}),
+    "burning_cost_development": quote(
+        claims={"dataset": "motor-history"}, development="auto", threshold=4e5, treaties=[xl(4e5)]
+    ),
+    "subject_premium_assumed": quote(subject_premiums=[9, 9, 9, 9]),
+    "inflation_twice": quote(payments=PAYMENTS | {"inflation": 0.03}),
+    "no_payment_shares": price(xl(200), severity=pareto(0.9), payments=PAYMENTS),
+    "rough_payment_shares": price(LCR | {"aggregate_limit": 500}, payments=PAYMENTS),
     # The period and the yearly count
     "incomplete_first_year": frequency(claims=dated_from("2020-07-01")),
     "incomplete_last_year": frequency(counts=[50, 50, 50, 10]),
@@ -275,6 +293,7 @@ ERRORS = {
     "contradictory_terms": price(xl(200, reinstatements=[1])),
     "not_applicable": fit("lognormal", "pwm"),
     "empty_range": evaluate({"family": "truncated", "severity": pareto(2), "upper": 50}),
+    "unsupported_combination": price(xl(500, index_clause=CLAUSE), LAYER, structure="tower"),
     "too_much_work": (
         "distributions/largest-claims",
         {"severity": pareto(3), "frequency": poisson(2), "k": 1000, "levels": [0.5] * 6},
@@ -282,6 +301,9 @@ ERRORS = {
     # The claims
     "period_unknown": quote(claims=CLAIMS),
     "missing_year": frequency(claims=FOUR_YEARS, index={2011: 100, 2014: 110}),
+    "no_history": quote(development="auto"),
+    "bad_history": development(last_year=2030),
+    "no_payment_pattern": price(LAYER, discount_rate=0.03),
     "too_few_claims": fit("pareto", threshold=1e6),
     "too_few_blocks": maxima("gev", claims=FOUR_YEARS),
     "identical_claims": fit("lognormal", claims=[100] * 10),

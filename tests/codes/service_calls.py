@@ -23,6 +23,18 @@ def upload(content):
     return lambda http: http.post("/v1/datasets", content=content)
 
 
+def on_a_history(*rows, route="estimation/development", amounts="paid,outstanding", **body):
+    """Two claims of 2020. Each row is a date of valuation, and the amounts of both."""
+
+    def call(http):
+        lines = [f"A-{claim},2020-01-15,{row}" for claim in (1, 2) for row in rows]
+        listing = "\n".join([f"Claim no,Date of loss,Valuation date,{amounts}", *lines])
+        dataset = http.post("/v1/datasets", content=listing).json()
+        return http.post(f"/v1/{route}", json={"claims": {"dataset": dataset["id"]}} | body)
+
+    return call
+
+
 def upload_two_sheets(http):
     book, file = openpyxl.Workbook(), io.BytesIO()
     for row in ["loss"], [120], [250]:
@@ -101,6 +113,16 @@ def call_a_route_that_crashes(http):
 
 
 WARNINGS = {
+    "no_tail_factor": on_a_history("2020-12-31,5,20", "2021-12-31,9,30"),
+    "valuation_gaps": on_a_history("2020-12-31,5,20", "2021-12-31,9,30", "2023-12-31,40,0"),
+    "part_year_valuation": on_a_history("2020-12-31,5,20", "2021-06-30,9,30"),
+    "no_payment_pattern": on_a_history("2020-12-31,5", "2021-12-31,9", amounts="incurred"),
+    "payment_dates_assumed": on_a_history(
+        "2022-12-31,5,20",
+        "2023-12-31,9,30",
+        route="pricing/settlement",
+        treaties=[{"type": "xl", "priority": 9, "index_clause": {"type": "full", "growth": 0.1}}],
+    ),
     "column_assumed": upload("name,xyz\nfire,120\nflood,250\n"),
     "date_assumed": upload("xyz,loss\n2020-03-04,120\n2020-05-06,250\n"),
     "year_assumed": upload("xyz,loss\n2019,120\n2020,250\n"),

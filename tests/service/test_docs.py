@@ -22,6 +22,7 @@ def test_the_code_in_the_docs_runs_and_gives_one_price(tmp_path):
     if shutil.which("curl") is None:
         unavailable("curl is not on PATH")
     shutil.copy(ROOT / "docs" / "claims.csv", tmp_path)
+    shutil.copy(ROOT / "service/largeclaims_service/storage/motor_history.csv", tmp_path)
     with serving(tmp_path, workers=1) as server:
 
         def run(program, code):
@@ -34,6 +35,8 @@ def test_the_code_in_the_docs_runs_and_gives_one_price(tmp_path):
         assert json.loads(run(shell, blocks("README.md", "sh")[1]))["treaties"][0]["pure_premium"]
         run(shell, "".join(blocks("docs/tutorial.md", "sh")))
         by_client, by_core = (run(python, code) for code in blocks("docs/tutorial.md", "python"))
+        renewal = run(python, "".join(blocks("docs/motor-renewal.md", "python")))
+    assert renewal == blocks("docs/motor-renewal.md", "text")[-1]
     premium = json.loads((tmp_path / "quote.json").read_text())["treaties"][0]["pure_premium"]
     assert float(by_client.split()[0]) == premium
     assert f"{premium:,.0f}" in (tmp_path / "quote.html").read_text("utf-8")

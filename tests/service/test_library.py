@@ -1,12 +1,15 @@
 """Each public function gives the figures of its route, with nothing but `import largeclaims`."""
 
 import math
+from pathlib import Path
 
 import numpy as np
 import pytest
 
 import largeclaims as lc
 from largeclaims_service.features import OPERATIONS
+from largeclaims_service.storage import built_in
+from tests.histories import claims_of
 
 AMOUNTS = (100 * np.random.default_rng(1).pareto(2, 120) + 101).round().tolist()
 YEARS = [2010 + number % 12 for number in range(120)]
@@ -16,6 +19,8 @@ PAST = lc.Experience.of(CLAIMS, first_year=2009, inflation=0.02, price_year=2023
 PARETO = lc.Pareto(alpha=2.5, threshold=100)
 POISSON = lc.Poisson(mean=5)
 LAYER = lc.XL(priority=200, limit=300)
+
+MOTOR = Path(built_in.__file__).with_name("motor_history.csv")
 
 # The same as JSON.
 LISTED = {"claims": {"amounts": AMOUNTS, "years": YEARS}}
@@ -43,6 +48,11 @@ CALLS = {
         | TREATIES
         | {"premium": {"loadings": [{"principle": "cost_of_capital", "rate": 0.06}]}},
         {},
+    ),
+    "estimate_development": (
+        {"claims": claims_of(np.loadtxt(MOTOR, delimiter=",", skiprows=1))},
+        {"claims": {"dataset": "motor-history"}},
+        {"threshold": 600_000, "tail_factor": 1.05},
     ),
     "settle": (
         {"claims": PAST, "treaties": [LAYER]},
@@ -106,7 +116,7 @@ CALLS = {
 }
 DRAW_NOTHING = {
     "settle", "study_thresholds", "fit_maxima", "fit_frequency", "pareto_index_test",
-    "homogeneity_test", "evaluate", "largest_claims",
+    "homogeneity_test", "evaluate", "largest_claims", "estimate_development",
 }  # fmt: skip
 
 

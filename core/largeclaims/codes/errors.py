@@ -2,7 +2,13 @@
 
 from largeclaims.codes.declaration import Code
 
-# This code is a warning too.
+# These two codes are warnings too.
+NO_PAYMENT_PATTERN = Code(
+    "no_payment_pattern",
+    meaning="It is not known when the claims are paid. As an error, discounting or an index clause"
+    " needs that. As a warning, the history does not tell paid from outstanding.",
+    cure="Give `payments`. Or upload a history with paid and outstanding, and set `development`.",
+)
 OVERFLOW = Code(
     "overflow",
     meaning="Amounts or figures are too large to compute with, or in rare cases too small. As a"
@@ -30,6 +36,11 @@ ERRORS: dict[str, list[Code]] = {
             " Examples are reinstatements without a limit, a tower that is over 100% placed, and"
             " both an index and inflation.",
             cure="Drop or complete one of the terms that the message names.",
+        ),
+        Code(
+            "unsupported_combination",
+            meaning="Each option is valid, but they cannot be used together.",
+            cure="Drop one of them, or do as the detail says.",
         ),
         Code(
             "not_applicable",
@@ -62,6 +73,19 @@ ERRORS: dict[str, list[Code]] = {
             meaning="`index` or `exposures` has no value for a year that is needed.",
             cure="Add that year, or shorten the period with `first_year` and `last_year`.",
         ),
+        Code(
+            "no_history",
+            meaning="Development or an index clause needs each claim at several valuations, and the"
+            " claims have none, or none in two years in a row.",
+            cure="Upload such a listing. In a quote, you can give your own patterns instead.",
+        ),
+        Code(
+            "bad_history",
+            meaning="A claim is valued before its loss or has no year of loss, or the period runs"
+            " past the last valuation.",
+            cure="Correct the dates, the columns that were read, or `last_year`.",
+        ),
+        NO_PAYMENT_PATTERN,
         Code(
             "too_few_claims",
             meaning="There are too few claims for the method: in all, above the threshold, in the"

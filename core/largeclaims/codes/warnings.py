@@ -1,7 +1,7 @@
 """The codes of the warnings that come with a result, by topic."""
 
 from largeclaims.codes.declaration import Code
-from largeclaims.codes.errors import OVERFLOW
+from largeclaims.codes.errors import NO_PAYMENT_PATTERN, OVERFLOW
 
 WARNINGS: dict[str, list[Code]] = {
     "The period and the yearly count": [
@@ -377,6 +377,87 @@ WARNINGS: dict[str, list[Code]] = {
             meaning="A null premium in `what_if` is infinite, because that fit has no finite mean.",
             cure="Give the treaty a limit.",
         ),
+    ],
+    "Long-tail business": [
+        Code(
+            "open_claims",
+            meaning="Some claims still have a reserve, but the quote takes them as final, and"
+            " none as still to come.",
+            cure='Set `development` to "auto", or give your own patterns.',
+        ),
+        Code(
+            "thin_triangle",
+            meaning="The patterns rest on fewer than 20 claims, or a link of the counts"
+            " starts from no claim.",
+            cure="Lower `threshold`, or use market patterns.",
+        ),
+        Code(
+            "no_tail_factor",
+            meaning="Nothing is taken to develop after the oldest age. But over 10% of the"
+            " oldest year is outstanding, or the last link ratio is above 1.02.",
+            cure="Give `tail_factor` and `count_tail_factor`, which may be 1.",
+        ),
+        Code(
+            "valuation_gaps",
+            meaning="In some years no claim is valued. The links to and from those years are"
+            " left out.",
+            cure="Add those valuations if you have them.",
+        ),
+        Code(
+            "part_year_valuation",
+            meaning="The last valuation comes two months or more before the end of its year,"
+            " but counts as a whole year's.",
+            cure="Leave that valuation out of the listing.",
+        ),
+        Code(
+            "threshold_below_listing",
+            meaning="The threshold is below the amount from which the listing is complete, so"
+            " the counts may be too low.",
+            cure="Raise `threshold`.",
+        ),
+        Code(
+            "no_spread",
+            meaning="Your `amount_factors` give all open claims of an age one factor. Real"
+            " ones scatter, which makes high layers dearer. The message says by about"
+            " how much.",
+            cure='Use "auto" if you have the history, or load the high layers.',
+        ),
+        Code(
+            "burning_cost_development",
+            meaning="The burning cost is developed in the usual way. On the claims that the"
+            " premium is fitted to, it would be over 10% different.",
+            cure="Compare the premium with the figure in the message.",
+        ),
+        Code(
+            "subject_premium_assumed",
+            meaning="No `subject_premium` is given, so the last year's serves, at today's rates.",
+            cure="Give `subject_premium`.",
+        ),
+        Code(
+            "inflation_twice",
+            meaning="A quote has `payments.inflation`, but listed amounts usually hold the"
+            " inflation up to their payment already.",
+            cure="Leave it out, unless each payment was brought back to the money of the loss.",
+        ),
+        Code(
+            "payment_dates_assumed",
+            meaning="An index clause is settled on a history that has no reserves, or that"
+            " starts after some claims were partly paid.",
+            cure="Upload the whole history, with paid and outstanding.",
+        ),
+        Code(
+            "no_payment_shares",
+            meaning="A treaty's mean is 0, infinite or not computed, so its `payment_shares`"
+            " are null.",
+            cure="See the treaty's other warnings.",
+        ),
+        Code(
+            "rough_payment_shares",
+            meaning="A treaty's mean is simulated, so its `payment_shares` are differences of"
+            " simulated means.",
+            cure="Raise `runs`. The present value is much less affected.",
+        ),
+        NO_PAYMENT_PATTERN,
     ],
     "Treaties and loadings": [
         Code(

@@ -60,12 +60,14 @@ def fit_counts(
     years: Sequence[int] | None = None,
     frequency_trend: FrequencyTrend | None = None,
     price_year: int | None = None,
+    reported: Floats | None = None,
 ) -> FrequencyFit:
     """Maximum likelihood, with the mean of a year in proportion to its exposure.
 
     The Poisson mean is exposure * sum(counts) / sum(exposures). The default exposure is the last.
     `auto` takes the negative binomial if the test of dispersion rejects Poisson at 5%. A trend
-    projects the mean to `price_year`, or else to the year after the last.
+    projects the mean to `price_year`, or else to the year after the last. If only the share
+    `reported` of a year's claims is known, it has used up that share of its exposure.
     """
     checks.one_of(CountFamily, family=family)
     n = _checked_counts(counts)
@@ -75,6 +77,8 @@ def fit_counts(
     weights = sizes / described
     rule = "within 1e9 times exposure"
     checks.each(~exposed | _is_workable(weights), "exposures", rule, sizes)
+    if reported is not None:
+        weights = weights * reported
     times, projected_year = _times(n.size, years, frequency_trend, price_year)
     observed = YearlyCounts(n[exposed], weights[exposed], times[exposed])
 

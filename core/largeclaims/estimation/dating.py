@@ -44,7 +44,7 @@ def spread_undated(claims: Claims, undated: Flags) -> Claims:
     columns = claims.columns | {"years": claims.years[source]}
     if claims.dates is not None:
         columns["dates"] = claims.dates[source]
-    return Claims(**columns)
+    return Claims(history=None, **columns)
 
 
 def with_placeholders_dated(

@@ -144,4 +144,4 @@ def fully_reported(claims: Claims) -> tuple[Claims, list[Notice]]:
         f" The {len(claims) - len(kept)} smaller claims are left out."
     )
     columns = kept.columns | {"thresholds": np.full(len(kept), highest)}
-    return Claims(**columns), [Notice("reporting_thresholds", message)]
+    return Claims(history=None, **columns), [Notice("reporting_thresholds", message)]

@@ -63,4 +63,4 @@ class Degrouping:
                 low = np.where(reported, np.maximum(low, reporting_threshold), low)
         amounts = claims.amounts.copy()
         amounts[rounded] = low + place * (high - low)
-        return Claims(**claims.columns | {"amounts": amounts})
+        return Claims(history=None, **claims.columns | {"amounts": amounts})

@@ -14,6 +14,7 @@ from largeclaims.estimation.counts import CountFamily, FrequencyFit, FrequencyTr
 from largeclaims.estimation.dating import empty_year_notices, with_placeholders_dated
 from largeclaims.estimation.sample import fully_reported
 from largeclaims.estimation.screening import limit_notices
+from largeclaims.history import History
 
 Exposures = Mapping[int, float] | Sequence[float]
 
@@ -31,6 +32,8 @@ class Experience:
     `years` is None for undated claims, and `price_year` if the amounts are as listed.
     `quiet_threshold` is the highest reporting threshold of a year without claims.
     `limit_warnings` are of policy limits in the amounts as listed, which indexing hides from a fit.
+    `index_factors` and `reported` have one entry a year: what its amounts were multiplied by, and
+    the share of its claims that is known. The other hidden fields are of the claims as listed.
     """
 
     claims: Claims
@@ -39,6 +42,12 @@ class Experience:
     warnings: list[Notice]
     quiet_threshold: float = field(default=0.0, repr=False)
     limit_warnings: Sequence[Notice] = field(default=(), repr=False)
+    index_factors: Floats | None = field(default=None, repr=False)
+    reported: Floats | None = field(default=None, repr=False)
+    history: History | None = field(default=None, repr=False)
+    last_listed_year: int | None = field(default=None, repr=False)
+    given_threshold: float | None = field(default=None, repr=False)
+    has_known_threshold: bool = field(default=False, repr=False)
 
     @classmethod
     def of(
@@ -72,6 +81,12 @@ class Experience:
             past = cls(claims=claims, years=None, price_year=None, warnings=[])
         else:
             past = _of_period(claims, first_year, last_year)
+        past = replace(
+            past,
+            history=claims.history,
+            given_threshold=reporting_threshold,
+            has_known_threshold=reporting_threshold is not None or claims.thresholds is not None,
+        )
         if reporting_threshold is not None:
             past = _reported_from(past, reporting_threshold)
         if inflation is None and index is None:
@@ -98,7 +113,7 @@ class Experience:
                 raise InputError("too_few_claims", f"{message} No claim is so large.", "claims")
             columns = claims.select(kept).columns | {"thresholds": np.full(kept.sum(), lowest)}
             message += f" The {np.count_nonzero(~kept)} smaller claims are left out."
-            claims = Claims(**columns)
+            claims = Claims(history=None, **columns)
             notices = [Notice("reporting_thresholds", message)]
         else:
             claims, notices = fully_reported(claims)
@@ -120,6 +135,10 @@ class Experience:
             detail = "Counts by year need claims with years or dates."
             raise InputError("period_unknown", detail, "claims")
         notices = _partial_year_notices(claims, years)
+        if (
+            self.reported is not None and self.reported[-1] < 1
+        ):  # Its last claims are still to come.
+            notices = [notice for notice in notices if notice.code != "incomplete_last_year"]
         if isinstance(exposures, Mapping):
             if unused := sorted(exposures.keys() - set(years)):
                 message = (
@@ -140,6 +159,7 @@ class Experience:
             years=years,
             frequency_trend=frequency_trend,
             price_year=price_year,
+            reported=self.reported,
         )
         known = {notice.code for notice in fit.warnings}
         return replace(fit, warnings=fit.warnings + [n for n in notices if n.code not in known])
@@ -166,8 +186,10 @@ def refuse_without_years(**options: object) -> None:
 
 
 def _of_period(claims: Claims, first_year: int | None, last_year: int | None) -> Experience:
+    history = claims.history
     claims, notices = with_placeholders_dated(claims, first_year, last_year)
     assert claims.years is not None
+    last_listed = int((claims.years if history is None else history.valuation_years).max())
     years = range(first_year or claims.years.min(), (last_year or claims.years.max()) + 1)
     inside = (claims.years >= years.start) & (claims.years < years.stop)
     if not inside.any():
@@ -176,7 +198,9 @@ def _of_period(claims: Claims, first_year: int | None, last_year: int | None) ->
     notices += empty_year_notices(claims.years[inside], years)
     if not inside.all():
         claims = claims.select(inside)
-    return Experience(claims=claims, years=years, price_year=None, warnings=notices)
+    return Experience(
+        claims=claims, years=years, price_year=None, warnings=notices, last_listed_year=last_listed
+    )
 
 
 def _reported_from(past: Experience, reporting_threshold: float) -> Experience:
@@ -195,7 +219,9 @@ def _reported_from(past: Experience, reporting_threshold: float) -> Experience:
         notices.append(Notice("below_reporting_threshold", message))
         claims = claims.select(kept)
     own = np.zeros(len(claims)) if claims.thresholds is None else claims.thresholds
-    claims = Claims(**claims.columns | {"thresholds": np.maximum(own, reporting_threshold)})
+    claims = Claims(
+        history=None, **claims.columns | {"thresholds": np.maximum(own, reporting_threshold)}
+    )
     return replace(past, claims=claims, warnings=notices)
 
 
@@ -251,6 +277,7 @@ def _indexed(
             warnings=notices,
             quiet_threshold=float(np.nanmax(of_empty_years, initial=0.0)),
             limit_warnings=limit_notices(claims),
+            index_factors=factors,
         )
 
 

@@ -26,6 +26,7 @@ class Loading(ABC):
 
     principle: ClassVar[str]
     needs: ClassVar[str] = "mean"
+    _degree: ClassVar[int] = 1  # The loading of d R is d to this power times that of R.
 
     @property
     def levels(self) -> list[float]:
@@ -79,6 +80,7 @@ class Variance(_ByFactor):
 
     principle = "variance"
     needs = "variance"
+    _degree = 2
 
     def amount(self, mean: float, risk: CededRisk) -> Loaded:
         std = risk.law.loss.std
@@ -169,11 +171,15 @@ class TechnicalPremium:
 
 @dataclass(frozen=True, kw_only=True)
 class PremiumRule:
-    """total = (E R + loadings + fixed_expense) / (1 - expense_share)."""
+    """total = (E R + loadings + fixed_expense) / (1 - expense_share).
+
+    If it is `discounted`, R is multiplied by the treaty's own discount factor.
+    """
 
     loadings: Sequence[Loading] = ()
     expense_share: float = 0.0
     fixed_expense: float = 0.0
+    discounted: bool = False
 
     def __post_init__(self) -> None:
         checks.between(0, _HIGHEST_EXPENSE_SHARE, expense_share=self.expense_share)
@@ -185,13 +191,15 @@ class PremiumRule:
         return [level for loading in self.loadings for level in loading.levels]
 
     def apply(
-        self, risk: CededRisk, reinstatement_share: float
+        self, risk: CededRisk, reinstatement_share: float, discount_factor: float = 1.0
     ) -> tuple[TechnicalPremium, list[Notice]]:
         """The breakdown, and why any part of it is missing."""
-        mean = risk.law.mean
+        mean = None if risk.law.mean is None else discount_factor * risk.law.mean
         charges, notices = [], list[Notice]()
         for loading in self.loadings:
             amount, more = _loaded(loading, risk)
+            if amount is not None:
+                amount *= discount_factor**loading._degree
             charges.append(Charge(loading.principle, amount))
             notices += more
         loadings = sum_if_known([charge.amount for charge in charges])

@@ -4,18 +4,24 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from largeclaims import checks
+from largeclaims.arrays import Floats, floats
 from largeclaims.errors import InputError, Notice
 from largeclaims.frequency import Frequency
 from largeclaims.loss import DEFAULT_LEVELS, Loss, Method, check_levels, check_method
 from largeclaims.pricing import figures
 from largeclaims.pricing.ceded_risk import CededRisk
+from largeclaims.pricing.discounting import Timing, timings
 from largeclaims.pricing.engines.amount import Amount
 from largeclaims.pricing.engines.law import YearlyLaw
 from largeclaims.pricing.loadings import PremiumRule, TechnicalPremium, sum_if_known
+from largeclaims.pricing.payments import Payments, check_payments
 from largeclaims.pricing.pure_premium import PurePremium, pure_premium
 from largeclaims.pricing.valuation import Laws, Valuation
 from largeclaims.severity import Severity
+from largeclaims.severity.scaled import scaled
 from largeclaims.simulation.blocks import MonteCarlo
 from largeclaims.treaties import Treaty
 from largeclaims.treaties.programme import Programme, Structure
@@ -26,7 +32,11 @@ _ROUGH_RELIEF = 0.02  # A standard error of this share of the capital relief get
 
 @dataclass(frozen=True, kw_only=True)
 class Cession:
-    """What is ceded, and on request what is left. The reliefs are at the level 99.5%."""
+    """What is ceded, and on request what is left. The reliefs are at the level 99.5%.
+
+    With a payment pattern, `present_value` is that of the mean ceded, and `payment_shares` are the
+    shares of that mean which are paid at the pattern's times.
+    """
 
     ceded: Loss
     pure_premium: float | None
@@ -35,6 +45,8 @@ class Cession:
     var_relief: float | None
     capital_relief: float | None
     warnings: list[Notice]
+    present_value: float | None = None
+    payment_shares: Floats | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -79,13 +91,31 @@ def price_treaties(
     premium: PremiumRule | None = None,
     method: Method = "auto",
     levels: Sequence[float] = DEFAULT_LEVELS,
+    payments: Payments | None = None,
+    discount_rate: float | None = None,
     monte_carlo: MonteCarlo | None = None,
 ) -> Prices:
-    """Price the treaties. `retained` adds the gross and the net loss, and the capital relief."""
+    """Price the treaties. `retained` adds the gross and the net loss, and the capital relief.
+
+    With `payments`, every amount is in the money in which it is paid, and each treaty has its own
+    payment shares and its present value at `discount_rate`.
+    """
     check_method(method)
     check_levels(levels)
     checks.instance(PremiumRule, "PremiumRule(loadings=[...])", premium=premium)
-    valuation = Valuation(severity, frequency, Programme(treaties, structure))
+    monte_carlo = monte_carlo or MonteCarlo()
+    programme = Programme(treaties, structure)
+    check_payments(programme, payments, discount_rate)
+    if premium and premium.discounted and discount_rate is None:
+        detail = "A discounted premium needs discount_rate."
+        raise InputError("contradictory_terms", detail, "premium", "discounted")
+    valuation = Valuation(severity, frequency, programme)
+    times = None
+    if payments:
+        as_paid = scaled(severity, payments.paid_by())
+        valuation = Valuation(as_paid, frequency, payments.indexed(programme))
+        simulation = None if method == "exact" else monte_carlo
+        times = timings(severity, frequency, programme, payments, discount_rate or 0.0, simulation)
     amounts = [valuation.ceded(index) for index in range(len(treaties))]
     all_levels = list(levels)
     if valuation.programme.has_total:
@@ -97,8 +127,8 @@ def price_treaties(
         all_levels.append(CAPITAL_LEVEL)
     if premium:
         all_levels += premium.levels
-    laws = valuation.laws(amounts, method, all_levels, monte_carlo or MonteCarlo())
-    return _PriceList(valuation, laws, len(levels)).prices(premium)
+    laws = valuation.laws(amounts, method, all_levels, monte_carlo)
+    return _PriceList(valuation, laws, len(levels), treaties, times).prices(premium)
 
 
 def _check_something_is_retained(treaties: Sequence[Treaty]) -> None:
@@ -120,16 +150,31 @@ def _notices(amount: Amount, law: YearlyLaw) -> list[Notice]:
     return notices
 
 
+def _pooled_shares(rows: Sequence[TreatyPrice]) -> Floats | None:
+    """The payment shares of the treaties together."""
+    payments = []
+    for row in rows:
+        if row.ceded.mean == 0:
+            continue
+        if row.ceded.mean is None or row.payment_shares is None:
+            return None
+        payments.append(row.ceded.mean * row.payment_shares)
+    return floats(np.sum(payments, axis=0) / np.sum(payments)) if payments else None
+
+
 @dataclass(frozen=True)
 class _PriceList:
     """Reads the prices off the laws.
 
     Each loss has a row of risk for the `levels_asked`, and then rows for capital and loadings.
+    `as_written` are the treaties before an index clause has moved their terms.
     """
 
     valuation: Valuation
     laws: Laws
     levels_asked: int
+    as_written: Sequence[Treaty]
+    timings: Sequence[Timing] | None
 
     def prices(self, rule: PremiumRule | None) -> Prices:
         programme = self.valuation.programme
@@ -155,7 +200,13 @@ class _PriceList:
         covered = programme.covered(index, severity)
         premium = pure_premium(law, treaty)
         cession = self._cession(amount, premium)
-        notices = cession.warnings + treaty.notices(amount.subject)
+        written = self.as_written[index]
+        notices = cession.warnings + written.notices(amount.subject)
+        timing = self.timings[index] if self.timings else None
+        if timing:
+            notices += timing.notices(amount.subject)
+            value = None if law.mean is None else timing.discount_factor * law.mean
+            cession = replace(cession, present_value=value, payment_shares=timing.shares)
 
         technical = None
         if rule:
@@ -167,7 +218,11 @@ class _PriceList:
                 covered=covered,
                 frequency=frequency,
             )
-            technical, more = rule.apply(risk, premium.reinstatement_share)
+            reinstated, discount_factor = premium.reinstatement_share, 1.0
+            if rule.discounted and timing:
+                reinstated *= timing.reinstatement_discount_factor
+                discount_factor = timing.discount_factor
+            technical, more = rule.apply(risk, reinstated, discount_factor)
             notices += more
 
         claims = priority = None
@@ -188,12 +243,12 @@ class _PriceList:
 
         return TreatyPrice(
             **vars(replace(cession, warnings=notices)),
-            treaty=treaty,
+            treaty=written,
             pure_premium_standard_error=premium.standard_error,
             reinstatement_premium=premium.for_reinstatements,
             exhaustion_probability=law.exhaustion_probability,
             expected_claims=claims,
-            rate_on_line=figures.rate_on_line(treaty, premium.amount),
+            rate_on_line=figures.rate_on_line(written, premium.amount),
             equivalent_priority=priority,
             technical_premium=technical,
         )
@@ -204,6 +259,9 @@ class _PriceList:
             [row.technical_premium.total if row.technical_premium else None for row in rows]
         )
         cession = self._cession(self.valuation.total, premium)
+        if self.timings:
+            value = sum_if_known([row.present_value for row in rows])
+            cession = replace(cession, present_value=value, payment_shares=_pooled_shares(rows))
         return TotalPrice(**vars(cession), technical_premium=technical)
 
     def _cession(self, amount: Amount, premium: PurePremium) -> Cession:

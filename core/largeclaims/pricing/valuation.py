@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 from largeclaims.errors import AccuracyError, Notice, within
@@ -125,6 +126,19 @@ class Valuation:
             return law
         stated = error if error < math.inf else None
         return replace(law, loss=replace(law.loss, mean=mean, standard_error=stated))
+
+    def laws_of_means(self, monte_carlo: MonteCarlo | None) -> list[YearlyLaw]:
+        """Each treaty's law, as far as its mean needs. Without `monte_carlo`, only the exact."""
+        amounts = list(map(self.ceded, range(len(self.programme.treaties))))
+        laws = {amount: YearlyLaw.of_mean(None) for amount in amounts}
+        for amount in amounts:
+            if engine := choose_engine(self.severity, self.frequency, self.programme, amount):
+                with suppress(AccuracyError):
+                    laws[amount] = engine.law_of_mean()
+        missing = [amount for amount in amounts if laws[amount].mean is None]
+        if missing and monte_carlo is not None:
+            laws |= zip(missing, self._simulation().laws(missing, (), monte_carlo), strict=True)
+        return list(laws.values())
 
     def exact_premium(self, index: int) -> float | None:
         """One pure premium to about four digits, or None if it has to be simulated."""

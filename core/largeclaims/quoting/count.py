@@ -6,7 +6,8 @@ from largeclaims import checks
 from largeclaims.errors import InputError, LargeClaimsError, Notice
 from largeclaims.estimation.counts import CountFamily, FrequencyFit, FrequencyTrend, fit_counts
 from largeclaims.experience import Experience
-from largeclaims.experience.past_claims import Exposures, refuse_without_years
+from largeclaims.experience.past_claims import refuse_without_years
+from largeclaims.experience.subject_premium import Exposure
 from largeclaims.frequency import mixed_poisson
 
 # In years: from under a day, to a catastrophe model's catalogue of simulated years.
@@ -26,8 +27,7 @@ class FittedCount:
 def fit_count(
     past: Experience,
     period_years: float | None,
-    exposures: Exposures | None,
-    exposure: float | None,
+    exposure: Exposure,
     family: CountFamily,
     frequency_trend: FrequencyTrend | None,
     price_year: int | None,
@@ -35,17 +35,23 @@ def fit_count(
     """The law of the number of claims in the year priced."""
     checks.one_of(CountFamily, frequency_family=family)
     checks.between(_SHORTEST_PERIOD, _LONGEST_PERIOD, period_years=period_years)
-    if period_years is not None and (exposures is not None or exposure is not None):
-        detail = "Give period_years or exposures, not both: each says how much was observed."
+    if period_years is not None and (exposure.by_year is not None or exposure.priced is not None):
+        given = "subject_premiums" if exposure.is_premium else "exposures"
+        detail = f"Give period_years or {given}, not both: each says how much was observed."
         raise InputError("contradictory_terms", detail, "period_years")
     if past.years is None:
         refuse_without_years(frequency_trend=frequency_trend, price_year=price_year)
     try:
         if past.years is None:
             return _of_undated_claims(len(past.claims), period_years, family)
-        fit = past.frequency(
-            exposures, exposure, family, frequency_trend=frequency_trend, price_year=price_year
-        )
+        with exposure.naming_fields():
+            fit = past.frequency(
+                exposure.by_year,
+                exposure.priced,
+                family,
+                frequency_trend=frequency_trend,
+                price_year=price_year,
+            )
     except LargeClaimsError as error:
         if error.path == ("family",):
             error.path = ("frequency_family",)

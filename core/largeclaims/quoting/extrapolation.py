@@ -9,8 +9,8 @@ from largeclaims.estimation.screening import limit_notices
 from largeclaims.pricing.prices import TreatyPrice
 from largeclaims.pricing.valuation import Valuation
 from largeclaims.quoting.model import ClaimsModel
+from largeclaims.quoting.timing import PaidProgramme
 from largeclaims.severity.net import Net
-from largeclaims.treaties.programme import Programme
 
 _NOTABLE_SHARE = 0.25
 
@@ -18,7 +18,7 @@ _NOTABLE_SHARE = 0.25
 def extrapolated_shares(
     model: ClaimsModel,
     largest: float,
-    programme: Programme,
+    paid: PaidProgramme,
     prices: Sequence[TreatyPrice],
     seed: int,
 ) -> list[float | None]:
@@ -26,11 +26,12 @@ def extrapolated_shares(
 
     None where the premium is 0 or unknown.
     """
+    programme = paid.programme
     capped = Valuation(Net(model.severity, largest), model.frequency, programme)
     fitted = model.valuation(programme)
     shares: list[float | None] = []
     for index, price in enumerate(prices):
-        layer, premium = price.treaty.claim_layer, price.pure_premium
+        layer, premium = programme.treaties[index].claim_layer, price.pure_premium
         if not premium:
             shares.append(None)
         elif premium == math.inf:
@@ -38,19 +39,20 @@ def extrapolated_shares(
         elif layer and layer.top <= largest and not programme.inuring_to(index):
             shares.append(0.0)
         else:
-            shares.append(_share(capped, fitted, index, price, seed))
+            is_exact = price.ceded.methods.mean == "exact"
+            shares.append(_share(capped, fitted, index, premium / paid.money, is_exact, seed))
     return shares
 
 
 def _share(
-    capped: Valuation, fitted: Valuation, index: int, price: TreatyPrice, seed: int
+    capped: Valuation, fitted: Valuation, index: int, whole: float, is_exact: bool, seed: int
 ) -> float | None:
-    inside, whole = capped.exact_premium(index), price.pure_premium
+    inside = capped.exact_premium(index)
     try:
         if inside is None:  # Two short simulations of one seed share most of their error.
             inside = capped.simulated_premiums([index], seed)[index]
             whole = fitted.simulated_premiums([index], seed)[index]
-        elif price.ceded.methods.mean != "exact":
+        elif not is_exact:
             whole = fitted.exact_premium(index) or whole
     except LargeClaimsError:
         return None

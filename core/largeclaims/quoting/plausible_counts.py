@@ -12,12 +12,13 @@ _LARGEST_CONTAGION = 100.0
 
 
 def plausible_counts(
-    fit: FrequencyFit, rng: np.random.Generator, size: int
+    fit: FrequencyFit, rng: np.random.Generator, size: int, of_development: float = 0.0
 ) -> tuple[Floats, Floats]:
     """For each model, a factor on the rates of all its claims, and the contagion of its count.
 
     The factor is lognormal. It has the variance of the estimated log mean, less the 1 / N that N
-    Poisson claims would leave, since the rates are drawn with that much already.
+    Poisson claims would leave, since the rates are drawn with that much already. The
+    variance `of_development` comes on top.
     """
     observed, test = fit.observed, fit.dispersion
     means = observed.means()
@@ -34,6 +35,6 @@ def plausible_counts(
         contagions = floats(np.clip((dispersions - 1) / typical_mean, 0.0, _LARGEST_CONTAGION))
     fitted_contagion = (fit.frequency.variance - fit.frequency.mean) / fit.frequency.mean**2
     extra_variance = observed.variance_of_log_mean(fitted_contagion, contagions) - 1 / means.sum()
-    logs = np.sqrt(np.maximum(extra_variance, 0.0)) * rng.standard_normal(size)
+    logs = np.sqrt(np.maximum(extra_variance, 0.0) + of_development) * rng.standard_normal(size)
     factors = np.exp(np.clip(logs, -_LARGEST_LOG_FACTOR, _LARGEST_LOG_FACTOR))
     return factors, np.zeros(size) if is_poisson else contagions

@@ -43,7 +43,13 @@ class PlausibleModels:
 
     @classmethod
     def draw(
-        cls, fitted: Fitted, body: Floats, counts: FrequencyFit, size: int, monte_carlo: MonteCarlo
+        cls,
+        fitted: Fitted,
+        body: Floats,
+        counts: FrequencyFit,
+        size: int,
+        monte_carlo: MonteCarlo,
+        variance_of_development: float = 0.0,
     ) -> tuple["PlausibleModels", list[Notice]]:
         """With Jeffreys's prior, n Poisson claims give their rate the law Gamma(n + 1/2).
 
@@ -56,7 +62,7 @@ class PlausibleModels:
         shapes = np.append(observed[0] + 0.5, observed[1:])
         rng = monte_carlo.generator(1)
         numbers = rng.gamma(shapes, size=(len(tails), shapes.size))
-        factors, contagions = plausible_counts(counts, rng, len(tails))
+        factors, contagions = plausible_counts(counts, rng, len(tails), variance_of_development)
         models = cls(
             tails=tails,
             strata=strata,

@@ -2,6 +2,8 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
+from typing import Literal
 
 from largeclaims.claims import Claims
 from largeclaims.estimation.counts import CountFamily, FrequencyFit, FrequencyTrend
@@ -9,16 +11,27 @@ from largeclaims.estimation.estimators import Estimator
 from largeclaims.estimation.fit import Fit
 from largeclaims.experience.past_claims import Experience, Exposures, experience
 from largeclaims.experience.size_trend import size_trend_notices
+from largeclaims.experience.subject_premium import Exposure
 from largeclaims.frequency import Frequency
 from largeclaims.loss import DEFAULT_LEVELS, Interval, Method
 from largeclaims.pricing.loadings import PremiumRule
+from largeclaims.pricing.payments import Payments
 from largeclaims.pricing.prices import Prices, TotalPrice, TreatyPrice, price_treaties
 from largeclaims.quoting.burning_cost import BurningCost, burning_costs
 from largeclaims.quoting.count import fit_count
 from largeclaims.quoting.coverage import coverage_notices
+from largeclaims.quoting.development import (
+    AppliedDevelopment,
+    Development,
+    as_listed,
+    by_history,
+    by_own_patterns,
+    checked,
+)
 from largeclaims.quoting.extrapolation import extrapolated_shares, extrapolation_notices
 from largeclaims.quoting.model import ClaimsModel
-from largeclaims.quoting.tail import fit_tail
+from largeclaims.quoting.tail import fit_tail, refit_tail
+from largeclaims.quoting.timing import PaidProgramme
 from largeclaims.quoting.uncertainty import (
     Uncertainty,
     check_resamples,
@@ -37,11 +50,15 @@ class QuotedTreaty(TreatyPrice):
     """A price beside the experience, with the interval that the fit's uncertainty gives it.
 
     `extrapolated_share` is the share of the pure premium for amounts beyond the largest claim.
+    `rate` is the pure premium over the subject premium, and `technical_rate` the technical one
+    that is paid up front.
     """
 
     interval: Interval | None
     burning_cost: BurningCost | None
     extrapolated_share: float | None
+    rate: float | None
+    technical_rate: float | None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -49,6 +66,7 @@ class QuotedTotal(TotalPrice):
     """The same for a tower or a programme."""
 
     interval: Interval | None
+    rate: float | None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -70,6 +88,9 @@ class Quote(Prices):
     uncertainty: Uncertainty | None
     what_if: list[Alternative]
     experience: Experience
+    subject_premium: float | None
+    development: AppliedDevelopment | None
+    payments: Payments | None
 
 
 def quote(
@@ -79,6 +100,10 @@ def quote(
     period_years: float | None = None,
     exposures: Exposures | None = None,
     exposure: float | None = None,
+    subject_premiums: Exposures | None = None,
+    rate_changes: Mapping[int, float] | None = None,
+    subject_premium: float | None = None,
+    development: Development | Literal["auto"] | None = None,
     frequency_family: CountFamily = "poisson",
     frequency_trend: FrequencyTrend | None = None,
     price_year: int | None = None,
@@ -92,6 +117,8 @@ def quote(
     premium: PremiumRule | None = None,
     method: Method = "auto",
     levels: Sequence[float] = DEFAULT_LEVELS,
+    payments: Payments | None = None,
+    discount_rate: float | None = None,
     confidence: float = 0.9,
     resamples: int | None = None,
     what_if: bool = True,
@@ -105,17 +132,21 @@ def quote(
     `frequency_trend` projects the count to `price_year`: by default the year of the claims' money,
     or else the year after the last. The default `resamples` is 400, or as few as 100 if they are
     slow. With 0 there are no intervals.
+
+    `development` allows for late claims and for the growth of open ones. `subject_premiums`, at
+    today's rates, serve as the exposure, and `subject_premium` gives each premium as a rate.
     """
     check_resamples(resamples, confidence)
     monte_carlo = monte_carlo or MonteCarlo()
     programme = Programme(treaties, structure)
 
-    past = (experience(claims) if isinstance(claims, Claims) else claims).complete()
-    count = fit_count(
-        past, period_years, exposures, exposure, frequency_family, frequency_trend, price_year
+    development = checked(development)
+    listed = experience(claims) if isinstance(claims, Claims) else claims
+    sizes = Exposure.of(
+        listed, exposures, exposure, subject_premiums, rate_changes, subject_premium
     )
-    tail = fit_tail(
-        past,
+    tail_of = partial(
+        fit_tail,
         threshold=threshold,
         family=family,
         estimator=estimator,
@@ -123,6 +154,23 @@ def quote(
         fixed=fixed,
         monte_carlo=monte_carlo,
     )
+
+    if development is None:
+        developed = as_listed(listed)
+    elif development.is_measured:
+        if threshold is None:  # The rule for a threshold looks at the claims as they stand.
+            chosen = tail_of(listed.complete())
+            tail_of = partial(refit_tail, tail=chosen, monte_carlo=monte_carlo)
+            threshold = chosen.choice.threshold
+        developed = by_history(listed, development, threshold, programme, payments)
+    else:
+        developed = by_own_patterns(listed, development)
+    past = developed.to_fit
+    paid = PaidProgramme.of(programme, payments, developed.payments, discount_rate, past.price_year)
+    count = fit_count(past, period_years, sizes, frequency_family, frequency_trend, price_year)
+    if sizes.is_premium:
+        subject_premium = count.fit.exposure
+    tail = tail_of(past)
     model = ClaimsModel.splice(past.claims, tail.fit, count.fit.frequency)
     prices = price_treaties(
         model.severity,
@@ -133,49 +181,63 @@ def quote(
         premium=premium,
         method=method,
         levels=levels,
+        payments=paid.payments,
+        discount_rate=discount_rate,
         monte_carlo=monte_carlo,
     )
     if resamples is None:
         resamples = default_resamples(tail.fit, confidence)
+    premiums = [_over(row.pure_premium, paid.money) for row in prices.treaties]
     intervals = premium_intervals(
         model,
         tail.fit,
         count.fit,
-        programme,
-        [row.pure_premium for row in prices.treaties],
+        paid.programme,
+        premiums,
         confidence=confidence,
         resamples=resamples,
         monte_carlo=monte_carlo,
-    )
-    costs, cost_notices = burning_costs(past, programme, count)
+        variance_of_development=developed.variance,
+    ).times(paid.money)
+    costs, cost_notices = burning_costs(developed, paid.programme, count, paid.money)
     largest = float(past.claims.amounts.max())
-    shares = extrapolated_shares(model, largest, programme, prices.treaties, monte_carlo.seed)
+    shares = extrapolated_shares(model, largest, paid, prices.treaties, monte_carlo.seed)
     others = []
     if what_if:
-        others = alternatives(past.claims, tail, model.frequency, programme, monte_carlo.seed)
+        others = alternatives(past.claims, tail, model.frequency, paid, monte_carlo.seed)
 
-    warnings = past.warnings_with(count.fit) + size_trend_notices(past.claims)
+    warnings = past.warnings_with(count.fit) + size_trend_notices(developed.mature_claims)
+    warnings += sizes.notices(count.fit.exposure) + paid.warnings
     warnings += tail.fit.warnings + prices.warnings + intervals.warnings + cost_notices
     rows = []
     for index, price in enumerate(prices.treaties):
-        notices = coverage_notices(programme, index, past.claims, model, upper)
+        notices = coverage_notices(paid.programme, index, past.claims, model, upper)
         notices += extrapolation_notices(
             shares[index], price.treaty.subject(index), past.claims, upper
         )
         warnings += notices
         fields = vars(replace(price, warnings=price.warnings + notices))
+        if cost := costs[index]:
+            cost = replace(cost, rate=_over(cost.pure_premium, subject_premium))
+        upfront = price.technical_premium.upfront if price.technical_premium else None
         rows.append(
             QuotedTreaty(
                 **fields,
                 interval=intervals.treaties[index],
-                burning_cost=costs[index],
+                burning_cost=cost,
                 extrapolated_share=shares[index],
+                rate=_over(price.pure_premium, subject_premium),
+                technical_rate=_over(upfront, subject_premium),
             )
         )
     warnings += sensitivity_notices(others, intervals.treaties)
+    total = None
+    if prices.total:
+        rate = _over(prices.total.pure_premium, subject_premium)
+        total = QuotedTotal(**vars(prices.total), interval=intervals.total, rate=rate)
     return Quote(
         treaties=rows,
-        total=QuotedTotal(**vars(prices.total), interval=intervals.total) if prices.total else None,
+        total=total,
         gross=prices.gross,
         runs=prices.runs,
         fit=tail.fit,
@@ -191,5 +253,12 @@ def quote(
         uncertainty=intervals.uncertainty,
         what_if=others,
         experience=past,
+        subject_premium=subject_premium,
+        development=developed.applied,
+        payments=paid.payments,
         warnings=warnings,
     )
+
+
+def _over(amount: float | None, divisor: float | None) -> float | None:
+    return None if amount is None or divisor is None else amount / divisor

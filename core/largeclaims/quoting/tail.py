@@ -74,6 +74,13 @@ def fit_tail(
         return above(choose_threshold(claims))
 
 
+def refit_tail(past: Experience, tail: FittedTail, monte_carlo: MonteCarlo) -> FittedTail:
+    """The same choices on the developed claims."""
+    monte_carlo = replace(monte_carlo, runs=None, drawn=[])
+    method = f"{tail.threshold_method} It was chosen before the claims were developed."
+    return _fit(past, tail.choice, method, [], monte_carlo)
+
+
 def _fit(
     past: Experience,
     choice: TailChoice,

@@ -57,6 +57,16 @@ class PremiumIntervals:
     uncertainty: Uncertainty | None = None
     warnings: list[Notice] = field(default_factory=list)
 
+    def times(self, factor: float) -> "PremiumIntervals":
+        """The same in other money."""
+
+        def moved(one: Interval | None) -> Interval | None:
+            if one is None or one.lower is None or one.upper is None:
+                return one
+            return Interval(factor * one.lower, factor * one.upper)
+
+        return replace(self, treaties=list(map(moved, self.treaties)), total=moved(self.total))
+
 
 def check_resamples(resamples: int | None, confidence: float) -> None:
     """They are left to the default, or 0, or enough for the confidence."""
@@ -89,6 +99,7 @@ def premium_intervals(
     confidence: float,
     resamples: int,
     monte_carlo: MonteCarlo,
+    variance_of_development: float = 0.0,
 ) -> PremiumIntervals:
     """The intervals of the premiums that the model gives, or the reason why there are none."""
     none = PremiumIntervals(treaties=[None] * len(programme.treaties))
@@ -96,7 +107,9 @@ def premium_intervals(
         return none
     aside = replace(monte_carlo, drawn=[])  # The caller's log holds simulated years alone.
     try:
-        models, notices = PlausibleModels.draw(fit.fitted, model.body, count, resamples, aside)
+        models, notices = PlausibleModels.draw(
+            fit.fitted, model.body, count, resamples, aside, variance_of_development
+        )
     except InputError as error:
         if error.code == "too_much_work":
             raise

@@ -15,8 +15,8 @@ from largeclaims.frequency import Frequency
 from largeclaims.loss import Interval
 from largeclaims.quoting.model import ClaimsModel, TailChoice
 from largeclaims.quoting.tail import FittedTail
+from largeclaims.quoting.timing import PaidProgramme
 from largeclaims.simulation.blocks import MonteCarlo
-from largeclaims.treaties.programme import Programme
 
 _OTHER_FAMILIES = ("gpd", "pareto", "lognormal")
 _ROBUST_FITS: list[tuple[str, Estimator]] = [
@@ -42,7 +42,7 @@ class Alternative:
 
 
 def alternatives(
-    claims: Claims, tail: FittedTail, frequency: Frequency, programme: Programme, seed: int
+    claims: Claims, tail: FittedTail, frequency: Frequency, paid: PaidProgramme, seed: int
 ) -> list[Alternative]:
     """Other thresholds, families and estimators, and the claims without their largest."""
 
@@ -56,7 +56,7 @@ def alternatives(
         try:
             fit = choice.fit(used, MonteCarlo(runs=_SUBSETS, seed=seed))
             model = ClaimsModel.splice(used, fit, frequency.thinned(len(used) / len(claims)))
-            premiums = model.valuation(programme).premiums(seed)
+            premiums = [paid.money * one for one in model.valuation(paid.programme).premiums(seed)]
         except LargeClaimsError as error:
             return replace(row, reason=error.detail)
         return replace(row, parameters=fit.parameters, pure_premiums=premiums)

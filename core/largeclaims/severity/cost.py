@@ -6,6 +6,7 @@ the limits on work depend on the law. The numbers below are a table of those cos
 
 from largeclaims import severity as laws
 from largeclaims.severity import Severity
+from largeclaims.severity.scaled import Scaled
 
 _FASTEST_COST = 3  # A quantile in closed form, as of the Pareto law.
 
@@ -13,6 +14,8 @@ _FASTEST_COST = 3  # A quantile in closed form, as of the Pareto law.
 def inversion_cost(severity: Severity) -> float:
     """The work of one quantile."""
     match severity:
+        case Scaled():
+            return inversion_cost(severity.severity)
         case laws.Truncated():
             cost = inversion_cost(severity.severity)
             return cost if severity.upper is None else cost + 20
@@ -31,6 +34,8 @@ def inversion_cost(severity: Severity) -> float:
 
 def sampling_cost(severity: Severity) -> float:
     """The work of one random claim, which need not come from inversion."""
+    if isinstance(severity, Scaled):
+        return sampling_cost(severity.severity)
     if isinstance(severity, laws.Mixture | laws.Spliced):
         return 15 + sum(part.weight * sampling_cost(part.severity) for part in severity.parts)
     if isinstance(severity, laws.Gamma | laws.Loggamma):

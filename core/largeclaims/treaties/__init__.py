@@ -1,6 +1,7 @@
 """The terms of treaties: what each pays and what it charges."""
 
 from largeclaims.treaties.base import Treaty
+from largeclaims.treaties.index_clause import IndexClause
 from largeclaims.treaties.ranked import ECOMOR, LCR, MOST_RANKS, RankedTreaty, WeightedLCR
 from largeclaims.treaties.xl import XL, QuotaShare, StopLoss
 
@@ -9,6 +10,7 @@ __all__ = [
     "LCR",
     "MOST_RANKS",
     "XL",
+    "IndexClause",
     "QuotaShare",
     "RankedTreaty",
     "StopLoss",

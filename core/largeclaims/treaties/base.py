@@ -3,8 +3,8 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import ClassVar, NamedTuple
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, ClassVar, NamedTuple, Self
 
 import numpy as np
 
@@ -12,6 +12,9 @@ from largeclaims import checks
 from largeclaims.arrays import Flags, Floats
 from largeclaims.errors import Notice
 from largeclaims.severity import Severity
+
+if TYPE_CHECKING:
+    from largeclaims.treaties.index_clause import IndexClause
 
 # Amounts that agree to this share are equal: 0.1 + 0.2 must use up a cap of 0.3.
 SAME_AMOUNT = 1e-12
@@ -55,6 +58,7 @@ class Treaty(ABC):
     # These two say where a treaty can stand in a programme.
     needs_single_claims: ClassVar[bool] = True
     leaves_single_claims: ClassVar[bool] = True
+    _amounts: ClassVar[tuple[str, ...]] = ()  # The names of the terms that are in money.
 
     name: str | None = None
     placed_share: float = 1.0
@@ -113,6 +117,11 @@ class Treaty(ABC):
         """The law of a claim net of this treaty, or None if it ties a year's claims together."""
         return None
 
+    def with_amounts_times(self, factor: float) -> Self:
+        """The treaty with all its amounts multiplied. The factor stands for any index clause."""
+        terms = {name: getattr(self, name) for name in self._amounts}
+        return replace(self, **{name: factor * value for name, value in terms.items() if value})
+
     def subject(self, index: int) -> str:
         """How a warning names the treaty at this position."""
         if self.name:
@@ -141,6 +150,11 @@ class Cover(Treaty):
     def line(self) -> float:
         """The limit against which a rate on line is measured."""
         return self.cap
+
+    @property
+    def indexation(self) -> "IndexClause | None":
+        """The clause by which the terms move with an index, if there is one."""
+        return None
 
     @property
     def is_per_claim(self) -> bool:

@@ -39,6 +39,24 @@ class Programme:
             if fault:
                 detail = f"In a {self.structure}, {treaty.subject(index)} {fault}."
                 raise InputError("contradictory_terms", detail, "treaties", index)
+            self._check_index_clause(index)
+
+    def _check_index_clause(self, index: int) -> None:
+        treaty = self.treaties[index]
+        clause = treaty.cover.indexation
+        detail = None
+        if self.structure == "tower" and clause != self.treaties[0].cover.indexation:
+            detail = (
+                f"The layers of a tower need one index clause, but that of {treaty.subject(index)}"
+                " differs, so they would overlap or part. Price them as separate treaties."
+            )
+        if clause and any(other.type != "quota_share" for other in self.inuring_to(index)):
+            detail = (
+                f"In a programme, only quota shares can come before the index clause of"
+                f" {treaty.subject(index)}. Write layers on the gross claims as a tower."
+            )
+        if detail:
+            raise InputError("unsupported_combination", detail, "treaties", index, "index_clause")
 
     def _tower_fault(self, treaty: Treaty) -> str | None:
         if treaty.tower_layer is None or treaty.type != self.treaties[0].type:
@@ -56,6 +74,10 @@ class Programme:
     @property
     def inures(self) -> bool:
         return self.structure == "programme"
+
+    @property
+    def has_index_clause(self) -> bool:
+        return any(treaty.cover.indexation for treaty in self.treaties)
 
     @property
     def has_total(self) -> bool:

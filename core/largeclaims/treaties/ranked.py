@@ -27,6 +27,8 @@ class RankedTreaty(Cover):
     A rank that a year does not reach counts as 0.
     """
 
+    _amounts = ("limit", "aggregate_limit")
+
     limit: float | None = None
     aggregate_limit: float | None = None
 

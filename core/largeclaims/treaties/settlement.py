@@ -9,10 +9,17 @@ import numpy as np
 from largeclaims import checks
 from largeclaims.arrays import Floats, floats
 from largeclaims.claims import Claims
-from largeclaims.errors import InputError, Notice
+from largeclaims.errors import InputError, Notice, within
 from largeclaims.experience import Experience
 from largeclaims.treaties.base import Treaty
+from largeclaims.treaties.indexed_settlement import (
+    CededByValuation,
+    history_notices,
+    history_of,
+    settle_with_index_clause,
+)
 from largeclaims.treaties.programme import ROUNDING, Programme, Structure
+from largeclaims.treaties.xl import XL
 
 
 @dataclass(frozen=True)
@@ -27,12 +34,13 @@ class SettledYear:
 
 @dataclass(frozen=True)
 class SettledTreaty:
-    """The sums over all years."""
+    """The sums over all years. A treaty with an index clause has `by_valuation` too."""
 
     treaty: Treaty
     ceded: float
     reinstatement_premium_share: float
     by_year: list[SettledYear]
+    by_valuation: list[CededByValuation] | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -55,25 +63,39 @@ def settle(
 ) -> Settlement:
     """Settle each calendar year, empty ones too. Claims occur in order of date, or as listed.
 
-    An `Experience` brings its own years and warnings.
+    An `Experience` brings its own years and warnings. An index clause needs the claims' history.
     """
+    checks.instance(Claims | Experience, "Claims(...), or an Experience", claims=claims)
+    programme = Programme(treaties, structure)
     notices = []
+    past = history = None
     if isinstance(claims, Experience):
-        notices = claims.warnings
+        past, notices = claims, list(claims.warnings)
         years = years or claims.years
         claims = claims.claims
-    checks.instance(Claims, "Claims(...), or an Experience", claims=claims)
-    programme = Programme(treaties, structure)
+    if programme.has_index_clause:
+        _refuse_inuring(programme)
+        history = history_of(past or Experience.of(claims))
+        notices += history_notices(history)
     by_year = _amounts_by_year(claims, years)
     totals = [math.fsum(amounts) for amounts in by_year.values()]
     # A claim of 0 lets a year without claims be settled like any other.
     paid = floats([programme.settle(np.append(amounts, 0.0)) for amounts in by_year.values()]).T
     rows = []
-    for treaty, at_100_percent in zip(treaties, paid, strict=True):
+    for index, (treaty, at_100_percent) in enumerate(zip(treaties, paid, strict=True)):
+        reinstated, by_valuation = at_100_percent, None
+        if history and isinstance(treaty, XL) and treaty.index_clause:
+            with within("treaties", index):
+                indexed = settle_with_index_clause(history, treaty)
+            at_100_percent = floats([indexed.ceded.get(year or 0, 0.0) for year in by_year])
+            reinstated = floats([indexed.in_base_money.get(year or 0, 0.0) for year in by_year])
+            by_valuation = indexed.by_valuation
         ceded = treaty.paid_share * at_100_percent
-        shares = treaty.reinstatement_share(at_100_percent)
+        shares = treaty.reinstatement_share(reinstated)
         yearly = list(map(SettledYear, by_year, totals, ceded.tolist(), shares.tolist()))
-        rows.append(SettledTreaty(treaty, math.fsum(ceded), math.fsum(shares), yearly))
+        rows.append(
+            SettledTreaty(treaty, math.fsum(ceded), math.fsum(shares), yearly, by_valuation)
+        )
     gross = math.fsum(totals)
     together = math.fsum(row.ceded for row in rows)
     retained = gross - together
@@ -86,6 +108,14 @@ def settle(
         retained=retained if programme.has_total else None,
         warnings=notices + _notices(claims, treaties),
     )
+
+
+def _refuse_inuring(programme: Programme) -> None:
+    if programme.inures:
+        detail = (
+            "An index clause is settled in a tower or as a separate treaty, not in a programme."
+        )
+        raise InputError("unsupported_combination", detail, "structure")
 
 
 def _amounts_by_year(claims: Claims, years: Sequence[int] | None) -> dict[int | None, Floats]:

@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 
@@ -21,6 +22,7 @@ from largeclaims.treaties.base import (
     PremiumSlice,
     Treaty,
 )
+from largeclaims.treaties.index_clause import IndexClause
 
 _HIGHEST_PRICE = 1000  # Of a reinstatement, in premiums: far beyond any that is agreed.
 
@@ -34,16 +36,22 @@ class XL(Cover):
     """
 
     type = "xl"
+    _amounts = ("priority", "limit", "aggregate_deductible", "aggregate_limit")
+
     priority: float
     limit: float | None = None
     aggregate_deductible: float = 0.0
     aggregate_limit: float | None = None
     reinstatements: Sequence[float] | None = None
+    index_clause: IndexClause | None = None
 
     def __post_init__(self) -> None:
         super().__post_init__()
         checks.non_negative(priority=self.priority, aggregate_deductible=self.aggregate_deductible)
         checks.positive(limit=self.limit, aggregate_limit=self.aggregate_limit)
+        checks.instance(
+            IndexClause, 'IndexClause(type="full", ...)', index_clause=self.index_clause
+        )
         if self.reinstatements is None:
             return
         prices = floats(self.reinstatements)
@@ -64,6 +72,13 @@ class XL(Cover):
     @property
     def claim_layer(self) -> LayerTerms:
         return LayerTerms(self.priority, self.limit or math.inf)
+
+    @property
+    def indexation(self) -> IndexClause | None:
+        return self.index_clause
+
+    def with_amounts_times(self, factor: float) -> Self:
+        return replace(super().with_amounts_times(factor), index_clause=None)
 
     @property
     def is_per_claim(self) -> bool:
@@ -174,6 +189,7 @@ class StopLoss(Treaty):
     """min((S - priority)+, limit) of the year's total S."""
 
     type = "stop_loss"
+    _amounts = ("priority", "limit")
     needs_single_claims = False
     leaves_single_claims = False
 

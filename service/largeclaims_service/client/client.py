@@ -102,6 +102,7 @@ class Client:
         self.study_thresholds = Method(features.threshold.study_thresholds, link)
         self.fit_maxima = Method(features.maxima.fit_maxima, link)
         self.fit_frequency = Method(features.frequency.fit_frequency, link)
+        self.estimate_development = Method(features.development.estimate_development, link)
         self.pareto_index_test = Method(features.exact_tests.pareto_index_test, link)
         self.homogeneity_test = Method(features.exact_tests.homogeneity_test, link)
         self.goodness_of_fit = Method(features.goodness_of_fit.goodness_of_fit, link)

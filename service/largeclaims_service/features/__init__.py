@@ -3,6 +3,7 @@
 from largeclaims_service.features import (
     aggregate,
     compare,
+    development,
     estimator_study,
     evaluate,
     exact_tests,
@@ -33,6 +34,7 @@ OPERATIONS: tuple[Operation[Result], ...] = (
     threshold.study_thresholds,
     maxima.fit_maxima,
     frequency.fit_frequency,
+    development.estimate_development,
     exact_tests.pareto_index_test,
     exact_tests.homogeneity_test,
     goodness_of_fit.goodness_of_fit,

@@ -2,7 +2,7 @@
 
 import inspect
 from types import SimpleNamespace
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 from largeclaims import __version__
 from largeclaims.estimation.counts import CountFamily
@@ -13,6 +13,7 @@ from largeclaims_service.features.settlement import SettledYear
 from largeclaims_service.features.treaties import PricingOptions, TotalPrice, TreatyPrice
 from largeclaims_service.operation import Context, operation
 from largeclaims_service.vocabulary.base import (
+    Figure,
     Figures,
     Interval,
     Notice,
@@ -24,18 +25,22 @@ from largeclaims_service.vocabulary.base import (
 )
 from largeclaims_service.vocabulary.claims import Claims, DatasetReference, Degrouping
 from largeclaims_service.vocabulary.datasets import Reading
+from largeclaims_service.vocabulary.development import AutoOrDevelopment, Payments
 from largeclaims_service.vocabulary.estimator import Estimator, Family
-from largeclaims_service.vocabulary.experience import ExposureRequest
+from largeclaims_service.vocabulary.experience import SubjectPremiumRequest
 from largeclaims_service.vocabulary.frequency import Frequency
 from largeclaims_service.vocabulary.loss import Loss
 from largeclaims_service.vocabulary.severity import Severity
 
 
-class QuoteChoices(ExposureRequest, PricingOptions):
+class QuoteChoices(SubjectPremiumRequest, PricingOptions):
     """Everything in a request for a quote but the claims."""
 
     degroup: Degrouping | None = None
     """Undo the rounding of the amounts first."""
+    development: AutoOrDevelopment | None = None
+    """Allow for late claims and for the growth of open ones: `auto` measures that on the dataset's
+    history. By default the claims are taken as final."""
     period_years: Number | None = None
     """The years that the claims cover. The default counts every calendar year from the first
     claim's to the last's, empty ones too."""
@@ -69,6 +74,19 @@ class QuoteRequest(QuoteChoices):
     """The observed claims."""
 
 
+class UltimateYear(Schema):
+    """What a past year will cede in the end, with the claims that are still to come."""
+
+    year: int
+    """The year of loss."""
+    reported: float
+    """The share of its claims that is known."""
+    chain_ladder: float
+    """What the known claims cede, over that share."""
+    cape_cod: float
+    """What the known claims cede, plus the burning cost on the rest of the year's exposure."""
+
+
 class BurningCost(Schema):
     """What the treaty would have paid on the past claims, in the money of the quote."""
 
@@ -78,6 +96,10 @@ class BurningCost(Schema):
     """The premium that would have covered it, with the reinstatement premiums."""
     by_year: list[SettledYear]
     """Each year, at its own exposure."""
+    rate: float | None = None
+    """`pure_premium` over the subject premium, if there is one."""
+    ultimates: list[UltimateYear] | None = None
+    """With `development`: each year with its late claims."""
 
 
 class QuotedTreaty(TreatyPrice):
@@ -90,6 +112,10 @@ class QuotedTreaty(TreatyPrice):
     extrapolated_share: float | None = None
     """The share of the pure premium that is for amounts beyond the largest claim. Null if there is
     no premium."""
+    rate: Figure = None
+    """The pure premium over the subject premium, if there is one."""
+    technical_rate: Figure = None
+    """The same for the technical premium that is paid up front."""
 
 
 class QuotedTotal(TotalPrice):
@@ -97,6 +123,27 @@ class QuotedTotal(TotalPrice):
 
     interval: Interval | None
     """For the pure premium."""
+    rate: Figure = None
+    """The pure premium over the subject premium, if there is one."""
+
+
+class AppliedDevelopment(Schema):
+    """How the claims were developed. Each list has one entry for each year of loss."""
+
+    source: Literal["history", "given"]
+    """Where the patterns come from."""
+    valuation_year: int
+    """The year that has the age 0."""
+    threshold: float | None
+    """With a history: the claims that have ever been above this were developed."""
+    years: list[int]
+    """The years of loss."""
+    reported: Figures
+    """The share of the year's claims that is known."""
+    amount_factors: Figures
+    """The mean factor that takes an open claim to its ultimate."""
+    spreads: Figures | None
+    """With a history: the coefficient of variation of that factor."""
 
 
 class Uncertainty(Schema):
@@ -142,6 +189,8 @@ class Record(Schema):
     """The request, with the seed and the defaults filled in."""
     reading: Reading | None = None
     """How the claims were read, if they were uploaded."""
+    history_sha256: str | None = None
+    """A fingerprint of their history, if the development was measured on it."""
 
 
 class Quote(RandomResult):
@@ -171,10 +220,17 @@ class Quote(RandomResult):
     """The year in whose money all amounts are, or null if they are as listed."""
     reporting_threshold: float | None
     """In that money, the amount from which the listing is complete, if it is known."""
+    subject_premium: float | None = None
+    """The premium on which the rates are, if there is one."""
+    development: AppliedDevelopment | None = None
+    """Null if the claims were taken as final."""
+    payments: Payments | None = None
+    """The payment pattern used: as given, or that of the history."""
     frequency: Frequency
     """The law of the number of claims a year."""
     severity: Severity
-    """The law of one claim. With `frequency`, it gives these prices in `pricing/treaties`."""
+    """The law of one claim. With `frequency` and any `payments`, it gives these prices in
+    `pricing/treaties`."""
     record: Record
     """What was asked, and of which version."""
 
@@ -191,6 +247,23 @@ class Quote(RandomResult):
                 {"type": "lcr", "k": 3},
                 {"type": "ecomor", "k": 3},
             ],
+            "seed": 1,
+        },
+        "A motor renewal": {
+            "claims": {"dataset": "motor-history"},
+            "inflation": 0.03,
+            "price_year": 2026,
+            "development": "auto",
+            "subject_premium": 120000000,
+            "treaties": [
+                {
+                    "type": "xl",
+                    "priority": 1500000,
+                    "limit": 3500000,
+                    "index_clause": {"type": "full", "growth": 0.025},
+                }
+            ],
+            "discount_rate": 0.03,
             "seed": 1,
         },
         "Inflation, exposure and a tower": {
@@ -245,6 +318,8 @@ def quote(request: QuoteRequest, context: Context) -> object:
         "choices": defaults | given | made | {"seed": monte_carlo.seed},
         "reading": context.reading,
     }
+    if claims.history and found.development and found.development.source == "history":
+        record["history_sha256"] = claims.history.sha256
     for notice in context.reading.warnings if context.reading else ():
         message = f"When the claims were uploaded: {notice.message}"
         context.warnings.append(Notice(code=notice.code, message=message))

@@ -28,6 +28,17 @@ class SettledYear(Schema):
     """The reinstatement premiums due, as a share of the premium."""
 
 
+class CededByValuation(Schema):
+    """What a treaty had ceded on all the years of loss, at the end of one year."""
+
+    year: int
+    """The year of the valuation."""
+    paid: float
+    """On the payments so far."""
+    incurred: float
+    """On those and the reserves."""
+
+
 class SettledTreaty(Schema):
     """One treaty over all the years."""
 
@@ -39,6 +50,8 @@ class SettledTreaty(Schema):
     """The reinstatement premiums of all years, as a share of one year's premium."""
     by_year: list[SettledYear]
     """Every calendar year, empty ones too."""
+    by_valuation: list[CededByValuation] | None = None
+    """With an index clause: the totals at each valuation. The last incurred one is `ceded`."""
 
 
 class Settlement(Result):
@@ -71,7 +84,8 @@ class Settlement(Result):
 def settle(request: SettlementRequest, context: Context) -> object:
     """Apply treaties to actual claims.
 
-    Settles each calendar year on its own, in the claims' own money unless you index them.
+    Settles each calendar year on its own, in the claims' own money unless you index them. An
+    index clause is settled payment by payment, on a dataset's history.
     """
     past = request.experience_of(context.claims(request))
     return settlement.settle(past, **request.other_options())

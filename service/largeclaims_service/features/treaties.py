@@ -2,7 +2,8 @@
 
 from largeclaims.pricing import prices
 from largeclaims_service.operation import Context, operation
-from largeclaims_service.vocabulary.base import Figure, RandomResult, Result
+from largeclaims_service.vocabulary.base import Figure, Figures, Number, RandomResult, Result
+from largeclaims_service.vocabulary.development import Payments
 from largeclaims_service.vocabulary.frequency import Frequency
 from largeclaims_service.vocabulary.loss import Loss, LossRequest
 from largeclaims_service.vocabulary.premium import PremiumRule, TechnicalPremium
@@ -17,6 +18,10 @@ class PricingOptions(LossRequest, TreatiesRequest):
     """Add the gross loss, the retained loss and the capital relief."""
     premium: PremiumRule | None = None
     """Add a technical premium."""
+    payments: Payments | None = None
+    """When the claims are paid. It adds each treaty's own payment shares and present value."""
+    discount_rate: Number | None = None
+    """The yearly rate of the present values, such as 0.03. The default is 0."""
 
 
 class PricingRequest(PricingOptions):
@@ -43,6 +48,10 @@ class Cession(Result):
     """The gross VaR less the retained VaR, at 99.5%."""
     capital_relief: Figure
     """The fall in capital, taken as the VaR at 99.5% less the mean."""
+    present_value: Figure = None
+    """With a payment pattern: that of the mean ceded, at inception."""
+    payment_shares: Figures | None = None
+    """With a payment pattern: the share of the mean ceded that is paid at each of its times."""
 
 
 class TreatyPrice(Cession):
@@ -113,6 +122,21 @@ class Prices(RandomResult):
                 "expense_share": 0.1,
             },
             "seed": 1,
+        },
+        "An index clause, discounted": {
+            "severity": {"family": "pareto", "alpha": 1.8, "threshold": 500000},
+            "frequency": {"family": "poisson", "mean": 3},
+            "treaties": [
+                {
+                    "type": "xl",
+                    "priority": 1000000,
+                    "limit": 2000000,
+                    "index_clause": {"type": "severe", "margin": 0.1, "growth": 0.03},
+                }
+            ],
+            "payments": {"times": [1, 3, 5, 8], "shares": [0.1, 0.3, 0.4, 0.2], "inflation": 0.05},
+            "discount_rate": 0.04,
+            "premium": {"expense_share": 0.1, "discounted": True},
         },
         "A million simulated years": {
             "severity": {"family": "pareto", "alpha": 1.2, "threshold": 100},

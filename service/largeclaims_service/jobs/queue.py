@@ -56,8 +56,7 @@ class JobQueue:
         contents: dict[str, Any] = {"job_id": id, "request": submission.request}
         if submission.dataset is not None:
             with within("request", "claims", "dataset"):
-                claims, reading = DatasetStore(self._engine, owner).packed(submission.dataset)
-            contents |= {"claims": claims, "reading": reading and reading.model_dump_json()}
+                contents |= DatasetStore(self._engine, owner).copy_for_a_job(submission.dataset)
         job = jobs.insert().values(
             id=id,
             owner=owner,

@@ -132,7 +132,7 @@ def claims_of(job: Any) -> StoredClaims:
     if job.claims is None:
         raise JobOverError
     reading = Reading.model_validate_json(job.reading) if job.reading else None
-    return StoredClaims(unpack(job.claims), reading)
+    return StoredClaims(unpack(job.claims, job.ledger), reading)
 
 
 def with_stored_simulations(job: Any, runner: Runner) -> Runner:

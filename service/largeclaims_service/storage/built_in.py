@@ -1,6 +1,21 @@
-"""The two datasets printed in Stehlík, Potocký, Waldl and Fabián (2008), Tables 1 and 6."""
+"""The datasets that every service has.
+
+The first two are printed in Stehlík, Potocký, Waldl and Fabián (2008), Tables 1 and 6. The motor
+history is made up, by `python -m benchmarks.motor_portfolios`.
+"""
+
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+
+import numpy as np
 
 from largeclaims.claims import Claims
+from largeclaims_service.vocabulary.datasets import ReadAs
+from largeclaims_service.vocabulary.listing import History, Ledger, Listing
+
+_BUILT_IN = ReadAs(format="built_in")
+_YEAR_END = 1231
 
 # fmt: off
 _PAYMENTS = (
@@ -17,13 +32,37 @@ _WIND = (
 )
 # fmt: on
 
-BUILT_IN = {
+
+@cache
+def _motor_history() -> Listing:
+    file = Path(__file__).with_name("motor_history.csv")
+    rows = np.loadtxt(file, np.int64, delimiter=",", skiprows=1)
+    numbers, loss_years, valuation_years, paid, outstanding = rows.T
+    history = History(
+        claims=np.unique(numbers, return_inverse=True)[1],
+        loss_years=loss_years,
+        valuations=valuation_years * 10_000 + _YEAR_END,
+        incurred=(paid + outstanding).astype(float),
+        outstanding=outstanding.astype(float),
+    )
+    latest = np.append(np.diff(numbers) != 0, True)
+    ledger = Ledger(list(map(str, numbers[latest])), outstanding[latest].astype(float), history)
+    return Listing(
+        Claims(history.incurred[latest], years=loss_years[latest]), _BUILT_IN, ledger=ledger
+    )
+
+
+BUILT_IN: dict[str, tuple[str, Callable[[], Listing]]] = {
     "payments-96": (
         "Non-life payments of one year, in thousands of Slovak crowns (Plevová 1999)",
-        Claims(_PAYMENTS),
+        lambda: Listing(Claims(_PAYMENTS), _BUILT_IN),
     ),
     "wind-1977": (
         "Wind catastrophes of 1977, rounded to millions of dollars (Hogg and Klugman 1984)",
-        Claims(_WIND, years=[1977] * len(_WIND)),
+        lambda: Listing(Claims(_WIND, years=[1977] * len(_WIND)), _BUILT_IN),
+    ),
+    "motor-history": (
+        "Made-up motor liability claims that have passed 400,000, at each year end",
+        _motor_history,
     ),
 }

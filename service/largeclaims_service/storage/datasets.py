@@ -13,7 +13,7 @@ from largeclaims_service.storage.built_in import BUILT_IN
 from largeclaims_service.storage.database import is_id
 from largeclaims_service.storage.packing import pack, pack_ledger, unpack, unpack_ledger
 from largeclaims_service.storage.tables import datasets
-from largeclaims_service.vocabulary.datasets import Dataset, DatasetList, ReadAs, Reading
+from largeclaims_service.vocabulary.datasets import Dataset, DatasetList, Reading
 from largeclaims_service.vocabulary.listing import Ledger, Listing, StoredClaims
 
 
@@ -59,28 +59,34 @@ class DatasetStore:
     def describe(self, id: str) -> Dataset:
         """What the upload returned."""
         if id in BUILT_IN:
-            name, claims = BUILT_IN[id]
-            return _describe(id, name, None, Listing(claims, ReadAs(format="built_in")))
+            name, listing = BUILT_IN[id]
+            return _describe(id, name, None, listing())
         return Dataset.model_validate(self._read(id, datasets.c.description).description)
 
     def load(self, id: str, before: Callable[[int], None] = lambda count: None) -> StoredClaims:
         """The claims themselves, with how they were read. `before` is told their number first."""
         if id in BUILT_IN:
-            return StoredClaims(BUILT_IN[id][1])
+            listing = BUILT_IN[id][1]()
+            return StoredClaims(listing.ledger.completed(listing.claims.columns))
         description = self._read(id, datasets.c.description).description
         before(description["count"])
-        return StoredClaims(unpack(self._read(id, datasets.c.claims).claims), _reading(description))
+        row = self._read(id, datasets.c.claims, datasets.c.ledger)
+        return StoredClaims(unpack(row.claims, row.ledger), _reading(description))
 
-    def packed(self, id: str) -> tuple[bytes, Reading | None]:
-        """The same in its stored form, for a job to keep."""
+    def copy_for_a_job(self, id: str) -> dict[str, Any]:
+        """The same in its stored form, by the columns of `job_contents`."""
         if id in BUILT_IN:
-            return pack(BUILT_IN[id][1]), None
-        row = self._read(id, datasets.c.claims, datasets.c.description)
-        return row.claims, _reading(row.description)
+            listing = BUILT_IN[id][1]()
+            return {"claims": pack(listing.claims), "ledger": pack_ledger(listing.ledger)}
+        row = self._read(id, datasets.c.claims, datasets.c.ledger, datasets.c.description)
+        reading = _reading(row.description).model_dump_json()
+        return {"claims": row.claims, "ledger": row.ledger, "reading": reading}
 
     def ledger(self, id: str) -> Ledger:
         """The claim numbers, reserves and history. A dataset of format 1 has none."""
-        stored = None if id in BUILT_IN else self._read(id, datasets.c.ledger).ledger
+        if id in BUILT_IN:
+            return BUILT_IN[id][1]().ledger
+        stored = self._read(id, datasets.c.ledger).ledger
         return Ledger() if stored is None else unpack_ledger(stored)
 
     def delete(self, id: str) -> None:

@@ -133,7 +133,7 @@ class JobRecord:
         with self.engine.begin() as connection:
             if not self._change(connection, **ending, finished_at=clock(self.engine)):
                 return False
-            kept = vars(result) if result else {"claims": None}
+            kept = vars(result) if result else {"claims": None, "ledger": None}
             connection.execute(job_contents.update().filter_by(job_id=self.id).values(kept))
             connection.execute(job_parts.delete().filter_by(job_id=self.id))
             return True

@@ -16,8 +16,12 @@ def pack(claims: Claims) -> bytes:
     return _saved(claims.columns)
 
 
-def unpack(stored: bytes) -> Claims:
-    return Claims(**_loaded(stored))
+def unpack(stored: bytes, stored_ledger: bytes | None = None) -> Claims:
+    """With their ledger, the claims know which of them are open, and their history."""
+    columns = _loaded(stored)
+    if stored_ledger is None:
+        return Claims(**columns)
+    return unpack_ledger(stored_ledger, with_numbers=False).completed(columns)
 
 
 def pack_ledger(ledger: Ledger) -> bytes:
@@ -32,8 +36,8 @@ def pack_ledger(ledger: Ledger) -> bytes:
     return _saved({name: column for name, column in columns.items() if column is not None})
 
 
-def unpack_ledger(stored: bytes) -> Ledger:
-    columns = _loaded(stored)
+def unpack_ledger(stored: bytes, with_numbers: bool = True) -> Ledger:
+    columns = _loaded(stored, but=None if with_numbers else "claim_numbers")
     numbers = columns.get("claim_numbers")
     history = {
         name.removeprefix(_OF_HISTORY): column
@@ -53,6 +57,6 @@ def _saved(columns: dict[str, Any]) -> bytes:
     return buffer.getvalue()
 
 
-def _loaded(stored: bytes) -> dict[str, Any]:
+def _loaded(stored: bytes, but: str | None = None) -> dict[str, Any]:
     with np.load(io.BytesIO(stored), allow_pickle=False) as columns:
-        return dict(columns)
+        return {name: columns[name] for name in columns if name != but}

@@ -56,6 +56,7 @@ job_contents = Table(
     Column("claims", LargeBinary),  # A copy of its dataset, unless it failed or was cancelled.
     Column("result", Text),  # The route's own response.
     Column("reading", Text),  # JSON: how its dataset was read. Null in format 1.
+    Column("ledger", LargeBinary),  # A copy of its dataset's, kept as long as the claims.
     Column("simulations", LargeBinary),  # Their merged summaries, for a chart of the result.
     Column("code_version", String(64)),  # Of the core that made the result. Null in format 1.
 )

@@ -9,7 +9,7 @@ import numpy as np
 
 from largeclaims.aggregate.total import curve_levels
 from largeclaims_service.views import tables
-from largeclaims_service.views.charts import largest, losses, style, tails
+from largeclaims_service.views.charts import development, largest, losses, style, tails
 from largeclaims_service.views.report import report
 from largeclaims_service.views.tables import beside, columns, one_row, records
 from largeclaims_service.vocabulary.base import Result, Schema
@@ -51,6 +51,7 @@ _VIEWS = {
     "estimation/frequency": _Views(
         beside(columns("years", "counts", "exposures"), "frequency", "standard_error", "dispersion")
     ),
+    "estimation/development": _Views(tables.development, development.development),
     "tests/pareto-index": _Views(one_row),
     "tests/homogeneity": _Views(one_row),
     "tests/goodness-of-fit": _Views(

@@ -10,7 +10,24 @@ from typing import Any
 
 Record = dict[str, Any]
 Table = Callable[[Record], list[Record]]
-_TOO_LARGE_FOR_A_ROW = {"severity", "curve", "qq", "by_year", "samples"}
+_TOO_LARGE_FOR_A_ROW = {
+    "severity",
+    "curve",
+    "qq",
+    "by_year",
+    "samples",
+    "by_valuation",
+    "ultimates",
+}
+# These have a column only where they are used, so that the usual table keeps its columns.
+_ONLY_IF_USED = {
+    "treaty.index_clause",
+    "present_value",
+    "payment_shares",
+    "rate",
+    "technical_rate",
+    "burning_cost.rate",
+}
 
 
 def records(key: str, inner: str | None = None) -> Table:
@@ -66,6 +83,30 @@ def prices(result: Record) -> list[Record]:
 def comparison(result: Record) -> list[Record]:
     """The families' ranking, then the estimators."""
     return _parts(family=result["families"], estimator=result["estimators"])
+
+
+def development(result: Record) -> list[Record]:
+    """The triangles, each with a row for a year and a column for an age. Then the patterns."""
+
+    def by_age(values: Sequence[float | None]) -> Record:
+        return {f"age_{age}": value for age, value in enumerate(values)}
+
+    def triangle(rows: list[list[float | None]] | None) -> list[Record]:
+        years = zip(result["years"], rows or (), strict=False)
+        return [{"year": year, **by_age(row)} for year, row in years]
+
+    counts, amounts, payments = result["counts"], result["amounts"], result["payments"]
+    return _parts(
+        counts=triangle(counts["triangle"]),
+        count_link_ratios=[by_age(counts["link_ratios"])],
+        reported=[by_age(counts["reported"])],
+        incurred=triangle(amounts["incurred"]),
+        amount_link_ratios=[by_age(amounts["link_ratios"])],
+        mean_factors=[by_age(amounts["mean_factors"])],
+        spreads=[by_age(amounts["spreads"])],
+        paid=triangle(amounts["paid"]),
+        payment_shares=[by_age(payments["shares"])] if payments else [],
+    )
 
 
 def evaluation(result: Record) -> list[Record]:
@@ -159,7 +200,8 @@ def to_csv(rows: list[Record], codes: Sequence[str]) -> bytes:
     names = [
         name
         for name in found
-        if name not in parents or any(row.get(name) not in (None, "[]") for row in flat)
+        if name not in parents | _ONLY_IF_USED
+        or any(row.get(name) not in (None, "[]") for row in flat)
     ]
     names.append("result_warnings")
     flat[0]["result_warnings"] = " ".join(codes)

@@ -101,6 +101,9 @@ def _yearly_terms(treaty: XL) -> list[str]:
     if treaty.reinstatements is not None:
         prices = ", ".join(map(_share_term, treaty.reinstatements))
         terms.append(f"reinstatements at {prices}" if prices else "no reinstatement")
+    if clause := treaty.index_clause:
+        margin = f" at {_share_term(clause.margin)}" if clause.margin else ""
+        terms.append(f"{clause.type} index clause{margin}")
     return terms
 
 

@@ -27,9 +27,10 @@ def _array_to_list(value: Any) -> Any:
 Number = Annotated[float, Field(strict=True, allow_inf_nan=False)]
 Whole = Annotated[int, Field(strict=True), BeforeValidator(_whole_float_to_int)]
 Figure = Annotated[float | None, AfterValidator(_null_unless_finite)]
+AsList = BeforeValidator(_array_to_list)
 # In a long list, pydantic's own writer turns NaN and infinity into null, at no cost per entry.
-Figures = Annotated[list[float | None], BeforeValidator(_array_to_list)]
-Counts = Annotated[list[int], BeforeValidator(_array_to_list)]
+Figures = Annotated[list[float | None], AsList]
+Counts = Annotated[list[int], AsList]
 Long = Field(max_length=MOST_CLAIMS, fail_fast=True)
 Short = Field(max_length=LONGEST_SHORT_LIST)
 

@@ -21,7 +21,7 @@ class DatasetReference(Schema):
     """Claims that the service already holds."""
 
     dataset: str
-    """The id from an upload, or a built-in one: `payments-96` or `wind-1977`."""
+    """The id from an upload, or a built-in one: `payments-96`, `wind-1977` or `motor-history`."""
 
 
 class ClaimColumns(Term):
@@ -38,6 +38,8 @@ class ClaimColumns(Term):
     """True where the claim cost at least its amount, as when it was paid at the policy limit."""
     thresholds: Annotated[list[Number], Long] | None = None
     """For each claim, the amount below which it would not have been reported."""
+    open: Annotated[list[bool], Long] | None = None
+    """True where the claim still has a reserve. A quote's `development` grows only those."""
 
 
 def _form(value: Any) -> str | None:

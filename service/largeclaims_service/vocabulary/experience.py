@@ -70,3 +70,15 @@ class ExposureRequest(ExperienceRequest):
         if self.frequency_trend is not None and self.inflation is None and self.index is None:
             names.remove("price_year")
         return names
+
+
+class SubjectPremiumRequest(ExposureRequest):
+    """The same, where the premiums may serve as the exposure."""
+
+    subject_premiums: Annotated[list[Number], Field(max_length=MOST_YEARS)] | ByYear | None = None
+    """In place of `exposures`: the premium of every year of the period, by year or as a list."""
+    rate_changes: ByYear | None = None
+    """The change of rates at the start of a year, such as {"2024": 0.05}. It brings the earlier
+    premiums to today's rates. Include that of the year priced."""
+    subject_premium: Number | None = None
+    """The premium of the year priced. The default is the last year's, at today's rates."""

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from largeclaims import history
 from largeclaims.arrays import Floats, Integers
 from largeclaims.claims import Claims
 from largeclaims.errors import Notice
@@ -61,6 +62,21 @@ class Ledger:
     claim_numbers: list[str] | None = None
     outstanding: Floats | None = None
     history: History | None = None
+
+    def completed(self, columns: dict[str, Any]) -> Claims:
+        """The claims with these columns, and with what the core needs of the ledger."""
+        for_core = None
+        if self.history:
+            for_core = history.History(
+                claims=self.history.claims,
+                loss_years=self.history.loss_years,
+                valuation_years=self.history.valuations // 10_000,
+                valuation_months=self.history.valuations // 100 % 100,
+                incurred=self.history.incurred,
+                outstanding=self.history.outstanding,
+            )
+        is_open = None if self.outstanding is None else self.outstanding != 0
+        return Claims(**columns, open=is_open, history=for_core)
 
 
 @dataclass(frozen=True)

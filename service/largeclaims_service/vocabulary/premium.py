@@ -84,6 +84,8 @@ class PremiumRule(Term):
     """Expenses and brokerage, as a share of the total."""
     fixed_expense: Number | None = None
     """Expenses for each treaty, in money."""
+    discounted: bool | None = None
+    """Rest the premium on present values. It needs `discount_rate`."""
 
 
 class Charge(Schema):
@@ -99,7 +101,7 @@ class TechnicalPremium(Schema):
     """The premium and its parts."""
 
     expected_loss: Figure
-    """The mean ceded."""
+    """The mean ceded, or its present value if the premium is discounted."""
     loadings: list[Charge]
     """In the order of the request."""
     expenses: Figure

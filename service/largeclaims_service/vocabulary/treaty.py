@@ -5,9 +5,11 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from largeclaims import treaties
+from largeclaims.treaties.index_clause import ClauseType
 from largeclaims.treaties.programme import Structure
 from largeclaims_service.limits import LONGEST_NAME, MOST_TREATIES
 from largeclaims_service.vocabulary.base import Number, Schema, Short, Term, Whole
+from largeclaims_service.vocabulary.experience import ByYear
 
 
 class _Treaty(Term):
@@ -23,6 +25,22 @@ class _RankedTreaty(_Treaty):
     """The most that is paid on one claim; for `weighted_lcr`, before its weight."""
     aggregate_limit: Number | None = None
     """The most that is paid in a year."""
+
+
+class IndexClause(Term):
+    """The priority, the limit and the yearly terms move with an index, payment by payment."""
+
+    builds = treaties.IndexClause
+    type: ClauseType
+    """`full` follows the index. `franchise` follows it wholly once it has risen by the margin.
+    `severe` follows only its rise beyond the margin."""
+    margin: Number | None = None
+    """For `franchise` and `severe`, such as 0.1."""
+    growth: Number | None = None
+    """The yearly growth of the index, such as 0.03."""
+    index: ByYear | None = None
+    """In place of `growth`: the index by year. In a settlement its base is each claim's year of
+    loss. In a price its base is its first year, which is the year priced."""
 
 
 class XL(_Treaty):
@@ -42,6 +60,8 @@ class XL(_Treaty):
     reinstatements: Annotated[list[Number], Short] | None = None
     """Each one's price as a share of the premium: [0, 1] is one free and one at 100%, and [] is
     none. Leave it out for unlimited free ones."""
+    index_clause: IndexClause | None = None
+    """A price then needs `payments`, and a settlement a dataset with a history."""
 
 
 class LCR(_RankedTreaty):

@@ -68,6 +68,9 @@ def test_a_database_of_every_format_opens_whole(dump, tmp_path, either_database)
         layer = {"treaties": [{"type": "xl", "priority": 4, "limit": 8}], "resamples": 0}
         quote = http.post("/v1/pricing/quote", json=claims | layer | {"what_if": False}).json()
         assert quote["record"]["reading"]["warnings"] == before["warnings"]
+        if before.get("history"):
+            development = http.post("/v1/estimation/development", json=claims).json()
+            assert development["amounts"]["incurred"] == [[6, 6], [56]]
         (job,) = http.get("/v1/jobs").json()["jobs"]
         result = http.get(f"/v1/jobs/{job['id']}/result").json()
         assert http.post("/v1/datasets", content=long_file()).json()["open_count"] == 1

@@ -54,7 +54,7 @@ def fill_a_layer(page):
 
 
 def test_the_start_page_goes_from_a_file_to_a_report_of_one_page(page, api, tmp_path):
-    amounts = BUILT_IN["payments-96"][1].amounts
+    amounts = BUILT_IN["payments-96"][1]().claims.amounts
     rows = "".join(f"S-{n};{amount:.2f}\n".replace(".", ",") for n, amount in enumerate(amounts))
     (tmp_path / "claims.csv").write_text(f"Nummer;Betrag\n{rows}")
     page.goto("/")

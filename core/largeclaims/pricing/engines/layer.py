@@ -66,11 +66,15 @@ class LayerEngine(ExactEngine):
             exhaustion_probability=exhaustion,
         ).at_share(self.share)
 
+    def law_of_mean(self) -> YearlyLaw:
+        return self._law_of_mean()
+
     def quick_law(self) -> YearlyLaw:
+        return self._law_of_mean(tolerance=_QUICK_TOLERANCE)
+
+    def _law_of_mean(self, **accuracy: float) -> YearlyLaw:
         cover = self.cover.aligned_with(self.severity)
-        total = Compound(
-            self.severity, self.frequency, cover.priority, cover.limit, tolerance=_QUICK_TOLERANCE
-        )
+        total = Compound(self.severity, self.frequency, cover.priority, cover.limit, **accuracy)
         distribution = LayerDistribution(total, cover.aggregate_deductible, cover.cap)
         mean = self.share * distribution.layer_mean(0.0, math.inf).value
         return replace(YearlyLaw.of_mean(mean), distribution=distribution)

@@ -1,6 +1,7 @@
 """The steps from the rows of a table to its claims."""
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -121,12 +122,12 @@ def _claims(
     amounts = kept.amounts * abs(source.options.scale or 1)
     if not checks.SMALLEST <= amounts.min() <= amounts.max() <= checks.LARGEST:
         raise unreadable("The claims, with any scale, must lie between 1e-100 and 1e100.")
-    columns = {"censored": censored, "thresholds": _scaled(source, thresholds)}
+    columns: dict[str, Any] = {"censored": censored, "thresholds": _scaled(source, thresholds)}
     if losses is None or not losses.values.any():
         return Claims(amounts, **columns)
     is_undated = losses.values == 0
     losses = replace(losses, values=np.where(is_undated, _ANY_DATE, losses.values))
-    when = {"dates": losses.dates} if losses.are_days else {"years": losses.years}
+    when: dict[str, Any] = {"dates": losses.dates} if losses.are_days else {"years": losses.years}
     claims = Claims(amounts, **columns, **when)
     if not is_undated.any():
         return claims

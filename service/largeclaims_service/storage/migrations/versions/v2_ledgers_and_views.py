@@ -14,6 +14,7 @@ down_revision = "1"
 def upgrade() -> None:
     op.add_column("datasets", sa.Column("ledger", sa.LargeBinary))
     op.add_column("job_contents", sa.Column("reading", sa.Text))
+    op.add_column("job_contents", sa.Column("ledger", sa.LargeBinary))
     op.add_column("job_contents", sa.Column("simulations", sa.LargeBinary))
     op.add_column("job_contents", sa.Column("code_version", sa.String(64)))
     _hash_only_what_was_given()

@@ -1,0 +1,60 @@
+"""The quote's step that settles when the claims are paid."""
+
+from dataclasses import dataclass
+
+from largeclaims.errors import InputError, Notice
+from largeclaims.pricing.payments import PAID_AT_ONCE, Payments, check_payments
+from largeclaims.treaties.programme import Programme
+
+
+@dataclass(frozen=True, kw_only=True)
+class PaidProgramme:
+    """A premium is `money` times that of `programme` on the claims as they are fitted.
+
+    That holds because inflation multiplies every claim alike, and an index clause every term.
+    """
+
+    payments: Payments | None
+    programme: Programme
+    money: float
+    warnings: list[Notice]
+
+    @classmethod
+    def of(
+        cls,
+        programme: Programme,
+        given: Payments | None,
+        measured: Payments | None,
+        discount_rate: float | None,
+        price_year: int | None,
+    ) -> "PaidProgramme":
+        """The pattern of the claims' history serves if one is needed and none is given."""
+        payments = given
+        if given is None and (discount_rate is not None or programme.has_index_clause):
+            payments = measured
+        check_payments(programme, payments, discount_rate)
+        _check_base_years(programme, price_year)
+        pattern = payments or PAID_AT_ONCE
+        money = pattern.paid_by()
+        notices = []
+        if pattern.inflation:
+            message = (
+                f"payments.inflation multiplies every claim by {money:.4g}. Listed amounts usually"
+                " hold the inflation up to their payment already, which then counts twice. Leave it"
+                " out, unless each payment was brought back to the money of the loss."
+            )
+            notices.append(Notice("inflation_twice", message))
+        in_claims_money = pattern.indexed(programme, money=money)
+        return cls(payments=payments, programme=in_claims_money, money=money, warnings=notices)
+
+
+def _check_base_years(programme: Programme, price_year: int | None) -> None:
+    for position, treaty in enumerate(programme.treaties):
+        clause = treaty.cover.indexation
+        if price_year and clause and clause.index and min(clause.index) != price_year:
+            detail = (
+                f"In a price, the index of a clause starts with the year priced, {price_year}, and"
+                f" runs into the future. This one starts with {min(clause.index)}. Or give growth."
+            )
+            path = ("treaties", position, "index_clause", "index")
+            raise InputError("contradictory_terms", detail, *path)
