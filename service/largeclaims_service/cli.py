@@ -38,6 +38,9 @@ def main(arguments: Sequence[str] | None = None) -> None:
             " LARGECLAIMS_NAMED_KEYS or LARGECLAIMS_API_KEYS, or"
             " LARGECLAIMS_ALLOW_NO_KEYS=true if something else guards it."
         )
+    is_on_disk = command in ("owners", "hand-over") and not settings.database_url
+    if is_on_disk and not settings.data_dir.is_dir():
+        parser.error(f"there is no folder {settings.data_dir}. Give the service's --data-dir.")
     # Processes fill the cores already, and the idle threads of BLAS would spin beside them.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     allocator.configure()
@@ -163,3 +166,9 @@ def _hand_over(settings: Settings, owner: str, name: str) -> None:
             )
         datasets, jobs = owners.hand_over(engine, old, owners.owner_of_name(name))
     print(f"Handed to {name}: datasets {datasets}, jobs {jobs}.")
+    if name not in settings.names_by_key.values():
+        print(
+            f"largeclaims: LARGECLAIMS_NAMED_KEYS has no key for {name} here. If the name is wrong,"
+            f" run `largeclaims hand-over {owners.owner_of_name(name)} NAME`.",
+            file=sys.stderr,
+        )

@@ -7,6 +7,7 @@ from fastapi.testclient import TestClient
 from pydantic import ValidationError
 
 from largeclaims_service.api.app import create_app
+from largeclaims_service.cli import main
 from largeclaims_service.settings import Settings
 from largeclaims_service.storage.built_in import BUILT_IN
 from tests.codes.service_calls import JOB, call_while_a_body_arrives
@@ -58,9 +59,18 @@ def test_the_data_of_a_lost_key_is_handed_to_a_name(tmp_path):
     owner, *figures = command("owners").stdout.splitlines()[1].split("\t")
     assert figures == ["1", "1", "no"]
     assert "has nothing" in command("hand-over", "lost", "motor").stderr
-    assert command("hand-over", owner, "motor").stdout == "Handed to motor: datasets 1, jobs 1.\n"
+    assert "hand-over name:moter NAME" in command("hand-over", owner, "moter").stderr
+    mended = command("hand-over", "name:moter", "motor")
+    assert (mended.stdout, mended.stderr) == ("Handed to motor: datasets 1, jobs 1.\n", "")
     with service(tmp_path, named_keys="motor:new") as http:
         assert holdings(http, "new") == (1, 1)
+
+
+def test_owners_makes_no_database_in_a_mistyped_folder(tmp_path, capsys):
+    with pytest.raises(SystemExit):
+        main(["owners", "--data-dir", str(tmp_path / "typo")])
+    assert "there is no folder" in capsys.readouterr().err
+    assert not (tmp_path / "typo").exists()
 
 
 def test_one_name_cannot_fill_the_queue(tmp_path, either_database):
