@@ -27,7 +27,17 @@ _PHRASES = {
     r"^(loss|payment) currency$|currency code": "currency",
     r"\b(building|contents|property|replacement) values?": "insured",
     r"\b(a|restant a|reste a) (payer|regler)|por pagar|a pagar": "outstanding",
+    r"\bpd (?=incurred\b)|(?<=\bincurred )pd\b": "damage ",
+    r"\b(liquidat|saldat)[oi]\b": "pagato",
+    r"^(total )?(number|no|nr|num|nb|numero)( of| de| di)? (?=(claims|losses|sinistres|siniestros"
+    r"|sinistri)$)": "count ",
 }
+_EARLIER = re.compile(
+    r"\b(initial\w*|original|opening|previous\w*|prev|prior|first|erstreserve|anfangs\w*|vorjahr\w*"
+    r"|anterior\w*|anterieur\w*|precedent\w*|inicial\w*|inizial\w*|ouverture|puvodni)\b"
+    r"(?! (currency|ccy|curr?|party)\b)"
+)
+_COUNT = re.compile(r"count|anzahl|nombre|pocet|aantal")
 _NEGATION = re.compile(r"\b(not|non?|nicht|un(censored|capped|zensiert)|necenzurovano)\b")
 
 
@@ -80,6 +90,18 @@ def meaning_of(header: str) -> Meaning:
         if any(by_word):
             return Meaning(frozenset().union(*by_word), all(by_word))
     return Meaning(frozenset(), False)
+
+
+def is_earlier(header: str) -> bool:
+    """Whether it names an amount as it once stood, as "Initial reserve" does."""
+    return bool(_EARLIER.search(" ".join(words(header))))
+
+
+def counts_claims(header: str) -> bool:
+    """Whether it names a number of claims, and not the number of a claim."""
+    meaning = meaning_of(header)
+    names_claims = meaning.is_plain and meaning.has("claim", "loss")
+    return names_claims and any(map(_COUNT.fullmatch, words(header)))
 
 
 def is_negated(header: str) -> bool:

@@ -12,6 +12,7 @@ _SUMMARY_WORDS = (
     r"|razem|ogołem|yhteensa|osszesen|toplam|i alt|итого|всего|[小合総总][計计]|합계|소계"
     r"|average|mean|median|count|mittelwert|durchschnitt|moyenne|prumer|promedio|anzahl|pocet"
     r"|number of claims|ibne?r|max(?:imum)?|min(?:imum)?"
+    r"|^(?:largest|smallest|highest|lowest|avg)(?: claim| loss)?$|^[ΣØ]$"
 )
 _LABEL = re.compile(rf"\b(?:{plain(_SUMMARY_WORDS)})\b")
 _BARE_LABEL = re.compile(
@@ -19,7 +20,8 @@ _BARE_LABEL = re.compile(
 )
 _WORD = re.compile(r"[A-Za-z]{3}|[^\x00-\x7f]")
 _WITHOUT_FIGURES = str.maketrans("0123456789.,-", " " * 13)
-_OF_PHRASES = ("number", "alt")  # One word of each label that needs several.
+# One word of each label that needs several, or must fill its cell.
+_OF_PHRASES = ("number", "alt", "largest", "smallest", "highest", "lowest", "avg")
 _LONGEST_LABEL = 80  # In characters. A longer text describes a claim, and is no label of a total.
 
 

@@ -9,15 +9,16 @@ from largeclaims.arrays import Integers
 from largeclaims.errors import InputError, LargeClaimsError, Notice
 from largeclaims_service.errors import problem_of
 from largeclaims_service.ingest.cells import filled, text_of
+from largeclaims_service.ingest.doubts import doubts_about
 from largeclaims_service.ingest.formats.tables import read_tables
-from largeclaims_service.ingest.layout.column import Column
+from largeclaims_service.ingest.layout.column import Column, listed
 from largeclaims_service.ingest.numbers import Numbers, is_number, read_numbers
 from largeclaims_service.ingest.refusals import shown
 from largeclaims_service.ingest.rows.claims import FoundClaims, read_claims
 from largeclaims_service.ingest.rows.remarks import Remarks, enumerated
 from largeclaims_service.ingest.rows.source import Source
 from largeclaims_service.ingest.sheets import Sheet, sheet_with_claims
-from largeclaims_service.ingest.units import factor_in
+from largeclaims_service.ingest.units import UNIT_NAMES, factor_in
 from largeclaims_service.vocabulary.datasets import FileColumn, Preview, ReadAs, UploadOptions
 from largeclaims_service.vocabulary.listing import Listing
 
@@ -92,6 +93,13 @@ def _listing(sheet: Sheet, sheet_count: int, options: UploadOptions) -> Listing:
         **{f"{stem}_column": column.name for stem, column in named.items() if column},
     )
     warnings = layout.warnings + remarks.warnings + _hidden_row_notices(sheet, found)
+    warnings += doubts_about(sheet, layout, found, options)
+    if len({factor_in(column.header) for column in layout.amount.added}) > 1:
+        message = (
+            f"The headers {listed(layout.amount.added)} name different units, but their amounts are"
+            " added as written. If the units do differ, convert them to one and upload again."
+        )
+        warnings.append(Notice("unscaled_amounts", message))
     if options.scale is None:
         warnings += _unit_notices(sheet, layout.amount.columns)
     if remarks.count_below:
@@ -165,7 +173,7 @@ def _unit_notices(sheet: Sheet, columns: list[Column]) -> list[Notice]:
     texts += [text_of(cell) for row in rows for cell in filled(row) if isinstance(cell, str)]
     for text in texts:
         if factor := factor_in(text):
-            unit = "thousands" if factor == 1000 else "millions"
+            unit = UNIT_NAMES[factor]
             message = (
                 f"{shown(text)} says that the amounts are in {unit}. They are taken as written, so"
                 f" give the treaties in {unit} too, or upload again with scale={factor}."

@@ -8,7 +8,7 @@ import numpy as np
 
 from largeclaims.errors import InputError, Notice
 from largeclaims_service.ingest.cells import plain
-from largeclaims_service.ingest.headers import words
+from largeclaims_service.ingest.headers import is_earlier, words
 from largeclaims_service.ingest.layout.column import Column, find_column, listed, named_column
 from largeclaims_service.ingest.layout.evidence import adds_up, is_never_below, sums_of_two
 from largeclaims_service.ingest.layout.roles import Money, money_in
@@ -124,12 +124,44 @@ class AmountChooser:
         sums = [one for one in rivals + self._unnamed if adds_up(one, parts)]
         if all(one in sums for one in rivals) and sums:
             return replace(of_parts, added=sums[:1])
-        if not rivals and paid and outstanding:
-            return of_parts
+        if not rivals:
+            return self._of_parts_alone()
         if len(rivals) == 1 and (reason := self._explained(rivals[0], parts)):
             amount = Amount(rivals, outstanding=outstanding)
             return amount.assumed(f"The amounts are taken from {listed(rivals)}, which {reason}.")
-        raise _question(rivals or parts, of_parts)
+        raise _question(rivals, Amount(self._distinct_parts()))
+
+    def _of_parts_alone(self) -> Amount:
+        """Paid plus outstanding, where no column holds their sum."""
+        parts = self._distinct_parts()
+        if len(parts) > 2:
+            raise _question(self._paid + self._outstanding, Amount(parts))
+        paid, outstanding = parts
+        if is_earlier(paid.header) != is_earlier(outstanding.header):
+            later = self._of_a_period("paid") if is_earlier(paid.header) else []
+            raise _question([*parts, *later], Amount([paid, *later, outstanding]))
+        if _have_opposite_signs(paid, outstanding):
+            raise _question(parts, Amount([paid], [outstanding]))
+        amount = Amount(parts, paid=paid, outstanding=outstanding)
+        if len(self._paid + self._outstanding) > 2:
+            return amount.assumed(
+                f"The amounts are taken from {listed(parts)}. The other paid and outstanding"
+                " columns are parts of these, or earlier reserves."
+            )
+        return amount
+
+    def _distinct_parts(self) -> list[Column]:
+        """The paid and then the outstanding columns, without those that would count twice."""
+        current = [one for one in self._outstanding if not is_earlier(one.header)]
+        return _total_or_all(self._paid) + _total_or_all(current or self._outstanding)
+
+    def _of_a_period(self, subject: str) -> list[Column]:
+        """Columns such as "Paid this month"."""
+        return [
+            one
+            for one in self._with_role("other")
+            if one.kind == "numbers" and {subject, "period"} <= one.meaning.subjects
+        ]
 
     def _explained(self, total: Column, parts: list[Column]) -> str | None:
         """Why the total is not the sum of all paid and outstanding columns."""
@@ -240,6 +272,13 @@ class AmountChooser:
                 " it belongs to the claims, set column."
             )
             notices.append(Notice("unused_amounts", message))
+        recent = [one for one in self._of_a_period("paid") if self._rivals(one, largest)]
+        if recent and any(one.role == "paid" for one in amount.added):
+            message = (
+                f"The payments in {listed(recent)} are taken to be part of {amount.name!r}. If they"
+                " are not, add them with column."
+            )
+            notices.append(Notice("unused_amounts", message))
         recoveries = [one for one in self._with_role("recovery") if one.numbers.any()]
         if recoveries and all(one.role in ("paid", "outstanding") for one in amount.added):
             message = (
@@ -268,6 +307,22 @@ def _money(column: Column) -> Money | None:
 
 def _only(columns: list[Column]) -> Column | None:
     return columns[0] if len(columns) == 1 else None
+
+
+def _total_or_all(columns: list[Column]) -> list[Column]:
+    """The one that is the sum of all the others, if there is one."""
+    for total in columns:
+        others = [one for one in columns if one is not total]
+        if len(others) > 1 and adds_up(total, others):
+            return [total]
+    return columns
+
+
+def _have_opposite_signs(paid: Column, outstanding: Column) -> bool:
+    """A ledger may write its reserves as credits. One negative reserve is only a slip."""
+    reserves = outstanding.numbers
+    is_credit = np.sum(reserves < 0) > 1 and not np.any(reserves > 0)
+    return bool(is_credit and np.sum(paid.numbers > 0) > np.sum(paid.numbers < 0))
 
 
 def _size(column: Column) -> float:

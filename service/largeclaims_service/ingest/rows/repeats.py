@@ -6,6 +6,8 @@ import numpy as np
 
 from largeclaims.arrays import Flags, Floats, Integers
 from largeclaims.errors import InputError, Notice
+from largeclaims_service.ingest.cells import Cell, plain
+from largeclaims_service.ingest.headers import meaning_of
 from largeclaims_service.ingest.layout.column import listed
 from largeclaims_service.ingest.layout.roles import money_in
 from largeclaims_service.ingest.layout.times import event_of
@@ -19,6 +21,8 @@ _QUARTER_ENDS = (331, 630, 631, 930, 931, 1231)  # As mmdd. A period ends on "31
 # A claim's value seldom turns negative, or loses over half of itself. Its movements often do.
 _MOST_NEGATIVE_VALUATIONS = 0.1
 _MOST_STEEP_FALLS = 0.25
+_CREDITS = {"d": "c", "dr": "cr", "debit": "credit", "s": "h", "soll": "haben"}  # By their debits.
+_DEBIT_AND_CREDIT = [set(pair) for pair in _CREDITS.items()]
 
 
 @dataclass(frozen=True)
@@ -204,7 +208,26 @@ class _Repeats:
         self._say(f"Some codes repeat in {self._numbers}, but each row is taken as a claim.")
         return "each"
 
+    def _check_signs(self) -> None:
+        """Money that comes back may be told by a label alone, and must not be added."""
+        source, amounts = self._source, self._entries.latest
+        for column in source.columns:
+            if column.role != "text" or not any(map(_is_credit, set(column.values))):
+                continue
+            labels = Coded.of(source.cells(column, self._entries.positions))
+            is_credit = np.array(list(map(_is_credit, labels.cells)))[labels.codes]
+            names = {plain(str(cell)) for cell in labels.cells if cell != ""}
+            is_explained = names in _DEBIT_AND_CREDIT or any(map(_is_recovery, labels.cells))
+            if is_explained and not is_credit.all() and np.all(amounts[is_credit] > 0):
+                rows = source.remarks.rows(self._entries.positions[is_credit])
+                raise ambiguous(
+                    f"By {listed([column])}, rows {rows} are credits or recoveries, but their"
+                    " amounts are positive. Make them negative, or add them as written (sum).",
+                    "rows",
+                )
+
     def _assume_transactions(self) -> RowRule:
+        self._check_signs()
         self._say(
             f"Claim numbers repeat in {self._numbers}. The rows are taken as transactions, and each"
             " claim is their sum, with the negative ones taken off."
@@ -224,6 +247,15 @@ class _Repeats:
             " a valuation of one (latest), or a part or a transaction of one (sum).",
             "rows",
         )
+
+
+def _is_recovery(label: Cell) -> bool:
+    meaning = meaning_of(str(label))
+    return meaning.is_plain and money_in(meaning) == "recovery"
+
+
+def _is_credit(label: Cell) -> bool:
+    return plain(str(label)) in _CREDITS.values() or _is_recovery(label)
 
 
 def _are_shared(times: Integers) -> bool:

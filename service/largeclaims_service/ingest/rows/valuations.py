@@ -126,7 +126,18 @@ def _of_triangle(source: Source, grouping: Grouping) -> Valuations:
         None if outstanding is None else outstanding[rows, places],
         positions[rows],
     )
-    return found.select(np.lexsort((times, found.claims)))
+    found = found.select(np.lexsort((times, found.claims)))
+    if series.is_by_age:
+        return _without_future_zeros(found)
+    return found
+
+
+def _without_future_zeros(found: Valuations) -> Valuations:
+    """A triangle may hold zeros, and not blanks, at the ages that its claims have yet to reach."""
+    assert found.times is not None
+    is_first = np.append(True, np.diff(found.claims) != 0)
+    today = found.times[found.amounts != 0].max(initial=0)
+    return found.select(is_first | (found.times <= today))
 
 
 def _holds_movements(source: Source, series: Series, grouping: Grouping) -> bool:

@@ -1,0 +1,103 @@
+"""Signs that the claims which were read are not what the listing means."""
+
+import numpy as np
+
+from largeclaims.errors import Notice
+from largeclaims_service.ingest.cells import filled, text_of
+from largeclaims_service.ingest.currencies import currency_in
+from largeclaims_service.ingest.headers import counts_claims
+from largeclaims_service.ingest.layout.column import listed
+from largeclaims_service.ingest.layout.layout import Layout
+from largeclaims_service.ingest.periods import any_period_of
+from largeclaims_service.ingest.refusals import shown
+from largeclaims_service.ingest.rows.claims import FoundClaims
+from largeclaims_service.ingest.rows.remarks import enumerated
+from largeclaims_service.ingest.sheets import Sheet
+from largeclaims_service.vocabulary.datasets import UploadOptions
+
+_MOST_COPIES_BY_CHANCE = 0.1  # As a share of the claims.
+_MOST_HEADINGS = 200  # Only so many are looked at.
+_BUDDHIST_YEARS = (2500, 2650)
+
+
+def doubts_about(
+    sheet: Sheet, layout: Layout, found: FoundClaims, options: UploadOptions
+) -> list[Notice]:
+    """None of these changes the claims."""
+    notices = _heading_notices(sheet, found) + _calendar_notices(found)
+    if options.rows is None and layout.claim_number is None:
+        notices += _summary_notices(sheet) + _copy_notices(found)
+    return notices
+
+
+def _summary_notices(sheet: Sheet) -> list[Notice]:
+    counts = [
+        one for one in sheet.columns if counts_claims(one.header) and one.numbers.max(initial=0) > 1
+    ]
+    if not counts:
+        return []
+    message = (
+        f"By {listed(counts)}, a row sums up several claims, but each row is taken as one claim."
+        " Upload the single claims, or set rows=each if the rows are the losses to be priced."
+    )
+    return [Notice("rows_assumed", message)]
+
+
+def _copy_notices(found: FoundClaims) -> list[Notice]:
+    """Without claim numbers, a copy cannot be told from another claim of that day and size."""
+    dates, amounts = found.claims.dates, found.claims.amounts
+    by_chance = max(_MOST_COPIES_BY_CHANCE * amounts.size, 1)
+    # The amounts alone mostly settle it, and sort much faster.
+    if dates is None or np.sum(np.diff(np.sort(amounts)) == 0) <= by_chance:
+        return []
+    order = np.lexsort((amounts, dates))
+    is_copy = (np.diff(amounts[order]) == 0) & (np.diff(dates[order]).astype(np.int64) == 0)
+    if is_copy.sum() <= by_chance:
+        return []
+    message = (
+        f"{is_copy.sum()} of the {amounts.size} claims have the date and the amount of another, and"
+        " all count. Remove them if they are copies, or set rows=each if they are not."
+    )
+    return [Notice("rows_assumed", message)]
+
+
+def _heading_notices(sheet: Sheet, found: FoundClaims) -> list[Notice]:
+    """A row of one cell may give the year or the currency of the claims below it."""
+    body = sheet.body
+    alone = np.flatnonzero(body.filled_counts[: found.counted.max()] == 1)
+    positions = alone[~np.isin(alone, found.counted)][:_MOST_HEADINGS]
+    headings = [text_of(cell) for at in positions.tolist() for cell in filled(body.row(at))]
+    notices = []
+    years = [text for text in headings if _names_a_year(text)]
+    if years and found.claims.years is None and found.claims.dates is None:
+        message = (
+            f"The headings {enumerated(map(shown, years))} are not used, so the claims have no"
+            " years. Write each claim's year in a column."
+        )
+        notices.append(Notice("unused_dates", message))
+    currencies = [one for one in dict.fromkeys(map(currency_in, headings)) if one]
+    if len(currencies) > 1:
+        message = (
+            f"Headings between the claims name {enumerated(currencies)}. The amounts are taken as"
+            " written, so convert them to one currency if they are in several."
+        )
+        notices.append(Notice("unscaled_amounts", message))
+    return notices
+
+
+def _names_a_year(heading: str) -> bool:
+    return any(map(any_period_of, heading.strip(":").split()))
+
+
+def _calendar_notices(found: FoundClaims) -> list[Notice]:
+    dates = found.claims.dates
+    if dates is None:
+        return []
+    first, last = (int(str(day)[:4]) for day in (dates.min(), dates.max()))
+    if first < _BUDDHIST_YEARS[0] or last > _BUDDHIST_YEARS[1]:
+        return []
+    message = (
+        f"The years {first} to {last} are taken as written. If they are of the Buddhist calendar,"
+        " they are 543 too high, so count in that calendar throughout or convert them."
+    )
+    return [Notice("date_assumed", message)]
