@@ -13,6 +13,7 @@ NAMES = (
     "automatic_quote",
     "coverage",
     "development",
+    "exposure",
     "jobs",
     "uploads",
     "load",

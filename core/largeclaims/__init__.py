@@ -38,6 +38,20 @@ from largeclaims.experience.degrouping import Degrouping
 from largeclaims.experience.development import estimate_development
 from largeclaims.experience.past_claims import Experience
 from largeclaims.experience.yearly_counts import fit_frequency
+from largeclaims.exposure.curve_fit import fit_exposure_curve
+from largeclaims.exposure.curves import (
+    ExposureCurve,
+    MBBEFDCurve,
+    RiebesellCurve,
+    SeverityCurve,
+    SwissReCurve,
+    TableCurve,
+)
+from largeclaims.exposure.layers import price_layers
+from largeclaims.exposure.profile import Band, RiskProfile
+from largeclaims.exposure.profile_severity import ProfileSeverity
+from largeclaims.exposure.rating import price_exposure
+from largeclaims.exposure.tower import KnownLayer
 from largeclaims.extremes.ranks import largest_claims
 from largeclaims.frequency import Binomial, Fixed, Frequency, NegativeBinomial, Poisson
 from largeclaims.history import History
@@ -57,10 +71,12 @@ from largeclaims.pricing.loadings import (
 )
 from largeclaims.pricing.payments import Payments
 from largeclaims.pricing.prices import price_treaties
+from largeclaims.quoting.credibility import Credibility
 from largeclaims.quoting.development import Development
 from largeclaims.quoting.quote import quote
 from largeclaims.severity import (
     GPD,
+    MBBEFD,
     Burr,
     Component,
     Empirical,
@@ -75,6 +91,7 @@ from largeclaims.severity import (
     Lomax,
     Mixture,
     Pareto,
+    PiecewisePareto,
     Severity,
     Spliced,
     Truncated,
@@ -97,6 +114,7 @@ __all__ = [
     "ECOMOR",
     "GPD",
     "LCR",
+    "MBBEFD",
     "MDPDE",
     "MLE",
     "PWM",
@@ -105,6 +123,7 @@ __all__ = [
     "AMLEPareto",
     "AMLEWeibull",
     "AccuracyError",
+    "Band",
     "Bayes",
     "BiasReducedHill",
     "Binomial",
@@ -114,6 +133,7 @@ __all__ = [
     "Component",
     "Contamination",
     "CostOfCapital",
+    "Credibility",
     "Degrouping",
     "Development",
     "Empirical",
@@ -121,6 +141,7 @@ __all__ = [
     "ExpectedValue",
     "Experience",
     "Exponential",
+    "ExposureCurve",
     "ExtendedPareto",
     "ExtendedWeibull",
     "Fixed",
@@ -134,6 +155,7 @@ __all__ = [
     "IndexClause",
     "InputError",
     "Johnson",
+    "KnownLayer",
     "LargeClaimsError",
     "Layer",
     "Levy",
@@ -141,6 +163,7 @@ __all__ = [
     "Loggamma",
     "Lognormal",
     "Lomax",
+    "MBBEFDCurve",
     "Mixture",
     "Moment",
     "Moments",
@@ -150,15 +173,22 @@ __all__ = [
     "Pareto",
     "Payments",
     "Pickands",
+    "PiecewisePareto",
     "Poisson",
     "PremiumRule",
+    "ProfileSeverity",
     "ProportionalHazard",
     "QQSlope",
     "QuotaShare",
+    "RiebesellCurve",
+    "RiskProfile",
     "Severity",
+    "SeverityCurve",
     "Spliced",
     "StandardDeviation",
     "StopLoss",
+    "SwissReCurve",
+    "TableCurve",
     "TailEstimator",
     "Treaty",
     "TrimmedMean",
@@ -173,6 +203,7 @@ __all__ = [
     "estimator_study",
     "evaluate",
     "far_tail",
+    "fit_exposure_curve",
     "fit_frequency",
     "fit_maxima",
     "fit_severity",
@@ -181,6 +212,8 @@ __all__ = [
     "large_claim_index",
     "largest_claims",
     "pareto_index_test",
+    "price_exposure",
+    "price_layers",
     "price_treaties",
     "quote",
     "sensitivity",

@@ -22,7 +22,8 @@ WARNINGS: dict[str, list[Code]] = {
         ),
         Code(
             "date_assumed",
-            meaning="A column was taken as the date of the loss, but no header says so.",
+            meaning="A column was taken as the date of the loss, but no header says so. Or its"
+            " years seem to be of another calendar.",
             cure="If it is not the date of the loss, set `date_column` to another or to `none`.",
         ),
         Code(
@@ -55,8 +56,9 @@ WARNINGS: dict[str, list[Code]] = {
         ),
         Code(
             "rows_assumed",
-            meaning="A claim has several rows or cells. The message says whether they were taken"
-            " as valuations, as transactions or as different claims.",
+            meaning="A claim has several rows or cells. The message says whether they were"
+            " taken as valuations, as transactions or as different claims. Or rows that"
+            " count look like copies or like totals.",
             cure="Check `count` and `total`, and set `rows` if that is wrong.",
         ),
         Code(
@@ -96,9 +98,16 @@ WARNINGS: dict[str, list[Code]] = {
         ),
         Code(
             "unscaled_amounts",
-            meaning="The file says that its amounts are in thousands or millions. They are taken"
-            " as written.",
+            meaning="The file says that its amounts are in thousands or millions. They are"
+            " taken as written. The same holds for other units, and for a file with"
+            " several units or currencies.",
             cure="Give the treaties in the same unit, or upload again with `scale`.",
+        ),
+        Code(
+            "sum_insured_assumed",
+            meaning="The bands of a profile are taken at their midpoints, or a sum insured lies"
+            " outside its band.",
+            cure="Add each band's average sum insured, in the unit of the bands.",
         ),
         Code(
             "hidden_rows",

@@ -12,6 +12,7 @@ JSON_VALUES = 50_000_000
 JSON_CONTAINERS = 500_000  # Lists, objects and their keys.
 SEVERITY_DEPTH = 6
 SEVERITY_PARTS = 100
+MOST_CURVE_POINTS = 500
 MOST_FIGURES = 20_000_000  # In a path over every k.
 LONGEST_NAME = 200  # In characters: a label, a column's name or an idempotency key.
 LONGEST_ID = 64  # As stored. A message quotes no more of an unknown id.

@@ -69,6 +69,30 @@ def price(*treaties, **changes):
     return "pricing/treaties", body | RANDOM | changes
 
 
+def profile(*premiums, **curve):
+    bands = [{"sum_insured": 1000, "premium": premium} for premium in premiums]
+    return {"bands": bands, "loss_ratio": 1, "curve": curve or {"type": "swiss_re", "c": 3}}
+
+
+def exposure(profile, treaty=LAYER):
+    return "pricing/exposure", {"profile": profile, "treaties": [treaty], "levels": []}
+
+
+def from_layers(*losses, treaty=LAYER):
+    layers = [
+        {"priority": 100 * at, "limit": 100, "expected_loss": loss}
+        for at, loss in enumerate(losses, 1)
+    ]
+    return "pricing/layers", {"layers": layers, "treaties": [treaty], "levels": []}
+
+
+def curve(losses, sum_insured):
+    return "estimation/exposure-curve", {
+        "losses": losses,
+        "sums_insured": [sum_insured] * len(losses),
+    }
+
+
 def development(**body):
     return "estimation/development", {"claims": {"dataset": "motor-history"}} | body
 
@@ -128,6 +152,17 @@ def lci(**body):
 
 
 WARNINGS = {
+    # Exposure rating and credibility
+    "empty_bands": exposure(profile(0, 500)),
+    "layer_above_profile": exposure(profile(500), xl(1000)),
+    "only_large_claims": exposure(profile(500, type="riebesell", surcharge=0.2)),
+    "beyond_known_layers": from_layers(9, 5),
+    "loss_above_sum_insured": curve(CLAIMS, 500),
+    "means_differ": curve([*np.geomspace(1, 9, 300), *np.linspace(300, 900, 100)], 1000),
+    "curve_on_edge": curve([5000, 5001, 5002], 1e6),
+    "exposure_cv_assumed": quote(profile=profile(500)),
+    "premiums_disagree": quote(profile=profile(1e6)),
+    "profile_premium_differs": quote(profile=profile(500), subject_premium=900),
     # Long-tail business
     "open_claims": quote(claims=FOUR_YEARS | {"open": [True] * 60}),
     "thin_triangle": development(threshold=2e6),
@@ -307,6 +342,10 @@ ERRORS = {
     "too_few_claims": fit("pareto", threshold=1e6),
     "too_few_blocks": maxima("gev", claims=FOUR_YEARS),
     "identical_claims": fit("lognormal", claims=[100] * 10),
+    # Exposure rating
+    "not_concave": exposure(profile(500, type="table", x=[0.5, 1], g=[0.2, 1])),
+    "no_ground_up_count": exposure(profile(500, type="riebesell", surcharge=0.2), LCR),
+    "impossible_tower": from_layers(5, 9),
     # No answer
     "no_maximum": frequency(counts=[10, 10, 10], family="negative_binomial"),
     "no_solution": fit("lomax", "moments", claims=EVEN_CLAIMS),

@@ -113,6 +113,9 @@ def call_a_route_that_crashes(http):
 
 
 WARNINGS = {
+    "sum_insured_assumed": lambda http: http.post(
+        "/v1/profiles/read", content="Band,Premium\n0-1m,5\n1-2m,4\n"
+    ),
     "no_tail_factor": on_a_history("2020-12-31,5,20", "2021-12-31,9,30"),
     "valuation_gaps": on_a_history("2020-12-31,5,20", "2021-12-31,9,30", "2023-12-31,40,0"),
     "part_year_valuation": on_a_history("2020-12-31,5,20", "2021-06-30,9,30"),

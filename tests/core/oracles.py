@@ -231,6 +231,55 @@ def extended_weibull(alpha, beta, scale):
     )
 
 
+def mbbefd(b, g, scale):
+    if g == 1:
+        return empirical([scale])
+    # The textbook forms divide by 0 at b = 1 and at g b = 1. So small a step changes no double.
+    b *= 1 + mp.mpf("1e-30")
+
+    def survival(x):
+        return (1 - b) / ((g - 1) * b ** (1 - x / scale) + 1 - g * b)
+
+    def integral(k, low, high):
+        """With u = b^t (1 - g b) / ((g - 1) b), S dt is a multiple of du / (1 + u)."""
+
+        def antiderivative(x):
+            t = x / scale
+            u = b**t * (1 - g * b) / ((g - 1) * b)
+            first = mp.log(1 + u)
+            if k == 2:
+                first = 2 * scale * (t * first + mp.polylog(2, -u) / mp.log(b))
+            return scale * first * (1 - b) / ((1 - g * b) * mp.log(b))
+
+        if k == 2 and abs(b - 1) < 1e-3:  # The dilogarithm is slow so close to 1.
+            with mp.workdps(45):
+                return mp.quad(lambda x: 2 * x * survival(x), [low, (low + high) / 2, high])
+        return mp.re(antiderivative(high) - antiderivative(low))
+
+    return Oracle(survival, integral, end=scale, atoms={scale: 1 / g})
+
+
+def piecewise_pareto(thresholds, alphas):
+    pieces, level = [], ONE
+    for start, end, alpha in zip(thresholds, [*thresholds[1:], INF], alphas, strict=True):
+        pieces.append((start, end, alpha, level * start**alpha))
+        level *= (start / end) ** alpha
+
+    def integral(k, a, b):
+        return sum(
+            k * factor * power_integral(k - alpha, max(a, start), min(b, end))
+            for start, end, alpha, factor in pieces
+            if max(a, start) < min(b, end)
+        )
+
+    return Oracle(
+        lambda x: next(factor * x**-alpha for _, end, alpha, factor in pieces if x < end),
+        integral,
+        thresholds[0],
+        finite=lambda k: k < alphas[-1],
+    )
+
+
 def empirical(amounts):
     return weighted([(ONE, Oracle(lambda _: ZERO, None, x, x, atoms={x: ONE})) for x in amounts])
 
@@ -271,6 +320,8 @@ def oracle(law):
     match law.family:
         case "empirical":
             return empirical([mp.mpf(x) for x in law.amounts])
+        case "piecewise_pareto":
+            return piecewise_pareto(*([*map(mp.mpf, one)] for one in (law.thresholds, law.alphas)))
         case "mixture":
             return weighted([(mp.mpf(c.weight), oracle(c.severity)) for c in law.components])
         case "truncated":

@@ -49,6 +49,31 @@ CALLS = {
         | {"premium": {"loadings": [{"principle": "cost_of_capital", "rate": 0.06}]}},
         {},
     ),
+    "price_exposure": (
+        {
+            "profile": lc.RiskProfile(
+                bands=[lc.Band(sum_insured=900, premium=50)],
+                loss_ratio=1,
+                curve=lc.SwissReCurve(c=3),
+            ),
+            "treaties": [LAYER],
+        },
+        TREATIES
+        | {
+            "profile": {
+                "bands": [{"sum_insured": 900, "premium": 50}],
+                "loss_ratio": 1,
+                "curve": {"type": "swiss_re", "c": 3},
+            }
+        },
+        {},
+    ),
+    "price_layers": (
+        {"layers": [lc.KnownLayer(priority=100, expected_loss=9)], "treaties": [LAYER]},
+        TREATIES | {"layers": [{"priority": 100, "expected_loss": 9}]},
+        {"alpha": 2},
+    ),
+    "fit_exposure_curve": ({}, {}, {"losses": AMOUNTS, "sums_insured": [900] * 120}),
     "estimate_development": (
         {"claims": claims_of(np.loadtxt(MOTOR, delimiter=",", skiprows=1))},
         {"claims": {"dataset": "motor-history"}},
@@ -117,6 +142,7 @@ CALLS = {
 DRAW_NOTHING = {
     "settle", "study_thresholds", "fit_maxima", "fit_frequency", "pareto_index_test",
     "homogeneity_test", "evaluate", "largest_claims", "estimate_development",
+    "fit_exposure_curve",
 }  # fmt: skip
 
 

@@ -104,6 +104,26 @@ ERRORS: dict[str, list[Code]] = {
             cure="Check the column that was read. If the claims are rounded, use `degroup`.",
         ),
     ],
+    "Exposure rating": [
+        Code(
+            "not_concave",
+            meaning="The slope of a table's curve rises somewhere. No claims give such a curve.",
+            cure="Correct the table. If it is rounded, leave out the point that the detail names.",
+        ),
+        Code(
+            "no_ground_up_count",
+            meaning="A Riebesell curve has infinitely many small claims. So it prices no quota"
+            " share, stop loss, ranked treaty or layer from 0, and gives no retained"
+            " loss.",
+            cure="Use a curve of the type `severity`, or price only XL layers.",
+        ),
+        Code(
+            "impossible_tower",
+            meaning="No model gives these layers their expected losses, as when the loss per"
+            " unit of limit does not fall. The detail names two of them.",
+            cure="Correct their losses or frequencies, or merge them into one layer.",
+        ),
+    ],
     "No answer": [
         Code(
             "no_maximum",

@@ -43,7 +43,8 @@ WARNINGS: dict[str, list[Code]] = {
         ),
         Code(
             "unused_exposures",
-            meaning="Some `exposures` are for years outside the period, and are not used.",
+            meaning="Some `exposures` are for years outside the period, and are not used. Or"
+            " some `rate_changes` come before it.",
             cure="Widen the period with `first_year` and `last_year`. Give the exposure of the"
             " year priced as `exposure`.",
         ),
@@ -382,7 +383,8 @@ WARNINGS: dict[str, list[Code]] = {
         Code(
             "open_claims",
             meaning="Some claims still have a reserve, but the quote takes them as final, and"
-            " none as still to come.",
+            " none as still to come. Or a history without reserves still moves, or"
+            " closed claims have moved.",
             cure='Set `development` to "auto", or give your own patterns.',
         ),
         Code(
@@ -394,19 +396,21 @@ WARNINGS: dict[str, list[Code]] = {
         Code(
             "no_tail_factor",
             meaning="Nothing is taken to develop after the oldest age. But over 10% of the"
-            " oldest year is outstanding, or the last link ratio is above 1.02.",
+            " oldest year is outstanding, or the last link ratio is above 1.02. Or"
+            " `tail_factor` reaches no claim.",
             cure="Give `tail_factor` and `count_tail_factor`, which may be 1.",
         ),
         Code(
             "valuation_gaps",
             meaning="In some years no claim is valued. The links to and from those years are"
-            " left out.",
+            " left out. The same holds if the valuations start after the period.",
             cure="Add those valuations if you have them.",
         ),
         Code(
             "part_year_valuation",
             meaning="The last valuation comes two months or more before the end of its year,"
-            " but counts as a whole year's.",
+            " but counts as a whole year's. Or it covers far fewer claims than the one"
+            " before.",
             cure="Leave that valuation out of the listing.",
         ),
         Code(
@@ -458,6 +462,67 @@ WARNINGS: dict[str, list[Code]] = {
             cure="Raise `runs`. The present value is much less affected.",
         ),
         NO_PAYMENT_PATTERN,
+    ],
+    "Exposure rating and credibility": [
+        Code(
+            "empty_bands",
+            meaning="Some bands have no premium, or a loss ratio of 0, and so add no claims.",
+            cure="If they hold risks, give their premiums.",
+        ),
+        Code(
+            "layer_above_profile",
+            meaning="No claim of the profile reaches a layer, so its exposure premium is 0.",
+            cure="Check the units. If the top band holds larger risks than its"
+            " `sum_insured`, split it.",
+        ),
+        Code(
+            "only_large_claims",
+            meaning="The model has no claims below some amount, so it is wrong for any cover to"
+            " which those matter.",
+            cure="Use it only for layers above that amount.",
+        ),
+        Code(
+            "beyond_known_layers",
+            meaning="A treaty reaches below or above the known layers, where the nearest alpha"
+            " is carried on.",
+            cure="Add a known layer there, or give `upper`.",
+        ),
+        Code(
+            "loss_above_sum_insured",
+            meaning="Some losses exceed their sums insured, and count as total losses.",
+            cure="Check those sums. If claims can exceed them, use a table that runs beyond 1.",
+        ),
+        Code(
+            "means_differ",
+            meaning="The mean of the fitted curve is over 15% and two standard errors from that"
+            " of the losses.",
+            cure="Compare the estimator `moments`. Check that small losses are not missing.",
+        ),
+        Code(
+            "curve_on_edge",
+            meaning="The likelihood has no maximum in b, so the losses do not fix the top of"
+            " the curve.",
+            cure="Compare the estimator `moments`, and a market curve.",
+        ),
+        Code(
+            "exposure_cv_assumed",
+            meaning="No `credibility` is given, so the exposure premium is taken to have an"
+            " error of 30%.",
+            cure="Give `credibility.exposure_cv` or `credibility.weight`.",
+        ),
+        Code(
+            "premiums_disagree",
+            meaning="The experience and the exposure premium are over three standard deviations"
+            " apart.",
+            cure="Check the units, the loss ratio, the curve and the period before you use"
+            " the blend.",
+        ),
+        Code(
+            "profile_premium_differs",
+            meaning="The profile's premiums add up to over 10% more or less than"
+            " `subject_premium`.",
+            cure="Scale the profile to the year priced.",
+        ),
     ],
     "Treaties and loadings": [
         Code(

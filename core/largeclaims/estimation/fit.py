@@ -10,6 +10,7 @@ from largeclaims import checks
 from largeclaims.arrays import floats
 from largeclaims.claims import Claims
 from largeclaims.errors import InputError, Notice
+from largeclaims.estimation import piecewise_pareto
 from largeclaims.estimation.estimators import MLE, Estimator
 from largeclaims.estimation.families import Parameters
 from largeclaims.estimation.intervals import (
@@ -73,6 +74,7 @@ def fit_severity(
     family: str,
     *,
     threshold: float | None = None,
+    thresholds: Sequence[float] | None = None,
     upper: float | None = None,
     fixed: Mapping[str, float] | None = None,
     estimator: Estimator | None = None,
@@ -85,6 +87,7 @@ def fit_severity(
 
     The threshold is where `pareto`, `gpd` and `loggamma` start. Any other family is
     truncated there. Without one, `Bayes` fits the largest 3 sqrt(n) of the n claims.
+    `piecewise_pareto` has an alpha from each of its `thresholds` on.
     """
     checks.confidence(confidence)
     checks.instance(Claims, "Claims(...), or the claims of an Experience", claims=claims)
@@ -92,6 +95,8 @@ def fit_severity(
     checks.one_of(IntervalMethod, intervals=intervals)
     monte_carlo = monte_carlo or MonteCarlo()
     estimator = estimator or MLE()
+    if family == piecewise_pareto.NAME or thresholds is not None:
+        threshold, fixed = piecewise_pareto.start_and_fixed(family, threshold, thresholds, fixed)
     if threshold is None:
         threshold = estimator.own_threshold(claims)
     notices = []

@@ -7,6 +7,7 @@ import numpy as np
 
 from largeclaims.arrays import Floats
 from largeclaims.errors import InputError, Notice
+from largeclaims.estimation import piecewise_pareto
 from largeclaims.estimation.extended_edges import best_on_edge
 from largeclaims.estimation.families import Parameters
 from largeclaims.estimation.gpd_likelihood import LOWEST_REGULAR_XI, fit_gpd
@@ -35,6 +36,13 @@ def maximum_likelihood(model: Model, sample: Sample, near: Parameters | None = N
     """The estimate, with standard errors from the observed information. `near` is a good start."""
     if model.name == "pareto" and ("threshold" in model.free or sample.upper is None):
         return _pareto(model, sample)
+    if model.name == piecewise_pareto.NAME:
+        alphas, counts = piecewise_pareto.maximum_likelihood(model.known, sample)
+        if sample.upper is None:
+            return Estimate(
+                alphas, {name: alphas[name] / math.sqrt(counts[name]) for name in alphas}
+            )
+        near = near or alphas
     if has_gpd_shortcut(model, sample):
         return _gpd(sample.amounts - model.known["threshold"])
     if has_lognormal_shortcut(model, sample):

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -11,6 +12,7 @@ from scipy import special
 from largeclaims import checks
 from largeclaims.arrays import Floats, floats
 from largeclaims.errors import InputError, Notice, within
+from largeclaims.estimation import piecewise_pareto
 from largeclaims.estimation.families import FAMILIES, Family, Kind, Parameters, SampleSummary
 from largeclaims.estimation.sample import Sample
 from largeclaims.severity import Mixture, Severity
@@ -28,9 +30,8 @@ class Model:
     @classmethod
     def of(cls, name: str, sample: Sample, fixed: Mapping[str, float] | None = None) -> Self:
         """The family for this sample. A Pareto threshold that is not given is estimated."""
-        checks.require(name in FAMILIES, "family", f"one of {', '.join(FAMILIES)}", name)
-        family = FAMILIES[name]
         fixed = dict(fixed or {})
+        family = _family(name, fixed)
         names = [*family.kinds, *family.presets]
         if unknown := sorted(fixed.keys() - names):
             detail = f"{name} has no parameter {unknown[0]!r}. It has {', '.join(names)}."
@@ -66,9 +67,9 @@ class Model:
             )
             raise InputError("not_applicable", detail, "threshold")
 
-    @property
+    @cached_property
     def family(self) -> Family:
-        return FAMILIES[self.name]
+        return _family(self.name, self.known)
 
     @property
     def is_mixture(self) -> bool:
@@ -159,3 +160,10 @@ class Model:
                 )
                 return [Notice("unit_dependent", message)]
         return []
+
+
+def _family(name: str, known: Parameters) -> Family:
+    if name == piecewise_pareto.NAME and "threshold_1" in known:
+        return piecewise_pareto.family(known)
+    checks.require(name in FAMILIES, "family", f"one of {', '.join(FAMILIES)}", name)
+    return FAMILIES[name]

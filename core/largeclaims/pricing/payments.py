@@ -80,6 +80,14 @@ class Payments:
 PAID_AT_ONCE = Payments(times=(0.0,), shares=(1.0,))
 
 
+def in_money_of_inception(
+    programme: Programme, payments: Payments | None, discount_rate: float | None
+) -> Programme:
+    """The terms that apply to the claims before inflation has grown them."""
+    check_payments(programme, payments, discount_rate)
+    return payments.indexed(programme, money=payments.paid_by()) if payments else programme
+
+
 def check_payments(
     programme: Programme, payments: Payments | None, discount_rate: float | None
 ) -> None:

@@ -6,12 +6,15 @@ from functools import partial
 from typing import Literal
 
 from largeclaims.claims import Claims
+from largeclaims.errors import Notice
 from largeclaims.estimation.counts import CountFamily, FrequencyFit, FrequencyTrend
 from largeclaims.estimation.estimators import Estimator
 from largeclaims.estimation.fit import Fit
 from largeclaims.experience.past_claims import Experience, Exposures, experience
 from largeclaims.experience.size_trend import size_trend_notices
 from largeclaims.experience.subject_premium import Exposure
+from largeclaims.exposure.profile import RiskProfile
+from largeclaims.exposure.rating import price_exposure
 from largeclaims.frequency import Frequency
 from largeclaims.loss import DEFAULT_LEVELS, Interval, Method
 from largeclaims.pricing.loadings import PremiumRule
@@ -20,6 +23,14 @@ from largeclaims.pricing.prices import Prices, TotalPrice, TreatyPrice, price_tr
 from largeclaims.quoting.burning_cost import BurningCost, burning_costs
 from largeclaims.quoting.count import fit_count
 from largeclaims.quoting.coverage import coverage_notices
+from largeclaims.quoting.credibility import (
+    Blend,
+    Credibility,
+    blends,
+    check_credibility,
+    total_blend,
+    years_observed,
+)
 from largeclaims.quoting.development import (
     AppliedDevelopment,
     Development,
@@ -46,7 +57,7 @@ from largeclaims.treaties.programme import Programme, Structure
 
 
 @dataclass(frozen=True, kw_only=True)
-class QuotedTreaty(TreatyPrice):
+class QuotedTreaty(TreatyPrice, Blend):
     """A price beside the experience, with the interval that the fit's uncertainty gives it.
 
     `extrapolated_share` is the share of the pure premium for amounts beyond the largest claim.
@@ -59,10 +70,11 @@ class QuotedTreaty(TreatyPrice):
     extrapolated_share: float | None
     rate: float | None
     technical_rate: float | None
+    blended_rate: float | None
 
 
 @dataclass(frozen=True, kw_only=True)
-class QuotedTotal(TotalPrice):
+class QuotedTotal(TotalPrice, Blend):
     """The same for a tower or a programme."""
 
     interval: Interval | None
@@ -104,6 +116,8 @@ def quote(
     rate_changes: Mapping[int, float] | None = None,
     subject_premium: float | None = None,
     development: Development | Literal["auto"] | None = None,
+    profile: RiskProfile | None = None,
+    credibility: Credibility | None = None,
     frequency_family: CountFamily = "poisson",
     frequency_trend: FrequencyTrend | None = None,
     price_year: int | None = None,
@@ -135,8 +149,10 @@ def quote(
 
     `development` allows for late claims and for the growth of open ones. `subject_premiums`, at
     today's rates, serve as the exposure, and `subject_premium` gives each premium as a rate.
+    With a `profile`, each premium is also blended with that of exposure rating.
     """
     check_resamples(resamples, confidence)
+    check_credibility(profile, credibility)
     monte_carlo = monte_carlo or MonteCarlo()
     programme = Programme(treaties, structure)
 
@@ -206,6 +222,25 @@ def quote(
     if what_if:
         others = alternatives(past.claims, tail, model.frequency, paid, monte_carlo.seed)
 
+    blended, blend_notices = [Blend()] * len(treaties), list[Notice]()
+    if profile is not None:
+        by_exposure = price_exposure(
+            profile,
+            treaties,
+            structure=structure,
+            levels=(),
+            payments=paid.payments,
+            monte_carlo=replace(monte_carlo, drawn=[]),
+        )
+        blended, blend_notices = blends(
+            prices.treaties,
+            intervals,
+            by_exposure,
+            credibility,
+            years_observed(count),
+            subject_premium,
+        )
+
     warnings = past.warnings_with(count.fit) + size_trend_notices(developed.mature_claims)
     warnings += sizes.notices(count.fit.exposure) + paid.warnings
     warnings += tail.fit.warnings + prices.warnings + intervals.warnings + cost_notices
@@ -223,6 +258,8 @@ def quote(
         rows.append(
             QuotedTreaty(
                 **fields,
+                **vars(blended[index]),
+                blended_rate=_over(blended[index].blended_premium, subject_premium),
                 interval=intervals.treaties[index],
                 burning_cost=cost,
                 extrapolated_share=shares[index],
@@ -230,11 +267,13 @@ def quote(
                 technical_rate=_over(upfront, subject_premium),
             )
         )
-    warnings += sensitivity_notices(others, intervals.treaties)
+    warnings += sensitivity_notices(others, intervals.treaties) + blend_notices
     total = None
     if prices.total:
         rate = _over(prices.total.pure_premium, subject_premium)
-        total = QuotedTotal(**vars(prices.total), interval=intervals.total, rate=rate)
+        total = QuotedTotal(
+            **vars(prices.total), **vars(total_blend(blended)), interval=intervals.total, rate=rate
+        )
     return Quote(
         treaties=rows,
         total=total,

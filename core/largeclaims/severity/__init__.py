@@ -12,14 +12,17 @@ from largeclaims.severity.levy import Levy
 from largeclaims.severity.loggamma import Loggamma
 from largeclaims.severity.lognormal import Lognormal
 from largeclaims.severity.lomax import Lomax
+from largeclaims.severity.mbbefd import MBBEFD
 from largeclaims.severity.mixture import Component, Mixture
 from largeclaims.severity.pareto import Pareto
+from largeclaims.severity.piecewise_pareto import PiecewisePareto
 from largeclaims.severity.spliced import Spliced
 from largeclaims.severity.truncated import Truncated
 from largeclaims.severity.weibull import Weibull
 
 __all__ = [
     "GPD",
+    "MBBEFD",
     "Burr",
     "Component",
     "Empirical",
@@ -34,6 +37,7 @@ __all__ = [
     "Lomax",
     "Mixture",
     "Pareto",
+    "PiecewisePareto",
     "Severity",
     "Spliced",
     "Truncated",

@@ -6,6 +6,7 @@ the limits on work depend on the law. The numbers below are a table of those cos
 
 from largeclaims import severity as laws
 from largeclaims.severity import Severity
+from largeclaims.severity.inversion import InvertedAtKnots
 from largeclaims.severity.scaled import Scaled
 
 _FASTEST_COST = 3  # A quantile in closed form, as of the Pareto law.
@@ -23,9 +24,13 @@ def inversion_cost(severity: Severity) -> float:
             return 30 + max(inversion_cost(part.severity) for part in severity.parts)
         case laws.Mixture():
             return sum(200 + 2 * inversion_cost(part.severity) for part in severity.parts)
+        case InvertedAtKnots():
+            return 300
         case laws.Gamma(shape=shape) | laws.Loggamma(shape=shape):
             return 200 if 1 <= shape < 100 else 1000
         case laws.ExtendedPareto() | laws.ExtendedWeibull() | laws.Levy():
+            return 20
+        case laws.MBBEFD() | laws.PiecewisePareto():
             return 20
         case laws.Lognormal() | laws.Burr() | laws.Frechet():
             return 10

@@ -10,15 +10,14 @@ import numpy as np
 
 from largeclaims import checks
 from largeclaims.arrays import Floats, floats
-from largeclaims.numerics.roots import solve_falling
 from largeclaims.severity.base import Decay, Severity
+from largeclaims.severity.inversion import InvertedAtKnots
 from largeclaims.severity.truncated import log_mass
 
 # Above about 0.6, S is computed from the small 1 - S, to keep the digits of its logarithm.
 _SURVIVAL_NEAR_ONE = 0.6
 _LOG_SURVIVAL_NEAR_ONE = -0.5
 _WEIGHT_TOLERANCE = 1e-9  # Weights written as decimals need not add up to exactly 1.
-_ROUNDING = 1e-14  # More than the relative error of log S.
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -114,7 +113,7 @@ class Blend(Severity):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Mixture(Blend):
+class Mixture(Blend, InvertedAtKnots):
     """S(x) = sum of weight S_i(x), with weights that add up to 1."""
 
     family = "mixture"
@@ -131,25 +130,3 @@ class Mixture(Blend):
     def parts(self) -> Sequence[Component]:
         total = sum(component.weight for component in self.components)
         return [Component(weight=c.weight / total, severity=c.severity) for c in self.components]
-
-    @cached_property
-    def _table(self) -> tuple[Floats, Floats, Floats]:
-        """The knots and infinity, with log S at each and just below each."""
-        knots = np.append(self.knots, np.inf)
-        return knots, self.logsf(knots), self.logsf(np.nextafter(knots, 0))
-
-    def _inverse_logsf(self, log_p: Floats) -> Floats:
-        knots, at_knot, below_knot = self._table
-        target = log_p.ravel()
-        # Where S is flat at the target, rounding must not carry the quantile across the gap.
-        index = np.searchsorted(-at_knot, -target * (1 - _ROUNDING))
-        x = knots[index]
-        smooth = (index > 0) & (below_knot[index] < target)
-        if smooth.any():
-            low, high = knots[index[smooth] - 1], x[smooth]
-            x[smooth] = solve_falling(self._logsf_and_slope, target[smooth], low, high)
-        return x.reshape(log_p.shape)
-
-    def _logsf_and_slope(self, x: Floats) -> tuple[Floats, Floats]:
-        log_s = self.logsf(x)
-        return log_s, -np.exp(self.logpdf(x) - log_s)

@@ -8,7 +8,7 @@ from fastapi import APIRouter, FastAPI
 from fastapi_offline import FastAPIOffline
 
 from largeclaims import __version__
-from largeclaims_service.api import computations, datasets, jobs, pages, probes, problems
+from largeclaims_service.api import computations, datasets, jobs, pages, probes, problems, profiles
 from largeclaims_service.api.guard import Guard
 from largeclaims_service.api.metrics import Metrics
 from largeclaims_service.calls.pool import Pool, ProcessPool, ThreadPool
@@ -68,6 +68,7 @@ def create_app(settings: Settings, workers: int = 0, template: Template | None =
     for operation in OPERATIONS:
         computations.add_route(version_1, operation, pool, settings)
     version_1.include_router(datasets.routes(engine, pool))
+    version_1.include_router(profiles.routes(pool))
     version_1.include_router(jobs.routes(queue, pool))
     app.include_router(version_1)
     app.include_router(probes.routes(engine, metrics))

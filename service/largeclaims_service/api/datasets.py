@@ -1,41 +1,23 @@
 """The routes that upload, list and delete claims."""
 
-import io
-from typing import Annotated, Any
+from typing import Annotated
 
 from fastapi import APIRouter, Path, Query, Request, Response
 from sqlalchemy import Engine
-from starlette.datastructures import UploadFile
 
-from largeclaims.errors import InputError
 from largeclaims_service import limits
 from largeclaims_service.api.calls import response_of, unless_abandoned
 from largeclaims_service.api.keys import Owner
+from largeclaims_service.api.uploads import upload_body, uploaded
 from largeclaims_service.calls import tasks
 from largeclaims_service.calls.pool import Pool
-from largeclaims_service.calls.task import Upload
 from largeclaims_service.storage.datasets import DatasetStore
 from largeclaims_service.vocabulary.datasets import Dataset, DatasetList, Preview, UploadOptions
 
-_MOST_FORM_FIELDS = 5  # A few stray fields are read, so that the refusal can say what to send.
 _EXAMPLE = (
     "date,loss\n2021-03-14,125000\n2021-11-02,480000\n2022-06-30,210000\n2023-01-09,1350000\n"
 )
-_UPLOAD_BODY: dict[str, Any] = {
-    "required": True,
-    "content": {
-        "text/csv": {"schema": {"type": "string"}, "example": _EXAMPLE},
-        "multipart/form-data": {
-            "schema": {
-                "type": "object",
-                "required": ["file"],
-                "properties": {
-                    "file": {"type": "string", "format": "binary", "description": "The listing."}
-                },
-            }
-        },
-    },
-}
+_UPLOAD_BODY = upload_body(_EXAMPLE, "The listing.")
 _ID = Path(description="The id from an upload, or of a built-in dataset.", examples=["payments-96"])
 
 
@@ -61,7 +43,7 @@ def routes(engine: Engine, pool: Pool) -> APIRouter:
 
         Then give `{"dataset": id}` as the `claims` of any request.
         """
-        file, name = await _uploaded(request)
+        file, name = await uploaded(request)
         work = pool.run(tasks.upload, owner, file, options, options.name or name)
         id, answer = await unless_abandoned(request, work)
         answer.headers["Location"] = f"{request.url.path}/{id}"
@@ -81,7 +63,7 @@ def routes(engine: Engine, pool: Pool) -> APIRouter:
         The answer has the role of each column and the first rows. It is 200 even where an upload
         would be refused, and `problem` then says why.
         """
-        file, _ = await _uploaded(request)
+        file, _ = await uploaded(request)
         work = pool.run(tasks.preview_upload, file, options)
         return response_of(await unless_abandoned(request, work))
 
@@ -112,21 +94,3 @@ def routes(engine: Engine, pool: Pool) -> APIRouter:
         DatasetStore(engine, owner).delete(id)
 
     return router
-
-
-async def _uploaded(request: Request) -> tuple[Upload, str | None]:
-    if not request.headers.get("content-type", "").lower().startswith("multipart/form-data"):
-        body = io.BytesIO()  # `request.body()` would keep the bytes until the answer is sent.
-        async for chunk in request.stream():
-            body.write(chunk)
-        return Upload(body.getvalue()), None
-    async with request.form(max_files=1, max_fields=_MOST_FORM_FIELDS) as form:
-        file = form.get("file")
-        if not isinstance(file, UploadFile) or len(form) > 1:
-            detail = "Send one multipart field, a file named `file`. Options go in the query."
-            raise InputError("invalid_upload", detail, "file")
-        content = Upload(await file.read())
-    if not file.filename:
-        return content, None
-    # A name may hold characters that are no valid UTF-8, and those cannot be stored.
-    return content, file.filename[: limits.LONGEST_NAME].encode(errors="replace").decode()

@@ -14,6 +14,7 @@ from largeclaims_service.calls.task import Answer, Surroundings, Upload
 from largeclaims_service.errors import ConflictError
 from largeclaims_service.features import BY_PATH
 from largeclaims_service.ingest.listing import preview, read_listing
+from largeclaims_service.ingest.profiles.reading import read_profile
 from largeclaims_service.jobs.replay import claims_of, code_version, with_stored_simulations
 from largeclaims_service.jobs.submission import JobRequest, Submission
 from largeclaims_service.storage.datasets import DatasetStore
@@ -23,6 +24,7 @@ from largeclaims_service.validation import validated
 from largeclaims_service.vocabulary.base import Result, Schema
 from largeclaims_service.vocabulary.datasets import UploadOptions
 from largeclaims_service.vocabulary.listing import StoredClaims
+from largeclaims_service.vocabulary.profile_files import ProfileOptions
 
 _NO_SCRIPTS = "default-src 'none'; style-src 'unsafe-inline'"
 _FAULTS_OF_THE_REQUEST = (
@@ -58,6 +60,11 @@ def upload(
 def preview_upload(here: Surroundings, file: Upload, options: UploadOptions) -> Answer:
     _reserve(here, needs.of_a_file(file.content))
     return Answer(preview(file.take(), options).model_dump_json().encode())
+
+
+def read_profile_file(here: Surroundings, file: Upload, options: ProfileOptions) -> Answer:
+    _reserve(here, needs.of_a_file(file.content))
+    return Answer(read_profile(file.take(), options).model_dump_json().encode())
 
 
 def check_job(here: Surroundings, content: bytes) -> Submission:

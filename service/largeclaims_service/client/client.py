@@ -19,6 +19,7 @@ from largeclaims_service.operation import Operation, Response
 from largeclaims_service.vocabulary.base import Result
 from largeclaims_service.vocabulary.datasets import Dataset, DatasetList, Preview
 from largeclaims_service.vocabulary.jobs import Job, JobList, Status
+from largeclaims_service.vocabulary.profile_files import ProfileFile
 
 _CONNECT_SECONDS = 10  # A computation may take minutes, but opening a connection should not.
 
@@ -95,6 +96,8 @@ class Client:
         self._connection = link = Connection(http, retries)
         self.quote = Method(features.quote.quote, link)
         self.price_treaties = Method(features.treaties.price_treaties, link)
+        self.price_exposure = Method(features.exposure.price_exposure, link)
+        self.price_layers = Method(features.layers.price_layers, link)
         self.settle = Method(features.settlement.settle, link)
         self.fit_severity = Method(features.fit.fit_severity, link)
         self.compare = Method(features.compare.compare, link)
@@ -103,6 +106,7 @@ class Client:
         self.fit_maxima = Method(features.maxima.fit_maxima, link)
         self.fit_frequency = Method(features.frequency.fit_frequency, link)
         self.estimate_development = Method(features.development.estimate_development, link)
+        self.fit_exposure_curve = Method(features.exposure_curve.fit_exposure_curve, link)
         self.pareto_index_test = Method(features.exact_tests.pareto_index_test, link)
         self.homogeneity_test = Method(features.exact_tests.homogeneity_test, link)
         self.goodness_of_fit = Method(features.goodness_of_fit.goodness_of_fit, link)
@@ -131,6 +135,19 @@ class Client:
             "POST", "datasets/preview", content=_bytes_of(file), params=options
         )
         return parsed(Preview, response)
+
+    def read_profile(
+        self, file: str | os.PathLike[str] | bytes, **options: str | float
+    ) -> ProfileFile:
+        """The risk profile of a spreadsheet. Nothing is stored."""
+        response = self._connection.send(
+            "POST", "profiles/read", content=_bytes_of(file), params=options
+        )
+        return parsed(ProfileFile, response)
+
+    def property_profile(self) -> ProfileFile:
+        """The built-in risk profile."""
+        return parsed(ProfileFile, self._connection.send("GET", "profiles/property"))
 
     def datasets(self, *, limit: int | None = None, offset: int = 0) -> list[Dataset]:
         """The built-in datasets, then your uploads, newest first. By default, all of them."""

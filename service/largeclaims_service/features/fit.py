@@ -1,6 +1,6 @@
 """One severity fitted to claims."""
 
-from typing import Annotated
+from typing import Annotated, Literal
 
 from pydantic import Field
 
@@ -24,12 +24,15 @@ from largeclaims_service.vocabulary.severity import Severity
 class FitRequest(ClaimsRequest):
     """Claims, and the family to fit to them."""
 
-    family: Family
+    family: Literal[Family, "piecewise_pareto"]
     """The family to fit. `gamma_loggamma` and `gamma_lognormal` are mixtures of two."""
     threshold: Number | None = None
     """Only the claims strictly above this are fitted. `pareto`, `gpd` and `loggamma` start there,
     and other families are truncated there. Without it, a Pareto threshold is estimated, and
     `bayes` fits the largest 3 sqrt(n) of n claims."""
+    thresholds: Annotated[list[Number], Short] | None = None
+    """For `piecewise_pareto`: where each piece starts. Its parameters are `alpha_1`, `alpha_2` and
+    so on."""
     upper: Number | None = None
     """Claims above this cannot occur or were never listed (upper truncation)."""
     fixed: Annotated[dict[str, Number], Short] | None = None

@@ -6,7 +6,9 @@ from typing import Annotated, Any, Literal
 
 from largeclaims import __version__
 from largeclaims.estimation.counts import CountFamily
+from largeclaims.quoting import credibility
 from largeclaims.quoting import quote as quoting
+from largeclaims_service.features.exposure import EXAMPLE_PROFILE
 from largeclaims_service.features.fit import Fit
 from largeclaims_service.features.frequency import FrequencyFit
 from largeclaims_service.features.settlement import SettledYear
@@ -21,6 +23,7 @@ from largeclaims_service.vocabulary.base import (
     RandomResult,
     Schema,
     Short,
+    Term,
     Whole,
 )
 from largeclaims_service.vocabulary.claims import Claims, DatasetReference, Degrouping
@@ -30,7 +33,21 @@ from largeclaims_service.vocabulary.estimator import Estimator, Family
 from largeclaims_service.vocabulary.experience import SubjectPremiumRequest
 from largeclaims_service.vocabulary.frequency import Frequency
 from largeclaims_service.vocabulary.loss import Loss
-from largeclaims_service.vocabulary.severity import Severity
+from largeclaims_service.vocabulary.severity import RiskProfile, Severity
+
+
+class Credibility(Term):
+    """The weight of the experience, or the errors from which that of least variance follows."""
+
+    builds = credibility.Credibility
+    weight: Number | None = None
+    """From 0 to 1, for every treaty."""
+    exposure_cv: Number | None = None
+    """The relative error of the exposure premium. The default is 0.3."""
+    heterogeneity_cv: Number | None = None
+    """How far this portfolio may differ from the market, if `exposure_cv` leaves that out."""
+    correlation: Number | None = None
+    """Between the errors of the two premiums, as when its claims helped to set the curve."""
 
 
 class QuoteChoices(SubjectPremiumRequest, PricingOptions):
@@ -41,6 +58,10 @@ class QuoteChoices(SubjectPremiumRequest, PricingOptions):
     development: AutoOrDevelopment | None = None
     """Allow for late claims and for the growth of open ones: `auto` measures that on the dataset's
     history. By default the claims are taken as final."""
+    profile: RiskProfile | None = None
+    """Add each treaty's premium by exposure rating, and its blend with the experience."""
+    credibility: Credibility | None = None
+    """How the two are blended. The default is the weight of least variance."""
     period_years: Number | None = None
     """The years that the claims cover. The default counts every calendar year from the first
     claim's to the last's, empty ones too."""
@@ -102,7 +123,18 @@ class BurningCost(Schema):
     """With `development`: each year with its late claims."""
 
 
-class QuotedTreaty(TreatyPrice):
+class Blend(Schema):
+    """What a profile adds to a quote. `pure_premium` stays the figure of the experience."""
+
+    exposure_premium: Figure = None
+    """With a profile: the pure premium by exposure rating."""
+    experience_weight: Figure = None
+    """The weight of `pure_premium` in the blend. A total has none."""
+    blended_premium: Figure = None
+    """The weighted mean of the two."""
+
+
+class QuotedTreaty(Blend, TreatyPrice):
     """The price of one treaty, beside its experience."""
 
     interval: Interval | None
@@ -116,9 +148,11 @@ class QuotedTreaty(TreatyPrice):
     """The pure premium over the subject premium, if there is one."""
     technical_rate: Figure = None
     """The same for the technical premium that is paid up front."""
+    blended_rate: Figure = None
+    """The same for the blended premium."""
 
 
-class QuotedTotal(TotalPrice):
+class QuotedTotal(Blend, TotalPrice):
     """A tower or a programme as a whole."""
 
     interval: Interval | None
@@ -247,6 +281,16 @@ class Quote(RandomResult):
                 {"type": "lcr", "k": 3},
                 {"type": "ecomor", "k": 3},
             ],
+            "seed": 1,
+        },
+        "Claims blended with a risk profile": {
+            "claims": {
+                "amounts": [1.2e6, 2.6e6, 1.1e6, 4.8e6, 1.5e6, 1.9e6, 3.1e6, 1.3e6, 7.4e6, 2.2e6]
+            },
+            "period_years": 3,
+            "profile": EXAMPLE_PROFILE,
+            "credibility": {"exposure_cv": 0.3},
+            "treaties": [{"type": "xl", "priority": 5000000, "limit": 15000000}],
             "seed": 1,
         },
         "A motor renewal": {

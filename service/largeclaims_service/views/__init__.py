@@ -9,7 +9,7 @@ import numpy as np
 
 from largeclaims.aggregate.total import curve_levels
 from largeclaims_service.views import tables
-from largeclaims_service.views.charts import development, largest, losses, style, tails
+from largeclaims_service.views.charts import development, exposure, largest, losses, style, tails
 from largeclaims_service.views.report import report
 from largeclaims_service.views.tables import beside, columns, one_row, records
 from largeclaims_service.vocabulary.base import Result, Schema
@@ -36,6 +36,8 @@ _CURVE = {"levels": curve_levels(30).tolist()}
 _VIEWS = {
     "pricing/quote": _Views(tables.prices, losses.quote),
     "pricing/treaties": _Views(tables.prices, losses.treaties, _CURVE),
+    "pricing/exposure": _Views(tables.exposure, exposure.profile),
+    "pricing/layers": _Views(tables.prices, exposure.layers),
     "pricing/settlement": _Views(records("treaties", "by_year")),
     "estimation/fit": _Views(one_row, tails.fit),
     "estimation/compare": _Views(tables.comparison, tails.comparison),
@@ -52,6 +54,7 @@ _VIEWS = {
         beside(columns("years", "counts", "exposures"), "frequency", "standard_error", "dispersion")
     ),
     "estimation/development": _Views(tables.development, development.development),
+    "estimation/exposure-curve": _Views(tables.exposure_curve, exposure.curve),
     "tests/pareto-index": _Views(one_row),
     "tests/homogeneity": _Views(one_row),
     "tests/goodness-of-fit": _Views(

@@ -18,6 +18,7 @@ _TOO_LARGE_FOR_A_ROW = {
     "samples",
     "by_valuation",
     "ultimates",
+    "by_band",
 }
 # These have a column only where they are used, so that the usual table keeps its columns.
 _ONLY_IF_USED = {
@@ -27,6 +28,10 @@ _ONLY_IF_USED = {
     "rate",
     "technical_rate",
     "burning_cost.rate",
+    "exposure_premium",
+    "experience_weight",
+    "blended_premium",
+    "blended_rate",
 }
 
 
@@ -78,6 +83,21 @@ def prices(result: Record) -> list[Record]:
         total=[row | {"technical_premium": {"total": row["technical_premium"]}} for row in totals],
         gross=[{"gross": result["gross"]}] if result["gross"] else [],
     )
+
+
+def exposure(result: Record) -> list[Record]:
+    """The prices, then each band with its part of each treaty's mean."""
+    bands = [{"sum_insured": amount} for amount in result["sums_insured"]]
+    for number, row in enumerate(result["treaties"], 1):
+        for band, loss in zip(bands, row["by_band"] or (), strict=False):
+            band[f"treaty_{number}"] = loss
+    return prices(result) + _parts(band=bands)
+
+
+def exposure_curve(result: Record) -> list[Record]:
+    """The fit, then the points of its curve."""
+    figures = {name: value for name, value in result.items() if name not in ("points", "warnings")}
+    return _parts(fit=[result["curve"] | figures], point=columns()(result["points"]))
 
 
 def comparison(result: Record) -> list[Record]:

@@ -70,18 +70,29 @@ ColumnRole = Literal[
 ]
 
 
-class UploadOptions(Schema):
-    """How to read a file, where that is not plain from the file."""
+class FileOptions(Schema):
+    """How to get the cells of a file, where that is not plain from the file."""
+
+    sheet: _Text | None = None
+    """The name of the workbook's sheet."""
+    decimal: Annotated[Literal[".", ","], _OR_IN_WORDS] | None = None
+    """The decimal mark."""
+    separator: Annotated[Literal[",", ";", "|", "\t", " "], _OR_IN_WORDS] | None = None
+    """What separates the cells of a text file. `tab` and `space` may be spelled out."""
+    encoding: Encoding | None = None
+    """The encoding of a text file: any that Python knows, such as `cp1250` or `shift_jis`."""
+    header_row: Annotated[int, Field(ge=0, le=MOST_ROWS_LISTED)] | None = None
+    """The row of the headers, from 1, or 0 if there is none."""
+
+
+class UploadOptions(FileOptions):
+    """How to read a listing, where that is not plain from the file."""
 
     name: _Text | None = None
     """Your own label. The default is the file's name."""
     column: _Text | None = None
     """The column of the amounts: its header, or its number from 1. It may add and take off
     columns, as `Paid+Outstanding-Recovery`."""
-    sheet: _Text | None = None
-    """The name of the workbook's sheet."""
-    decimal: Annotated[Literal[".", ","], _OR_IN_WORDS] | None = None
-    """The decimal mark."""
     date_order: Annotated[Literal["dmy", "mdy", "ymd"], _OR_IN_WORDS] | None = None
     """The order of day, month and year."""
     date_column: _Text | None = None
@@ -96,10 +107,6 @@ class UploadOptions(Schema):
     """The column of the reporting thresholds, or `none`."""
     currency_column: _Text | None = None
     """The column of the amounts' currency, or `none`. It must be the same for all claims."""
-    separator: Annotated[Literal[",", ";", "|", "\t", " "], _OR_IN_WORDS] | None = None
-    """What separates the cells of a text file. `tab` and `space` may be spelled out."""
-    encoding: Encoding | None = None
-    """The encoding of a text file: any that Python knows, such as `cp1250` or `shift_jis`."""
     claim_column: _Text | None = None
     """The column of the claim numbers, or `none`."""
     valuation_column: _Text | None = None
@@ -108,8 +115,6 @@ class UploadOptions(Schema):
     """The column of what is paid, or `none`."""
     outstanding_column: _Text | None = None
     """The column of the reserves, or `none`."""
-    header_row: Annotated[int, Field(ge=0, le=MOST_ROWS_LISTED)] | None = None
-    """The row of the headers, from 1, or 0 if there is none."""
     scale: Annotated[float, Field(allow_inf_nan=False), AfterValidator(_not_zero)] | None = None
     """A factor for all amounts: 1000 if they are in thousands, or -1 if claims are negative."""
     rows: RowRule | None = None

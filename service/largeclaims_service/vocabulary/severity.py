@@ -1,11 +1,12 @@
-"""The law of one claim, as JSON."""
+"""The law of one claim, as JSON. A risk profile is here too, as each can hold the other."""
 
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
 from largeclaims import severity as laws
-from largeclaims_service.limits import SEVERITY_DEPTH, SEVERITY_PARTS
+from largeclaims.exposure import curves, profile, profile_severity
+from largeclaims_service.limits import MOST_CURVE_POINTS, SEVERITY_DEPTH, SEVERITY_PARTS
 from largeclaims_service.vocabulary.base import Long, Number, Term
 
 
@@ -181,6 +182,32 @@ class Empirical(Term):
     """Amounts above 0."""
 
 
+class MBBEFD(Term):
+    """S(x) = (1 - b) / ((g - 1) b^(1 - x / scale) + 1 - g b) below `scale`, the sum insured."""
+
+    builds = laws.MBBEFD
+    family: Literal["mbbefd"]
+    """Selects this law."""
+    b: Number
+    """Above 0."""
+    g: Number
+    """1 or more. A total loss has the probability 1 / g."""
+    scale: Number | None = None
+    """The amount of a total loss. The default is 1."""
+
+
+class PiecewisePareto(Term):
+    """S(x) = S(t) (t / x)^alpha from each threshold t to the next."""
+
+    builds = laws.PiecewisePareto
+    family: Literal["piecewise_pareto"]
+    """Selects this law."""
+    thresholds: Annotated[list[Number], Field(max_length=2 * SEVERITY_PARTS)]
+    """Rising. The first is the smallest claim."""
+    alphas: Annotated[list[Number], Field(max_length=2 * SEVERITY_PARTS)]
+    """One for each threshold: 0 or more, and above 0 for the last."""
+
+
 class _Composite(Term):
     """A law made of others, whose cost multiplies with its depth."""
 
@@ -254,6 +281,121 @@ class Truncated(_Composite):
     """Only claims up to this."""
 
 
+class _Curve(Term):
+    tag = "type"
+
+
+class SwissReCurve(_Curve):
+    """The MBBEFD curve with b = exp(3.1 - 0.15 c (1 + c)) and g = exp(c (0.78 + 0.12 c))."""
+
+    builds = curves.SwissReCurve
+    type: Literal["swiss_re"]
+    """Selects this curve."""
+    c: Number
+    """From 0 to 10. Usual are 1.5 for homes, 2 and 3 for commerce, 4 and 5 for industry."""
+
+
+class MBBEFDCurve(_Curve):
+    """Bernegger's curve."""
+
+    builds = curves.MBBEFDCurve
+    type: Literal["mbbefd"]
+    """Selects this curve."""
+    b: Number
+    """Above 0."""
+    g: Number
+    """1 or more. A total loss has the probability 1 / g."""
+
+
+class TableCurve(_Curve):
+    """A concave curve that is linear between its points."""
+
+    builds = curves.TableCurve
+    type: Literal["table"]
+    """Selects this curve."""
+    x: Annotated[list[Number], Field(max_length=MOST_CURVE_POINTS)]
+    """Rising shares of the sum insured. They may pass 1."""
+    g: Annotated[list[Number], Field(max_length=MOST_CURVE_POINTS)]
+    """The share of the expected loss below each. The last is 1."""
+
+
+class RiebesellCurve(_Curve):
+    """Each doubling of a policy limit adds the same share to the premium."""
+
+    builds = curves.RiebesellCurve
+    type: Literal["riebesell"]
+    """Selects this curve."""
+    surcharge: Number
+    """That share, such as 0.2. Without a deductible, the curve prices only XL layers."""
+
+
+class SeverityCurve(_Curve):
+    """The increased limit factors of a severity."""
+
+    builds = curves.SeverityCurve
+    type: Literal["severity"]
+    """Selects this curve."""
+    severity: "Severity"
+    """The law of a ground-up claim, before the deductible and the policy limit."""
+
+    @model_validator(mode="after")
+    def _holds_no_profile(self) -> Self:
+        """Each profile inside another would multiply the work."""
+        level: list[object] = [self.severity]
+        while level:
+            if any(isinstance(law, ProfileSeverity) for law in level):
+                raise ValueError("the severity of a curve cannot be that of a profile")
+            level = [inner for law in level for inner in _inner_laws(law)]
+        return self
+
+
+Curve = Annotated[
+    SwissReCurve | MBBEFDCurve | TableCurve | RiebesellCurve | SeverityCurve,
+    Field(discriminator="type"),
+]
+
+
+class Band(Term):
+    """Risks of about one size."""
+
+    builds = profile.Band
+    sum_insured: Number
+    """That of one risk, such as the band's average. With a Riebesell curve or a severity, it is the
+    policy limit."""
+    premium: Number
+    """That of the whole band, for the year priced."""
+    loss_ratio: Number | None = None
+    """In place of the profile's."""
+    curve: Curve | None = None
+    """In place of the profile's."""
+    deductible: Number | None = None
+    """With a Riebesell curve or a severity. The policy limit lies on top of it."""
+
+
+class RiskProfile(Term):
+    """The premium in each band of sums insured."""
+
+    builds = profile.RiskProfile
+    bands: Annotated[list[Band], Field(max_length=profile.MOST_BANDS)]
+    """In any order."""
+    loss_ratio: Number | None = None
+    """The expected losses over the premium, such as 0.6."""
+    curve: Curve | None = None
+    """How the losses of a risk are spread over their sizes."""
+
+
+class ProfileSeverity(Term):
+    """The claims of a risk profile, as `pricing/exposure` gives them."""
+
+    builds = profile_severity.ProfileSeverity
+    family: Literal["profile"]
+    """Selects this law."""
+    profile: RiskProfile
+    """The bands, which are mixed by their numbers of claims."""
+    threshold: Number | None = None
+    """Only the claims above this. The default is 0."""
+
+
 Severity = Annotated[
     Pareto
     | Lomax
@@ -269,6 +411,9 @@ Severity = Annotated[
     | ExtendedPareto
     | ExtendedWeibull
     | Empirical
+    | MBBEFD
+    | PiecewisePareto
+    | ProfileSeverity
     | Mixture
     | Spliced
     | Truncated,

@@ -10,6 +10,7 @@ from scipy import stats
 from largeclaims import severity as laws
 from largeclaims.severity import (
     GPD,
+    MBBEFD,
     Burr,
     Component,
     Empirical,
@@ -24,6 +25,7 @@ from largeclaims.severity import (
     Lomax,
     Mixture,
     Pareto,
+    PiecewisePareto,
     Spliced,
     Truncated,
     Weibull,
@@ -90,6 +92,12 @@ LAWS = [
     Truncated(severity=WITH_GAPS, lower=2.5, upper=22),
     Truncated(severity=Truncated(severity=QUOTED, upper=500), lower=2),
     mix((0.4, QUOTED), (0.6, Truncated(severity=Levy(scale=3), lower=1, upper=60))),
+    *(MBBEFD(b=b, g=10, scale=250) for b in (1, 1 - 1e-9, 0.1, 0.1 + 1e-10, 12.6, 1e-6)),
+    MBBEFD(b=math.exp(3.1 - 0.15 * 4.0735 * 5.0735), g=math.exp(4.0735 * (0.78 + 0.12 * 4.0735))),
+    MBBEFD(b=0.25, g=1e8),
+    MBBEFD(b=3, g=1, scale=7),
+    *(PiecewisePareto(thresholds=[1, 3, 8], alphas=[2, 1, last]) for last in CRITICAL_ALPHAS),
+    PiecewisePareto(thresholds=[500, 1000, 2000, 3000, 4000], alphas=[0, 0.7, 0, 3, 20]),
     Spliced(
         body=WITH_GAPS, tail=mix((0.5, QUOTED), (0.5, BODY)), threshold=3, tail_probability=0.3
     ),

@@ -22,14 +22,14 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-_MOST_SERIES = 12  # The styles of lines repeat after so many.
+MOST_SERIES = 12  # The styles of lines repeat after so many.
 _MOST_LEVELS_LABELLED = 6  # More labels would overlap.
 _WIDEST_LINEAR_RANGE = 15  # The axis is logarithmic if an amount is over so many times the median.
 _FIT_HEIGHT = 3.6  # In inches.
 _BAR: dict[str, Any] = {"color": BLUE, "alpha": 0.25, "linewidth": 9}
 
 
-def _labels(treaties: Sequence[Treaty]) -> list[str]:
+def treaty_labels(treaties: Sequence[Treaty]) -> list[str]:
     """Short and distinct. The terms come first where the font may not show the name."""
     names = [style.printable(treaty_label(treaty)) for treaty in treaties]
     return distinct(
@@ -43,7 +43,7 @@ def _labels(treaties: Sequence[Treaty]) -> list[str]:
 def _exceedance(axes: "Axes", curves: Sequence[tuple[str, Any, Any]], title: str) -> None:
     """Each curve is a name, levels, and the amounts at those levels."""
     drawn = []
-    for index, (name, levels, amounts) in enumerate(curves[:_MOST_SERIES]):
+    for index, (name, levels, amounts) in enumerate(curves[:MOST_SERIES]):
         order = np.argsort(levels)
         x = np.array(amounts, dtype=float)
         label = style.printable(name, 38)
@@ -60,8 +60,8 @@ def _exceedance(axes: "Axes", curves: Sequence[tuple[str, Any, Any]], title: str
     is_wide = bool(drawn) and max(drawn) > _WIDEST_LINEAR_RANGE * float(np.median(drawn))
     style.scale(axes, "x", "Amount in a year", log=is_wide)
     style.scale(axes, "y", "Probability of exceeding it", style.percent, log=True)
-    if len(curves) > _MOST_SERIES:
-        title += f" ({_MOST_SERIES} of {len(curves)} curves)"
+    if len(curves) > MOST_SERIES:
+        title += f" ({MOST_SERIES} of {len(curves)} curves)"
     axes.set_title(title)
 
 
@@ -96,7 +96,7 @@ def exceedances(figure: "Figure", found: SimulatedExceedances) -> None:
 def treaties(figure: "Figure", found: Prices) -> None:
     """The exceedance curve of what each treaty pays."""
     (axes,) = style.panels(figure, 1)
-    labels = _labels([row.treaty for row in found.treaties])
+    labels = treaty_labels([row.treaty for row in found.treaties])
     totals = []
     if found.total:
         totals.append(_var_curve("total ceded", found.total.ceded))
@@ -105,7 +105,7 @@ def treaties(figure: "Figure", found: Prices) -> None:
     curves = [
         _var_curve(label, row.ceded) for label, row in zip(labels, found.treaties, strict=True)
     ]
-    room = _MOST_SERIES - len(totals)
+    room = MOST_SERIES - len(totals)
     curves[room:room] = totals  # Last, but never among those left out.
     _exceedance(axes, curves, "What the reinsurer pays")
     style.legend(axes, loc="upper left", bbox_to_anchor=(1, 1))
@@ -145,7 +145,7 @@ def sensitivity(figure: "Figure", found: Sensitivity) -> None:
         [(name, curve.level, curve.amount) for name, curve in rows],
         "The total under each model",
     )
-    for index, (_, curve) in enumerate(rows[:_MOST_SERIES]):
+    for index, (_, curve) in enumerate(rows[:MOST_SERIES]):
         ratios.plot(1 - curve.level, curve.amount / rows[0][1].amount, **style.line(index))
     style.scale(ratios, "x", "Probability of exceeding the quantile", style.percent, log=True)
     style.scale(ratios, "y", "Ratio")
@@ -158,12 +158,12 @@ def sensitivity(figure: "Figure", found: Sensitivity) -> None:
 
 def premiums_height(found: Quote) -> float:
     """In inches."""
-    return 0.95 + 0.28 * min(len(found.treaties), _MOST_SERIES)
+    return 0.95 + 0.28 * min(len(found.treaties), MOST_SERIES)
 
 
 def premiums(figure: "Figure", found: Quote) -> None:
     """Each premium in its interval, with its burning cost and its values under other choices."""
-    rows = found.treaties[:_MOST_SERIES]
+    rows = found.treaties[:MOST_SERIES]
     (axes,) = style.panels(figure, 1)
     places = np.arange(len(rows))
 
@@ -184,7 +184,7 @@ def premiums(figure: "Figure", found: Quote) -> None:
     axes.plot(
         column([row.pure_premium for row in rows]), places, "o", color=INK, label="pure premium"
     )
-    axes.set_yticks(places, _labels([row.treaty for row in found.treaties])[: len(rows)])
+    axes.set_yticks(places, treaty_labels([row.treaty for row in found.treaties])[: len(rows)])
     edge = 1.05 * axes.dataLim.xmax if axes.dataLim.xmax > 0 else 1.0
     axes.set(ylim=(len(rows) - 0.5, -0.5), xlim=(0, edge))
     is_open = np.isfinite(lower) & ~np.isfinite(upper)

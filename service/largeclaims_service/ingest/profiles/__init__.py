@@ -1,0 +1,1 @@
+"""A risk profile, from a spreadsheet."""

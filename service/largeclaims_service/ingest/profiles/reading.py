@@ -1,0 +1,223 @@
+"""The bands of a risk profile, however it was saved. What is unclear is asked, never guessed."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from largeclaims.arrays import Flags, Floats
+from largeclaims.errors import Notice
+from largeclaims.exposure.profile import MOST_BANDS
+from largeclaims_service.ingest.cells import filled, text_of
+from largeclaims_service.ingest.formats.tables import read_tables
+from largeclaims_service.ingest.layout.column import listed
+from largeclaims_service.ingest.profiles.sheet import ProfileSheet, sheet_with_profile
+from largeclaims_service.ingest.refusals import ambiguous, shown, unreadable
+from largeclaims_service.ingest.rows.remarks import enumerated
+from largeclaims_service.ingest.units import UNIT_NAMES, factor_in
+from largeclaims_service.vocabulary.datasets import UploadOptions
+from largeclaims_service.vocabulary.profile_files import ProfileFile, ProfileOptions, ProfileRole
+
+_BUILT_IN_LOSS_RATIO = 0.55
+_BOUND_ROUNDING = 0.01  # A rounded average may lie this share outside its band.
+_LONGEST_ROW_SHOWN = 200  # In characters.
+
+
+def read_profile(content: bytes, options: ProfileOptions) -> ProfileFile:
+    """The profile of a text file, or of the one sheet of a workbook that holds one."""
+    format_fields = {"sheet", "encoding", "separator", "decimal"}
+    tables = read_tables(content, UploadOptions(**options.model_dump(include=format_fields)))
+    sheet = sheet_with_profile(tables, options)
+    rows, reasons = sheet.body.row_numbers, sheet.reasons_to_leave_out()
+    kept = ~np.isin(np.arange(rows.size), list(reasons))
+    sheet.check_one_currency(kept)
+    premiums = sheet.figures("premium", kept)
+    assert premiums is not None
+    sizes, size_role, notices = _sums_insured(sheet, kept)
+
+    is_empty = kept & ~(sizes > 0) & ~(np.abs(premiums) > 0)
+    reasons |= dict.fromkeys(np.flatnonzero(is_empty).tolist(), "no risks and no premium")
+    kept &= ~is_empty
+    _check_bands(sheet, kept, sizes, premiums)
+    notices += _unit_notices(sheet, size_role, options) + _row_notices(sheet, kept, premiums)
+    if reasons:
+        message = f"Rows left out below the header: {len(reasons)}. left_out says why."
+        notices.append(Notice("rows_left_out", message))
+    if len(tables) > 1:
+        message = f"Of {len(tables)} sheets, only {sheet.table.sheet!r} was read."
+        notices.append(Notice("sheet_assumed", f"{message} Set sheet for another."))
+
+    scale = options.scale or 1.0
+    premiums = np.nan_to_num(premiums) * (options.premium_scale or scale)
+    deductibles = sheet.figures("deductible", kept)
+    optional = {
+        "loss_ratio": sheet.loss_ratios(kept),
+        "c": sheet.figures("c", kept),
+        "deductible": None if deductibles is None else deductibles * scale,
+    }
+    bands = []
+    for at in np.flatnonzero(kept).tolist():
+        band: dict[str, Any] = {"sum_insured": sizes[at] * scale, "premium": premiums[at]}
+        band |= {name: one[at] for name, one in optional.items() if one is not None}
+        band = {name: float(value) for name, value in band.items() if not np.isnan(value)}
+        if "c" in band:
+            band["curve"] = {"type": "swiss_re", "c": band.pop("c")}
+        bands.append(band)
+    found = {
+        "profile": {"bands": bands},
+        "total_premium": float(premiums[kept].sum()),
+        "sheet": sheet.table.sheet,
+        "columns": [
+            {"name": column.name, "role": size_role if role == "size" else role}
+            for column, role in sheet.roles.items()
+        ],
+        "left_out": [
+            {"row": int(rows[at]), "reason": reason, "text": _text_of_row(sheet, at)}
+            for at, reason in sorted(reasons.items())
+        ],
+        "warnings": [vars(notice) for notice in notices],
+    }
+    return ProfileFile.model_validate(found)
+
+
+def built_in_profile() -> ProfileFile:
+    """A made-up property portfolio."""
+    file = Path(__file__).with_name("property_profile.csv")
+    found = read_profile(file.read_bytes(), ProfileOptions())
+    found.profile.loss_ratio = _BUILT_IN_LOSS_RATIO
+    return found
+
+
+def _text_of_row(sheet: ProfileSheet, position: int) -> str:
+    return ", ".join(map(text_of, filled(sheet.body.row(position))))[:_LONGEST_ROW_SHOWN]
+
+
+@np.errstate(all="ignore")
+def _sums_insured(sheet: ProfileSheet, kept: Flags) -> tuple[Floats, ProfileRole, list[Notice]]:
+    """A band's average; or else its total over its risks; or else its midpoint.
+
+    The role is that of a column whose header does not say whether it is an average or a total.
+    """
+    bounds, counts = sheet.bounds(kept), sheet.figures("count", kept)
+
+    def outside(sizes: Floats) -> list[int]:
+        if bounds is None:
+            return []
+        below, above = bounds[0] * (1 - _BOUND_ROUNDING), bounds[1] * (1 + _BOUND_ROUNDING)
+        return list(
+            sheet.body.row_numbers[(sizes > 0) & ((sizes < below) | (sizes > above))].tolist()
+        )
+
+    if (averages := sheet.figures("sum_insured", kept)) is not None:
+        notices = []
+        if rows := outside(averages):
+            message = (
+                f"In rows {enumerated(rows)} the sum insured lies outside its band. Check its unit."
+            )
+            notices.append(Notice("sum_insured_assumed", message))
+        return averages, "other", notices
+
+    role: ProfileRole = "size" if sheet.column("size") else "total_sum_insured"
+    if (sizes := sheet.figures(role, kept)) is not None:
+        has_single_risks = counts is None or not np.any(counts > 1)
+        may_be_average = role == "size" and not outside(sizes)
+        may_be_total = counts is not None and not outside(sizes / counts)
+        if may_be_average and (has_single_risks or not may_be_total):
+            return sizes, "sum_insured", []
+        if may_be_total and not may_be_average:
+            assert counts is not None
+            return np.where(counts > 0, sizes / counts, np.nan), "total_sum_insured", []
+        if counts is not None or bounds is None or not outside(sizes):
+            column = sheet.column(role)
+            assert column is not None
+            raise ambiguous(
+                f"The column {listed([column])} may hold the sum insured of one risk, or the total"
+                " of a band. For a total, give total_sum_insured_column and count_column, in the"
+                " unit of the bands.",
+                "sum_insured_column",
+            )
+
+    if bounds is None:
+        detail = f"No header names the sums insured. The file has {listed(list(sheet.roles))}."
+        raise ambiguous(detail, "sum_insured_column")
+    message = (
+        "Each band's sum insured is taken as its midpoint. In a wide band most risks are smaller,"
+        " so add the band's average, or its total with its number of risks."
+    )
+    return (
+        (bounds[0] + bounds[1]) / 2,
+        "total_sum_insured",
+        [Notice("sum_insured_assumed", message)],
+    )
+
+
+def _check_bands(sheet: ProfileSheet, kept: Flags, sizes: Floats, premiums: Floats) -> None:
+    faults = {
+        "has a negative premium": premiums < 0,
+        "is open at the top, so it has no midpoint. Give its average sum insured": np.isinf(sizes),
+        "has a premium, but no sum insured above 0": ~(sizes > 0),
+    }
+    for fault, is_faulty in faults.items():
+        if (positions := np.flatnonzero(kept & is_faulty)).size:
+            row, text = sheet.body.row_numbers[positions[0]], _text_of_row(sheet, int(positions[0]))
+            raise unreadable(f"Row {row}, {shown(text)}, {fault}.")
+    if not np.any(premiums[kept] > 0):
+        raise unreadable("The file holds no band with a premium.")
+    if kept.sum() > MOST_BANDS:
+        raise unreadable(f"A profile may have {MOST_BANDS:,} bands. Put its risks into bands.")
+
+
+def _row_notices(sheet: ProfileSheet, kept: Flags, premiums: Floats) -> list[Notice]:
+    rows, notices = sheet.body.row_numbers, []
+    if blank := rows[kept & np.isnan(premiums)].tolist():
+        message = f"The premium is blank in rows {enumerated(blank)}, and is taken as 0."
+        notices.append(Notice("missing_amounts", message))
+    if hidden := rows[kept & np.isin(rows, sheet.table.marks.hidden_rows)].tolist():
+        message = f"The hidden rows {enumerated(hidden)} count as bands."
+        notices.append(Notice("hidden_rows", f"{message} Delete them if they do not belong."))
+    counted = np.nan_to_num(premiums[kept])
+    if counted.size > 3 and np.isclose(counted[-1], counted[:-1].sum()):
+        message = (
+            f"The premium of row {rows[kept][-1]} is the sum of those above it, but the row has a"
+            " sum insured, and counts as a band. Delete it if it is a total."
+        )
+        notices.append(Notice("rows_assumed", message))
+    return notices
+
+
+def _unit_notices(
+    sheet: ProfileSheet, size_role: ProfileRole, options: ProfileOptions
+) -> list[Notice]:
+    """The premiums and the sums insured often have different units. That changes every price."""
+    titles = [text_of(cell) for _, row in sheet.body.above for cell in filled(row)]
+    of_titles = next(filter(None, map(factor_in, [*titles, sheet.table.sheet or ""])), 1)
+
+    def unit(*roles: ProfileRole) -> int:
+        column = next(filter(None, map(sheet.column, roles)), None)
+        return (factor_in(column.header) if column else None) or of_titles
+
+    sized_by: list[ProfileRole] = [
+        "sum_insured",
+        "size",
+        "total_sum_insured",
+        "upper",
+        "lower",
+        "range",
+    ]
+    if size_role == "total_sum_insured" and not sheet.column("count"):
+        sized_by = sized_by[3:]
+    of_sizes, of_premiums = unit(*sized_by), unit("premium")
+    if of_sizes != of_premiums and options.premium_scale is None:
+        raise ambiguous(
+            f"The sums insured seem to be in {UNIT_NAMES.get(of_sizes, 'units')}, and the premiums"
+            f" in {UNIT_NAMES.get(of_premiums, 'units')}. For whole amounts, give scale={of_sizes}"
+            f" and premium_scale={of_premiums}.",
+            "premium_scale",
+        )
+    if of_sizes == 1 or options.scale is not None:
+        return []
+    message = (
+        f"The file says that its amounts are in {UNIT_NAMES[of_sizes]}. They are taken as written,"
+        f" so give the treaties in that unit too, or read it again with scale={of_sizes}."
+    )
+    return [Notice("unscaled_amounts", message)]
