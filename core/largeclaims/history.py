@@ -69,6 +69,11 @@ class History:
         return self.incurred if self.outstanding is None else self.incurred - self.outstanding
 
     @property
+    def has_reserves(self) -> bool:
+        """Whether any claim ever had one. If not, the history cannot tell which claims are open."""
+        return self.outstanding is not None and bool(self.outstanding.any())
+
+    @property
     def latest(self) -> Integers:
         """The last entry of each claim."""
         return np.flatnonzero(np.append(np.diff(self.claims) != 0, True))

@@ -164,10 +164,12 @@ def estimate_development(
     warnings = [one for one in past.warnings_with(fit) if one.code not in listing.REPLACES]
     warnings += listing.notices(threshold) + sizes.notices(fit.exposure)
     warnings += triangle_notices(
-        history, triangle, counts, patterns.growth, tail_factor is not None
+        history, triangle, counts, patterns.growth, tail_factor, count_tail_factor
     )
-    if paid is None:
-        message = "The listing does not tell paid from outstanding, so payments is null."
+    payments = patterns.payments
+    if payments is None:
+        cause = "does not tell paid from outstanding" if paid is None else "shows nothing paid"
+        message = f"The listing {cause}, so payments is null."
         warnings.append(Notice("no_payment_pattern", message))
     return DevelopmentFit(
         threshold=threshold,
@@ -181,7 +183,7 @@ def estimate_development(
             incurred=triangle.shown(triangle.by_year(triangle.incurred * triangle.ever_above)),
             paid=paid,
         ),
-        payments=patterns.payments,
+        payments=payments,
         exposures=fit.exposures,
         exposure=fit.exposure,
         frequency=fit.frequency,

@@ -52,9 +52,9 @@ def weights_for_lateness(claims: ClaimTriangle, pattern: CountPattern) -> Floats
     """How many claims each one stands for.
 
     A claim that passed the threshold at the age a also stands for those that will do so in the
-    years too young for that. So its weight is 1 + (the ultimate count of those years) / (that of the
-    years in which the age a was observed). This lets late claims be larger or smaller than early
-    ones (Horvitz and Thompson 1952). If the age at which it passed is unknown, the weight is 1.
+    years too young for that. So its weight is 1 + (the ultimate count of those years) / (that of
+    the years in which the age a was observed). This lets late claims be larger or smaller than
+    early ones (Horvitz and Thompson 1952). If that age is unknown, the weight is 1.
     """
     ultimates = (pattern.latest / pattern.reported[claims.latest_ages])[:, None]
     too_young = claims.latest_ages[:, None] < np.arange(pattern.reported.size)

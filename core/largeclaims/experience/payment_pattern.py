@@ -26,22 +26,41 @@ class PaymentPattern:
 def payment_pattern(claims: ClaimTriangle, ultimates: Floats) -> PaymentPattern | None:
     """The share of the age a is what was paid at that age, over the ultimate of the same claims.
 
-    None if the listing does not tell payments from reserves.
+    None if the listing does not tell payments from reserves, or if nothing has been paid.
     """
     if claims.paid is None:
         return None
-    is_seen = claims.shows_change[claims.year_of_claim]
-    payments = (np.diff(claims.paid, axis=1, prepend=0.0) * is_seen).sum(axis=0)
-    volumes = (ultimates[:, None] * is_seen).sum(axis=0)
-    by_age = np.divide(payments, volumes, out=np.zeros(volumes.size), where=volumes > 0)
     # A refund is set against the payments after it.
-    paid = np.maximum.accumulate(np.maximum(np.cumsum(by_age), 0.0))
+    paid = np.maximum.accumulate(np.maximum(_paid_by_age(claims, claims.paid, ultimates), 0.0))
+    if not paid.any():
+        return None
     if paid[-1] >= _ALL_PAID:
         paid /= paid[-1]
     else:
         paid = np.append(paid, _run_off(paid))
     shares = np.trim_zeros(np.diff(paid, prepend=0.0), "b")
     return PaymentPattern(times=np.arange(shares.size) + 0.5, shares=floats(shares))
+
+
+def _paid_by_age(claims: ClaimTriangle, paid: Floats, ultimates: Floats) -> Floats:
+    """The share paid by each age, up to the oldest at which a claim is valued.
+
+    Where no claim shows the payments of an age, the next valuation still shows their total. That
+    is spread evenly over the ages that it covers.
+    """
+    payments = np.diff(paid, axis=1, prepend=0.0)
+    ages, shares = [-1], [0.0]
+    for age in range(paid.shape[1]):
+        is_seen = claims.shows_change[claims.year_of_claim, age]
+        is_valued = claims.is_valued[claims.year_of_claim, age]
+        if volume := ultimates[is_seen].sum():
+            shares.append(shares[-1] + payments[is_seen, age].sum() / volume)
+        elif volume := ultimates[is_valued].sum():
+            shares.append(paid[is_valued, age].sum() / volume)
+        else:
+            continue
+        ages.append(age)
+    return floats(np.interp(np.arange(ages[-1] + 1), ages, shares))
 
 
 def _run_off(paid: Floats) -> Floats:

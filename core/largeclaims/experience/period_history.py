@@ -12,11 +12,15 @@ from largeclaims.history import History
 
 @dataclass(frozen=True)
 class PeriodHistory:
-    """`valuation_years` are those in which any claim of the whole listing was valued."""
+    """`valuation_years` are those in which any claim of the whole listing was valued.
+
+    `claims_valued` says how many claims were valued in each of them.
+    """
 
     entries: History
     years: range
     valuation_years: Integers
+    claims_valued: Integers
 
     @classmethod
     def of(
@@ -47,4 +51,5 @@ class PeriodHistory:
                 raise InputError("missing_year", detail, "index")
             for name in columns.keys() & {"incurred", "outstanding"}:
                 columns[name] = columns[name] * factors
-        return cls(History(**columns), years, np.unique(history.valuation_years))
+        valuation_years, claims_valued = np.unique(history.valuation_years, return_counts=True)
+        return cls(History(**columns), years, valuation_years, claims_valued)

@@ -22,6 +22,7 @@ class Exposure:
     by_year: Exposures | None
     priced: float | None
     is_premium: bool = False
+    unused_changes: tuple[int, ...] = ()
 
     @classmethod
     def of(
@@ -51,7 +52,8 @@ class Exposure:
             checks.require(count == len(past.years), "subject_premiums", rule, f"{count} long")
             subject_premiums = dict(zip(past.years, subject_premiums, strict=True))
         on_level = at_todays_rates(subject_premiums, rate_changes or {}, past.price_year)
-        return cls(on_level, subject_premium, is_premium=True)
+        unused = tuple(year for year in sorted(rate_changes or {}) if year < past.years[0])
+        return cls(on_level, subject_premium, is_premium=True, unused_changes=unused)
 
     @contextmanager
     def naming_fields(self) -> Iterator[None]:
@@ -66,13 +68,18 @@ class Exposure:
             raise InputError(error.code, detail, *path) from error
 
     def notices(self, priced: float) -> list[Notice]:
-        if not self.is_premium or self.priced is not None:
-            return []
-        message = (
-            f"The subject premium of the year priced is taken as the last year's at today's rates,"
-            f" {priced:,.8g}. Give subject_premium."
-        )
-        return [Notice("subject_premium_assumed", message)]
+        notices = []
+        if self.unused_changes:
+            years = ", ".join(map(str, self.unused_changes[:5]))
+            message = f"The rate_changes of {years} come before the period and are not used."
+            notices.append(Notice("unused_exposures", message))
+        if self.is_premium and self.priced is None:
+            message = (
+                "The subject premium of the year priced is taken as the last year's at today's"
+                f" rates, {priced:,.8g}. Give subject_premium."
+            )
+            notices.append(Notice("subject_premium_assumed", message))
+        return notices
 
 
 def at_todays_rates(

@@ -15,6 +15,8 @@ from largeclaims.experience.triangles import ClaimTriangle
 _FEW_CLAIMS = 20
 _NOTABLE_RESERVES = 0.1  # Of the oldest year's incurred.
 _NOTABLE_LINK = 1.02
+_NOTABLE_REOPENING = 0.02  # Of the total incurred.
+_NOTABLY_FEWER = 0.25  # Claims in the last valuation, over those in the one before.
 _NOTABLE_MONTHS = 2  # Between the last valuation's month and that of the year before.
 # Claims that thin out as a Pareto tail does leave so wide a gap only if there are very few.
 _NOTABLY_BELOW = 0.9
@@ -59,46 +61,110 @@ def triangle_notices(
     claims: ClaimTriangle,
     counts: CountPattern,
     growth: Growth,
-    has_tail_factor: bool,
+    tail_factor: float | None,
+    count_tail_factor: float | None,
 ) -> list[Notice]:
-    notices = _valuation_notices(history)
+    notices = _gap_notices(history) + _last_valuation_notices(history)
+    notices += _reopening_notices(claims)
     if len(claims) < _FEW_CLAIMS or counts.has_empty_link:
         message = f"The patterns rest on {len(claims)} claims."
         if counts.has_empty_link:
             message += " A link that starts from no claim is taken to start from half of one."
         message += " Lower threshold, or use market patterns."
         notices.append(Notice("thin_triangle", message))
-    if not has_tail_factor and (sign := _sign_of_a_tail(claims, counts, growth)):
+    signs = {}
+    if tail_factor is None and (sign := _sign_of_more_growth(claims, growth)):
+        signs["tail_factor"] = sign
+    if count_tail_factor is None and (sign := _sign_of_more_claims(counts)):
+        signs["count_tail_factor"] = sign
+    if signs:
         message = (
-            f"Nothing is taken to develop after the age {claims.latest_ages[0]}, but {sign}. If"
-            " claims still grow or appear then, give tail_factor and count_tail_factor."
+            f"Nothing is taken to develop after the age {claims.latest_ages[0]}, but"
+            f" {' and '.join(signs.values())}. Give {' and '.join(signs)}, which may be 1."
         )
         notices.append(Notice("no_tail_factor", message))
-    return notices
+    return notices + _idle_tail_notices(claims, growth, tail_factor)
 
 
-def _sign_of_a_tail(claims: ClaimTriangle, counts: CountPattern, growth: Growth) -> str | None:
+def _sign_of_more_growth(claims: ClaimTriangle, growth: Growth) -> str | None:
     if claims.paid is not None:
         oldest = claims.year_of_claim == claims.year_of_claim.min()
         incurred, paid = claims.incurred[oldest, -1].sum(), claims.paid[oldest, -1].sum()
         if incurred - paid > _NOTABLE_RESERVES * incurred > 0:
             return f"{1 - paid / incurred:.0%} of the oldest year's claims is still outstanding"
-    last_links = np.append(counts.link_ratios[-1:], growth.link_ratios[-1:])
-    if last_links.max(initial=1.0) > _NOTABLE_LINK:
-        return f"the last link ratio is {last_links.max():.3g}"
+    if growth.link_ratios[-1:].max(initial=1.0) > _NOTABLE_LINK:
+        return f"the last link ratio of the amounts is {growth.link_ratios[-1]:.3g}"
     return None
 
 
-def _valuation_notices(history: PeriodHistory) -> list[Notice]:
-    notices = []
-    valued, entries = history.valuation_years, history.entries
+def _sign_of_more_claims(counts: CountPattern) -> str | None:
+    if counts.link_ratios[-1:].max(initial=1.0) > _NOTABLE_LINK:
+        return f"the last link ratio of the counts is {counts.link_ratios[-1]:.3g}"
+    return None
+
+
+def _idle_tail_notices(
+    claims: ClaimTriangle, growth: Growth, tail_factor: float | None
+) -> list[Notice]:
+    """Warn if a tail factor does not reach the claims, because they all close before it starts."""
+    if tail_factor is None or tail_factor == 1:
+        return []
+    ages = claims.ages_of_claims[claims.is_open[:, -1]]
+    if np.any(growth.mean_factors[ages] != Growth.of(claims, 1.0).mean_factors[ages]):
+        return []
+    message = (
+        f"tail_factor is for claims that are still open at the age {claims.latest_ages[0]}, and by"
+        " this history none will be. So it changes no premium, though it is in to_ultimate and a"
+        " burning cost. To load the claims all the same, quote with your own amount_factors."
+    )
+    return [Notice("no_tail_factor", message)]
+
+
+def _reopening_notices(claims: ClaimTriangle) -> list[Notice]:
+    """Warn if claims have moved notably after a valuation at which they had no reserve."""
+    was_closed = claims.ever_above[:, :-1] & ~claims.is_open[:, :-1]
+    moved = float((np.diff(claims.incurred, axis=1) * was_closed).sum())
+    total = float(claims.incurred[:, -1].sum())
+    if not abs(moved) > _NOTABLE_REOPENING * total > 0:
+        return []
+    message = (
+        "Claims without a reserve are taken as final, but such claims have later moved by"
+        f" {moved / total:+.0%} of the total incurred. The growth leaves that out. To develop every"
+        " claim, upload the incurred amounts alone, without paid and outstanding."
+    )
+    return [Notice("open_claims", message)]
+
+
+def _gap_notices(history: PeriodHistory) -> list[Notice]:
+    valued = history.valuation_years
     first = max(int(valued[0]), history.years[0])
     if missing := np.setdiff1d(np.arange(first, valued[-1]), valued).tolist():
         message = (
             f"No claim is valued in {', '.join(map(str, missing[:5]))}, so the links to and from"
             " those years are left out. An age without any link gets the ratio 1."
         )
-        notices.append(Notice("valuation_gaps", message))
+    elif valued[0] > history.years[-1]:
+        message = (
+            f"The valuations start in {valued[0]}, so no year is seen before the age"
+            f" {valued[0] - history.years[-1]}. The links up to that age get the ratio 1, and the"
+            " payments up to it are spread evenly."
+        )
+    else:
+        return []
+    return [Notice("valuation_gaps", message)]
+
+
+def _last_valuation_notices(history: PeriodHistory) -> list[Notice]:
+    notices = []
+    valued, entries = history.valuation_years, history.entries
+    earlier, latest = history.claims_valued[-2:]
+    if earlier >= _FEW_CLAIMS and latest < _NOTABLY_FEWER * earlier:
+        message = (
+            f"Only {latest:,} of the claims are valued in {valued[-1]}, against {earlier:,} in"
+            f" {valued[-2]}. The ages of all claims count up to {valued[-1]}, so the development is"
+            " too low if that valuation is incomplete or misdated. Then leave it out."
+        )
+        notices.append(Notice("part_year_valuation", message))
     last, before = (
         int(entries.valuation_months[entries.valuation_years == year].max(initial=0))
         for year in valued[[-1, -2]]

@@ -19,7 +19,8 @@ class ClaimTriangle:
 
     A claim is 0 before it is first valued, and keeps its last value after that. `year_of_claim`
     holds positions in `years`. `is_valued` has a row for each year, and says at which ages the
-    listing has a valuation. Where it has no reserves, `paid` is None and every claim is open.
+    listing has a valuation. Where it has no reserves, every claim is open. `paid` is None if it
+    has no column for them.
     """
 
     threshold: float
@@ -63,9 +64,10 @@ class ClaimTriangle:
         def by_age(amounts: Floats) -> Floats:
             return np.where(entry >= 0, amounts[entry], 0.0)
 
-        paid, is_open = None, entry >= 0
-        if entries.outstanding is not None:
-            paid, is_open = by_age(entries.paid), by_age(entries.outstanding) != 0
+        paid = None if entries.outstanding is None else by_age(entries.paid)
+        is_open = entry >= 0
+        if entries.outstanding is not None and entries.has_reserves:
+            is_open = by_age(entries.outstanding) != 0
         return cls(
             threshold=threshold,
             years=years,

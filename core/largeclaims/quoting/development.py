@@ -102,11 +102,12 @@ class DevelopedClaims:
 
     @property
     def mature_claims(self) -> Claims:
-        """Those of the years that are nearly all reported. Young years lack smaller claims."""
+        """Those of years nearly as complete as the oldest. Young years lack smaller claims."""
         past = self.to_fit
         if past.reported is None or past.years is None or past.claims.years is None:
             return past.claims
-        is_mature = past.reported[past.claims.years - past.years[0]] >= _NEARLY_ALL_REPORTED
+        reported = past.reported[past.claims.years - past.years[0]]
+        is_mature = reported >= _NEARLY_ALL_REPORTED * past.reported.max()
         return past.claims.select(is_mature) if is_mature.any() else past.claims
 
 
@@ -121,15 +122,28 @@ def checked(development: Development | Literal["auto"] | None) -> Development | 
 def as_listed(past: Experience) -> DevelopedClaims:
     """The claims taken as final, with a warning if some are not."""
     past = past.complete()
-    is_open = past.claims.open
-    if is_open is not None and is_open.any():
+    if sign := _sign_of_open_claims(past):
         message = (
-            f"{is_open.sum():,} of the {is_open.size:,} claims are still open, but they are taken"
-            " as final, and none as still to come. On long-tail business the price is then too"
-            ' low. Set development to "auto", or give your own patterns.'
+            f"{sign}, but they are taken as final, and none as still to come. On long-tail business"
+            ' the price is then too low. Set development to "auto", or give your own patterns.'
         )
         past = replace(past, warnings=[*past.warnings, Notice("open_claims", message)])
     return DevelopedClaims(to_fit=past, to_settle=past)
+
+
+def _sign_of_open_claims(past: Experience) -> str | None:
+    """Reserves show that claims are open. In a history without any, recent changes do."""
+    is_open, history = past.claims.open, past.history
+    if is_open is not None and is_open.any():
+        return f"{is_open.sum():,} of the {is_open.size:,} claims are still open"
+    if history is None or history.has_reserves or past.years is None:
+        return None
+    last = history.valuation_years.max()
+    changed = (np.diff(history.claims) == 0) & (np.diff(history.incurred) != 0)
+    changed &= (history.valuation_years[1:] == last) & np.isin(history.loss_years[1:], past.years)
+    if changed.any():
+        return f"{changed.sum():,} of the claims still changed in {last}"
+    return None
 
 
 def by_history(
@@ -160,10 +174,10 @@ def by_history(
         )
         notices.append(Notice("threshold_assumed", message))
 
-    patterns = Patterns.of(history, lowest, development.tail_factor, development.count_tail_factor)
+    tail_factors = development.tail_factor, development.count_tail_factor
+    patterns = Patterns.of(history, lowest, *tail_factors)
     triangle, growth = patterns.claims, patterns.growth
-    has_tail = development.tail_factor is not None or development.count_tail_factor is not None
-    notices += triangle_notices(history, triangle, patterns.counts, growth, has_tail)
+    notices += triangle_notices(history, triangle, patterns.counts, growth, *tail_factors)
     ultimate = ultimate_claims(triangle, growth, patterns.amount_tail, patterns.count_tail)
     ages = triangle.latest_ages
     past = replace(past, warnings=notices, quiet_threshold=0.0)
@@ -196,10 +210,7 @@ def by_own_patterns(past: Experience, development: Development) -> DevelopedClai
     if past.years is None:
         detail = "development needs claims with years or dates."
         raise InputError("period_unknown", detail, "development")
-    valuation_year = development.valuation_year or max(past.last_listed_year or 0, past.years[-1])
-    with within("development"):
-        rule = f"the last year of the period, {past.years[-1]}, or later"
-        checks.require(valuation_year >= past.years[-1], "valuation_year", rule, valuation_year)
+    valuation_year = _valuation_year(past, past.years[-1], development.valuation_year)
     ages = valuation_year - np.array(past.years)
 
     def by_year(pattern: Sequence[float] | None) -> Floats:
@@ -222,6 +233,27 @@ def by_own_patterns(past: Experience, development: Development) -> DevelopedClai
     return DevelopedClaims(to_fit=past, to_settle=past, applied=applied)
 
 
+def _valuation_year(past: Experience, last_year: int, given: int | None) -> int:
+    """The year that has the age 0. It must agree with what the listing shows."""
+    last_listed = past.last_listed_year or last_year
+    if given is None:
+        if past.history is not None and last_year > last_listed:
+            detail = (
+                f"last_year is {last_year}, but the last valuation is of {last_listed}. If the"
+                " amounts still hold at a later year end, give development.valuation_year."
+            )
+            raise InputError("bad_history", detail, "last_year")
+        return max(last_listed, last_year)
+    # A valuation early in a year may stand for the end of the year before.
+    earliest = last_listed if past.history is None else last_listed - 1
+    with within("development"):
+        rule = f"the last year of the period, {last_year}, or later"
+        checks.require(given >= last_year, "valuation_year", rule, given)
+        rule = f"{earliest} or later, as the listing has amounts of {last_listed}"
+        checks.require(given >= earliest, "valuation_year", rule, given)
+    return given
+
+
 def _grown(past: Experience, factors: Floats) -> Experience:
     """A claim that was just too small to be listed grows too, so the threshold grows with it."""
     claims, notices = past.claims, list(past.warnings)
@@ -237,7 +269,14 @@ def _grown(past: Experience, factors: Floats) -> Experience:
             " amount_factors raise. Set reporting_threshold if it is not."
         )
         notices.append(Notice("threshold_assumed", message))
-    complete_from = max(float(np.max(thresholds * np.maximum(of_years, 1))), past.quiet_threshold)
+    # A year without claims had a threshold too: at least the lowest of the others, as listed.
+    to_today = np.ones(factors.size) if past.index_factors is None else past.index_factors
+    lowest = np.min(thresholds / to_today[claims.years - past.years[0]])
+    of_empty_years = np.delete(lowest * to_today * factors, claims.years - past.years[0])
+    complete_from = max(
+        float(np.max(thresholds * np.maximum(of_years, 1))),
+        float(np.nanmax(of_empty_years, initial=past.quiet_threshold)),
+    )
     kept = amounts >= complete_from
     if not kept.any():
         detail = (

@@ -90,6 +90,13 @@ def _fit(
 ) -> FittedTail:
     if choice.family == "pareto" and past.reporting_threshold is None:
         checks.positive(threshold=choice.threshold)
+    largest = float(past.claims.amounts.max())
+    if past.reported is not None and choice.upper is not None and choice.upper < largest:
+        detail = (
+            f"Once developed, the largest claim is {largest:,.8g}, which is above upper. Raise"
+            " upper. If it is a policy limit, leave it out and end the layers there."
+        )
+        raise InputError("invalid_parameter", detail, "upper")
     fit = choice.fit(past.claims, monte_carlo)
     used = fit.threshold or 0.0
     notices = notices + _threshold_notices(past.claims, choice.threshold, used)

@@ -172,3 +172,98 @@ def test_an_index_clause_on_yearly_terms_by_hand():
     assert row.ceded == pytest.approx(0.5 * 120 * (100 * 1.05 + 150 * 1.21) / 250)
     assert row.reinstatement_premium_share == pytest.approx(120 / 150)
     assert [one.paid for one in row.by_valuation] == [0, 0, 0]
+
+
+LAYER = [lc.XL(priority=6e5, limit=1e6)]
+
+
+@pytest.fixture(scope="module")
+def listing():
+    """Fifteen years up to 2025. Every claim is closed by the age 12."""
+    return Portfolio().rows(np.random.default_rng(2))
+
+
+def quoted(claims, **options):
+    return lc.quote(claims, LAYER, threshold=6e5, resamples=0, **QUICK, **options)
+
+
+def without_reserves(rows):
+    return [(*row[:3], row[3] + row[4], 0) for row in rows]
+
+
+def test_reserves_that_are_all_nil_do_not_close_the_claims():
+    found = developed(without_reserves(ROWS))
+    assert found.amounts.link_ratios == pytest.approx([380 / 400, 510 / 420])
+
+
+def test_a_history_without_reserves_that_still_moves_is_not_final(listing):
+    assert "open_claims" in codes(quoted(claims_of(without_reserves(listing))))
+    settled = [row for row in without_reserves(listing) if row[1] <= 2012]
+    settled.append((0, 2012, 2025, 7e5, 0))
+    assert "open_claims" not in codes(quoted(claims_of(settled)))
+
+
+def test_claims_that_move_after_they_closed_get_a_warning():
+    assert "open_claims" not in codes(developed(ROWS))
+    assert "open_claims" in codes(
+        developed([*ROWS, (6, 2020, 2020, 150, 0), (6, 2020, 2022, 300, 0)])
+    )
+
+
+def test_payments_before_the_first_valuation_stay_at_their_ages():
+    found = developed([(1, 2020, 2022, 120, 80), (1, 2020, 2023, 200, 0)])
+    assert found.payments.shares == pytest.approx([0.2, 0.2, 0.2, 0.4])
+    assert "valuation_gaps" in codes(found)
+
+
+def test_no_payment_pattern_is_made_up_from_nothing_paid():
+    found = developed([(*row[:3], 0, row[3] + row[4]) for row in ROWS])
+    assert found.payments is None
+    assert "no_payment_pattern" in codes(found)
+
+
+@pytest.mark.parametrize("year", [2026, 2052])
+def test_a_stray_last_valuation_gets_a_warning(listing, year):
+    assert "part_year_valuation" not in codes(developed(listing))
+    assert "part_year_valuation" in codes(developed([*listing, (1, 2011, year, 5e5, 0)]))
+
+
+def test_a_tail_factor_that_reaches_no_claim_gets_a_warning(listing):
+    assert "no_tail_factor" in codes(developed(listing, tail_factor=1.2))
+    assert "no_tail_factor" not in codes(developed(ROWS, tail_factor=1.2))
+
+
+def test_a_tail_of_the_count_says_nothing_of_the_amounts(listing):
+    young = claims_of(listing[listing[:, 1] > 2019])
+    found = quoted(young, development=lc.Development(count_tail_factor=1.1))
+    assert "no_tail_factor" in codes(found)
+
+
+@pytest.mark.parametrize(
+    ("last_year", "valuation_year", "field"),
+    [(2026, None, "last_year"), (2020, 2020, "valuation_year")],
+)
+def test_own_patterns_keep_to_the_ages_of_the_listing(listing, last_year, valuation_year, field):
+    past = lc.Experience.of(claims_of(listing), last_year=last_year)
+    with pytest.raises(lc.InputError) as refusal:
+        quoted(past, development=lc.Development(reported=[0.5], valuation_year=valuation_year))
+    assert refusal.value.path[-1] == field
+
+
+def test_the_threshold_of_a_year_without_claims_grows_too(listing):
+    claims = claims_of(listing[listing[:, 1] < 2025])
+    past = lc.Experience.of(claims, last_year=2025, reporting_threshold=4e5)
+    found = quoted(past, development=lc.Development(amount_factors=[1.4, 1.1]))
+    assert found.reporting_threshold == pytest.approx(1.4 * 4e5)
+
+
+def test_an_upper_end_below_the_developed_claims_names_the_development(listing):
+    claims = claims_of(listing)
+    with pytest.raises(lc.InputError, match="Once developed"):
+        quoted(claims, development=lc.Development(amount_factors=[20]), upper=claims.amounts.max())
+
+
+def test_a_rate_change_before_the_period_gets_a_warning():
+    premiums = {"subject_premiums": [1, 1, 1], "subject_premium": 1}
+    assert "unused_exposures" in codes(developed(ROWS, rate_changes={21: 0.1}, **premiums))
+    assert "unused_exposures" not in codes(developed(ROWS, rate_changes={2020: 0.1}, **premiums))
