@@ -14,6 +14,11 @@ PORTFOLIOS, YEARS, LISTED_FROM = 400, 10, 250_000
 LAYERS = {"Working, 1m xs 1m": (1e6, 1e6), "Remote, 15m xs 12m": (12e6, 15e6)}
 
 
+def capped_logs(premiums, truth):
+    """A premium of 0 would make any error infinite, so a miss counts for a factor of 10 at most."""
+    return np.log(np.clip(np.array(premiums) / truth, 0.1, 10))
+
+
 def errors(exposure_cv):
     """For each layer, those of the experience, of the exposure premium and of the blend."""
     profile = built_in_profile().profile.build()
@@ -39,8 +44,9 @@ def errors(exposure_cv):
         rows = zip(quote.treaties, truth.treaties, strict=True)
         logs.append(
             [
-                np.log([row.pure_premium, row.exposure_premium, row.blended_premium])
-                - math.log(true.pure_premium)
+                capped_logs(
+                    [row.pure_premium, row.exposure_premium, row.blended_premium], true.pure_premium
+                )
                 for row, true in rows
             ]
         )
@@ -68,7 +74,7 @@ def blend():
 
 
 def many_bands():
-    """Every band has its own sum insured, and in the second case its own curve."""
+    """The sums insured have three digits. In the second case every band has its own curve."""
     edges = [1e6, 2e6, 4e6, 8e6, 15e6, 30e6]
     tower = [
         {"type": "xl", "priority": low, "limit": high - low, "reinstatements": [1, 1]}
@@ -79,7 +85,7 @@ def many_bands():
         sums, curves = np.geomspace(1e5, 5e7, count), np.linspace(1.5, 5, count).round(digits)
         bands = [
             {
-                "sum_insured": size,
+                "sum_insured": float(f"{size:.3g}"),
                 "premium": 1e9 / count / size**0.25,
                 "curve": {"type": "swiss_re", "c": c},
             }

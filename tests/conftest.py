@@ -1,4 +1,16 @@
 from hypothesis import settings
 
+from largeclaims.simulation.blocks import available_cores
+
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
+
+
+def pytest_collection_modifyitems(items):
+    """Tests with real processes go first, so that none is left to run alone at the end."""
+    items.sort(key=lambda item: "service/jobs" not in item.nodeid)
+
+
+def pytest_xdist_auto_num_workers():
+    """One more than the cores, since the tests with real processes spend much time waiting."""
+    return available_cores() + 1

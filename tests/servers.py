@@ -13,6 +13,9 @@ import psutil
 
 COMMAND = (sys.executable, "-m", "largeclaims_service")
 
+# One for all probes, because each new client reads every TLS certificate.
+_PROBE = httpx.Client(trust_env=False, limits=httpx.Limits(max_keepalive_connections=0))
+
 
 @dataclass
 class Server:
@@ -72,7 +75,7 @@ def serving(data_dir, *flags, port=None, **settings):
     def is_ready():
         assert process.poll() is None, (data_dir / "server.log").read_text()
         try:
-            return httpx.get(f"{server.url}/ready", trust_env=False).is_success
+            return _PROBE.get(f"{server.url}/ready").is_success
         except httpx.TransportError:
             return False
 

@@ -127,9 +127,12 @@ def _serve(settings: Settings) -> None:
 def _work(settings: Settings, supervised_id: str | None) -> None:
     if supervised_id:
         os.nice(_WORKER_NICENESS)
+    gc.disable()
     from largeclaims_service.jobs.worker import work
     from largeclaims_service.storage.database import open_database
 
+    gc.freeze()
+    gc.enable()
     with _opening_the_database(settings):
         engine = open_database(settings, migrate=not supervised_id)
     work(engine, settings, supervised_id or uuid.uuid4().hex, supervised=bool(supervised_id))

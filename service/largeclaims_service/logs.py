@@ -39,6 +39,14 @@ class _JsonLines(logging.Formatter):
         return json.dumps(line, default=str)
 
 
+def _is_no_cancel(record: logging.LogRecord) -> bool:
+    """DBOS reports it as a fault if a task is cancelled just as a worker takes it."""
+    kind = record.exc_info[0] if record.exc_info else None
+    if kind is not None and kind.__name__.endswith("WorkflowCancelledError"):
+        return False
+    return "no longer owned by this execution" not in record.getMessage()
+
+
 def configure() -> None:
     """Send this process's logs to standard error."""
     handler = logging.StreamHandler()
@@ -49,3 +57,4 @@ def configure() -> None:
     dbos = logging.getLogger("dbos")  # DBOS adds a plain handler unless it finds one.
     dbos.handlers = [handler]
     dbos.propagate = False
+    dbos.addFilter(_is_no_cancel)

@@ -1,8 +1,12 @@
 """Settings that look odd, and that a real deployment has."""
 
+import logging
+
 import pytest
 import yaml
+from dbos._error import DBOSAwaitedWorkflowCancelledError
 
+from largeclaims_service import logs
 from largeclaims_service.settings import Settings
 from tests.servers import serving
 from tests.service.jobs.test_job_recovery import client
@@ -16,15 +20,6 @@ def test_the_service_link_of_kubernetes_is_no_port(monkeypatch):
 
 
 @pytest.mark.slow
-def test_the_name_of_the_data_folder_is_taken_as_it_is(tmp_path):
-    folder = tmp_path / "a%41 b?c#d"
-    folder.mkdir()
-    with serving(folder, workers=1) as server, client(server) as jobs:
-        assert jobs.outcome(jobs.submit("distributions/evaluate", SMALL)).is_success
-    assert list(tmp_path.iterdir()) == [folder]
-
-
-@pytest.mark.slow
 def test_the_compose_file_takes_any_password(tmp_path, postgres, monkeypatch):
     compose = yaml.safe_load((ROOT / "docker-compose.yml").read_text())
     variables = compose["services"]["api"]["environment"]
@@ -33,3 +28,11 @@ def test_the_compose_file_takes_any_password(tmp_path, postgres, monkeypatch):
     monkeypatch.setenv("PGPASSWORD", "p@ss/w%41rd:#")
     with serving(tmp_path, workers=1, database_url=postgres.url) as server, client(server) as jobs:
         assert jobs.outcome(jobs.submit("distributions/evaluate", SMALL)).is_success
+
+
+def test_a_cancel_that_meets_a_starting_task_is_not_logged_as_a_fault():
+    def record(error):
+        return logging.makeLogRecord({"msg": "Exception", "exc_info": (type(error), error, None)})
+
+    assert not logs._is_no_cancel(record(DBOSAwaitedWorkflowCancelledError("a")))
+    assert logs._is_no_cancel(record(OSError()))

@@ -12,6 +12,7 @@ from largeclaims.experience.past_claims import Experience, Exposures
 # These refuse 5 typed for 5%.
 _LOWEST_RATE_CHANGE = -0.9
 _HIGHEST_RATE_CHANGE = 2.0
+_YEARS_AHEAD = 5  # The year priced is seldom further from the last one observed.
 _PREMIUM_FIELDS = {"exposures": "subject_premiums", "exposure": "subject_premium"}
 
 
@@ -94,6 +95,13 @@ def at_todays_rates(
         checks.between(_LOWEST_RATE_CHANGE, _HIGHEST_RATE_CHANGE, **changes)
     if price_year is not None and max(rate_changes, default=0) > price_year:
         detail = f"A rate change of {max(rate_changes)} comes after price_year, {price_year}."
+        raise InputError("contradictory_terms", detail, "rate_changes")
+    last_year = max(premiums, default=0)
+    if price_year is None and max(rate_changes, default=0) > last_year + _YEARS_AHEAD:
+        detail = (
+            f"A rate change of {max(rate_changes)} comes long after the last premium, of"
+            f" {last_year}. Correct its year, or give price_year with the claims' inflation."
+        )
         raise InputError("contradictory_terms", detail, "rate_changes")
     return {
         year: premium * math.prod(1 + change for t, change in rate_changes.items() if t > year)

@@ -143,6 +143,7 @@ def test_too_few_runs_are_called_rough():
     assert "rough_estimate" in {notice.code for notice in found.warnings}
 
 
+@pytest.mark.slow
 def test_tilted_runs_cost_no_more_than_the_plain_ones_asked_for():
     """Otherwise a request that its budget allows would be refused once it needs tilting."""
     monte_carlo = MonteCarlo(runs=20_000, seed=1)

@@ -173,3 +173,11 @@ def test_a_conflict_with_the_prior(xi, estimator, word):
 def test_refusals_name_their_cause(call, cause):
     with pytest.raises(InputError, match=cause):
         call()
+
+
+def test_the_threshold_is_raised_to_a_pile_of_total_losses_just_above_it():
+    amounts = 100 * ((np.arange(300) + 0.5) / 300) ** -0.5
+    pile = float(amounts[34] + amounts[35]) / 2
+    fit = fit_severity(Claims(np.append(amounts, [pile] * 18)), "gpd", estimator=Bayes())
+    assert (fit.threshold, fit.count) == (pile, 35)
+    assert fit.parameters["scale"] == pytest.approx(pile / 2, rel=0.1)

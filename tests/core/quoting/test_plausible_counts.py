@@ -50,6 +50,7 @@ def test_a_projected_count_is_covered(contagion):
     assert 0.84 <= np.mean((bounds[:, 0] < truth) & (truth < bounds[:, 2])) <= 0.96
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("trend", [0.2, "fit"])
 def test_the_factors_scatter_as_a_poisson_fit_to_erratic_growing_counts_does(trend):
     """The few largest years decide such a fit, so it is less certain than a negative binomial's."""

@@ -8,6 +8,7 @@ import httpx
 import pytest
 import yaml
 
+from largeclaims_service.storage.built_in import BUILT_IN
 from tests.servers import COMMAND, environment, serving, wait_for
 from tests.service.conftest import Api
 from tests.shared import ROOT
@@ -57,7 +58,7 @@ def test_a_key_is_needed_and_sees_only_its_own(callers):
     assert (
         len(two.http.get("/v1/datasets").json()["datasets"]),
         two.http.get("/v1/jobs").json()["total"],
-    ) == (2, 0)
+    ) == (len(BUILT_IN), 0)
     assert 'largeclaims_jobs{status="queued"} 1.0' in nobody.http.get("/metrics").text
 
 

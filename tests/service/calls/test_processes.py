@@ -41,15 +41,27 @@ def api(server):
 
 
 def computing(server):
-    """The processes of calls that use the processor."""
+    """The processes of calls that use the processor, for more than the end of a small call."""
     processes, found = server.template.children(), []
     with suppress(psutil.NoSuchProcess):
         before = [one.cpu_times().user for one in processes]
         time.sleep(0.3)
         found = [
-            one for one, used in zip(processes, before, strict=True) if one.cpu_times().user > used
+            one
+            for one, used in zip(processes, before, strict=True)
+            if one.cpu_times().user > used + 0.025
         ]
     return found
+
+
+def only_one(server, but=None):
+    """The process that computes, once any that served an earlier call is at rest."""
+
+    def alone():
+        first, second = (set(computing(server)) - {but} for _ in range(2))
+        return len(first) == 1 and first == second and first.pop()
+
+    return wait_for(alone, SOON)
 
 
 def assert_ended(processes):
@@ -90,13 +102,13 @@ def test_the_trial_of_a_job_stops_and_faults_are_still_found(server, api):
 def test_a_process_that_dies_costs_only_its_own_call(server, api):
     with ThreadPoolExecutor(2) as pool:
         first = pool.submit(api.refusal, "pricing/treaties", 500, **ENDLESS)
-        (doomed,) = wait_for(lambda: computing(server))
+        doomed = only_one(server)
         second = pool.submit(api.refusal, "pricing/treaties", 500, **ENDLESS)
-        (other,) = wait_for(lambda: set(computing(server)) - {doomed})
+        other = only_one(server, but=doomed)
         assert_serving(api)
         doomed.kill()
         assert first.result()["code"] == "process_lost"
-        assert computing(server) == [other]
+        wait_for(lambda: computing(server) == [other], SOON)
         assert not second.done()
         other.kill()
 
@@ -124,7 +136,7 @@ def test_a_large_call_waits_for_memory_while_small_ones_pass(server, api):
             "treaties": ENDLESS["treaties"],
         }
         pool.submit(api.http.post, "/v1/pricing/quote", json=hoarding)
-        (holder,) = wait_for(lambda: computing(server), SOON)
+        holder = only_one(server)
         waiting = pool.submit(api.post, "estimation/fit", **claims, family="pareto")
         time.sleep(1)  # Alone, it would have ended.
         wait_for(lambda: computing(server) == [holder], SOON)

@@ -252,6 +252,16 @@ def test_the_triangles_as_a_table(api):
         ),
         ({"subject_premiums": {2025: 5}}, "missing_year", "/subject_premiums"),
         ({"subject_premiums": [1] * 15, "exposure": 1}, "contradictory_terms", "/subject_premiums"),
+        (
+            {
+                "subject_premiums": [1] * 15,
+                "rate_changes": {2062: 0.1},
+                "inflation": None,
+                "price_year": None,
+            },
+            "contradictory_terms",
+            "/rate_changes",
+        ),
         ({"rate_changes": {2025: 0.1}}, "invalid_parameter", "/rate_changes"),
         ({"development": None, "discount_rate": 0.03}, "no_payment_pattern", "/payments"),
         ({"premium": {"discounted": True}}, "contradictory_terms", "/premium/discounted"),

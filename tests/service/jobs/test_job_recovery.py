@@ -23,7 +23,7 @@ from largeclaims_service.storage.tables import job_contents
 from tests.servers import COMMAND, environment, serving, wait_for
 from tests.service.jobs.test_jobs import LONG, Jobs
 
-REQUEST = LONG | {"runs": 23_000, "seed": 3}  # Seven parts.
+REQUEST = LONG | {"runs": 13_000, "seed": 3}  # Four parts.
 AGGREGATE = BY_PATH["aggregate"]
 
 
@@ -77,26 +77,35 @@ def assert_gone(processes):
 
 
 @pytest.mark.slow
-def test_a_job_survives_every_way_of_stopping(tmp_path, settings):
-    with serving(tmp_path, workers=1, **settings) as server, client(server) as jobs:
+def test_a_job_survives_every_way_of_stopping_its_server(tmp_path):
+    settings = {"workers": 1, "worker_timeout": 2}
+    with serving(tmp_path, **settings) as server, client(server) as jobs:
         id = jobs.submit("aggregate", REQUEST)
         one_more_part(tmp_path)
         workers = psutil.Process(server.process.pid).children()
         server.process.kill()
         assert_gone(workers)  # They exit with their server.
-    with serving(tmp_path, workers=1, **settings) as server:
+    with serving(tmp_path, **settings) as server:
         one_more_part(tmp_path)
         for process in *psutil.Process(server.process.pid).children(), server.process:
             process.kill()
-    with serving(tmp_path, workers=1, **settings) as server:
-        one_more_part(tmp_path)
+    with serving(tmp_path, **settings) as server, client(server) as jobs:
+        assert jobs.outcome(id).text == direct_response()
         workers = psutil.Process(server.process.pid).children()
     assert_gone(workers)  # That was SIGTERM.
+    assert set(parts_computed(tmp_path).values()) == {1}
+
+
+@pytest.mark.slow
+def test_a_job_survives_a_killed_worker_and_a_stopped_one(tmp_path, settings):
     with serving(tmp_path, workers=0, **settings) as server, client(server) as jobs:
+        id = jobs.submit("aggregate", REQUEST)
         with worker(tmp_path, settings) as doomed:
             one_more_part(tmp_path)
             doomed.kill()
         assert jobs.job(id)["status"] == "running"
+        with worker(tmp_path, settings):
+            one_more_part(tmp_path)
         with worker(tmp_path, settings):
             assert jobs.outcome(id).text == direct_response()
     assert set(parts_computed(tmp_path).values()) == {1}

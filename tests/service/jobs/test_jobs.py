@@ -61,7 +61,10 @@ class Jobs(Api):
 
 @pytest.fixture(scope="module")
 def folder(tmp_path_factory):
-    return tmp_path_factory.mktemp("jobs")
+    """Its name has characters that mean something in a URL."""
+    folder = tmp_path_factory.mktemp("jobs") / "a%41 b?c#d"
+    folder.mkdir()
+    return folder
 
 
 @pytest.fixture(scope="module")
@@ -90,6 +93,11 @@ def test_a_job_gives_the_routes_own_bytes(jobs, path, body):
     assert direct.status_code == 200
     assert jobs.outcome(id).content == direct.content
     assert (jobs.job(id)["status"], jobs.job(id)["progress"]) == ("succeeded", 1)
+
+
+def test_the_name_of_the_data_folder_is_taken_as_it_is(jobs, folder):
+    assert jobs.outcome(jobs.submit("distributions/evaluate", SMALL)).is_success
+    assert list(folder.parent.iterdir()) == [folder]
 
 
 def test_a_small_job_overtakes_a_long_one_and_a_cancel_stops_the_work(jobs, server):
