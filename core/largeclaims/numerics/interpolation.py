@@ -15,7 +15,7 @@ _TO_POWERS = np.linalg.inv(polynomial.polyvander(_NODES, _NODES.size - 1))
 _TOLERANCE = 1e-11  # Of the last two Chebyshev coefficients, over the smallest value.
 _NEGLIGIBLE = 1e-30  # Smaller values than this share of the largest need no digits.
 _NARROWEST = 1e-11  # As a share of its end. In a narrower interval, rounding blurs the nodes.
-_MOST_ROUNDS = 60
+_MOST_ROUNDS = 300  # A survival function such as 1 - x^0.1 needs intervals down to 1e-90.
 _MOST_INTERVALS = 300_000
 
 

@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 import pytest
-from scipy import optimize
+from scipy import optimize, special
 
 import largeclaims as lc
 
@@ -202,6 +202,15 @@ def profile_of(curve, **band):
     return lc.RiskProfile(
         bands=[lc.Band(sum_insured=9, premium=1, **band)], loss_ratio=1, curve=curve
     )
+
+
+def test_a_severity_with_a_steep_start():
+    """For a gamma law, M(u) = a P(a + 1, u) + u Q(a, u), with the incomplete gamma functions."""
+    profile = profile_of(lc.SeverityCurve(severity=lc.Gamma(shape=0.1, rate=1)))
+    u = np.array([1, 3, 9])
+    low, high, whole = 0.1 * special.gammainc(1.1, u) + u * special.gammaincc(0.1, u)
+    prices = lc.price_exposure(profile, [lc.XL(priority=1, limit=2)], levels=())
+    assert prices.treaties[0].ceded.mean == pytest.approx((high - low) / whole, rel=1e-9)
 
 
 def known(priority, limit, expected_loss, **more):
