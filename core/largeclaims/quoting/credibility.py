@@ -20,6 +20,7 @@ _DEFAULT_EXPOSURE_CV = 0.3
 _HIGHEST_CV = 5  # It refuses 30 typed for 30%.
 _HIGHEST_CORRELATION = 0.99
 _CONFLICT = 3.0  # In standard deviations of the log of the two premiums' ratio.
+_NEXT_TO_NOTHING = 0.01  # As a share of the exposure premium.
 _SAME_PREMIUM = 0.1
 _OF_THE_PROFILE = ("empty_bands", "layer_above_profile")
 
@@ -100,11 +101,19 @@ def blends(
     confidence = intervals.uncertainty.confidence if intervals.uncertainty else 0.0
     found, notices = [], _profile_notices(by_exposure, credibility, subject_premium)
     for index, (own, exposure) in enumerate(zip(by_experience, by_exposure.treaties, strict=True)):
-        c = _experience_cv(own.pure_premium, intervals.treaties[index], confidence, exposure, years)
-        subject = own.treaty.subject(index)
-        one, more = _blend(own.pure_premium, c, exposure.pure_premium, credibility, subject)
-        found.append(one)
-        notices += more
+        experience, interval = own.pure_premium, intervals.treaties[index]
+        c = _experience_cv(experience, interval, confidence, exposure, years)
+        found.append(_blend(experience, c, exposure.pure_premium, credibility))
+        if experience is None or not exposure.pure_premium:
+            continue
+        if _disagree(experience, c, interval, exposure, credibility, years):
+            message = (
+                f"The experience premium of {own.treaty.subject(index)} is"
+                f" {experience / exposure.pure_premium:.3g} times the exposure premium, which their"
+                " errors do not explain. Check the units, the loss ratio and the curve before you"
+                " use the blend."
+            )
+            notices.append(Notice("premiums_disagree", message))
     return found, notices
 
 
@@ -116,37 +125,57 @@ def total_blend(parts: Sequence[Blend]) -> Blend:
     )
 
 
+def _errors_of_exposure(credibility: Credibility) -> tuple[float, float]:
+    """m and h."""
+    m = _DEFAULT_EXPOSURE_CV if credibility.exposure_cv is None else credibility.exposure_cv
+    return m, credibility.heterogeneity_cv or 0.0
+
+
 def _blend(
-    experience: float | None,
-    c: float,
-    exposure: float | None,
-    credibility: Credibility,
-    subject: str,
-) -> tuple[Blend, list[Notice]]:
+    experience: float | None, c: float, exposure: float | None, credibility: Credibility
+) -> Blend:
     """All errors are relative, so that a premium which is low by luck does not seem precise."""
     if experience is None or exposure is None:
-        return Blend(exposure_premium=exposure), []
-    m = _DEFAULT_EXPOSURE_CV if credibility.exposure_cv is None else credibility.exposure_cv
-    h = credibility.heterogeneity_cv or 0.0
+        return Blend(exposure_premium=exposure)
     weight = credibility.weight
     if weight is None:
+        m, h = _errors_of_exposure(credibility)
         weight = least_variance_weight(c, m, h, credibility.correlation or 0.0)
     blended = (1 - weight) * exposure
     if weight > 0:  # An infinite premium without weight adds nothing.
         blended += weight * experience
+    return Blend(exposure_premium=exposure, experience_weight=weight, blended_premium=blended)
 
-    notices = []
-    if 0 < experience < math.inf and exposure > 0:
-        ratio = experience / exposure
-        if abs(math.log(ratio)) > _CONFLICT * math.sqrt(math.log1p(c**2) + math.log1p(m**2 + h**2)):
-            message = (
-                f"The experience premium of {subject} is {ratio:.3g} times the exposure premium,"
-                " which their errors do not explain. Check the units, the loss ratio and the curve"
-                " before you use the blend."
-            )
-            notices.append(Notice("premiums_disagree", message))
-    found = Blend(exposure_premium=exposure, experience_weight=weight, blended_premium=blended)
-    return found, notices
+
+def _disagree(
+    experience: float,
+    c: float,
+    interval: Interval | None,
+    exposure: ExposurePrice,
+    credibility: Credibility,
+    years: float,
+) -> bool:
+    """Whether the premiums are three standard deviations apart, as two lognormal laws.
+
+    An interval that is open on one side still bounds the experience on the other. An experience of
+    next to nothing has no logarithm. It is judged by the chance of no claim where the profile
+    expects n, which is (1 + n v)^(-1 / v) if n has a gamma law with the squared error v.
+    """
+    premium = exposure.pure_premium
+    assert premium
+    variance = sum(error**2 for error in _errors_of_exposure(credibility))
+    if 0 < experience < math.inf and c < math.inf:
+        spread = math.sqrt(math.log1p(c**2) + math.log1p(variance))
+        if abs(math.log(experience / premium)) > _CONFLICT * spread:
+            return True
+    lower, upper = (interval.lower, interval.upper) if interval else (None, experience)
+    if lower and c == math.inf:
+        return math.log(lower / premium) > _CONFLICT * math.sqrt(math.log1p(variance))
+    if upper is None or upper > _NEXT_TO_NOTHING * premium:
+        return False
+    claims = years * (exposure.expected_claims or 0.0)
+    log_chance = -math.log1p(claims * variance) / variance if variance else -claims
+    return bool(log_chance < special.log_ndtr(-_CONFLICT))
 
 
 def _experience_cv(

@@ -1,6 +1,7 @@
 """Profiles, towers and fitted curves, against direct sums, simulation and seeded random cases."""
 
 import math
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
@@ -8,6 +9,9 @@ import pytest
 from scipy import optimize, special
 
 import largeclaims as lc
+from largeclaims.loss import Interval
+from largeclaims.quoting.credibility import blends
+from largeclaims.quoting.uncertainty import PremiumIntervals
 
 LOGNORMAL = lc.Lognormal(mu=3, sigma=1.5)
 OBSERVED = lc.Empirical(amounts=[10, 25, 25, 80, 400])
@@ -211,6 +215,28 @@ def test_a_severity_with_a_steep_start():
     low, high, whole = 0.1 * special.gammainc(1.1, u) + u * special.gammaincc(0.1, u)
     prices = lc.price_exposure(profile, [lc.XL(priority=1, limit=2)], levels=())
     assert prices.treaties[0].ceded.mean == pytest.approx((high - low) / whole, rel=1e-9)
+
+
+@pytest.mark.parametrize(
+    ("ratio", "bounds", "years", "disagree"),
+    [
+        (1000, (500, None), 10, True),
+        (3, (1.5, None), 10, False),
+        (0, None, 200, True),
+        (1e-9, (0, 1e-3), 200, True),
+        (0, (0, 0), 1, False),
+        (0.1, (0, 2), 200, False),
+    ],
+)
+def test_premiums_disagree_without_two_bounds(ratio, bounds, years, disagree):
+    """The profile expects 0.11 claims a year in the layer. The figures are over its premium."""
+    by_exposure = lc.price_exposure(MIXED, [lc.XL(priority=300, limit=300)], levels=())
+    (row,) = by_exposure.treaties
+    interval = bounds and Interval(*(bound and bound * row.pure_premium for bound in bounds))
+    own = replace(row, pure_premium=ratio * row.pure_premium)
+    intervals = PremiumIntervals(treaties=[interval], total=None, uncertainty=None, warnings=[])
+    _, notices = blends([own], intervals, by_exposure, None, years, None)
+    assert ("premiums_disagree" in [notice.code for notice in notices]) == disagree
 
 
 def known(priority, limit, expected_loss, **more):
