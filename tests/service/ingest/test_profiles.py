@@ -27,6 +27,25 @@ FILES = {
         "1 000 000 - 5 000 000;10;25 000 000;2 500 000;600 000;60 000\n"
         "5 000 000 - 6 000 000;0;0;0;0;0\n> 6 000 000;2;16 000 000;8 000 000;1 500 000;750 000\n"
     ),
+    "a total on top": (
+        "Band,Risks,Average SI,Premium\nAll risks,112,723214,3000000\n0-1m,100,400000,900000\n"
+        "1-5m,10,2500000,600000\nover 5m,2,8000000,1500000\n"
+    ),
+    "a subtotal of one band": (
+        "From,To,Average SI,Premium\n0,1000000,400000,900000\nSubtotal homes,,,900000\n"
+        "1000000,5000000,2500000,600000\n5000000,,8000000,1500000\n"
+    ),
+    "Dutch, with an average of something else": (
+        "Van;Tot;Aantal;Verzekerd bedrag;Premie;Avg. age\n0;1000000;100;40000000;900000;31\n"
+        "1000000;5000000;10;25000000;600000;25\n5000000;;2;16000000;1500000;12\n"
+    ),
+    "a bare average": "Average (EUR),Premium\n400000,900000\n2500000,600000\n8000000,1500000\n",
+    "one header over both ends": (
+        "Sum insured,,Premium\n0,800000,900000\n800000,4200000,600000\n4200000,11800000,1500000\n"
+    ),
+    "bands named by their tops": (
+        "Sum insured band,Premium\n800000,900000\n4200000,600000\n11800000,1500000\n"
+    ),
     "a workbook with a cover and two header rows": xlsx(
         {
             "Cover": [["Renewal", 2026]],
@@ -76,6 +95,52 @@ def test_midpoints_are_warned_of():
     assert [band.loss_ratio for band in found.profile.bands] == [0.55, 0.6, None]
 
 
+@pytest.mark.parametrize("cells", [(0.5, 0.6, 1.2), (50, 60, 120), ("50%", 0.6, "120%")])
+def test_loss_ratios(cells):
+    found = read(with_column("L/R", *cells))
+    assert [band.loss_ratio for band in found.profile.bands] == [0.5, 0.6, 1.2]
+
+
+@pytest.mark.parametrize(
+    ("ends", "midpoints"),
+    [
+        ([50, 20, 10], [35, 15, 5]),
+        ([10, 20, 50, 10, 20], [5, 15, 35, 5, 15]),
+        ([10, 10, 20, 20], [5, 5, 15, 15]),
+    ],
+)
+def test_bands_with_one_end_in_any_order(ends, midpoints):
+    found = read("Up to,Premium\n" + "".join(f"{end},700\n" for end in ends))
+    assert [size for size, _ in bands(found)] == midpoints
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "Band,Average SI,Premium\n0-10,4,90\n10-50,25,60\n0-10,4,95\n10-50,25,65\n",
+        "Year,SI,Premium\n2025,4,90\n2025,25,60\n2026,4,95\n2026,25,65\n",
+        "Band,Average SI,Premium\n0-10,4,90\n10-50,25,60\nTotal,6,150\nLast year,5,140\n",
+        "Average SI,Risks,Premium\n1,900,1.9\n3,90,1.1\n9,10,0.5\n1.3,1000,3.6\n",
+    ],
+)
+def test_rows_that_may_count_risks_twice_are_warned_of(content):
+    assert "rows_assumed" in codes(read(content))
+
+
+@pytest.mark.parametrize(
+    "layout",
+    ["{}All amounts in thousands\n", "Profile by sum insured (EUR '000)\n\n{}"],
+)
+def test_a_note_or_a_title_gives_the_unit_of_all_amounts(layout):
+    content = layout.format("SI,Premium\n400,900\n2500,600\n8000,1500\n")
+    assert "unscaled_amounts" in codes(read(content))
+    assert bands(read(content, scale=1000)) == BANDS
+
+
+def test_scales_that_give_an_unlikely_rate_are_warned_of():
+    assert codes(read(UNNAMED_UNIT, premium_scale=1)) == ["unscaled_amounts"]
+
+
 UNITS = "Sum insured (millions),Premium (thousands)\n0.4,900\n2.5,600\n8,1500\n"
 TOTAL_OR_NOT = (
     "Risks,Sum insured,Premium\n100,40000000,900000\n10,25000000,600000\n2,16000000,1500000\n"
@@ -83,12 +148,53 @@ TOTAL_OR_NOT = (
 TWO_PREMIUMS = (
     "SI,Premium 2025,Premium 2026\n400000,1,900000\n2500000,2,600000\n8000000,4,1500000\n"
 )
+IN_THOUSANDS = "400000,900\n2500000,600\n8000000,1500\n"
+OF_PREMIUMS = {"premium_scale": 1000}
+UNNAMED_UNIT = "Risks,Average SI,Premium\n1000,400000,900\n100,2500000,600\n20,8000000,1500\n"
+TOTALS_ALONE = (
+    "Stk,Sum insured,Premium\n1000,400000000,900000\n100,250000000,600000\n20,160000000,1500000\n"
+)
+TWO_BASES = (
+    "Band,Risks,Average SI,Total PML,Premium\n0-1m,100,600000,40000000,900000\n"
+    "1-10m,10,4000000,25000000,600000\nover 10m,2,15000000,16000000,1500000\n"
+)
+
+
+def with_column(header, *cells):
+    rows = zip(FILES["plain"].splitlines(), [header, *cells], strict=True)
+    return "".join(f"{row},{cell}\n" for row, cell in rows)
 
 
 @pytest.mark.parametrize(
     ("content", "parameter", "cure"),
     [
         (UNITS, "premium_scale", {"scale": 1e6, "premium_scale": 1e3}),
+        ("Average SI,Premium\nEUR,EUR '000\n" + IN_THOUSANDS, "premium_scale", OF_PREMIUMS),
+        (f"SI,Premium\n{IN_THOUSANDS}Premiums in thousands\n", "premium_scale", OF_PREMIUMS),
+        (
+            "Limits in EUR and premiums in thousands\n\nLimit,Premium\n" + IN_THOUSANDS,
+            "premium_scale",
+            OF_PREMIUMS,
+        ),
+        (
+            "In thousands\n\nBand,Premium\n0-800k,900\n1-4m,600\n7m-9m,1500\n",
+            "premium_scale",
+            OF_PREMIUMS,
+        ),
+        (UNNAMED_UNIT, "premium_scale", OF_PREMIUMS),
+        (
+            TOTALS_ALONE,
+            "sum_insured_column",
+            {"total_sum_insured_column": "2", "count_column": "1"},
+        ),
+        (TWO_BASES, "sum_insured_column", {"total_sum_insured_column": "Total PML"}),
+        (with_column("Curve", 1, 2, 4), "c_column", {"c_column": "none"}),
+        (with_column("Deductible %", 1, 2, 2), "deductible_column", {"deductible_column": "none"}),
+        (
+            with_column("Premium our share", 900, 600, 1500),
+            "premium_column",
+            {"premium_column": "2"},
+        ),
         (TOTAL_OR_NOT, "sum_insured_column", {"total_sum_insured_column": "Sum insured"}),
         (TWO_PREMIUMS, "premium_column", {"premium_column": "Premium 2026"}),
         (FILES["plain"].replace("premium", "bijdrage"), "premium_column", {"premium_column": "2"}),
@@ -107,6 +213,8 @@ def test_doubt_is_a_question_whose_answer_works(content, parameter, cure):
         ("Band,Premium\n0-1m,5\n1-2m,4\nover 2m,3\n", "open at the top"),
         ("SI,Premium\n5,1\n6,-2\n7,4\n", "negative premium"),
         ("SI,Premium\n5,1\n,2\n7,4\n", "no sum insured"),
+        (with_column("Loss ratio", 0.5, 0.6, 6.2), "loss ratio of 620%"),
+        (with_column("Deductible (000)", 5, 5, 25), "deductibles in thousands"),
         ("SI (USD),Premium (EUR)\n5,1\n6,2\n7,4\n", "EUR and USD"),
     ],
 )

@@ -12,14 +12,16 @@ from largeclaims_service.ingest.cells import filled, text_of
 from largeclaims_service.ingest.formats.tables import read_tables
 from largeclaims_service.ingest.layout.column import listed
 from largeclaims_service.ingest.profiles.sheet import ProfileSheet, sheet_with_profile
+from largeclaims_service.ingest.profiles.units import rate_notices, unit_notices
 from largeclaims_service.ingest.refusals import ambiguous, shown, unreadable
 from largeclaims_service.ingest.rows.remarks import enumerated
-from largeclaims_service.ingest.units import UNIT_NAMES, factor_in
 from largeclaims_service.vocabulary.datasets import UploadOptions
 from largeclaims_service.vocabulary.profile_files import ProfileFile, ProfileOptions, ProfileRole
 
 _BUILT_IN_LOSS_RATIO = 0.55
 _BOUND_ROUNDING = 0.01  # A rounded average may lie this share outside its band.
+_HIGHEST_RATE_OF_TOTALS = 0.05  # The premium of a band is a smaller share of all its sums insured.
+_TOTAL_ROUNDING = 0.03  # A total may be this far from the sum of its rounded parts.
 _LONGEST_ROW_SHOWN = 200  # In characters.
 
 
@@ -33,13 +35,16 @@ def read_profile(content: bytes, options: ProfileOptions) -> ProfileFile:
     sheet.check_one_currency(kept)
     premiums = sheet.figures("premium", kept)
     assert premiums is not None
-    sizes, size_role, notices = _sums_insured(sheet, kept)
+    sizes, size_role, notices = _sums_insured(sheet, kept, options)
 
     is_empty = kept & ~(sizes > 0) & ~(np.abs(premiums) > 0)
     reasons |= dict.fromkeys(np.flatnonzero(is_empty).tolist(), "no risks and no premium")
     kept &= ~is_empty
     _check_bands(sheet, kept, sizes, premiums)
-    notices += _unit_notices(sheet, size_role, options) + _row_notices(sheet, kept, premiums)
+    notices += unit_notices(sheet, _sized_by(sheet, size_role), kept, options)
+    if (counts := sheet.figures("count", kept)) is not None:
+        notices += rate_notices(premiums, sizes * counts, options)
+    notices += _row_notices(sheet, kept, premiums) + _repeat_notices(sheet, kept, reasons)
     if reasons:
         message = f"Rows left out below the header: {len(reasons)}. left_out says why."
         notices.append(Notice("rows_left_out", message))
@@ -49,6 +54,8 @@ def read_profile(content: bytes, options: ProfileOptions) -> ProfileFile:
 
     scale = options.scale or 1.0
     premiums = np.nan_to_num(premiums) * (options.premium_scale or scale)
+    if size_role == "sum_insured":
+        _check_not_totals(sheet, kept, sizes * scale, premiums)
     deductibles = sheet.figures("deductible", kept)
     optional = {
         "loss_ratio": sheet.loss_ratios(kept),
@@ -93,7 +100,9 @@ def _text_of_row(sheet: ProfileSheet, position: int) -> str:
 
 
 @np.errstate(all="ignore")
-def _sums_insured(sheet: ProfileSheet, kept: Flags) -> tuple[Floats, ProfileRole, list[Notice]]:
+def _sums_insured(
+    sheet: ProfileSheet, kept: Flags, options: ProfileOptions
+) -> tuple[Floats, ProfileRole, list[Notice]]:
     """A band's average; or else its total over its risks; or else its midpoint.
 
     The role is that of a column whose header does not say whether it is an average or a total.
@@ -108,14 +117,16 @@ def _sums_insured(sheet: ProfileSheet, kept: Flags) -> tuple[Floats, ProfileRole
             sheet.body.row_numbers[(sizes > 0) & ((sizes < below) | (sizes > above))].tolist()
         )
 
+    def outside_notices(sizes: Floats) -> list[Notice]:
+        if not (rows := outside(sizes)):
+            return []
+        message = (
+            f"In rows {enumerated(rows)} the sum insured lies outside its band. Check its unit."
+        )
+        return [Notice("sum_insured_assumed", message)]
+
     if (averages := sheet.figures("sum_insured", kept)) is not None:
-        notices = []
-        if rows := outside(averages):
-            message = (
-                f"In rows {enumerated(rows)} the sum insured lies outside its band. Check its unit."
-            )
-            notices.append(Notice("sum_insured_assumed", message))
-        return averages, "other", notices
+        return averages, "other", outside_notices(averages)
 
     role: ProfileRole = "size" if sheet.column("size") else "total_sum_insured"
     if (sizes := sheet.figures(role, kept)) is not None:
@@ -124,16 +135,16 @@ def _sums_insured(sheet: ProfileSheet, kept: Flags) -> tuple[Floats, ProfileRole
         may_be_total = counts is not None and not outside(sizes / counts)
         if may_be_average and (has_single_risks or not may_be_total):
             return sizes, "sum_insured", []
-        if may_be_total and not may_be_average:
-            assert counts is not None
-            return np.where(counts > 0, sizes / counts, np.nan), "total_sum_insured", []
+        is_named = role == "total_sum_insured" and options.total_sum_insured_column is not None
+        if counts is not None and (is_named or (may_be_total and not may_be_average)):
+            averages = np.where(counts > 0, sizes / counts, np.nan)
+            return averages, "total_sum_insured", outside_notices(averages)
         if counts is not None or bounds is None or not outside(sizes):
             column = sheet.column(role)
             assert column is not None
             raise ambiguous(
                 f"The column {listed([column])} may hold the sum insured of one risk, or the total"
-                " of a band. For a total, give total_sum_insured_column and count_column, in the"
-                " unit of the bands.",
+                " of a band. For a total, give total_sum_insured_column and count_column.",
                 "sum_insured_column",
             )
 
@@ -175,49 +186,70 @@ def _row_notices(sheet: ProfileSheet, kept: Flags, premiums: Floats) -> list[Not
     if hidden := rows[kept & np.isin(rows, sheet.table.marks.hidden_rows)].tolist():
         message = f"The hidden rows {enumerated(hidden)} count as bands."
         notices.append(Notice("hidden_rows", f"{message} Delete them if they do not belong."))
-    counted = np.nan_to_num(premiums[kept])
-    if counted.size > 3 and np.isclose(counted[-1], counted[:-1].sum()):
-        message = (
-            f"The premium of row {rows[kept][-1]} is the sum of those above it, but the row has a"
-            " sum insured, and counts as a band. Delete it if it is a total."
-        )
-        notices.append(Notice("rows_assumed", message))
+    counted, counts = np.nan_to_num(premiums[kept]), sheet.figures("count", kept)
+    for at in (0, -1) if counted.size > 3 else ():
+        is_sum = np.isclose(2 * counted[at], counted.sum())
+        if counts is not None and 2 * counts[kept][at] == np.nansum(counts[kept]):
+            is_sum = np.isclose(counted[at], counted.sum() - counted[at], _TOTAL_ROUNDING)
+        if is_sum:
+            message = (
+                f"The premium of row {rows[kept][at]} is the sum of the others, but the row has a"
+                " sum insured, and counts as a band. Delete it if it is a total."
+            )
+            notices.append(Notice("rows_assumed", message))
     return notices
 
 
-def _unit_notices(
-    sheet: ProfileSheet, size_role: ProfileRole, options: ProfileOptions
-) -> list[Notice]:
-    """The premiums and the sums insured often have different units. That changes every price."""
-    titles = [text_of(cell) for _, row in sheet.body.above for cell in filled(row)]
-    of_titles = next(filter(None, map(factor_in, [*titles, sheet.table.sheet or ""])), 1)
-
-    def unit(*roles: ProfileRole) -> int:
-        column = next(filter(None, map(sheet.column, roles)), None)
-        return (factor_in(column.header) if column else None) or of_titles
-
-    sized_by: list[ProfileRole] = [
-        "sum_insured",
-        "size",
-        "total_sum_insured",
-        "upper",
-        "lower",
-        "range",
+def _repeat_notices(sheet: ProfileSheet, kept: Flags, reasons: dict[int, str]) -> list[Notice]:
+    """A second table may be another class of business, or the same risks in another year."""
+    rows = sheet.body.row_numbers
+    totals = [rows[at] for at, reason in reasons.items() if reason == "a total"]
+    breaks = [*totals, *(number for number, _ in sheet.body.repeated_headers)]
+    starts = rows[
+        kept & (rows > min((one for one in breaks if one > rows[kept][0]), default=np.inf))
     ]
-    if size_role == "total_sum_insured" and not sheet.column("count"):
-        sized_by = sized_by[3:]
-    of_sizes, of_premiums = unit(*sized_by), unit("premium")
-    if of_sizes != of_premiums and options.premium_scale is None:
-        raise ambiguous(
-            f"The sums insured seem to be in {UNIT_NAMES.get(of_sizes, 'units')}, and the premiums"
-            f" in {UNIT_NAMES.get(of_premiums, 'units')}. For whole amounts, give scale={of_sizes}"
-            f" and premium_scale={of_premiums}.",
-            "premium_scale",
-        )
-    if of_sizes == 1 or options.scale is not None:
+    doubts = dict.fromkeys(starts[:1].tolist(), "follows a total or a second header")
+    if (bounds := sheet.bounds(kept)) is not None:
+        lower, upper = (ends[kept] for ends in bounds)
+        order = np.argsort(lower, kind="stable")
+        overlaps = lower[order][1:] < upper[order][:-1] * (1 - _BOUND_ROUNDING)
+        later = np.maximum(order[1:], order[:-1])[overlaps]
+        doubts |= dict.fromkeys(np.sort(rows[kept][later])[:1].tolist(), "overlaps another band")
+    for column, role in sheet.roles.items():
+        if role == "unknown" and column.kind == "years":
+            years = np.array(sheet.body.column(column.place), object)[kept]
+            others = rows[kept][(years != years[0]) & (years != "")]
+            doubts |= dict.fromkeys(others[:1].tolist(), "is of another year than the first")
+    if not doubts:
         return []
+    row = min(doubts)
     message = (
-        f"The file says that its amounts are in {UNIT_NAMES[of_sizes]}. They are taken as written,"
-        f" so give the treaties in that unit too, or read it again with scale={of_sizes}."
+        f"Row {row} {doubts[row]}. It counts as a band, and so do those below it. Delete any that"
+        " repeat the same risks, as another year or a part of a band does."
     )
-    return [Notice("unscaled_amounts", message)]
+    return [Notice("rows_assumed", message)]
+
+
+def _check_not_totals(sheet: ProfileSheet, kept: Flags, sizes: Floats, premiums: Floats) -> None:
+    """Without bands or numbers of risks, only the premiums tell one risk's sum from a total."""
+    if sheet.column("count") or sheet.bounds(kept) is not None:
+        return
+    column = sheet.column("size")
+    assert column is not None
+    is_band = (sizes > 0) & (premiums > 0)
+    is_small = premiums[is_band] < _HIGHEST_RATE_OF_TOTALS * sizes[is_band]
+    if is_small.size > 1 and is_small.all():
+        raise ambiguous(
+            f"The premiums are so small beside the column {listed([column])} that it may hold the"
+            " total of each band. Name it if it is the sum insured of one risk. For a total, give"
+            " total_sum_insured_column and count_column.",
+            "sum_insured_column",
+        )
+
+
+def _sized_by(sheet: ProfileSheet, size_role: ProfileRole) -> ProfileRole:
+    """The role of the column from which the sums insured come."""
+    roles: list[ProfileRole] = ["upper", "lower", "range"]
+    if size_role != "total_sum_insured" or sheet.column("count"):
+        roles = ["sum_insured", "size", "total_sum_insured", *roles]
+    return next(role for role in roles if sheet.column(role))

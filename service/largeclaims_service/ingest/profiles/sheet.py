@@ -3,6 +3,7 @@
 import math
 import re
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
@@ -26,6 +27,7 @@ from largeclaims_service.vocabulary.profile_files import ProfileOptions, Profile
 _MONEY = ("sum_insured", "size", "total_sum_insured", "lower", "upper", "premium", "deductible")
 _MULTIPLE = re.compile(r"(?<=\d) ?[a-z]+\.?$")
 _SUM_ROUNDING = 1e-3  # The rows of a profile are often rounded to thousands.
+_HIGHEST_LOSS_RATIO = 5
 
 
 @dataclass(frozen=True)
@@ -97,25 +99,35 @@ class ProfileSheet:
         if upper is None:
             assert lower is not None
             upper = np.full(lower.size, np.nan)
-            upper[kept] = np.append(lower[kept][1:], np.inf)
+            upper[kept] = -_next_below(-lower[kept], -np.inf)
         elif lower is None:
             lower = np.full(upper.size, np.nan)
-            lower[kept] = np.append(0.0, upper[kept][:-1])
+            lower[kept] = _next_below(np.where(np.isnan(upper), np.inf, upper)[kept], 0.0)
         is_given = ~(np.isnan(lower) & np.isnan(upper))
         lower = np.where(is_given & np.isnan(lower), 0.0, lower)
         return lower, np.where(is_given & np.isnan(upper), np.inf, upper)
 
     def loss_ratios(self, kept: Flags) -> Floats | None:
-        """A cell with a percent sign is a percentage, as is any under a header with one."""
+        """A cell with a percent sign is a percentage. So are the others if most are above 5.
+
+        A spreadsheet stores 55% as 0.55 whatever its header says, and one band's 620% as 6.2.
+        """
         cells, column = self.cells("loss_ratio"), self.column("loss_ratio")
         if cells is None or column is None:
             return None
         values = self.numbers(list(map(_without_percent, cells)), "a loss ratio", kept)
         is_percentage = np.array([text_of(cell).endswith("%") for cell in cells])
-        # No loss ratio is 500%, and a spreadsheet stores 55% as 0.55 whatever its header says.
-        if np.nanmax(values, initial=0.0) > 5:
+        unmarked = values[~is_percentage & (values > 0)]
+        if unmarked.size and np.median(unmarked) > _HIGHEST_LOSS_RATIO:
             is_percentage[:] = True
-        return np.where(is_percentage, values / 100, values)
+        ratios = np.where(is_percentage, values / 100, values)
+        if (odd := np.flatnonzero((ratios < 0) | (ratios > _HIGHEST_LOSS_RATIO))).size:
+            raise unreadable(
+                f"Row {self.body.row_numbers[odd[0]]} has a loss ratio of {ratios[odd[0]]:.0%}. A"
+                " profile needs the expected one. If these are past results, read the file with"
+                " loss_ratio_column=none."
+            )
+        return ratios
 
     def reasons_to_leave_out(self) -> dict[int, str]:
         """Notes and totals, by position. A total may have any label, or none."""
@@ -133,18 +145,23 @@ class ProfileSheet:
         bands: list[int] = []
         since_total = 0
         for at in np.flatnonzero(has_figure).tolist():
+            label = self.body.labels.get(at, "")
             is_sum = any(
-                len(above) > 1
+                len(above) > (0 if label else 1)
                 and np.allclose(figures[above].sum(axis=0), figures[at], _SUM_ROUNDING)
                 for above in (bands, bands[since_total:])
             )
-            label = self.body.labels.get(at, "")
             is_confirmed = bool(label) or len(columns) > 1 or not self._names_a_size(at)
             if (is_sum and is_confirmed) or (label and is_bare(label)):
                 reasons[at] = "a total"
                 since_total = len(bands)
             else:
                 bands.append(at)
+        may_head_them = len(bands) > 2 and not self._names_a_size(bands[0])
+        if may_head_them and np.allclose(
+            figures[bands[1:]].sum(axis=0), figures[bands[0]], _SUM_ROUNDING
+        ):
+            reasons[bands[0]] = "a total"
         return reasons
 
     def _names_a_size(self, position: int) -> bool:
@@ -194,6 +211,19 @@ def sheet_with_profile(tables: list[Table], options: ProfileOptions) -> ProfileS
             (doubtful or refusals)[0][1] if refusals else unreadable("The workbook has no sheets.")
         )
     return sheets[0]
+
+
+def _next_below(ends: Floats, lowest: float) -> Floats:
+    """For each end, that of the band below. The bands may run downwards, or start again."""
+    is_falling = np.sum(ends[1:] < ends[:-1]) > np.sum(ends[1:] > ends[:-1])
+    rising = ends[::-1] if is_falling else ends
+    below = np.full(ends.size, lowest)
+    for at, (before, end) in enumerate(pairwise(rising), 1):
+        if before < end:
+            below[at] = before
+        elif before == end:
+            below[at] = below[at - 1]
+    return below[::-1] if is_falling else below
 
 
 def _without_percent(cell: Cell) -> Cell:
