@@ -58,7 +58,8 @@ WARNINGS: dict[str, list[Code]] = {
             "rows_assumed",
             meaning="A claim has several rows or cells. The message says whether they were"
             " taken as valuations, as transactions or as different claims. Or rows that"
-            " count look like copies or like totals.",
+            " count look like copies or like totals. In a risk profile, a row may be a total or"
+            " belong to another year.",
             cure="Check `count` and `total`, and set `rows` if that is wrong.",
         ),
         Code(
@@ -100,7 +101,8 @@ WARNINGS: dict[str, list[Code]] = {
             "unscaled_amounts",
             meaning="The file says that its amounts are in thousands or millions. They are"
             " taken as written. The same holds for other units, and for a file with"
-            " several units or currencies.",
+            " several units or currencies. In a risk profile, the premiums may be in another unit"
+            " than the sums insured.",
             cure="Give the treaties in the same unit, or upload again with `scale`.",
         ),
         Code(

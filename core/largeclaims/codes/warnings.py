@@ -513,7 +513,7 @@ WARNINGS: dict[str, list[Code]] = {
         Code(
             "premiums_disagree",
             meaning="The experience and the exposure premium are over three standard deviations"
-            " apart.",
+            " apart, or the profile expects claims where the experience has next to none.",
             cure="Check the units, the loss ratio, the curve and the period before you use"
             " the blend.",
         ),

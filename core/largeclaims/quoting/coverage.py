@@ -35,7 +35,7 @@ def coverage_notices(
         return notices
     if treaty.ranks:
         return _rank_notices(treaty.ranks, subject, model.frequency)
-    start = _start_of_listing(claims)
+    start = start_of_listing(claims)
     if start <= _HIGH_START * float(np.median(claims.amounts)):
         return []
     message = (
@@ -45,13 +45,14 @@ def coverage_notices(
     return [Notice("priority_below_data", message)]
 
 
-def _start_of_listing(claims: Claims) -> float:
+def start_of_listing(claims: Claims) -> float:
+    """The amount below which the listing has no claims."""
     return float((claims.amounts if claims.thresholds is None else claims.thresholds).min())
 
 
 def _net_start(programme: Programme, index: int, claims: Claims) -> float:
     """Where the listing starts, as the treaty sees it."""
-    start, largest = _start_of_listing(claims), float(claims.amounts.max())
+    start, largest = start_of_listing(claims), float(claims.amounts.max())
     if start == 0:
         return start
     ends = Empirical(amounts=np.array([max(start, checks.SMALLEST), largest]))

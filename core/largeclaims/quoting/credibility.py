@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from scipy import special
 
 from largeclaims import checks
+from largeclaims.claims import Claims
 from largeclaims.errors import InputError, Notice
 from largeclaims.exposure.profile import RiskProfile
 from largeclaims.exposure.rating import ExposurePrice, ExposurePrices
@@ -14,7 +15,9 @@ from largeclaims.loss import Interval
 from largeclaims.pricing.loadings import sum_if_known
 from largeclaims.pricing.prices import TreatyPrice
 from largeclaims.quoting.count import FittedCount
+from largeclaims.quoting.coverage import start_of_listing
 from largeclaims.quoting.uncertainty import PremiumIntervals
+from largeclaims.treaties.programme import Programme
 
 _DEFAULT_EXPOSURE_CV = 0.3
 _HIGHEST_CV = 5  # It refuses 30 typed for 30%.
@@ -22,6 +25,7 @@ _HIGHEST_CORRELATION = 0.99
 _CONFLICT = 3.0  # In standard deviations of the log of the two premiums' ratio.
 _NEXT_TO_NOTHING = 0.01  # As a share of the exposure premium.
 _SAME_PREMIUM = 0.1
+_CLAIMS_THAT_SHOW_A_START = 20  # The smallest of fewer claims may be large by chance.
 _OF_THE_PROFILE = ("empty_bands", "layer_above_profile")
 
 
@@ -88,6 +92,25 @@ def years_observed(count: FittedCount) -> float:
     return weights * count.period_years / len(count.fit.years)
 
 
+def unlisted_shares(profile: ExposurePrices, programme: Programme, claims: Claims) -> list[float]:
+    """The share of each layer's loss that the profile puts on claims below the listing's start."""
+    start = start_of_listing(claims)
+    if claims.thresholds is None and len(claims) < _CLAIMS_THAT_SHOW_A_START:
+        start = 0.0
+    shares = []
+    for index, treaty in enumerate(programme.treaties):
+        layer, severity = treaty.claim_layer, profile.severity
+        if layer is None or layer.priority >= start or programme.inuring_to(index):
+            shares.append(0.0)
+            continue
+        width = min(start - layer.priority, layer.limit)
+        reaches_start = float(severity.sf(math.nextafter(start, 0)))
+        unlisted = severity.layer_moment(layer.priority, width) - width * reaches_start
+        whole = severity.layer_moment(layer.priority, min(layer.limit, checks.LARGEST))
+        shares.append(max(unlisted, 0.0) / whole if whole else 0.0)
+    return shares
+
+
 def blends(
     by_experience: Sequence[TreatyPrice],
     intervals: PremiumIntervals,
@@ -95,15 +118,17 @@ def blends(
     credibility: Credibility | None,
     years: float,
     subject_premium: float | None,
+    unlisted: Sequence[float] = (),
 ) -> tuple[list[Blend], list[Notice]]:
-    """One for each treaty."""
+    """One for each treaty. An `unlisted` share of its loss is a further error of the experience."""
     credibility = credibility or Credibility()
     confidence = intervals.uncertainty.confidence if intervals.uncertainty else 0.0
     found, notices = [], _profile_notices(by_exposure, credibility, subject_premium)
     for index, (own, exposure) in enumerate(zip(by_experience, by_exposure.treaties, strict=True)):
         experience, interval = own.pure_premium, intervals.treaties[index]
         c = _experience_cv(experience, interval, confidence, exposure, years)
-        found.append(_blend(experience, c, exposure.pure_premium, credibility))
+        error = math.hypot(c, unlisted[index]) if unlisted else c
+        found.append(_blend(experience, error, exposure.pure_premium, credibility))
         if experience is None or not exposure.pure_premium:
             continue
         if _disagree(experience, c, interval, exposure, credibility, years):
@@ -138,6 +163,8 @@ def _blend(
     if experience is None or exposure is None:
         return Blend(exposure_premium=exposure)
     weight = credibility.weight
+    if weight is None and exposure == 0:
+        weight = 1.0  # No risk of the profile reaches the treaty, so it says nothing of its price.
     if weight is None:
         m, h = _errors_of_exposure(credibility)
         weight = least_variance_weight(c, m, h, credibility.correlation or 0.0)

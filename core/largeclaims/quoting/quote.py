@@ -29,6 +29,7 @@ from largeclaims.quoting.credibility import (
     blends,
     check_credibility,
     total_blend,
+    unlisted_shares,
     years_observed,
 )
 from largeclaims.quoting.development import (
@@ -239,6 +240,7 @@ def quote(
             credibility,
             years_observed(count),
             subject_premium,
+            unlisted_shares(by_exposure, paid.programme, past.claims),
         )
 
     warnings = past.warnings_with(count.fit) + size_trend_notices(developed.mature_claims)

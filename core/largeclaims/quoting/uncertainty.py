@@ -61,9 +61,9 @@ class PremiumIntervals:
         """The same in other money."""
 
         def moved(one: Interval | None) -> Interval | None:
-            if one is None or one.lower is None or one.upper is None:
-                return one
-            return Interval(factor * one.lower, factor * one.upper)
+            if one is None:
+                return None
+            return Interval(*(None if end is None else factor * end for end in vars(one).values()))
 
         return replace(self, treaties=list(map(moved, self.treaties)), total=moved(self.total))
 

@@ -287,3 +287,32 @@ def test_refusals(make, code, path):
     with pytest.raises(lc.InputError) as refusal:
         make()
     assert (refusal.value.code, refusal.value.path) == (code, path)
+
+
+def blend_of(layer, sum_insured):
+    """Claims from 100 up, beside a profile on which every claim is uniform up to its sum."""
+    claims = lc.Claims(lc.Pareto(alpha=2, threshold=100).isf(np.arange(1, 401) / 400))
+    x = np.linspace(0.001, 1, 1000)
+    band = lc.Band(sum_insured=sum_insured, premium=1e4, curve=lc.TableCurve(x=x, g=x * (2 - x)))
+    profile = lc.RiskProfile(bands=[band], loss_ratio=1)
+    options = {"period_years": 10, "profile": profile, "resamples": 0, "what_if": False}
+    return lc.quote(claims, [layer], **options).treaties[0]
+
+
+def test_claims_below_the_listing_count_as_an_error_of_the_experience():
+    # Of the layer 100 xs 0, whose mean is 75, the claims under 100 make up 25.
+    claims_a_year, unlisted = 1e4 / 100, 25 / 75
+    squared_error = (100**3 / 3 / 200 + 100**2 / 2) / 75**2 / claims_a_year / 10 + unlisted**2
+    weight = blend_of(lc.XL(priority=0, limit=100), 200).experience_weight
+    assert weight == pytest.approx(0.09 / (0.09 + squared_error), rel=5e-3)
+
+
+def test_a_profile_that_does_not_reach_the_layer_gets_no_weight():
+    price = blend_of(lc.XL(priority=300, limit=100), 200)
+    assert (price.exposure_premium, price.experience_weight) == (0, 1)
+    assert price.blended_premium == price.pure_premium > 0
+
+
+def test_an_open_interval_moves_into_other_money():
+    intervals = PremiumIntervals(treaties=[Interval(2.0, None)])
+    assert intervals.times(3).treaties == [Interval(6.0, None)]
