@@ -7,6 +7,7 @@ from benchmarks import measure
 
 NAMES = (
     "pricing",
+    "best_treaty",
     "estimation",
     "study",
     "aggregate",

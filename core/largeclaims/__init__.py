@@ -69,8 +69,10 @@ from largeclaims.pricing.loadings import (
     StandardDeviation,
     Variance,
 )
+from largeclaims.pricing.optimise import optimise
 from largeclaims.pricing.payments import Payments
 from largeclaims.pricing.prices import price_treaties
+from largeclaims.pricing.search import Range, TreatySearch
 from largeclaims.quoting.credibility import Credibility
 from largeclaims.quoting.development import Development
 from largeclaims.quoting.quote import quote
@@ -107,6 +109,7 @@ from largeclaims.studies.sensitivity import sensitivity
 from largeclaims.studies.study_design import Contamination
 from largeclaims.treaties import ECOMOR, LCR, XL, QuotaShare, StopLoss, Treaty, WeightedLCR
 from largeclaims.treaties.index_clause import IndexClause
+from largeclaims.treaties.loss_sensitive import Corridor, ProfitCommission, SlidingScalePoint, Swing
 from largeclaims.treaties.settlement import settle
 
 __version__ = "0.1.0"
@@ -132,6 +135,7 @@ __all__ = [
     "Claims",
     "Component",
     "Contamination",
+    "Corridor",
     "CostOfCapital",
     "Credibility",
     "Degrouping",
@@ -177,20 +181,25 @@ __all__ = [
     "Poisson",
     "PremiumRule",
     "ProfileSeverity",
+    "ProfitCommission",
     "ProportionalHazard",
     "QQSlope",
     "QuotaShare",
+    "Range",
     "RiebesellCurve",
     "RiskProfile",
     "Severity",
     "SeverityCurve",
+    "SlidingScalePoint",
     "Spliced",
     "StandardDeviation",
     "StopLoss",
+    "Swing",
     "SwissReCurve",
     "TableCurve",
     "TailEstimator",
     "Treaty",
+    "TreatySearch",
     "TrimmedMean",
     "Truncated",
     "TruncatedHill",
@@ -211,6 +220,7 @@ __all__ = [
     "homogeneity_test",
     "large_claim_index",
     "largest_claims",
+    "optimise",
     "pareto_index_test",
     "price_exposure",
     "price_layers",

@@ -52,11 +52,11 @@ class Frequency(ABC):
         """The law of the number of claims that count."""
 
     @abstractmethod
-    def others(self) -> "Frequency | None":
-        """The law of the number of other claims in the year of a given claim.
+    def others(self, given: int = 1) -> "Frequency | None":
+        """The law of the number of other claims in the year of so many given claims.
 
-        This is the size-biased count less one: P(n) = (n + 1) P(N = n + 1) / E[N]. It is None if
-        a year never has a second claim.
+        For one, this is the size-biased count less one: P(n) = (n + 1) P(N = n + 1) / E[N]. It is
+        None if a year never has a further claim.
         """
 
     def logpmf(self, count: ArrayLike, share: ArrayLike = 1.0) -> Floats:
@@ -128,7 +128,7 @@ class Poisson(Frequency):
     def thinned(self, share: float) -> Frequency:
         return Poisson(mean=self.mean * share)
 
-    def others(self) -> Frequency:
+    def others(self, given: int = 1) -> Frequency:
         return self
 
     def _logpmf(self, count: Floats, share: Floats) -> Floats:
@@ -178,8 +178,8 @@ class NegativeBinomial(Frequency):
             return NegativeBinomial(mean=mean, variance=variance)
         return Poisson(mean=mean)  # The extra variance is too small to show in a double.
 
-    def others(self) -> Frequency:
-        growth = 1 + self.contagion
+    def others(self, given: int = 1) -> Frequency:
+        growth = 1 + given * self.contagion
         return NegativeBinomial(mean=self.mean * growth, variance=self.variance * growth)
 
     def _logpmf(self, count: Floats, share: Floats) -> Floats:
@@ -223,8 +223,8 @@ class _Trials(Frequency):
     def thinned(self, share: float) -> Frequency:
         return Binomial(count=self.count, probability=self._claim_probability * share)
 
-    def others(self) -> Frequency | None:
-        return replace(self, count=self.count - 1) if self.count > 1 else None
+    def others(self, given: int = 1) -> Frequency | None:
+        return replace(self, count=self.count - given) if self.count > given else None
 
     def _logpmf(self, count: Floats, share: Floats) -> Floats:
         p = self._claim_probability * share

@@ -44,9 +44,18 @@ FOUR_YEARS = in_years(15, 15, 15, 15)
 EXPONENTIAL = {"family": "exponential", "rate": 0.01}
 LAYER = xl(200, limit=300)
 LCR = {"type": "lcr", "k": 2}
+UNEVEN = {"type": "weighted_lcr", "weights": [1, 0.5]}
 CLAUSE = {"type": "full", "growth": 0.03}
 PAYMENTS = {"times": [1, 2], "shares": [0.5, 0.5]}
 RANDOM = {"runs": 200, "seed": 1}
+
+
+def optimise(*search, **changes):
+    return "pricing/optimise", {
+        "severity": pareto(2),
+        "frequency": poisson(3),
+        "search": search,
+    } | changes
 
 
 def quote(**changes):
@@ -153,6 +162,16 @@ def lci(**body):
 
 WARNINGS = {
     # Exposure rating and credibility
+    "loss_dates_assumed": (
+        "pricing/settlement",
+        {
+            "claims": [300],
+            "treaties": [LAYER | {"reinstatements": [1], "reinstatement_basis": "amount_and_time"}],
+        },
+    ),
+    "over_budget": optimise(LAYER, budget=0),
+    "no_capital_relief": optimise(xl(1e9)),
+    "left_out_of_search": optimise(LAYER, xl(200), severity=pareto(0.9)),
     "empty_bands": exposure(profile(0, 500)),
     "layer_above_profile": exposure(profile(500), xl(1000)),
     "only_large_claims": exposure(profile(500, type="riebesell", surcharge=0.2)),
@@ -174,7 +193,7 @@ WARNINGS = {
     "subject_premium_assumed": quote(subject_premiums=[9, 9, 9, 9]),
     "inflation_twice": quote(payments=PAYMENTS | {"inflation": 0.03}),
     "no_payment_shares": price(xl(200), severity=pareto(0.9), payments=PAYMENTS),
-    "rough_payment_shares": price(LCR | {"aggregate_limit": 500}, payments=PAYMENTS),
+    "rough_payment_shares": price(UNEVEN | {"aggregate_limit": 500}, payments=PAYMENTS),
     # The period and the yearly count
     "incomplete_first_year": frequency(claims=dated_from("2020-07-01")),
     "incomplete_last_year": frequency(counts=[50, 50, 50, 10]),
@@ -252,7 +271,7 @@ WARNINGS = {
     "infinite_mean_possible": quote(
         claims=pareto_claims(60, 1.1), period_years=4, treaties=[LCR], resamples=100
     ),
-    "rough_interval": quote(treaties=[LCR | {"aggregate_limit": 500}], resamples=100),
+    "rough_interval": quote(treaties=[UNEVEN | {"aggregate_limit": 500}], resamples=100),
     "no_intervals": quote(
         exposures=[1, 1, 1, 1],
         exposure=1e3,
@@ -273,9 +292,11 @@ WARNINGS = {
     "no_equivalent_priority": price(LCR | {"limit": 500}, severity=pareto(0.8)),
     "infinite_loading": price(xl(200), severity=pareto(1.5), premium=loaded("variance", factor=1)),
     "no_loading": price(
-        LCR | {"limit": 500}, frequency=poisson(0.02), premium=loaded("proportional_hazard", rho=2)
+        UNEVEN | {"limit": 500},
+        frequency=poisson(0.02),
+        premium=loaded("proportional_hazard", rho=2),
     ),
-    "rough_loading": price(LCR, runs=2000, premium=loaded("proportional_hazard", rho=2)),
+    "rough_loading": price(UNEVEN, runs=2000, premium=loaded("proportional_hazard", rho=2)),
     "rough_relief": price(LAYER, retained=True, method="simulation", runs=5000),
     # Infinite and inexact figures
     "infinite_mean": price(xl(200), severity=pareto(0.8)),
@@ -283,8 +304,8 @@ WARNINGS = {
     "overflow": evaluate(pareto(0.01), tail_probabilities=[1e-10]),
     "underflow": evaluate(EXPONENTIAL, layers=[{"priority": 71_000}]),
     "grid_accuracy": price(xl(0, aggregate_deductible=6000), severity=EXPONENTIAL),
-    "no_exact_method": price(LCR, method="exact", levels=[0.99]),
-    "few_runs": price(LCR, levels=[0.99]),
+    "no_exact_method": price(UNEVEN, method="exact", levels=[0.99]),
+    "few_runs": price(UNEVEN, levels=[0.99]),
     "low_tvar": price(LAYER, xl(500), structure="tower", severity=pareto(1.5), levels=[0.5]),
     "rounding": price(xl(200), severity=pareto(0.1), retained=True, method="simulation"),
     "single_run": (

@@ -35,7 +35,7 @@ def test_the_code_in_the_docs_runs_and_gives_one_price(tmp_path):
         assert json.loads(run(shell, blocks("README.md", "sh")[1]))["treaties"][0]["pure_premium"]
         run(shell, "".join(blocks("docs/tutorial.md", "sh")))
         by_client, by_core = (run(python, code) for code in blocks("docs/tutorial.md", "python"))
-        for page in "docs/motor-renewal.md", "docs/property-renewal.md":
+        for page in "docs/motor-renewal.md", "docs/property-renewal.md", "docs/best-treaty.md":
             assert run(python, "".join(blocks(page, "python"))) == blocks(page, "text")[-1]
     premium = json.loads((tmp_path / "quote.json").read_text())["treaties"][0]["pure_premium"]
     assert float(by_client.split()[0]) == premium

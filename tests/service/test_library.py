@@ -68,6 +68,19 @@ CALLS = {
         },
         {},
     ),
+    "optimise": (
+        {
+            "severity": PARETO,
+            "frequency": lc.Poisson(mean=3),
+            "search": [lc.TreatySearch(lc.XL, priority=lc.Range(min=200, max=900))],
+        },
+        SEVERITY
+        | {
+            "frequency": {"family": "poisson", "mean": 3},
+            "search": [{"type": "xl", "priority": {"min": 200, "max": 900}}],
+        },
+        {"budget": 50},
+    ),
     "price_layers": (
         {"layers": [lc.KnownLayer(priority=100, expected_loss=9)], "treaties": [LAYER]},
         TREATIES | {"layers": [{"priority": 100, "expected_loss": 9}]},
@@ -139,7 +152,7 @@ CALLS = {
         {"curve_points": 3},
     ),
 }
-DRAW_NOTHING = {
+DRAW_NOTHING = {"optimise", 
     "settle", "study_thresholds", "fit_maxima", "fit_frequency", "pareto_index_test",
     "homogeneity_test", "evaluate", "largest_claims", "estimate_development",
     "fit_exposure_curve",

@@ -16,9 +16,9 @@ from largeclaims.severity.base import Severity
 
 # The relative errors that the grids are refined to. Only a mean or a variance converges smoothly
 # enough for six digits.
-_MOMENT_TOLERANCE = 1e-6
-_RISK_TOLERANCE = 3e-5
-_PROBABILITY_TOLERANCE = 1e-4
+MOMENT_TOLERANCE = 1e-6
+RISK_TOLERANCE = 3e-5
+PROBABILITY_TOLERANCE = 1e-4
 _NOISE_MARGIN = 10  # Grids cannot agree more closely than a few times their rounding errors.
 _SMALL_EXCESS = 100  # A VaR's excess over the deductible is judged against at least VaR / 100.
 
@@ -27,7 +27,7 @@ _AMOUNT_ROUNDING = 1e-12  # An amount within this share of the largest total cou
 _LEVEL_ROUNDING = 1e-15  # A level that equals P(S = 0) must give the quantile 0, despite rounding.
 # A nearly certain amount has a variance made of rounding errors. So its error is judged against
 # this share of the squared mean, and a negligible share of that again is reported as 0.
-_SMALL_VARIANCE = 1e-6
+SMALL_VARIANCE = 1e-6
 _NEGLIGIBLE_VARIANCE = 1e-7
 
 # One grid resolves both ends of a layer whose top is at most this many times as far up the grid.
@@ -72,7 +72,7 @@ class Compound:
         frequency: Frequency,
         priority: float = 0.0,
         limit: float | None = None,
-        tolerance: float = _MOMENT_TOLERANCE,
+        tolerance: float = MOMENT_TOLERANCE,
     ) -> None:
         self._tolerance = tolerance
         self._severity = severity
@@ -112,7 +112,7 @@ class Compound:
         """The figures of min((S - deductible)+, cap)."""
         mean = self.layer_mean(deductible, cap)
         variance = self.layer_variance(deductible, cap)
-        small_variance = _SMALL_VARIANCE * mean.value * mean.value
+        small_variance = SMALL_VARIANCE * mean.value * mean.value
         is_certain = variance.value <= min(variance.error, _NEGLIGIBLE_VARIANCE * small_variance)
         errors = [
             mean.relative_error,
@@ -142,7 +142,7 @@ class Compound:
             var = 0.0
         elif var >= cap - rounding:
             var = cap
-        slack = _RISK_TOLERANCE * var * (1 - level)
+        slack = RISK_TOLERANCE * var * (1 - level)
         beyond = self.layer_mean(deductible + var, cap - var, slack)
         tvar = Approximation(var + beyond.value / (1 - level), beyond.error / (1 - level))
         errors = [Approximation(var, total.error).relative_error, tvar.relative_error]
@@ -303,7 +303,7 @@ class Compound:
             return Reading(lattice.survival(amount, inclusive), lattice, atom_error)
 
         def tolerance(value: float) -> float:
-            return _PROBABILITY_TOLERANCE * value + _NOISE_MARGIN * noise
+            return PROBABILITY_TOLERANCE * value + _NOISE_MARGIN * noise
 
         found = refine(figure, tolerance, extrapolate=False)
         return Approximation(found.value, found.error + noise)
@@ -325,14 +325,14 @@ class Compound:
             lattice = grids.doubled(width, doublings)
             return Reading(lattice.layer(low, high, power)[0], lattice, 0.0)
 
-        return refine(figure, lambda value: _PROBABILITY_TOLERANCE * value, extrapolate=True).value
+        return refine(figure, lambda value: PROBABILITY_TOLERANCE * value, extrapolate=True).value
 
     def quantile(
         self,
         level: float,
         low: float = 0.0,
         high: float = math.inf,
-        accuracy: float = _RISK_TOLERANCE,
+        accuracy: float = RISK_TOLERANCE,
     ) -> Approximation:
         """The smallest x with P(S <= x) >= level, refined only between low and high."""
         if self._grids.log_no_loss >= math.log(level) - _LEVEL_ROUNDING:

@@ -13,7 +13,6 @@ from largeclaims.errors import AccuracyError
 from largeclaims.frequency import Frequency
 from largeclaims.numerics.quadrature import edges_within, geometric_edges
 from largeclaims.severity.base import Severity
-from largeclaims.severity.integrals import cell_means
 
 FEWEST_POINTS = 2**8  # A coarser grid saves little time, and may agree with the next by chance.
 MOST_POINTS = 2**20  # This bounds the time and the memory of one transform.
@@ -107,7 +106,7 @@ class Grids:
         amounts, masses = self.atoms
         if amounts.size == 0:
             return 1.0
-        return _common_divisor(amounts) or float(amounts[np.argmax(masses)])
+        return common_divisor(amounts) or float(amounts[np.argmax(masses)])
 
     @cached_property
     def _chernoff(self) -> tuple[float, float]:
@@ -125,7 +124,7 @@ class Grids:
         first = max(float(excesses[excesses > 0][0]), _SMALLEST_EXCESS * top)
         lowest = min(first, top) / _BELOW_SMALLEST
         edges = edges_within(0.0, top, geometric_edges(lowest, top, _CELL_RATIO))
-        means = cell_means(self.severity, self.priority, edges)
+        means = self.severity.cell_means(self.priority, edges)
         rates = 1 / geometric_edges(edges[1], top * max(self.frequency.mean, 1.0), _RATE_RATIO)
         # S falls, so by Jensen's inequality the cell's midpoint understates 1 - E exp(-s Y).
         gaps = rates * dot(np.exp(-rates[:, None] * (edges[1:] + edges[:-1]) / 2), means)
@@ -201,7 +200,7 @@ class Grids:
                 stride = round(min(step / known_step, known.size))
                 means = np.add.reduceat(known, np.arange(0, known.size, stride))[:shared]
         if means.size < edges.size - 1:
-            means = np.append(means, cell_means(self.severity, self.priority, edges[means.size :]))
+            means = np.append(means, self.severity.cell_means(self.priority, edges[means.size :]))
             self._finest[cap] = step, means
         return means
 
@@ -231,7 +230,7 @@ class Grids:
         """
         top = min(self.limit, amount)
         edges = edges_within(0.0, top, geometric_edges(typical / _BELOW_TYPICAL, top, _CELL_RATIO))
-        means = cell_means(self.severity, self.priority, edges)
+        means = self.severity.cell_means(self.priority, edges)
         return amount * overshoot(self.frequency, edges / amount, means / amount)
 
     def has_stray_atoms(self, lattice: Lattice) -> bool:
@@ -261,7 +260,7 @@ def _excesses(amounts: Floats, priority: float) -> Floats:
     return np.where(is_round & (change > _HARMLESS_ROUNDING * excesses), rounded, excesses)
 
 
-def _common_divisor(ascending: Floats) -> float | None:
+def common_divisor(ascending: Floats) -> float | None:
     """The greatest common divisor of several round amounts, or None if no useful one exists."""
     largest = ascending[-1]
     if ascending.size < 2 or largest >= _LARGEST_WHOLE:

@@ -17,8 +17,7 @@ from scipy import fft, special
 
 from largeclaims.arrays import Floats, dot, floats
 from largeclaims.frequency import Frequency
-
-Complex = NDArray[np.complex128]
+from largeclaims.numerics.laplace import Complex
 
 # The transform is taken on a circle inside the unit one (Grübel and Hermesmeier 1999), which damps
 # wrapped mass by exp(-TILT). Only the first third is read, where rounding is magnified least.

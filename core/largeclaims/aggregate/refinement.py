@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
+from typing import Protocol
 
 from largeclaims.aggregate.grids import MOST_POINTS
 from largeclaims.aggregate.lattice import Lattice
@@ -26,6 +27,27 @@ class Approximation:
         if self.error == 0:
             return 0.0
         return self.error / max(self.value, self.error)
+
+
+class YearlyTotal(Protocol):
+    """A yearly amount T whose figures are refined until they are accurate."""
+
+    def survival(self, amount: float, inclusive: bool = False) -> Approximation:
+        """P(T > amount), or P(T >= amount) for an amount above 0."""
+
+    def quantile(
+        self, level: float, low: float = ..., high: float = ..., accuracy: float = ...
+    ) -> Approximation:
+        """The smallest x with P(T <= x) >= level, refined only between low and high."""
+
+    def layer_mean(self, low: float, width: float, slack: float = 0.0) -> Approximation:
+        """E[min((T - low)+, width)], to the tolerance plus an absolute `slack`."""
+
+    def layer_variance(self, low: float, width: float) -> Approximation:
+        """Var[min((T - low)+, width)]."""
+
+    def distorted(self, power: float, low: float, high: float) -> float:
+        """The integral of P(T > x)^power from low to high."""
 
 
 @dataclass(frozen=True)

@@ -17,11 +17,12 @@ import numpy as np
 from scipy import fft, optimize, special
 
 from largeclaims.aggregate.grids import Grids
-from largeclaims.aggregate.lattice import NOISE, PADDING, Complex, Lattice, circle
+from largeclaims.aggregate.lattice import NOISE, PADDING, Lattice, circle
 from largeclaims.aggregate.refinement import Approximation, Reading, refine
 from largeclaims.aggregate.tilted_count import tilted_count
 from largeclaims.arrays import Floats, floats
 from largeclaims.frequency import Frequency
+from largeclaims.numerics.laplace import Complex
 from largeclaims.severity import Severity
 
 _TOLERANCE = 1e-4  # The relative error that the grids are refined to.

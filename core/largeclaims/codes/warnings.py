@@ -538,6 +538,28 @@ WARNINGS: dict[str, list[Code]] = {
             cure="Check the two terms against the wording.",
         ),
         Code(
+            "loss_dates_assumed",
+            meaning="Reinstatements are charged pro rata to time, but the claims have no dates."
+            " Each year's claims are taken as evenly spread over it.",
+            cure="Give the claims' dates.",
+        ),
+        Code(
+            "over_budget",
+            meaning="Every treaty of the search costs more than the `budget`, so `best` is null.",
+            cure="Read `cheapest`. Raise the budget, or search higher priorities and lower shares.",
+        ),
+        Code(
+            "no_capital_relief",
+            meaning="The best treaty of the search frees no capital.",
+            cure="Search lower priorities and higher limits, or raise the budget.",
+        ),
+        Code(
+            "left_out_of_search",
+            meaning="Some treaties of the search have an infinite cost, or a figure that cannot"
+            " be computed to its accuracy. They are left out.",
+            cure="Give the treaties a limit, or narrow the ranges.",
+        ),
+        Code(
             "no_expected_claims",
             meaning="An earlier treaty of the programme depends on the whole year, so this XL's"
             " `expected_claims` is not computed.",

@@ -8,7 +8,6 @@ from largeclaims.arrays import Floats, dot, floats
 from largeclaims.lci.model import stop_loss
 from largeclaims.numerics.quadrature import edges_within
 from largeclaims.severity import Severity
-from largeclaims.severity.integrals import cell_means
 
 _ROUNDING = 1e-13  # A whole n (1 - p) must not fall short of itself through rounding.
 
@@ -44,7 +43,7 @@ def mallows_distances(ascending: Floats, severity: Severity) -> tuple[float, flo
     end = float(max(ascending[-1], quantiles.max(initial=0.0)))
     # Between these edges the empirical S is flat, and stays on one side of the model's.
     edges = edges_within(0.0, end, ascending, quantiles)
-    means = cell_means(severity, 0.0, edges)
+    means = severity.cell_means(0.0, edges)
     beyond = stop_loss(severity, end)
     observed = (n - np.searchsorted(ascending, edges[:-1], side="right")) / n
     # d_1 is also the area between the two survival functions.

@@ -30,7 +30,7 @@ class HazardIntegral:
 
     def loading(self) -> tuple[float, float]:
         """Its amount, and how far that moves if the extrapolation starts a decade sooner."""
-        if self._edges[-2] == 0 and self._edges[-1] < self.risk.treaty.cover.cap:
+        if self._edges[-2] == 0 and self._edges[-1] < self.risk.treaty.most_ceded:
             raise AccuracyError("inaccurate", "It pays too rarely for its tail to be resolved.")
         # Taking the plain integral off the distorted one cancels most of their common error.
         distorted, plain = self._integrals(1 / self.rho), self._integrals(1.0)
@@ -62,7 +62,7 @@ class HazardIntegral:
         P(R > x) is taken to fall exponentially, as over the decade since `before`, or like the
         tail of the dominant claim if that is slower.
         """
-        room = self.risk.treaty.cover.cap - edge
+        room = self.risk.treaty.most_ceded - edge
         scale = (edge - before) / (power * math.log(10))
         length = -scale * math.expm1(-room / scale) if scale else 0.0
         if room > 0:

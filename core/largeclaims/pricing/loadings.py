@@ -124,7 +124,7 @@ class ProportionalHazard(Loading):
 
     @property
     def levels(self) -> list[float]:
-        return [0.5]  # Any level makes a ranked treaty's law be simulated.
+        return [0.5]  # Any level makes a law that has no exact form be simulated.
 
     def amount(self, mean: float, risk: CededRisk) -> Loaded:
         dominant, distribution = risk.dominant, risk.law.distribution
@@ -160,7 +160,7 @@ class Charge:
 
 @dataclass(frozen=True, kw_only=True)
 class TechnicalPremium:
-    """`total` includes the expected reinstatement premiums, and `upfront` does not."""
+    """`total` allows for the expected reinstatements and bonus, and `upfront` does not."""
 
     expected_loss: float | None
     loadings: list[Charge]
@@ -193,7 +193,7 @@ class PremiumRule:
     def apply(
         self, risk: CededRisk, reinstatement_share: float, discount_factor: float = 1.0
     ) -> tuple[TechnicalPremium, list[Notice]]:
-        """The breakdown, and why any part of it is missing."""
+        """The breakdown, and why any part of it is missing. The share is net of any bonus."""
         mean = None if risk.law.mean is None else discount_factor * risk.law.mean
         charges, notices = [], list[Notice]()
         for loading in self.loadings:

@@ -64,7 +64,7 @@ class Payments:
         """The terms as the index clauses have moved them by this payment, in units of `money`.
 
         All claims follow one pattern, so all have the same factor F. It therefore multiplies the
-        yearly terms too.
+        yearly deductible and limit too, but not a corridor or a premium.
         """
         treaties = []
         for position, treaty in enumerate(programme.treaties):
@@ -73,7 +73,7 @@ class Payments:
                 with within("treaties", position, "index_clause"):
                     deflated = self._inflated / clause.adjustments_after(floats(self.times))
                 factor = float(np.cumsum(self._inflated)[step] / np.cumsum(deflated)[step])
-            treaties.append(treaty.with_amounts_times(factor / money))
+            treaties.append(treaty.with_amounts_times(factor / money).in_units_of(money))
         return Programme(treaties, programme.structure)
 
 

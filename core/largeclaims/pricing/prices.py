@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import TypeVar
 
 import numpy as np
 
@@ -12,12 +13,18 @@ from largeclaims.errors import InputError, Notice
 from largeclaims.frequency import Frequency
 from largeclaims.loss import DEFAULT_LEVELS, Loss, Method, check_levels, check_method
 from largeclaims.pricing import figures
+from largeclaims.pricing.capital import CAPITAL_LEVEL, rise_in_var
 from largeclaims.pricing.ceded_risk import CededRisk
 from largeclaims.pricing.discounting import Timing, timings
 from largeclaims.pricing.engines.amount import Amount
 from largeclaims.pricing.engines.law import YearlyLaw
 from largeclaims.pricing.loadings import PremiumRule, TechnicalPremium, sum_if_known
 from largeclaims.pricing.payments import Payments, check_payments
+from largeclaims.pricing.premium_terms import (
+    ExpectedTerms,
+    expected_further_premium,
+    expected_terms,
+)
 from largeclaims.pricing.pure_premium import PurePremium, pure_premium
 from largeclaims.pricing.valuation import Laws, Valuation
 from largeclaims.severity import Severity
@@ -26,7 +33,6 @@ from largeclaims.simulation.blocks import MonteCarlo
 from largeclaims.treaties import Treaty
 from largeclaims.treaties.programme import Programme, Structure
 
-CAPITAL_LEVEL = 0.995
 _ROUGH_RELIEF = 0.02  # A standard error of this share of the capital relief gets a warning.
 
 
@@ -34,6 +40,7 @@ _ROUGH_RELIEF = 0.02  # A standard error of this share of the capital relief get
 class Cession:
     """What is ceded, and on request what is left. The reliefs are at the level 99.5%.
 
+    `capital_relief` also counts the premiums that rise with the loss, and `var_relief` does not.
     With a payment pattern, `present_value` is that of the mean ceded, and `payment_shares` are the
     shares of that mean which are paid at the pattern's times.
     """
@@ -50,7 +57,7 @@ class Cession:
 
 
 @dataclass(frozen=True, kw_only=True)
-class TreatyPrice(Cession):
+class TreatyPrice(Cession, ExpectedTerms):
     """One treaty. A figure that does not apply to its kind is None."""
 
     treaty: Treaty
@@ -68,6 +75,9 @@ class TotalPrice(Cession):
     """A tower or a programme as a whole. Its premiums are the sums of its treaties'."""
 
     technical_premium: float | None
+
+
+_Priced = TypeVar("_Priced", bound=Cession)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -128,7 +138,9 @@ def price_treaties(
     if premium:
         all_levels += premium.levels
     laws = valuation.laws(amounts, method, all_levels, monte_carlo)
-    return _PriceList(valuation, laws, len(levels), treaties, times).prices(premium)
+    return _PriceList(valuation, laws, len(levels), treaties, times, method, monte_carlo).prices(
+        premium
+    )
 
 
 def _check_something_is_retained(treaties: Sequence[Treaty]) -> None:
@@ -138,16 +150,21 @@ def _check_something_is_retained(treaties: Sequence[Treaty]) -> None:
             raise InputError("contradictory_terms", detail, "treaties", index, "weights")
 
 
-def _notices(amount: Amount, law: YearlyLaw) -> list[Notice]:
-    """Why figures of an amount are infinite, rough or missing."""
-    notices = [*law.loss.notices(amount.subject), *law.warnings]
-    if not law.is_complete:
-        message = (
-            f"Some figures of {amount.subject} have no exact method and are null. The method auto"
-            " simulates them."
-        )
-        notices.append(Notice("no_exact_method", message))
-    return notices
+def _no_exact_method(amount: Amount) -> Notice:
+    message = (
+        f"Some figures of {amount.subject} have no exact method and are null. The method auto"
+        " simulates them."
+    )
+    return Notice("no_exact_method", message)
+
+
+def upfront_premium(
+    treaty: Treaty, pure: float | None, technical: TechnicalPremium | None
+) -> float:
+    """What reinstatements and a bonus are charged on: the agreed premium, or the best known."""
+    upfront = technical.upfront if technical else None
+    known = (treaty.agreed_premium, upfront, pure)
+    return next((one for one in known if one is not None and one < math.inf), 0.0)
 
 
 def _pooled_shares(rows: Sequence[TreatyPrice]) -> Floats | None:
@@ -175,23 +192,40 @@ class _PriceList:
     levels_asked: int
     as_written: Sequence[Treaty]
     timings: Sequence[Timing] | None
+    method: Method
+    monte_carlo: MonteCarlo
 
     def prices(self, rule: PremiumRule | None) -> Prices:
         programme = self.valuation.programme
         rows = [self._treaty(index, rule) for index in range(len(programme.treaties))]
-        warnings = [notice for row in rows for notice in row.warnings]
+        runs = next((law.runs for law in self.laws.values() if law.runs), None)
         total = gross = None
         if programme.has_total:
-            total = self._total(rows)
+            total, more_runs = self._after_premiums(self._total(rows), self.valuation.total, rows)
+            runs = runs or more_runs
+        else:
+            for index, row in enumerate(rows):
+                rows[index], more_runs = self._after_premiums(
+                    row, self.valuation.ceded(index), rows
+                )
+                runs = runs or more_runs
+        warnings = [notice for row in rows for notice in row.warnings]
+        if total:
             warnings += total.warnings
         if law := self.laws.get(self.valuation.gross):
             gross = self._shown(law.loss)
-            warnings += _notices(self.valuation.gross, law)
-        runs = next((law.runs for law in self.laws.values() if law.runs), None)
+            warnings += self._notices(self.valuation.gross, law)
         return Prices(treaties=rows, total=total, gross=gross, runs=runs, warnings=warnings)
 
     def _shown(self, loss: Loss) -> Loss:
         return replace(loss, risk=loss.risk[: self.levels_asked])
+
+    def _notices(self, amount: Amount, law: YearlyLaw) -> list[Notice]:
+        """Why figures of an amount are infinite, rough or missing."""
+        notices = [*law.loss.notices(amount.subject), *law.warnings]
+        if not self.valuation.is_finished(amount, law):
+            notices.append(_no_exact_method(amount))
+        return notices
 
     def _treaty(self, index: int, rule: PremiumRule | None) -> TreatyPrice:
         severity, frequency = self.valuation.severity, self.valuation.frequency
@@ -222,7 +256,7 @@ class _PriceList:
             if rule.discounted and timing:
                 reinstated *= timing.reinstatement_discount_factor
                 discount_factor = timing.discount_factor
-            technical, more = rule.apply(risk, reinstated, discount_factor)
+            technical, more = rule.apply(risk, reinstated - premium.bonus_share, discount_factor)
             notices += more
 
         claims = priority = None
@@ -243,6 +277,7 @@ class _PriceList:
 
         return TreatyPrice(
             **vars(replace(cession, warnings=notices)),
+            **vars(expected_terms(law, treaty, premium)),
             treaty=written,
             pure_premium_standard_error=premium.standard_error,
             reinstatement_premium=premium.for_reinstatements,
@@ -269,13 +304,13 @@ class _PriceList:
         if law.loss.grid_error is not None:
             grid_error = law.loss.grid_error + premium.grid_error
             law = replace(law, loss=replace(law.loss, grid_error=grid_error))
-        notices = _notices(amount, law)
+        notices = self._notices(amount, law)
         retained = var_relief = capital_relief = None
         net_amount = self.valuation.retained(amount)
         if net := self.laws.get(net_amount):
             retained = self._shown(net.loss)
             var_relief, capital_relief, more = self._reliefs(amount, net)
-            notices += _notices(net_amount, net) + more
+            notices += self._notices(net_amount, net) + more
         return Cession(
             ceded=self._shown(law.loss),
             pure_premium=premium.amount,
@@ -285,6 +320,29 @@ class _PriceList:
             capital_relief=capital_relief,
             warnings=notices,
         )
+
+    def _after_premiums(
+        self, cession: _Priced, ceded: Amount, rows: Sequence[TreatyPrice]
+    ) -> tuple[_Priced, int | None]:
+        """Take off the capital for the premiums that rise with the loss. Gives any years drawn."""
+        treaties = [self.valuation.programme.treaties[index] for index in ceded.treaties]
+        if cession.capital_relief is None or not any(t.premium_follows_loss for t in treaties):
+            return cession, None
+        premiums, means = [], []
+        for index, treaty in zip(ceded.treaties, treaties, strict=True):
+            row, law = rows[index], self.laws[self.valuation.ceded(index)]
+            premium = upfront_premium(treaty, row.pure_premium, row.technical_premium)
+            premiums.append(premium)
+            means.append(expected_further_premium(law, treaty, pure_premium(law, treaty), premium))
+        net = self.valuation.retained(ceded)
+        rise, runs = rise_in_var(
+            self.valuation, net, self.laws[net], tuple(premiums), self.method, self.monte_carlo
+        )
+        mean = sum_if_known(means)
+        if rise is None or mean is None:
+            warnings = [*cession.warnings, _no_exact_method(ceded)]
+            return replace(cession, capital_relief=None, warnings=warnings), runs
+        return replace(cession, capital_relief=cession.capital_relief - (rise - mean)), runs
 
     def _reliefs(
         self, ceded: Amount, net: YearlyLaw

@@ -2,23 +2,36 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
+from largeclaims.aggregate.refinement import Approximation
+from largeclaims.arrays import Floats
+from largeclaims.numerics.payoff import Payoff
 from largeclaims.pricing.engines.law import YearlyLaw
 from largeclaims.treaties import Treaty
 
 _NEGLIGIBLE_SHARE = 1e-8  # Of the premium. Reinstatements that cost less need no fine grid.
+_UNEXPIRED_ON_AVERAGE = 0.5  # Close enough for a standard error.
 
 
 @dataclass(frozen=True, kw_only=True)
 class PurePremium:
     """`reinstatement_share` is the expected reinstatement premium, as a share of `amount`.
 
-    `grid_error` is the relative error that this share adds to the amount.
+    `bonus_share` is the expected no-claims bonus, likewise. `grid_error` is the relative error that
+    these shares add to the amount.
     """
 
     amount: float | None
     standard_error: float | None = None
     reinstatement_share: float = 0.0
+    bonus_share: float = 0.0
     grid_error: float = 0.0
+
+    @property
+    def adjustment(self) -> float:
+        """What is expected to be paid on top of the premium, as a share of it."""
+        return self.reinstatement_share - self.bonus_share
 
     @property
     def for_reinstatements(self) -> float:
@@ -29,26 +42,37 @@ class PurePremium:
 
 
 def pure_premium(law: YearlyLaw, treaty: Treaty | None) -> PurePremium:
-    """The P with P (1 + E[s(R)]) = E[R], where s(R) is the reinstatement share (Sundt 1991)."""
-    distribution = law.distribution
-    if law.mean is None or treaty is None or not treaty.premium_slices:
+    """The P with P (1 + E[s(R)] - bonus P(R = 0)) = E[R].
+
+    s(R) is the reinstatement share (Sundt 1991).
+    """
+    if law.mean is None or treaty is None or not (treaty.premium_slices or treaty.no_claims_bonus):
         return PurePremium(amount=law.mean, standard_error=law.loss.standard_error)
-    assert distribution is not None
-    share = error = 0.0
-    for start, width, rate in treaty.premium_slices:
-        reinstated = distribution.layer_mean(start, width, negligible=_NEGLIGIBLE_SHARE / rate)
-        share += rate * reinstated.value
-        error += rate * reinstated.error
-    premium = law.mean / (1 + share)
-    # By the delta method for a ratio of means, P has the error of (R - P s(R)) / (1 + E[s(R)]).
-    standard_error = distribution.standard_error(
-        lambda ceded: (
-            (treaty.paid_share * ceded - premium * treaty.reinstatement_share(ceded)) / (1 + share)
-        )
-    )
+    distribution, bonus = law.distribution, treaty.no_claims_bonus or 0.0
+    if bonus and law.attachment_probability is None:
+        return PurePremium(amount=None)
+    bonus_share = bonus * (1 - (law.attachment_probability or 0.0))
+    share = law.reinstatement_share or Approximation(0.0)
+    if treaty.premium_slices and law.reinstatement_share is None:
+        assert distribution is not None
+        share = distribution.mean_of(Payoff(treaty.premium_slices), _NEGLIGIBLE_SHARE)
+    premiums = 1 + share.value - bonus_share
+    premium = law.mean / premiums
+
+    def influence(ceded: Floats) -> Floats:
+        """By the delta method for a ratio of means, P has the standard error of this."""
+        adjustment = treaty.reinstatement_share(ceded) - np.where(ceded == 0, bonus, 0.0)
+        if treaty.reinstates_by_time:
+            adjustment *= _UNEXPIRED_ON_AVERAGE
+        return (treaty.paid_share * ceded - premium * adjustment) / premiums
+
+    standard_error = None
+    if distribution and law.loss.standard_error is not None:
+        standard_error = distribution.standard_error(influence)
     return PurePremium(
         amount=premium,
         standard_error=standard_error,
-        reinstatement_share=share,
-        grid_error=error / (1 + share),
+        reinstatement_share=share.value,
+        bonus_share=bonus_share,
+        grid_error=share.error / premiums,
     )

@@ -10,7 +10,7 @@ from largeclaims.frequency import Frequency
 from largeclaims.loss import Loss, Method
 from largeclaims.pricing.engines.amount import Amount
 from largeclaims.pricing.engines.choice import choose_engine
-from largeclaims.pricing.engines.law import YearlyLaw
+from largeclaims.pricing.engines.law import ExactEngine, YearlyLaw
 from largeclaims.pricing.engines.simulated import SimulationEngine
 from largeclaims.pricing.pure_premium import pure_premium
 from largeclaims.severity import Severity
@@ -21,6 +21,7 @@ from largeclaims.treaties.programme import Programme
 _SHORT_WORK = 2e6  # In claims drawn.
 _FEWEST_SHORT_RUNS = 200
 _MOST_SHORT_RUNS = 20_000
+_SAME_MEAN = 1e-6  # The tolerance of a mean on a grid.
 
 Laws = dict[Amount, YearlyLaw]
 
@@ -50,6 +51,10 @@ class Valuation:
         """The gross loss less a ceded amount."""
         return Amount(f"the loss net of {ceded.subject}", ceded.treaties, gross=True)
 
+    def engine(self, amount: Amount) -> ExactEngine | None:
+        """The exact engine for the amount, or None if it has to be simulated."""
+        return choose_engine(self.severity, self.frequency, self.programme, amount)
+
     def laws(
         self,
         amounts: Sequence[Amount],
@@ -66,10 +71,11 @@ class Valuation:
                 except AccuracyError as error:
                     if method == "exact":
                         raise
-                    message = f"{error} So {amount.subject} is simulated."
+                    message = f"{error} So figures of {amount.subject} are simulated."
                     notices = [Notice("no_exact_method", message)]
-                    laws[amount] = replace(laws[amount], warnings=notices)
-        unfinished = [amount for amount in amounts if not laws[amount].is_complete]
+                    mean = self._mean_alone(amount, laws)
+                    laws[amount] = replace(YearlyLaw.of_mean(mean, levels), warnings=notices)
+        unfinished = [amount for amount in amounts if not self.is_finished(amount, laws[amount])]
         if unfinished and method != "exact":
             engine = self._simulation(corrects_tvar=method == "auto")
             simulated = engine.laws(unfinished, levels, monte_carlo)
@@ -79,19 +85,46 @@ class Valuation:
             laws |= {amount: self._with_mean_of_parts(amount, laws) for amount in unfinished}
         return laws
 
+    def is_finished(self, amount: Amount, law: YearlyLaw) -> bool:
+        """Whether the law has all that the amount's price needs."""
+        treaty = amount.only_treaty(self.programme)
+        if treaty and treaty.premium_less_commission.slices and law.mean != 0:
+            return law.is_complete and law.distribution is not None
+        return law.is_complete
+
     def _simulation(self, corrects_tvar: bool = False) -> SimulationEngine:
         return SimulationEngine(self.severity, self.frequency, self.programme, corrects_tvar)
 
     def _exact_law(self, amount: Amount, levels: Sequence[float], laws: Laws) -> YearlyLaw:
         """All that is known without simulation, which may be nothing."""
-        if engine := choose_engine(self.severity, self.frequency, self.programme, amount):
+        if engine := self.engine(amount):
             path = ("severity",) if amount.gross else ("treaties", amount.treaties[0])
             with within(*path):
-                return engine.law(levels)
+                law = engine.law(levels)
+            if amount.gross and amount.treaties:
+                return self._with_mean_as_difference(law, amount, laws)
+            return law
+        return YearlyLaw.of_mean(self._mean_alone(amount, laws), levels)
+
+    def _with_mean_as_difference(self, law: YearlyLaw, amount: Amount, laws: Laws) -> YearlyLaw:
+        """The retained mean as gross less ceded, so that they add up, unless that loses digits."""
+        mean = self._mean_alone(amount, laws)
+        if mean is None or not (
+            law.mean is None or math.isclose(mean, law.mean, rel_tol=_SAME_MEAN)
+        ):
+            return law
+        methods = replace(law.loss.methods, mean="exact")
+        return replace(law, loss=replace(law.loss, mean=mean, methods=methods))
+
+    def _mean_alone(self, amount: Amount, laws: Laws) -> float | None:
+        """The exact mean, where the whole law has no exact form."""
+        if len(self._parts(amount)) < 2 and (engine := self.engine(amount)):
+            with suppress(AccuracyError):
+                return engine.law_of_mean().mean
         mean = self._mean_of_parts(amount, laws)
         if mean is None or math.isnan(mean):  # Both parts of a difference can be infinite.
-            return YearlyLaw.of_mean(None, levels)
-        return YearlyLaw.of_mean(max(mean, 0.0), levels)
+            return None
+        return max(mean, 0.0)
 
     def _parts(self, amount: Amount) -> list[Amount]:
         """The single amounts of which this one is the sum or the difference."""
@@ -132,7 +165,7 @@ class Valuation:
         amounts = list(map(self.ceded, range(len(self.programme.treaties))))
         laws = {amount: YearlyLaw.of_mean(None) for amount in amounts}
         for amount in amounts:
-            if engine := choose_engine(self.severity, self.frequency, self.programme, amount):
+            if engine := self.engine(amount):
                 with suppress(AccuracyError):
                     laws[amount] = engine.law_of_mean()
         missing = [amount for amount in amounts if laws[amount].mean is None]
@@ -142,7 +175,7 @@ class Valuation:
 
     def exact_premium(self, index: int) -> float | None:
         """One pure premium to about four digits, or None if it has to be simulated."""
-        engine = choose_engine(self.severity, self.frequency, self.programme, self.ceded(index))
+        engine = self.engine(self.ceded(index))
         if engine is None:
             return None
         try:

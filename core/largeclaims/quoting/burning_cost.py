@@ -11,8 +11,9 @@ from largeclaims.errors import Notice
 from largeclaims.experience.past_claims import Experience
 from largeclaims.quoting.count import FittedCount
 from largeclaims.quoting.development import DevelopedClaims
+from largeclaims.treaties import Treaty
 from largeclaims.treaties.programme import Programme
-from largeclaims.treaties.settlement import SettledYear, settle
+from largeclaims.treaties.settlement import SettledYear, settle, with_premium_terms
 
 _SAME_EXPOSURE = 0.05  # A year this close to the exposure priced needs no warning.
 _NOTABLE_DIFFERENCE = 0.1
@@ -41,6 +42,8 @@ class BurningCost:
     by_year: list[SettledYear]
     rate: float | None = None
     ultimates: list[UltimateYear] | None = None
+    expected_premium: float | None = None
+    expected_commission: float | None = None
 
 
 def burning_costs(
@@ -75,33 +78,42 @@ def _costs(
     settled = settle(
         past.claims, programme.treaties, structure=programme.structure, years=past.years
     )
-    sizes = whole_years if past.reported is None else whole_years * past.reported
-    sizes = sizes[sizes > 0]
+    each_year = whole_years if past.reported is None else whole_years * past.reported
+    sizes = each_year[each_year > 0]
     years = float(sizes.sum())
     has_single_years = past.years is not None or period_years == 1
     costs: list[BurningCost | None] = []
     scaled = []
     for index, row in enumerate(settled.treaties):
-        in_force = [*programme.inuring_to(index), row.treaty]
-        if not all(treaty.cover.is_per_claim for treaty in in_force):
+        earlier = programme.inuring_to(index)
+        if row.treaty.reads_the_year or any(
+            not t.cover.is_per_claim or t.corridor for t in earlier
+        ):
             if not has_single_years:
                 costs.append(None)
                 continue
             if not np.allclose(sizes, 1, rtol=_SAME_EXPOSURE):
                 scaled.append(row.treaty.subject(index))
         ceded = money * row.ceded / years
+        as_written = row.treaty.in_units_of(1 / money)
         by_year = [
-            replace(one, gross=money * one.gross, ceded=money * one.ceded) for one in row.by_year
+            with_premium_terms(
+                as_written, replace(one, gross=money * one.gross, ceded=money * one.ceded)
+            )
+            for one in row.by_year
         ]
+        bonus, premium, commission = _mean_terms(as_written, by_year, each_year)
         costs.append(
             BurningCost(
                 ceded=ceded,
-                pure_premium=ceded / (1 + row.reinstatement_premium_share / years),
+                pure_premium=ceded / (1 + row.reinstatement_premium_share / years - bonus),
+                expected_premium=premium,
+                expected_commission=commission,
                 by_year=by_year,
                 ultimates=_ultimates(past, by_year, ceded * whole_years),
             )
         )
-    notices = []
+    notices = [notice for notice in settled.warnings if notice.code == "loss_dates_assumed"]
     if None in costs:
         message = "Yearly terms need claims with years, so some treaties have no burning cost."
         notices.append(Notice("no_burning_cost", message))
@@ -113,6 +125,35 @@ def _costs(
         )
         notices.append(Notice("burning_cost_scaled", message))
     return costs, notices
+
+
+def _mean_terms(
+    treaty: Treaty, by_year: Sequence[SettledYear], sizes: Floats
+) -> tuple[float, float | None, float | None]:
+    """The mean bonus share, premium and commission, with each year scaled to the year priced."""
+    as_if = [
+        with_premium_terms(
+            treaty,
+            replace(
+                year,
+                ceded=year.ceded / size,
+                reinstatement_premium_share=year.reinstatement_premium_share / size,
+            ),
+        )
+        for year, size in zip(by_year, sizes.tolist(), strict=True)
+        if size > 0
+    ]
+
+    def mean(figures: list[float | None]) -> float | None:
+        if None in figures:
+            return None
+        return float(np.average(np.array(figures, dtype=float), weights=sizes[sizes > 0]))
+
+    return (
+        mean([year.no_claims_bonus_share for year in as_if]) or 0.0,
+        mean([year.premium for year in as_if]),
+        mean([year.commission for year in as_if]),
+    )
 
 
 def _ultimates(

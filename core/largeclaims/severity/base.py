@@ -156,6 +156,10 @@ class Severity(ABC):
     def _layer_moment(self, priority: float, limit: float, order: int) -> float:
         return integrals.layer_moment(self, priority, limit, order)
 
+    def cell_means(self, priority: float, edges: Floats) -> Floats:
+        """The integral of S(priority + y) between rising edges: each thin layer's mean loss."""
+        return integrals.cell_means(self, priority, edges)
+
     def layer_variance(self, priority: float = 0.0, limit: float | None = None) -> float:
         """Var Y of Y = min((X - priority)+, limit)."""
         second = self.layer_moment(priority, limit, order=2)

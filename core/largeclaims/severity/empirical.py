@@ -56,4 +56,16 @@ class Empirical(Severity):
         return Empirical(amounts=kept) if kept.size else super().between(lower, upper)
 
     def _layer_moment(self, priority: float, limit: float, order: int) -> float:
-        return float(np.mean(np.clip(self.amounts - priority, 0.0, limit) ** order))
+        excesses = np.minimum(self._excesses(priority), limit)
+        return float(np.sum(excesses**order)) / self.amounts.size
+
+    def _excesses(self, priority: float) -> Floats:
+        return self.amounts[np.searchsorted(self.amounts, priority, side="right") :] - priority
+
+    def cell_means(self, priority: float, edges: Floats) -> Floats:
+        """A claim pays the whole width of each cell below its own, and a part of that one."""
+        excesses = self._excesses(priority)
+        ends = np.searchsorted(excesses, edges, side="right")
+        cells = np.repeat(np.arange(edges.size - 1), np.diff(ends))
+        parts = np.bincount(cells, excesses[ends[0] : ends[-1]] - edges[cells], edges.size - 1)
+        return floats((parts + np.diff(edges) * (excesses.size - ends[1:])) / self.amounts.size)

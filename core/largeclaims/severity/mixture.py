@@ -87,6 +87,10 @@ class Blend(Severity):
             part.weight * part.severity._layer_moment(priority, limit, order) for part in self.parts
         )
 
+    def cell_means(self, priority: float, edges: Floats) -> Floats:
+        means = (part.weight * part.severity.cell_means(priority, edges) for part in self.parts)
+        return floats(reduce(np.add, means))
+
     def sample(self, rng: np.random.Generator, size: int) -> Floats:
         source = np.searchsorted(np.cumsum([p.weight for p in self.parts[:-1]]), rng.random(size))
         claims = np.empty(size)

@@ -85,6 +85,34 @@ class Net(Severity):
     def _inverse_logsf(self, log_p: Floats) -> Floats:
         return self.of(self.gross.inverse_logsf(log_p))
 
+    def cell_means(self, priority: float, edges: Floats) -> Floats:
+        """Below, inside and above the layer, a net cell is a gross one, stretched by the slope."""
+        slope = 1 - self.share
+        layer_top = self.priority + slope * self.limit if slope else self.priority
+        stretches = (
+            (0.0, self.priority, 0.0, 1.0),
+            (self.priority, layer_top, self.priority, slope),
+            (layer_top, math.inf, self.priority + self.limit, 1.0),
+        )
+        means = np.zeros(edges.size - 1)
+        for start, stop, gross_start, rate in stretches:
+            low, high = max(start - priority, 0.0), stop - priority
+            if gross_start == math.inf or min(high, edges[-1]) <= max(low, edges[0]):
+                continue
+            first = max(int(np.searchsorted(edges, low, side="right")) - 1, 0)
+            last = min(int(np.searchsorted(edges, high)), edges.size - 1)
+            inside = (np.clip(edges[first : last + 1], low, high) - low) / rate
+            gross_priority = gross_start + max(priority - start, 0.0) / rate
+            means[first:last] += rate * self.gross.cell_means(gross_priority, inside)
+        return means
+
+    def _layer_moment(self, priority: float, limit: float, order: int) -> float:
+        if priority + limit <= self.priority:  # Up to there, a net claim is the gross one.
+            return self.gross._layer_moment(priority, limit, order)
+        if order == 1 and limit < math.inf:
+            return float(self.cell_means(priority, floats([0.0, limit]))[0])
+        return super()._layer_moment(priority, limit, order)
+
     def logsf_far(self, log_x: Floats, tilt: float) -> Floats:
         if self.support[1] < math.inf:
             return super().logsf_far(log_x, tilt)

@@ -13,6 +13,7 @@ from largeclaims.severity.base import Severity
 
 # With a smaller xi, S is 0 in a double long before amounts overflow, so no asymptote is needed.
 _SMALLEST_POWER_XI = 1e-6
+_CLEAR_OF_ENDPOINT = 0.99  # As a share of the way from the start to the endpoint.
 
 
 class ParetoType(Severity):
@@ -120,3 +121,22 @@ class ParetoType(Severity):
         if order == 1:
             return paid_in_full + mean
         return paid_in_full**2 + 2 * mean * (paid_in_full + scale / self._one_minus_order_xi(2))
+
+    def cell_means(self, priority: float, edges: Floats) -> Floats:
+        """The same closed form for each cell. Near an endpoint, the integral keeps more digits."""
+        xi, scale, start = self.as_gpd
+        if xi < 0 and priority + edges[-1] > start + _CLEAR_OF_ENDPOINT * scale / -xi:
+            return super().cell_means(priority, edges)
+        to_start = start - priority
+        paid_in_full = np.diff(np.minimum(edges, to_start))
+        beyond = np.maximum(edges, to_start)
+        widths, excesses = np.diff(beyond), beyond[:-1] - to_start
+        if xi == 0:
+            return floats(
+                paid_in_full - scale * np.exp(-excesses / scale) * np.expm1(-widths / scale)
+            )
+        scales = scale + xi * excesses
+        survival = np.exp(np.log1p(excesses * (xi / scale)) / -xi)
+        hazards = np.log1p(xi * widths / scales) / xi
+        means = scales * hazards * special.exprel(-self._one_minus_order_xi(1) * hazards)
+        return floats(paid_in_full + survival * means)

@@ -71,6 +71,9 @@ class Scaled(Severity):
         moment = self.severity._layer_moment(priority / self.factor, limit / self.factor, order)
         return float(self.factor**order * moment)
 
+    def cell_means(self, priority: float, edges: Floats) -> Floats:
+        return self.factor * self.severity.cell_means(priority / self.factor, edges / self.factor)
+
 
 def scaled(severity: Severity, factor: float) -> Severity:
     """The law of factor X."""

@@ -4,14 +4,17 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import TYPE_CHECKING, ClassVar, NamedTuple, Self
 
 import numpy as np
 
 from largeclaims import checks
-from largeclaims.arrays import Flags, Floats
+from largeclaims.arrays import Flags, Floats, floats
 from largeclaims.errors import Notice
+from largeclaims.numerics.payoff import Payoff, Slice
 from largeclaims.severity import Severity
+from largeclaims.treaties.loss_sensitive import LossSensitiveTerms
 
 if TYPE_CHECKING:
     from largeclaims.treaties.index_clause import IndexClause
@@ -34,14 +37,6 @@ class LayerTerms(NamedTuple):
         return self.priority + self.limit
 
 
-class PremiumSlice(NamedTuple):
-    """Each unit that a year cedes from `start` to `start + width` costs `rate` of the premium."""
-
-    start: float
-    width: float
-    rate: float
-
-
 class LeadingClaim(NamedTuple):
     """The largest claim of a year on which a cover pays: `weight` of each unit up to `top`."""
 
@@ -51,7 +46,7 @@ class LeadingClaim(NamedTuple):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Treaty(ABC):
+class Treaty(LossSensitiveTerms, ABC):
     """What all treaties share. Terms are for 100%, of which `placed_share` is paid."""
 
     type: ClassVar[str]
@@ -64,6 +59,7 @@ class Treaty(ABC):
     placed_share: float = 1.0
 
     def __post_init__(self) -> None:
+        super().__post_init__()
         checks.between(SMALLEST_SHARE, 1, placed_share=self.placed_share)
 
     @property
@@ -101,24 +97,67 @@ class Treaty(ABC):
         """Whether the treaty can pay more on a claim than the claim costs."""
         return False
 
+    def at_100_percent(self, term: Payoff) -> Payoff:
+        """A term that reads the loss at the share paid, as a function of the loss at 100%."""
+        return term.of(Payoff.layer(rate=self.paid_share))
+
+    @cached_property
+    def after_corridor(self) -> Payoff:
+        """What is ceded of the cover's yearly payment. Both are at 100%."""
+        if self.corridor is None:
+            return Payoff.layer()
+        return self.at_100_percent(self.corridor.ceded) * (1 / self.paid_share)
+
     @property
-    def premium_slices(self) -> Sequence[PremiumSlice]:
-        """What the treaty charges on top of its premium, by the amount that its cover pays."""
+    def most_ceded(self) -> float:
+        """The most that is ceded in a year, at 100%."""
+        return self.after_corridor.of(Payoff.layer(width=self.cover.cap)).highest
+
+    @property
+    def premium_slices(self) -> Sequence[Slice]:
+        """The reinstatement premiums as a share of the premium, by the amount ceded at 100%."""
         return ()
 
+    @property
+    def reinstates_by_time(self) -> bool:
+        """Whether they are also pro rata to the part of the year that is left."""
+        return False
+
     def reinstatement_share(self, ceded: Floats) -> Floats:
-        """Each year's reinstatement premium, as a share of the premium."""
-        share = np.zeros_like(ceded)
-        for start, width, rate in self.premium_slices:
-            share += rate * np.clip(ceded - start, 0.0, width)
-        return share
+        """Each year's reinstatement premium by amount alone, as a share of the premium."""
+        return Payoff(self.premium_slices)(ceded)
+
+    def reinstatement_share_by_time(self, recoveries: Floats, unexpired: Floats) -> Floats:
+        """The same by amount and time, for each row of the cover's recoveries in order of date."""
+        so_far = self.reinstatement_share(self.after_corridor(np.cumsum(recoveries, axis=-1)))
+        return floats(np.sum(np.diff(so_far, prepend=0.0) * unexpired, axis=-1))
+
+    @property
+    def premium_less_commission(self) -> Payoff:
+        """What the swing and the commissions cost the insurer beyond a year without a loss."""
+        return Payoff(((self.premium or Payoff()) - (self.commission or Payoff())).slices)
+
+    def further_premium(self, premium: float) -> Payoff:
+        """Those and the reinstatements on this premium, by the amount ceded at 100%."""
+        reinstatements = Payoff(self.premium_slices) * premium
+        return reinstatements + self.at_100_percent(self.premium_less_commission)
+
+    @property
+    def premium_follows_loss(self) -> bool:
+        """Whether a year with losses costs the insurer more premium than one without."""
+        return bool(self.further_premium(1.0).slices or self.no_claims_bonus)
+
+    @property
+    def reads_the_year(self) -> bool:
+        """Whether any term looks at a year's claims together."""
+        return not self.cover.is_per_claim or bool(self.corridor) or self.premium_follows_loss
 
     def net_claim(self, severity: Severity) -> Severity | None:
         """The law of a claim net of this treaty, or None if it ties a year's claims together."""
         return None
 
     def with_amounts_times(self, factor: float) -> Self:
-        """The treaty with all its amounts multiplied. The factor stands for any index clause."""
+        """The treaty with its cover's amounts multiplied. The factor stands for an index clause."""
         terms = {name: getattr(self, name) for name in self._amounts}
         return replace(self, **{name: factor * value for name, value in terms.items() if value})
 

@@ -1,7 +1,7 @@
 """Treaties taken together: side by side, as a tower, or in inuring order."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import Literal
@@ -100,7 +100,10 @@ class Programme:
 
     def settle(self, claims: Floats) -> list[Floats]:
         """What each treaty's cover pays at 100% for each row of claims, in order of occurrence."""
-        paid = []
+        return [paid for _, paid in self.recoveries(claims)]
+
+    def recoveries(self, claims: Floats) -> Iterator[tuple[Floats, Floats]]:
+        """For each treaty, what its cover pays on each claim and on each row, before a corridor."""
         rounding = np.zeros(claims.shape[:-1])
         for treaty in self.treaties:
             cover = treaty.cover
@@ -110,12 +113,14 @@ class Programme:
             error = cover.rounding_error(claims)
             total = cover.without_specks(np.where(total < rounding, 0.0, total), error)
             summing_error = claims.shape[-1] * math.ulp(1.0) * total
-            paid.append(cover.up_to_cap(total, error + rounding + summing_error))
+            yield recoveries, cover.up_to_cap(total, error + rounding + summing_error)
             if self.inures:
+                if treaty.corridor:  # It cuts all the year's recoveries in proportion.
+                    ceded = treaty.after_corridor(total) / np.where(total > 0, total, 1.0)
+                    recoveries = recoveries * ceded[..., None]
                 claims = np.maximum(claims - treaty.paid_share * recoveries, 0.0)
                 if treaty.paid_share == 1:
                     rounding = np.maximum(rounding, ROUNDING * total)
-        return paid
 
     def asymptotic_payments(self, claims: Floats) -> list[float]:
         """What each treaty pays on claims so large that priorities and limits drop out.
@@ -165,7 +170,7 @@ def _order_fault(treaty: Treaty, later: Sequence[Treaty]) -> str | None:
 def net_of(treaties: Sequence[Treaty], severity: Severity) -> Severity | None:
     """The law of a claim net of these treaties in turn, or None if they tie claims together."""
     for treaty in treaties:
-        net = treaty.net_claim(severity)
+        net = None if treaty.corridor else treaty.net_claim(severity)
         if net is None:
             return None
         severity = net

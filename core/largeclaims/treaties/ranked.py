@@ -5,12 +5,14 @@ from abc import abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import ClassVar
 
 import numpy as np
 
 from largeclaims import checks
 from largeclaims.arrays import Floats, floats
 from largeclaims.errors import Notice
+from largeclaims.severity import Severity
 from largeclaims.treaties.base import SAME_AMOUNT, Cover, LeadingClaim
 
 MOST_RANKS = 10_000  # The work of exact moments grows with the square of the ranks.
@@ -28,6 +30,7 @@ class RankedTreaty(Cover):
     """
 
     _amounts = ("limit", "aggregate_limit")
+    over_kth: ClassVar[bool] = False  # Whether the k-th claim is taken off the others.
 
     limit: float | None = None
     aggregate_limit: float | None = None
@@ -77,7 +80,18 @@ class RankedTreaty(Cover):
     @property
     def is_weighted_sum(self) -> bool:
         """Whether the payment is the plain sum of w_j min(X_(j), limit), with no further term."""
-        return self.cap == self._cap_by_claims
+        return not self.has_yearly_limit
+
+    @property
+    def has_yearly_limit(self) -> bool:
+        """Whether the aggregate limit can bind."""
+        return self.cap < self._cap_by_claims
+
+    @property
+    def even_weight(self) -> float | None:
+        """The weight that all the paying ranks share, if they are the first and share one."""
+        weights = np.trim_zeros(self.rank_weights, "b")
+        return float(weights[0]) if weights.size and (weights == weights[0]).all() else None
 
     def asymptotic_recoveries(self, claims: Floats) -> Floats:
         return self.recoveries(claims) if self.is_unlimited else np.zeros_like(claims)
@@ -162,6 +176,7 @@ class ECOMOR(RankedTreaty):
     """
 
     type = "ecomor"
+    over_kth = True
     k: int
 
     def __post_init__(self) -> None:
@@ -172,6 +187,10 @@ class ECOMOR(RankedTreaty):
     def rank_weights(self) -> Floats:
         return np.append(np.ones(self.k - 1), 1.0 - self.k)
 
+    @property
+    def even_weight(self) -> float:
+        return 1.0
+
     def _by_rank(self, largest: Floats) -> Floats:
         """min(X_(j) - X_(k), limit): the limit applies to each excess."""
         retention = largest[..., -1:] if largest.shape[-1] == self.k else 0.0
@@ -181,6 +200,9 @@ class ECOMOR(RankedTreaty):
     def is_weighted_sum(self) -> bool:
         limits_excesses = self.limit is not None and self.k > 1
         return super().is_weighted_sum and not limits_excesses
+
+    def net_claim(self, severity: Severity) -> Severity | None:
+        return severity if self.k == 1 else None
 
     def notices(self, subject: str) -> list[Notice]:
         if self.k > 1:

@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
 from largeclaims import checks
-from largeclaims.arrays import Floats, floats
+from largeclaims.arrays import Floats, Integers, floats
 from largeclaims.claims import Claims
 from largeclaims.errors import InputError, Notice, within
 from largeclaims.experience import Experience
@@ -24,12 +25,19 @@ from largeclaims.treaties.xl import XL
 
 @dataclass(frozen=True)
 class SettledYear:
-    """`year` is None for undated claims."""
+    """`year` is None for undated claims. The last three are None without such a term.
+
+    `premium` is the swing premium, or the agreed one with its reinstatement premiums and less its
+    no-claims bonus.
+    """
 
     year: int | None
     gross: float
     ceded: float
     reinstatement_premium_share: float
+    premium: float | None = None
+    commission: float | None = None
+    no_claims_bonus_share: float | None = None
 
 
 @dataclass(frozen=True)
@@ -41,6 +49,9 @@ class SettledTreaty:
     reinstatement_premium_share: float
     by_year: list[SettledYear]
     by_valuation: list[CededByValuation] | None = None
+    premium: float | None = None
+    commission: float | None = None
+    no_claims_bonus_share: float | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -74,28 +85,41 @@ def settle(
         years = years or claims.years
         claims = claims.claims
     if programme.has_index_clause:
-        _refuse_inuring(programme)
+        _check_index_clauses(programme)
         history = history_of(past or Experience.of(claims))
         notices += history_notices(history)
-    by_year = _amounts_by_year(claims, years)
-    totals = [math.fsum(amounts) for amounts in by_year.values()]
-    # A claim of 0 lets a year without claims be settled like any other.
-    paid = floats([programme.settle(np.append(amounts, 0.0)) for amounts in by_year.values()]).T
+    if claims.dates is None and any(treaty.reinstates_by_time for treaty in treaties):
+        message = (
+            "Reinstatements are charged pro rata to time, but the claims have no dates. Each year's"
+            " claims are taken in the order listed, evenly spread over the year."
+        )
+        notices.append(Notice("loss_dates_assumed", message))
+    by_year = _claims_by_year(claims, years)
+    totals = [math.fsum(one.amounts) for one in by_year.values()]
+    covers = [list(programme.recoveries(one.amounts)) for one in by_year.values()]
     rows = []
-    for index, (treaty, at_100_percent) in enumerate(zip(treaties, paid, strict=True)):
-        reinstated, by_valuation = at_100_percent, None
+    for index, treaty in enumerate(treaties):
+        at_100_percent = treaty.after_corridor([year[index][1] for year in covers])
+        shares, by_valuation = treaty.reinstatement_share(at_100_percent), None
+        if treaty.reinstates_by_time:
+            shares = floats(
+                [
+                    treaty.reinstatement_share_by_time(year[index][0], one.unexpired)
+                    for year, one in zip(covers, by_year.values(), strict=True)
+                ]
+            )
         if history and isinstance(treaty, XL) and treaty.index_clause:
             with within("treaties", index):
                 indexed = settle_with_index_clause(history, treaty)
             at_100_percent = floats([indexed.ceded.get(year or 0, 0.0) for year in by_year])
             reinstated = floats([indexed.in_base_money.get(year or 0, 0.0) for year in by_year])
-            by_valuation = indexed.by_valuation
+            shares, by_valuation = treaty.reinstatement_share(reinstated), indexed.by_valuation
         ceded = treaty.paid_share * at_100_percent
-        shares = treaty.reinstatement_share(reinstated)
-        yearly = list(map(SettledYear, by_year, totals, ceded.tolist(), shares.tolist()))
-        rows.append(
-            SettledTreaty(treaty, math.fsum(ceded), math.fsum(shares), yearly, by_valuation)
-        )
+        yearly = [
+            with_premium_terms(treaty, SettledYear(*figures))
+            for figures in zip(by_year, totals, ceded.tolist(), shares.tolist(), strict=True)
+        ]
+        rows.append(_summed(treaty, yearly, by_valuation))
     gross = math.fsum(totals)
     together = math.fsum(row.ceded for row in rows)
     retained = gross - together
@@ -110,18 +134,76 @@ def settle(
     )
 
 
-def _refuse_inuring(programme: Programme) -> None:
+def with_premium_terms(treaty: Treaty, year: SettledYear) -> SettledYear:
+    """The year with the premium, the commission and the bonus that its ceded loss gives."""
+    bonus = premium = commission = None
+    if treaty.no_claims_bonus is not None:
+        bonus = treaty.no_claims_bonus if year.ceded == 0 else 0.0
+    if treaty.premium:
+        adjustment = year.reinstatement_premium_share - (bonus or 0.0)
+        premium = float(treaty.premium(year.ceded)) * (1 + adjustment)
+    if treaty.commission:
+        commission = max(float(treaty.commission(year.ceded)), 0.0)
+    return replace(year, premium=premium, commission=commission, no_claims_bonus_share=bonus)
+
+
+def _summed(
+    treaty: Treaty, years: list[SettledYear], by_valuation: list[CededByValuation] | None
+) -> SettledTreaty:
+    def total(figures: list[float | None]) -> float | None:
+        return None if None in figures else math.fsum(figure or 0.0 for figure in figures)
+
+    return SettledTreaty(
+        treaty,
+        ceded=math.fsum(year.ceded for year in years),
+        reinstatement_premium_share=math.fsum(year.reinstatement_premium_share for year in years),
+        by_year=years,
+        by_valuation=by_valuation,
+        premium=total([year.premium for year in years]),
+        commission=total([year.commission for year in years]),
+        no_claims_bonus_share=total([year.no_claims_bonus_share for year in years]),
+    )
+
+
+def _check_index_clauses(programme: Programme) -> None:
     if programme.inures:
         detail = (
             "An index clause is settled in a tower or as a separate treaty, not in a programme."
         )
         raise InputError("unsupported_combination", detail, "structure")
+    for index, treaty in enumerate(programme.treaties):
+        if treaty.cover.indexation and (treaty.corridor or treaty.reinstates_by_time):
+            detail = (
+                "An index clause cannot be settled together with a corridor, or with"
+                " reinstatements pro rata to time."
+            )
+            raise InputError("unsupported_combination", detail, "treaties", index, "index_clause")
 
 
-def _amounts_by_year(claims: Claims, years: Sequence[int] | None) -> dict[int | None, Floats]:
-    """Each year's amounts in order of occurrence. Undated claims are those of one year."""
+class _YearOfClaims(NamedTuple):
+    """The amounts in order of occurrence, and the part of the year that each leaves."""
+
+    amounts: Floats
+    unexpired: Floats
+
+    @classmethod
+    def of(cls, claims: Claims, positions: Integers) -> "_YearOfClaims":
+        """The day of the loss counts as unexpired."""
+        if claims.dates is None:
+            unexpired = 1 - np.arange(1, positions.size + 1) / (positions.size + 1)
+        else:
+            dates = claims.dates[positions]
+            years = dates.astype("datetime64[Y]")
+            start, end = (year.astype(dates.dtype) for year in (years, years + 1))
+            unexpired = (end - dates) / (end - start)
+        # A claim of 0 lets a year without claims be settled like any other.
+        return cls(np.append(claims.amounts[positions], 0.0), np.append(unexpired, 0.0))
+
+
+def _claims_by_year(claims: Claims, years: Sequence[int] | None) -> dict[int | None, _YearOfClaims]:
+    """Undated claims are those of one year."""
     if claims.years is None:
-        return {None: claims.amounts}
+        return {None: _YearOfClaims.of(claims, np.arange(len(claims)))}
     if years is None or len(years) == 0:
         years = range(claims.years.min(), claims.years.max() + 1)
     years = sorted(set(map(int, years)))
@@ -129,8 +211,8 @@ def _amounts_by_year(claims: Claims, years: Sequence[int] | None) -> dict[int | 
         detail = f"years must list every year that has a claim, but lacks {missing[0]}."
         raise InputError("invalid_parameter", detail, "years")
     order = np.argsort(claims.years if claims.dates is None else claims.dates, kind="stable")
-    amounts = np.split(claims.amounts[order], np.searchsorted(claims.years[order], years[1:]))
-    return dict(zip(years, amounts, strict=True))
+    parts = np.split(order, np.searchsorted(claims.years[order], years[1:]))
+    return {year: _YearOfClaims.of(claims, part) for year, part in zip(years, parts, strict=True)}
 
 
 def _notices(claims: Claims, treaties: Sequence[Treaty]) -> list[Notice]:

@@ -4,13 +4,14 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Self
+from typing import Literal, Self
 
 import numpy as np
 
 from largeclaims import checks
 from largeclaims.arrays import Floats, floats
 from largeclaims.errors import InputError, Notice
+from largeclaims.numerics.payoff import Payoff, Slice
 from largeclaims.severity import Severity
 from largeclaims.severity.net import Net
 from largeclaims.treaties.base import (
@@ -19,11 +20,11 @@ from largeclaims.treaties.base import (
     Cover,
     LayerTerms,
     LeadingClaim,
-    PremiumSlice,
     Treaty,
 )
 from largeclaims.treaties.index_clause import IndexClause
 
+ReinstatementBasis = Literal["amount", "amount_and_time"]
 _HIGHEST_PRICE = 1000  # Of a reinstatement, in premiums: far beyond any that is agreed.
 
 
@@ -31,8 +32,9 @@ _HIGHEST_PRICE = 1000  # Of a reinstatement, in premiums: far beyond any that is
 class XL(Cover):
     """Excess of loss: each claim's part in the layer; then the deductible, then the cap.
 
-    `reinstatements` lists each one's price as a share of the premium. It is charged pro rata to
-    the amount reinstated, not to time (Sundt 1991). None means unlimited and free.
+    `reinstatements` lists each one's price as a share of the premium. None means unlimited and
+    free. It is charged pro rata to the amount reinstated (Sundt 1991), and with the
+    `reinstatement_basis` "amount_and_time" also to the part of the year that is left.
     """
 
     type = "xl"
@@ -44,6 +46,7 @@ class XL(Cover):
     aggregate_limit: float | None = None
     reinstatements: Sequence[float] | None = None
     index_clause: IndexClause | None = None
+    reinstatement_basis: ReinstatementBasis | None = None
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -52,7 +55,11 @@ class XL(Cover):
         checks.instance(
             IndexClause, 'IndexClause(type="full", ...)', index_clause=self.index_clause
         )
+        checks.one_of(ReinstatementBasis, reinstatement_basis=self.reinstatement_basis)
         if self.reinstatements is None:
+            if self.reinstatement_basis == "amount_and_time":
+                detail = "reinstatement_basis says how reinstatements are charged. List them."
+                raise InputError("contradictory_terms", detail, "reinstatement_basis")
             return
         prices = floats(self.reinstatements)
         allowed = (prices >= 0) & (prices <= _HIGHEST_PRICE)
@@ -68,6 +75,9 @@ class XL(Cover):
                 " the two."
             )
             raise InputError("contradictory_terms", detail, "aggregate_limit")
+        if self.swing and self.paid_reinstatements:
+            detail = "A swing sets the whole premium, so its reinstatements must be free."
+            raise InputError("contradictory_terms", detail, "swing")
 
     @property
     def claim_layer(self) -> LayerTerms:
@@ -109,7 +119,7 @@ class XL(Cover):
         return [] if self.reinstatements is None else list(self.reinstatements)
 
     @property
-    def paid_reinstatements(self) -> list[PremiumSlice]:
+    def paid_reinstatements(self) -> list[Slice]:
         """The j-th reinstatement restores what is ceded from (j - 1) limit to j limit.
 
         Cover that the yearly cap would never let be used is not reinstated.
@@ -119,12 +129,21 @@ class XL(Cover):
             usable = min(limit, self.cap - (earlier + 1) * limit)
             rate = price / limit
             if usable > 0 and rate > 0:
-                slices.append(PremiumSlice(start=earlier * limit, width=usable, rate=rate))
+                slices.append(Slice(start=earlier * limit, width=usable, rate=rate))
         return slices
 
     @property
-    def premium_slices(self) -> Sequence[PremiumSlice]:
+    def premium_slices(self) -> Sequence[Slice]:
         return self.paid_reinstatements
+
+    @property
+    def reinstates_by_time(self) -> bool:
+        return self.reinstatement_basis == "amount_and_time" and bool(self.paid_reinstatements)
+
+    @property
+    def yearly_terms(self) -> Payoff:
+        """min((S - deductible)+, cap), of the year's total S in the layer."""
+        return Payoff.layer(self.aggregate_deductible, self.cap)
 
     def in_layer(self, claims: Floats) -> Floats:
         """min((X - priority)+, limit) for each claim."""

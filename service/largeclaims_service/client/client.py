@@ -98,6 +98,7 @@ class Client:
         self.price_treaties = Method(features.treaties.price_treaties, link)
         self.price_exposure = Method(features.exposure.price_exposure, link)
         self.price_layers = Method(features.layers.price_layers, link)
+        self.optimise = Method(features.optimise.optimise, link)
         self.settle = Method(features.settlement.settle, link)
         self.fit_severity = Method(features.fit.fit_severity, link)
         self.compare = Method(features.compare.compare, link)

@@ -121,6 +121,10 @@ class BurningCost(Schema):
     """`pure_premium` over the subject premium, if there is one."""
     ultimates: list[UltimateYear] | None = None
     """With `development`: each year with its late claims."""
+    expected_premium: float | None = None
+    """With a swing or an agreed premium: its mean over the past years."""
+    expected_commission: float | None = None
+    """The same for the commissions."""
 
 
 class Blend(Schema):

@@ -26,6 +26,12 @@ class SettledYear(Schema):
     """What the reinsurer pays."""
     reinstatement_premium_share: float
     """The reinstatement premiums due, as a share of the premium."""
+    premium: float | None = None
+    """The swing premium, or `agreed_premium` with its reinstatements and bonus."""
+    commission: float | None = None
+    """All the year's commissions."""
+    no_claims_bonus_share: float | None = None
+    """The no-claims bonus due, as a share of the premium."""
 
 
 class CededByValuation(Schema):
@@ -52,6 +58,12 @@ class SettledTreaty(Schema):
     """Every calendar year, empty ones too."""
     by_valuation: list[CededByValuation] | None = None
     """With an index clause: the totals at each valuation. The last incurred one is `ceded`."""
+    premium: float | None = None
+    """With a swing or an agreed premium: the premiums of all years."""
+    commission: float | None = None
+    """The commissions of all years."""
+    no_claims_bonus_share: float | None = None
+    """The no-claims bonuses of all years, as a share of one year's premium."""
 
 
 class Settlement(Result):

@@ -37,7 +37,8 @@ class Cession(Result):
     """What is ceded in a year. A figure that does not apply, or was not asked for, is null."""
 
     pure_premium: Figure
-    """The premium that, with the expected reinstatement premiums, equals the mean ceded."""
+    """The premium that equals the mean ceded, with the expected reinstatement premiums and less any
+    no-claims bonus."""
     ceded: Loss
     """What the reinsurer pays."""
     attachment_probability: Figure
@@ -47,7 +48,8 @@ class Cession(Result):
     var_relief: Figure
     """The gross VaR less the retained VaR, at 99.5%."""
     capital_relief: Figure
-    """The fall in capital, taken as the VaR at 99.5% less the mean."""
+    """The fall in capital, taken as the VaR at 99.5% less the mean. It counts the reinstatement
+    premiums and other premiums that rise in a bad year."""
     present_value: Figure = None
     """With a payment pattern: that of the mean ceded, at inception."""
     payment_shares: Figures | None = None
@@ -73,6 +75,12 @@ class TreatyPrice(Cession):
     """For a treaty on ranked claims: the priority of the unlimited XL with the same mean."""
     technical_premium: TechnicalPremium | None
     """If `premium` was given."""
+    expected_premium: Figure = None
+    """The mean of a swing premium, or `agreed_premium` with its reinstatements and bonus."""
+    expected_commission: Figure = None
+    """The mean of all the commissions, in money."""
+    expected_profit_commission: Figure = None
+    """The part of that which is profit commission."""
 
 
 class TotalPrice(Cession):
@@ -106,6 +114,27 @@ class Prices(RandomResult):
                 {"type": "ecomor", "k": 3},
             ],
             "seed": 1,
+        },
+        "Premiums that follow the loss": {
+            "severity": {"family": "pareto", "alpha": 1.5, "threshold": 500},
+            "frequency": {"family": "poisson", "mean": 2},
+            "treaties": [
+                {"type": "xl", "priority": 1000, "limit": 2000, "no_claims_bonus": 0.2},
+                {
+                    "type": "xl",
+                    "priority": 500,
+                    "limit": 500,
+                    "swing": {"multiplier": 1.25, "minimum": 300, "maximum": 1500},
+                },
+                {
+                    "type": "xl",
+                    "priority": 500,
+                    "limit": 2500,
+                    "corridor": {"lower": 1500, "upper": 2500, "share": 0.5},
+                    "agreed_premium": 1600,
+                    "profit_commission": {"share": 0.2, "expenses": 0.15},
+                },
+            ],
         },
         "A programme with a technical premium": {
             "severity": {"family": "lomax", "alpha": 2.5, "scale": 50000},
@@ -151,7 +180,7 @@ class Prices(RandomResult):
 def price_treaties(request: PricingRequest, context: Context) -> object:
     """Price treaties on a given severity and frequency.
 
-    XL, stop loss and quota share are exact, as are the mean and standard deviation of LCR, ECOMOR
-    and weighted LCR. Each loss says which of its figures are simulated.
+    XL, stop loss, quota share, LCR and ECOMOR are exact. Uneven weights and most programmes are
+    simulated. Each loss says which of its figures are.
     """
     return prices.price_treaties(**request.options(), monte_carlo=context.monte_carlo)

@@ -9,7 +9,15 @@ import numpy as np
 
 from largeclaims.aggregate.total import curve_levels
 from largeclaims_service.views import tables
-from largeclaims_service.views.charts import development, exposure, largest, losses, style, tails
+from largeclaims_service.views.charts import (
+    development,
+    exposure,
+    largest,
+    losses,
+    optimum,
+    style,
+    tails,
+)
 from largeclaims_service.views.report import report
 from largeclaims_service.views.tables import beside, columns, one_row, records
 from largeclaims_service.vocabulary.base import Result, Schema
@@ -38,6 +46,7 @@ _VIEWS = {
     "pricing/treaties": _Views(tables.prices, losses.treaties, _CURVE),
     "pricing/exposure": _Views(tables.exposure, exposure.profile),
     "pricing/layers": _Views(tables.prices, exposure.layers),
+    "pricing/optimise": _Views(tables.optimum, optimum.frontiers),
     "pricing/settlement": _Views(records("treaties", "by_year")),
     "estimation/fit": _Views(one_row, tails.fit),
     "estimation/compare": _Views(tables.comparison, tails.comparison),

@@ -6,7 +6,10 @@ import json
 import math
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import fields
 from typing import Any
+
+from largeclaims.treaties.loss_sensitive import LossSensitiveTerms
 
 Record = dict[str, Any]
 Table = Callable[[Record], list[Record]]
@@ -20,6 +23,7 @@ _TOO_LARGE_FOR_A_ROW = {
     "ultimates",
     "by_band",
 }
+_LOSS_SENSITIVE_TERMS = [term.name for term in fields(LossSensitiveTerms)] + ["reinstatement_basis"]
 # These have a column only where they are used, so that the usual table keeps its columns.
 _ONLY_IF_USED = {
     "treaty.index_clause",
@@ -32,6 +36,10 @@ _ONLY_IF_USED = {
     "experience_weight",
     "blended_premium",
     "blended_rate",
+    *(f"treaty.{name}" for name in _LOSS_SENSITIVE_TERMS),
+    *("premium", "commission", "no_claims_bonus_share"),
+    *("expected_premium", "expected_commission", "expected_profit_commission"),
+    *("burning_cost.expected_premium", "burning_cost.expected_commission"),
 }
 
 
@@ -82,6 +90,15 @@ def prices(result: Record) -> list[Record]:
         treaty=[{"treaty": row["treaty"], **row} for row in result["treaties"]],
         total=[row | {"technical_premium": {"total": row["technical_premium"]}} for row in totals],
         gross=[{"gross": result["gross"]}] if result["gross"] else [],
+    )
+
+
+def optimum(result: Record) -> list[Record]:
+    """The best choice, the whole frontier, and then the frontier of each type."""
+    return _parts(
+        best=[result["best"]] if result["best"] else [],
+        frontier=result["frontier"],
+        frontier_of_type=[choice for one in result["by_type"] for choice in one["frontier"]],
     )
 
 

@@ -19,6 +19,16 @@ _SMALLEST_WHOLE = 999.95
 _LARGEST_WHOLE = 1e15
 
 
+TYPE_NAMES = {
+    "xl": "XL",
+    "lcr": "LCR",
+    "ecomor": "ECOMOR",
+    "weighted_lcr": "Weighted LCR",
+    "stop_loss": "Stop loss",
+    "quota_share": "Quota share",
+}
+
+
 def figure(value: float | None) -> str:
     """Four digits or the whole amount, with thousands marked."""
     if value is None or math.isnan(value):
@@ -66,6 +76,7 @@ def other_terms(treaty: Treaty) -> list[str]:
     terms = _terms(treaty)
     if treaty.placed_share < 1:
         terms.append(f"{_share_term(treaty.placed_share)} placed")
+    terms += _loss_sensitive_terms(treaty)
     return terms if treaty.name else terms[1:]
 
 
@@ -101,6 +112,8 @@ def _yearly_terms(treaty: XL) -> list[str]:
     if treaty.reinstatements is not None:
         prices = ", ".join(map(_share_term, treaty.reinstatements))
         terms.append(f"reinstatements at {prices}" if prices else "no reinstatement")
+    if treaty.reinstates_by_time:
+        terms.append("pro rata to time")
     if clause := treaty.index_clause:
         margin = f" at {_share_term(clause.margin)}" if clause.margin else ""
         terms.append(f"{clause.type} index clause{margin}")
@@ -113,4 +126,29 @@ def _limits(treaty: RankedTreaty) -> list[str]:
         terms.append(f"limit {_term(treaty.limit)} a claim")
     if treaty.aggregate_limit:
         terms.append(f"aggregate limit {_term(treaty.aggregate_limit)}")
+    return terms
+
+
+def _loss_sensitive_terms(treaty: Treaty) -> list[str]:
+    terms = []
+    if corridor := treaty.corridor:
+        ends = f"{_term(corridor.lower)} to {_term(corridor.upper)}"
+        terms.append(f"loss corridor of {_share_term(corridor.share)} from {ends}")
+    if swing := treaty.swing:
+        ends = f"{_term(swing.minimum)} to {_term(swing.maximum)}"
+        terms.append(f"swing premium of {_term(swing.multiplier)} times the loss, from {ends}")
+    if treaty.agreed_premium:
+        terms.append(f"agreed premium {_term(treaty.agreed_premium)}")
+    if treaty.ceding_commission:
+        terms.append(f"ceding commission {_share_term(treaty.ceding_commission)}")
+    if profit := treaty.profit_commission:
+        after = f"after expenses of {_share_term(profit.expenses)}"
+        terms.append(f"profit commission {_share_term(profit.share)} {after}")
+    if scale := treaty.sliding_scale:
+        points = (
+            f"{_share_term(one.commission)} at {_share_term(one.loss_ratio)}" for one in scale
+        )
+        terms.append(f"sliding scale {' / '.join(points)}")
+    if treaty.no_claims_bonus:
+        terms.append(f"no-claims bonus {_share_term(treaty.no_claims_bonus)}")
     return terms

@@ -7,9 +7,54 @@ from pydantic import Field
 from largeclaims import treaties
 from largeclaims.treaties.index_clause import ClauseType
 from largeclaims.treaties.programme import Structure
+from largeclaims.treaties.xl import ReinstatementBasis
 from largeclaims_service.limits import LONGEST_NAME, MOST_TREATIES
 from largeclaims_service.vocabulary.base import Number, Schema, Short, Term, Whole
 from largeclaims_service.vocabulary.experience import ByYear
+
+
+class Corridor(Term):
+    """The insurer bears a part of the year's ceded loss. It comes after the yearly terms."""
+
+    builds = treaties.Corridor
+    lower: Number
+    """The ceded loss at which the corridor starts, in money at the share placed."""
+    upper: Number
+    """The ceded loss at which it ends."""
+    share: Number | None = None
+    """The insurer's share of the loss between them. The default is 1."""
+
+
+class Swing(Term):
+    """The premium follows the year's ceded loss, between two bounds."""
+
+    builds = treaties.Swing
+    multiplier: Number
+    """On the ceded loss, such as 1.25 for 100/80ths."""
+    minimum: Number
+    """The lowest premium, in money for the share placed."""
+    maximum: Number
+    """The highest premium."""
+
+
+class ProfitCommission(Term):
+    """share * (agreed_premium * (1 - expenses - ceding_commission) - ceded loss), if above 0."""
+
+    builds = treaties.ProfitCommission
+    share: Number
+    """The insurer's share of the profit, such as 0.2."""
+    expenses: Number | None = None
+    """The reinsurer's expenses, as a share of the premium. The default is 0."""
+
+
+class SlidingScalePoint(Term):
+    """The commission at one loss ratio."""
+
+    builds = treaties.SlidingScalePoint
+    loss_ratio: Number
+    """The ceded loss over `agreed_premium`, such as 0.55."""
+    commission: Number
+    """As a share of `agreed_premium`, such as 0.25."""
 
 
 class _Treaty(Term):
@@ -18,6 +63,20 @@ class _Treaty(Term):
     """Your own label. It comes back with the result."""
     placed_share: Number | None = None
     """The share of the treaty that is placed. Terms are for 100%, and so is the default."""
+    corridor: Corridor | None = None
+    """A part of the year's ceded loss that the insurer bears."""
+    swing: Swing | None = None
+    """A premium that follows the loss. It adds `expected_premium`."""
+    agreed_premium: Number | None = None
+    """The premium for the share placed, on which commissions are paid."""
+    ceding_commission: Number | None = None
+    """A flat share of `agreed_premium`."""
+    profit_commission: ProfitCommission | None = None
+    """A share of the reinsurer's profit in a good year."""
+    sliding_scale: Annotated[list[SlidingScalePoint], Short] | None = None
+    """A commission that falls with the loss ratio: straight between the points, flat outside."""
+    no_claims_bonus: Number | None = None
+    """The share of the premium that is paid back if nothing is ceded. It raises the premium."""
 
 
 class _RankedTreaty(_Treaty):
@@ -62,6 +121,8 @@ class XL(_Treaty):
     none. Leave it out for unlimited free ones."""
     index_clause: IndexClause | None = None
     """A price then needs `payments`, and a settlement a dataset with a history."""
+    reinstatement_basis: ReinstatementBasis | None = None
+    """Reinstatements are charged pro rata to `amount`, the default, or to `amount_and_time`."""
 
 
 class LCR(_RankedTreaty):

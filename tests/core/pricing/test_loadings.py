@@ -77,9 +77,9 @@ HAZARDS = {
     "heavy": (HEAVY, ONE, ALL, pareto, 1e40, 1e-4),
     "bounded": (LIGHT, FIVE, StopLoss(priority=8, limit=5), lambda x: total(x + 8), 5, 1e-4),
     "far limit": (HEAVY, ONE, XL(priority=0, limit=1e5), pareto, 1e5, 1e-4),
-    "lcr": (HEAVY, FIVE, LCR(k=1), largest, 1e40, 0.05),
-    "limited lcr": (HEAVY, FIVE, LCR(k=1, limit=1000), largest, 1000, 0.05),
-    "ecomor": (LIGHT, Fixed(count=9), ECOMOR(k=4), stats.gamma(3).sf, 200, 0.05),
+    "lcr": (HEAVY, FIVE, LCR(k=1), largest, 1e40, 1e-4),
+    "limited lcr": (HEAVY, FIVE, LCR(k=1, limit=1000), largest, 1000, 1e-4),
+    "ecomor": (LIGHT, Fixed(count=9), ECOMOR(k=4), stats.gamma(3).sf, 200, 1e-4),
 }
 
 

@@ -104,12 +104,11 @@ def test_the_layers_of_a_tower_add_up_to_one():
 
 
 def test_a_simulated_present_value_agrees_with_the_exact_one():
-    """An aggregate limit that is never reached leaves the LCR as it is, but has no exact method."""
+    """Uneven weights under an aggregate limit have no exact method, even if it hardly binds."""
     monte_carlo = lc.MonteCarlo(runs=50_000, seed=1)
-    limited = {"k": 2, "limit": 400}
-    exact, simulated = price(
-        lc.LCR(**limited), lc.LCR(**limited, aggregate_limit=799.99), monte_carlo=monte_carlo
-    ).treaties
+    limited = {"weights": [1, 0.5], "limit": 400}
+    treaties = lc.WeightedLCR(**limited), lc.WeightedLCR(**limited, aggregate_limit=599.99)
+    exact, simulated = price(*treaties, monte_carlo=monte_carlo).treaties
     assert simulated.ceded.methods.mean == "simulated"
     assert simulated.present_value == pytest.approx(exact.present_value, rel=0.01)
 

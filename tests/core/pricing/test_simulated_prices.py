@@ -169,10 +169,10 @@ def test_a_simulated_capital_relief_states_its_error():
 
     def price(seed, **terms):
         options = {"retained": True, "monte_carlo": MonteCarlo(runs=10_000, seed=seed)}
-        return price_treaties(*model, [XL(priority=2, limit=2, **terms)], **options).treaties[0]
+        return price_treaties(*model, [LCR(k=1, limit=4, **terms)], **options).treaties[0]
 
     assert not price(0).warnings
-    prices = [price(seed, aggregate_limit=4) for seed in range(20)]
+    prices = [price(seed, aggregate_limit=3.9) for seed in range(20)]
     messages = [{n.code: n.message for n in one.warnings}["rough_relief"] for one in prices]
     stated = np.mean([float(text.split("up to ")[1].split(". ")[0]) for text in messages])
     assert stated == pytest.approx(np.std([one.capital_relief for one in prices]), rel=0.5)

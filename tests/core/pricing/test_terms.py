@@ -97,11 +97,13 @@ def test_an_lcr_with_a_limit_a_claim():
 )
 def test_the_limited_excesses_of_exponential_claims_are_exponential(treaty, mean):
     ceded = price(treaty, frequency=Fixed(count=9), method="auto").ceded
-    assert ceded.mean == pytest.approx(mean, abs=4 * ceded.standard_error)
+    assert ceded.mean == pytest.approx(mean, rel=1e-6)
 
 
 def test_a_probability_is_simulated_even_without_levels():
-    row = price(ECOMOR(k=2), Empirical(amounts=[1, 2]), Fixed(count=2), method="auto")
+    row = price(
+        WeightedLCR(weights=[1, -1]), Empirical(amounts=[1, 2]), Fixed(count=2), method="auto"
+    )
     assert row.attachment_probability == pytest.approx(0.5, abs=4 * 0.5 / math.sqrt(1e5))
 
 
@@ -128,12 +130,16 @@ def test_a_layer_above_every_claim_is_simulated_as_nothing():
     assert (row.pure_premium, row.attachment_probability) == (0, 0)
 
 
-def test_the_capital_relief_takes_off_the_mean_ceded_and_not_the_upfront_premium():
-    found = price(
-        XL(priority=2, limit=3, reinstatements=[1]), TENS, TWO_A_YEAR, retained=True, **SIMULATING
-    )
-    # The year at 99.5% has 6 claims, and uses up the cover of 6.
-    assert found.capital_relief == pytest.approx(6 - PROBABILITIES @ (3 * np.minimum(COUNTS, 2)))
+@pytest.mark.parametrize("method", ["auto", "simulation"])
+def test_the_capital_relief_counts_the_reinstatement_premium_of_a_bad_year(method):
+    layer, options = XL(priority=2, limit=3, reinstatements=[1]), SIMULATING | {"method": method}
+    found = price(layer, TENS, TWO_A_YEAR, retained=True, **options)
+    # The year at 99.5% has 6 claims. It uses up the cover of 6, and costs a second premium.
+    mean, reinstated = PROBABILITIES @ (3 * np.minimum(COUNTS, 2)), 1 - PROBABILITIES[0]
+    premium = mean / (1 + reinstated)
+    error = 1e-4 if method == "auto" else 0.03
+    assert found.var_relief == pytest.approx(6, rel=error)
+    assert found.capital_relief == pytest.approx(6 - mean - premium * (1 - reinstated), rel=error)
 
 
 def test_only_what_is_paid_above_the_deductible_is_reinstated():

@@ -101,7 +101,7 @@ def test_prices_scale_with_the_currency(unit, method):
 
 
 def test_each_figure_says_where_it_comes_from():
-    treaties = [XL(priority=20, limit=30), LCR(k=2)]
+    treaties = [LCR(k=2), WeightedLCR(weights=[1, 0.5])]
     monte_carlo = MonteCarlo(runs=10_000, seed=1)
     auto = price_treaties(*MODEL, treaties, monte_carlo=monte_carlo)
     assert [price.ceded.methods for price in auto.treaties] == [
@@ -134,6 +134,6 @@ def test_a_figure_out_of_range_is_refused_with_its_treaty():
 def test_the_released_log_of_runs_is_still_kept():
     log = []
     monte_carlo = MonteCarlo(runs=1000, seed=1, drawn=log)
-    price_treaties(*MODEL, [LCR(k=2)], monte_carlo=monte_carlo)
+    price_treaties(*MODEL, [LCR(k=2)], method="simulation", monte_carlo=monte_carlo)
     assert log == monte_carlo.drawn == [1000]
     assert monte_carlo == MonteCarlo(runs=1000, seed=1)

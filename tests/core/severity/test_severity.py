@@ -29,7 +29,6 @@ from largeclaims.severity import (
     Spliced,
     Truncated,
     Weibull,
-    integrals,
 )
 from tests.core.oracles import mp, oracle, truncated
 
@@ -192,7 +191,7 @@ def test_cell_means(law):
         ends = [mp.mpf(priority) + edge for edge in edges]
         expected = [oracle(law).area(1, a, b) for a, b in pairwise(ends)]
         # The relative error holds down to cells of 1e-15 times the first.
-        found, floor = integrals.cell_means(law, priority, edges), 1e-25 * float(expected[0])
+        found, floor = law.cell_means(priority, edges), 1e-25 * float(expected[0])
         np.testing.assert_allclose(found, np.array(expected, float), rtol=TOLERANCE, atol=floor)
 
 

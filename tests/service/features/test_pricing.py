@@ -16,7 +16,8 @@ def test_the_reference_treaties_hold_over_http(api):
         assert ceded["mean"] == pytest.approx(case["mean"], rel=1e-7)
         if "std" in case:
             assert ceded["std"] == (case["std"] and pytest.approx(case["std"], rel=1e-7))
-        assert ceded["risk"][0]["var"] is None
+        has_even_weights = case["treaty"]["type"] != "weighted_lcr"
+        assert (ceded["risk"][0]["var"] is not None) == has_even_weights
         assert result["seed"] is None
 
 
@@ -50,7 +51,7 @@ def test_the_returned_seed_repeats_a_simulation(api):
     request = {
         "severity": LEVY,
         "frequency": POISSON,
-        "treaties": [{"type": "ecomor", "k": 2}],
+        "treaties": [{"type": "weighted_lcr", "weights": [1, 0.5]}],
         "runs": 1e4,
     }
     first = api.post("pricing/treaties", **request)
@@ -117,3 +118,40 @@ def test_a_fitted_frequency_is_valid_in_a_request(api):
 def test_every_count_needs_an_exposure(api, exposures):
     problem = api.refusal("estimation/frequency", counts=[5, 6], exposures=exposures)
     assert problem["pointer"] == "/exposures"
+
+
+def test_loss_sensitive_terms_come_back_as_a_valid_treaty(api):
+    treaty = {
+        "type": "quota_share",
+        "share": 0.5,
+        "corridor": {"lower": 2, "upper": 3, "share": 0.5},
+        "agreed_premium": 4,
+        "sliding_scale": [
+            {"loss_ratio": 0.5, "commission": 0.3},
+            {"loss_ratio": 1, "commission": 0.1},
+        ],
+    }
+    model = {
+        "severity": {"family": "empirical", "amounts": [6]},
+        "frequency": {"family": "fixed", "count": 1},
+    }
+    [price] = api.post("pricing/treaties", **model, treaties=[treaty])["treaties"]
+    [settled] = api.post("pricing/settlement", claims=[6], treaties=[price["treaty"]])["treaties"]
+    assert (price["pure_premium"], settled["ceded"]) == pytest.approx((2.5, 2.5))
+    assert (price["expected_commission"], settled["commission"]) == pytest.approx((1, 1))
+
+
+@pytest.mark.parametrize(
+    ("treaty", "pointer"),
+    [
+        ({"type": "lcr", "k": {"min": 1.5, "max": 3}}, "/search/0/k/min"),
+        ({"type": "lcr", "k": {"min": 3, "max": 1}}, "/search/0/k/max"),
+        ({"type": "lcr", "k": {"min": 1}}, "/search/0/k/max"),
+        ({"type": "xl", "priority": "1"}, "/search/0/priority"),
+        ({"type": "quota_share", "share": {"min": 0, "max": 50}}, "/search/0/share"),
+        ({"type": "lcr", "k": 2, "aggregate_limit": 5}, "/search/0"),
+    ],
+)
+def test_a_faulty_search_names_its_field(api, treaty, pointer):
+    problem = api.refusal("pricing/optimise", severity=LEVY, frequency=POISSON, search=[treaty])
+    assert [error["pointer"] for error in problem["errors"]] == [pointer]

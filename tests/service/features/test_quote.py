@@ -89,7 +89,10 @@ def test_the_record_and_the_claims_repeat_a_quote(api):
     first = api.post(
         "pricing/quote",
         claims=DATED,
-        treaties=[{"type": "xl", "priority": 250, "limit": 750}, {"type": "lcr", "k": 1}],
+        treaties=[
+            {"type": "xl", "priority": 250, "limit": 750},
+            {"type": "weighted_lcr", "weights": [1, 0.5]},
+        ],
         index={"2021": 100, "2022": 103, "2023": 109, "2024": 112, "2025": 115},
         exposures={"2021": 80, "2022": 85, "2023": 95, "2024": 100},
         threshold=160,

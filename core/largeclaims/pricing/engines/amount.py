@@ -29,11 +29,16 @@ class DominantClaim:
 
 @dataclass(frozen=True)
 class Amount:
-    """What some treaties of a programme pay; or with `gross`, all the claims less that."""
+    """What some treaties of a programme pay; or with `gross`, all the claims less that.
+
+    With `premiums`, which those treaties cost up front, a retained amount includes what they charge
+    on top in a year with losses.
+    """
 
     subject: str
     treaties: tuple[int, ...]
     gross: bool = False
+    premiums: tuple[float, ...] = ()
 
     def only_treaty(self, programme: Programme) -> Treaty | None:
         """The treaty, if the amount is what a single one pays."""

@@ -2,12 +2,13 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 
 from largeclaims.aggregate.refinement import Approximation
 from largeclaims.arrays import Floats
 from largeclaims.errors import Notice
 from largeclaims.loss import Loss, Methods, Risk
+from largeclaims.numerics.payoff import Payoff
 
 
 class Distribution(ABC):
@@ -30,6 +31,14 @@ class Distribution(ABC):
     def distorted(self, power: float, low: float, high: float) -> float:
         """The integral of P(R > x)^power from low to high."""
 
+    def mean_of(self, payoff: Payoff, negligible: float = 0.0) -> Approximation:
+        """E payoff(R), with the error of its grids beyond a `negligible` amount."""
+        value, error = payoff.at_zero, 0.0
+        for start, width, rate in payoff.slices:
+            mean = self.layer_mean(start, width, negligible / abs(rate))
+            value, error = value + rate * mean.value, error + abs(rate) * mean.error
+        return Approximation(value, error)
+
     def standard_error(self, payoff: Callable[[Floats], Floats]) -> float | None:
         """That of the mean of payoff(R), if the distribution is a sample's."""
         return None
@@ -39,13 +48,15 @@ class Distribution(ABC):
 class YearlyLaw:
     """All that is known of a yearly amount. What an engine cannot give is None.
 
-    `runs` is the number of simulated years behind it, if there are any.
+    `runs` is the number of simulated years behind it, if there are any. `reinstatement_share` is
+    given where the reinstatement premiums depend on the dates, and not on the amount alone.
     """
 
     loss: Loss
     distribution: Distribution | None = None
     attachment_probability: float | None = None
     exhaustion_probability: float | None = None
+    reinstatement_share: Approximation | None = None
     runs: int | None = None
     warnings: Sequence[Notice] = ()
 
@@ -77,28 +88,36 @@ class YearlyLaw:
         exact = self.loss
         if exact.mean is None:
             return replace(simulated, warnings=warnings)
-        # Above a VaR of 0 lies the whole mean.
-        risk = [
-            replace(row, tvar=exact.mean / (1 - row.level)) if row.var == 0 else row
-            for row in simulated.loss.risk
-        ]
+        risk = exact.risk
+        if exact.methods.risk is None:
+            # Above a VaR of 0 lies the whole mean.
+            risk = [
+                replace(row, tvar=exact.mean / (1 - row.level)) if row.var == 0 else row
+                for row in simulated.loss.risk
+            ]
         loss = replace(
             exact,
             std=simulated.loss.std if exact.std is None else exact.std,
             risk=risk,
-            methods=Methods("exact", exact.methods.std or "simulated", "simulated"),
+            methods=Methods(
+                "exact", exact.methods.std or "simulated", exact.methods.risk or "simulated"
+            ),
         )
-        others = ("distribution", "attachment_probability", "exhaustion_probability", "runs")
+        others = (field.name for field in fields(self))
         gaps = {name: getattr(simulated, name) for name in others if getattr(self, name) is None}
         return replace(self, loss=loss, warnings=warnings, **gaps)
 
 
 class ExactEngine(ABC):
-    """Gives the law of what one treaty pays, without simulation."""
+    """Gives the law of one yearly amount, without simulation."""
 
     @abstractmethod
     def law(self, levels: Sequence[float]) -> YearlyLaw:
         """Every figure that the engine can give."""
+
+    @abstractmethod
+    def var(self, level: float, accuracy: float) -> float:
+        """Only the VaR, to this relative accuracy."""
 
     def law_of_mean(self) -> YearlyLaw:
         """Only what a pure premium needs, as accurately as `law` gives it."""

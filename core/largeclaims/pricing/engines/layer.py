@@ -3,78 +3,97 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
-from largeclaims.aggregate.compound import Compound
+from scipy import integrate
+
+from largeclaims.aggregate.compound import MOMENT_TOLERANCE, Compound
 from largeclaims.aggregate.refinement import Approximation
 from largeclaims.frequency import Frequency
-from largeclaims.pricing.engines.law import Distribution, ExactEngine, YearlyLaw
+from largeclaims.numerics.payoff import Payoff
+from largeclaims.pricing.engines.law import ExactEngine, YearlyLaw
+from largeclaims.pricing.engines.sliced import SlicedDistribution
 from largeclaims.severity import Severity
-from largeclaims.treaties import XL
+from largeclaims.treaties import XL, Treaty
 
 _QUICK_TOLERANCE = 3e-4  # Far below the uncertainty of any fit.
-_QUANTILE_ACCURACY = 1e-3  # These quantiles only cut an integral into parts.
-# Rounding in the transform blurs tail probabilities below this share of P(S > 0),
-_RESOLVED_SHARE = 1e-7
-_SMALLEST_TAIL = 1e-13  # and below this one, the level 1 - p has too few digits left.
-
-
-@dataclass(frozen=True)
-class LayerDistribution(Distribution):
-    """R = min((S - deductible)+, cap), where S is the year's total in the layer."""
-
-    total: Compound
-    deductible: float
-    cap: float
-
-    @property
-    def smallest_tail(self) -> float:
-        return max(_RESOLVED_SHARE * self.total.survival(0).value, _SMALLEST_TAIL)
-
-    def quantile(self, level: float) -> float:
-        total = self.total.quantile(level, accuracy=_QUANTILE_ACCURACY).value
-        return min(max(total - self.deductible, 0), self.cap)
-
-    def layer_mean(self, start: float, width: float, negligible: float = 0.0) -> Approximation:
-        inside_cap = min(width, self.cap - start)
-        return self.total.layer_mean(self.deductible + start, inside_cap, negligible)
-
-    def distorted(self, power: float, low: float, high: float) -> float:
-        return self.total.distorted(power, self.deductible + low, self.deductible + high)
 
 
 @dataclass(frozen=True)
 class LayerEngine(ExactEngine):
-    """A cover on a model of the claims, of whose payments the reinsurer makes `share`."""
+    """A treaty, whose terms at 100% are the `cover`, on a model of the claims."""
 
     severity: Severity
     frequency: Frequency
+    treaty: Treaty
     cover: XL
-    share: float
+
+    @cached_property
+    def _payoff(self) -> Payoff:
+        """The amount ceded at 100%, by the year's total in the layer."""
+        return self.treaty.after_corridor.of(self.cover.yearly_terms)
+
+    def _total(self, frequency: Frequency, tolerance: float = MOMENT_TOLERANCE) -> Compound:
+        priority = self.cover.aligned_with(self.severity).priority
+        return Compound(self.severity, frequency, priority, self.cover.limit, tolerance)
+
+    @cached_property
+    def _distribution(self) -> SlicedDistribution:
+        return SlicedDistribution(self._total(self.frequency), self._payoff)
+
+    def var(self, level: float, accuracy: float) -> float:
+        return self.treaty.paid_share * self._distribution.var(level, accuracy).value
 
     def law(self, levels: Sequence[float]) -> YearlyLaw:
         deductible, cap = self.cover.aggregate_deductible, self.cover.cap
-        priority = self.cover.aligned_with(self.severity).priority
-        total = Compound(self.severity, self.frequency, priority, self.cover.limit)
-        loss = total.loss(levels, deductible, cap)
+        total = self._total(self.frequency)
+        distribution = SlicedDistribution(total, self._payoff)
+        if self.treaty.corridor:
+            loss = distribution.loss(levels)
+        else:
+            loss = total.loss(levels, deductible, cap)
         exhaustion = None
         if cap < math.inf:
             exhaustion = min(total.survival(deductible + cap, inclusive=True).value, 1.0)
         return YearlyLaw(
             loss=loss,
-            distribution=LayerDistribution(total, deductible, cap),
-            attachment_probability=min(total.survival(deductible).value, 1.0),
+            distribution=distribution,
+            attachment_probability=distribution.above_zero,
             exhaustion_probability=exhaustion,
-        ).at_share(self.share)
+            reinstatement_share=self._share_by_time(MOMENT_TOLERANCE),
+        ).at_share(self.treaty.paid_share)
 
     def law_of_mean(self) -> YearlyLaw:
-        return self._law_of_mean()
+        return self._law_of_mean(MOMENT_TOLERANCE)
 
     def quick_law(self) -> YearlyLaw:
-        return self._law_of_mean(tolerance=_QUICK_TOLERANCE)
+        return self._law_of_mean(_QUICK_TOLERANCE)
 
-    def _law_of_mean(self, **accuracy: float) -> YearlyLaw:
-        cover = self.cover.aligned_with(self.severity)
-        total = Compound(self.severity, self.frequency, cover.priority, cover.limit, **accuracy)
-        distribution = LayerDistribution(total, cover.aggregate_deductible, cover.cap)
-        mean = self.share * distribution.layer_mean(0.0, math.inf).value
-        return replace(YearlyLaw.of_mean(mean), distribution=distribution)
+    def _law_of_mean(self, tolerance: float) -> YearlyLaw:
+        distribution = SlicedDistribution(self._total(self.frequency, tolerance), self._payoff)
+        mean = self.treaty.paid_share * distribution.layer_mean(0.0, math.inf).value
+        return replace(
+            YearlyLaw.of_mean(mean),
+            distribution=distribution,
+            attachment_probability=distribution.above_zero if self.treaty.no_claims_bonus else None,
+            reinstatement_share=self._share_by_time(tolerance),
+        )
+
+    def _share_by_time(self, tolerance: float) -> Approximation | None:
+        """The expected reinstatement share, if it is charged pro rata to time too.
+
+        With claims spread evenly over the year, that is the share by amount alone on the claims up
+        to the time t, averaged over t. Those claims are the year's, thinned by t.
+        """
+        if not self.treaty.reinstates_by_time:
+            return None
+        share = Payoff(self.treaty.premium_slices)
+
+        def up_to(root_of_time: float) -> float:
+            total = self._total(self.frequency.thinned(root_of_time**2), tolerance)
+            mean = SlicedDistribution(total, self._payoff).mean_of(share)
+            return 2 * root_of_time * mean.value
+
+        # Over the root of the time, the early days of a busy layer get more points.
+        value, error, *_ = integrate.quad(up_to, 0, 1, epsabs=0, epsrel=tolerance, full_output=True)
+        return Approximation(value, error + tolerance * value)

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -32,6 +32,7 @@ class Payments:
     by_treaty: dict[int, Floats]
     gross: Floats | None
     leading_claims: Floats
+    shares_by_time: dict[int, Floats] = field(default_factory=dict)
 
 
 class SeparateSampler:
@@ -98,7 +99,7 @@ class SeparateSampler:
 
 
 class InuringSampler:
-    """For treaties in inuring order: settles each year claim by claim."""
+    """For treaties in inuring order, or with terms by date: settles each year claim by claim."""
 
     leading_ranks: Sequence[int] = ()
 
@@ -124,13 +125,24 @@ class InuringSampler:
 
     def payments(self, rng: np.random.Generator, runs: int) -> Payments:
         """So many years."""
+        treaties = self._programme.treaties
         paid, gross = [], []
+        by_time: dict[int, list[Floats]] = {
+            index: [] for index, treaty in enumerate(treaties) if treaty.reinstates_by_time
+        }
         for claims in whole_years(self._above, rng, runs):
-            paid.append(self._programme.settle(claims))
+            recoveries, totals = zip(*self._programme.recoveries(claims), strict=True)
+            paid.append(totals)
+            if by_time:
+                unexpired = 1 - np.sort(np.where(claims > 0, rng.random(claims.shape), 1.0))
+                for index, shares in by_time.items():
+                    treaty = treaties[index]
+                    shares.append(treaty.reinstatement_share_by_time(recoveries[index], unexpired))
             if self._wants_gross:
                 gross.append(claims.sum(axis=1))
         return Payments(
             by_treaty=dict(enumerate(np.hstack(paid))),
             gross=np.concatenate(gross) if self._wants_gross else None,
             leading_claims=np.empty((0, runs)),
+            shares_by_time={index: np.concatenate(shares) for index, shares in by_time.items()},
         )

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from largeclaims.aggregate.refinement import Approximation
-from largeclaims.arrays import Floats, dot
+from largeclaims.arrays import Floats, dot, floats
 from largeclaims.errors import Notice
 from largeclaims.extremes.ranked_sum import RankedSum
 from largeclaims.frequency import Frequency
@@ -30,8 +30,9 @@ _ALWAYS_TRUSTED_TAIL = 0.01
 _SWAMPING_SIZE = 1e12
 _HARMLESS_FREQUENCY = 1e-4  # Such claims are too rare to move a figure.
 
-# The years of one amount, and in how many of them the cap was used up, with one entry a block.
-_Summary = tuple[SimulatedLoss, Floats]
+# The years of one amount. Then, with one entry a block, in how many of them the cap was used up,
+# and the sum of their reinstatement shares by time.
+_Summary = tuple[SimulatedLoss, Floats, Floats]
 
 
 @dataclass(frozen=True)
@@ -84,7 +85,8 @@ class SimulationEngine:
     def sampler(self, amounts: Sequence[Amount]) -> SeparateSampler | InuringSampler:
         """The cheapest sampler of these amounts."""
         gross = any(amount.gross for amount in amounts)
-        if self.programme.inures:
+        by_time = any(treaty.reinstates_by_time for treaty in self.programme.treaties)
+        if self.programme.inures or by_time:
             return InuringSampler(self.severity, self.frequency, self.programme, gross)
         needed = sorted({index for amount in amounts for index in amount.treaties})
         treaties = {index: self.programme.treaties[index] for index in needed}
@@ -116,17 +118,34 @@ class SimulationEngine:
     def _summary(self, amount: Amount, payments: Payments) -> _Summary:
         """What a single treaty pays is summarised at 100%."""
         if treaty := amount.only_treaty(self.programme):
-            ceded = payments.by_treaty[amount.treaties[0]]
-            used_up = np.count_nonzero(treaty.cover.is_used_up(ceded))
-            return SimulatedLoss.of(ceded), np.array([used_up], dtype=float)
+            [index] = amount.treaties
+            used_up = np.count_nonzero(treaty.cover.is_used_up(payments.by_treaty[index]))
+            by_time = np.sum(payments.shares_by_time.get(index, 0.0))
+            ceded = self._ceded(index, payments)
+            return SimulatedLoss.of(ceded), floats([used_up]), floats([by_time])
         total: Floats = np.zeros(1)
         for index in amount.treaties:
-            total = total + self.programme.treaties[index].paid_share * payments.by_treaty[index]
+            total = total + self.programme.treaties[index].paid_share * self._ceded(index, payments)
         if amount.gross:
             assert payments.gross is not None
             retained = payments.gross - total
             total = np.where(retained < ROUNDING * payments.gross, 0.0, retained)
-        return SimulatedLoss.of(total), np.zeros(0)
+        for index, premium in zip(amount.treaties, amount.premiums, strict=False):
+            total += self._further_premiums(index, premium, payments)
+        return SimulatedLoss.of(total), np.zeros(0), np.zeros(0)
+
+    def _ceded(self, index: int, payments: Payments) -> Floats:
+        treaty, paid = self.programme.treaties[index], payments.by_treaty[index]
+        return treaty.after_corridor(paid) if treaty.corridor else paid
+
+    def _further_premiums(self, index: int, premium: float, payments: Payments) -> Floats:
+        """What each year costs beyond one without a loss."""
+        treaty, ceded = self.programme.treaties[index], self._ceded(index, payments)
+        lost_bonus = np.where(ceded > 0, premium * (treaty.no_claims_bonus or 0.0), 0.0)
+        if treaty.reinstates_by_time:
+            reinstatements = premium * payments.shares_by_time[index]
+            return floats(lost_bonus + reinstatements + treaty.further_premium(0.0)(ceded))
+        return lost_bonus + treaty.further_premium(premium)(ceded)
 
     def _law(
         self,
@@ -135,7 +154,7 @@ class SimulationEngine:
         leading_claims: dict[int, Histogram],
         levels: Sequence[float],
     ) -> YearlyLaw:
-        years, used_up = summary
+        years, used_up, by_time = summary
         runs = years.moments.count
         dominant = amount.dominant_claim(self.programme, self.severity, self.frequency)
         finite_moments = self.severity.decay.finite_moments(dominant.rank) if dominant else 2
@@ -156,12 +175,16 @@ class SimulationEngine:
             )
             notices.append(Notice("low_tvar", message))
 
+        share_by_time = None
+        if treaty and treaty.reinstates_by_time:
+            share_by_time = Approximation(float(by_time.sum()) / runs)
         is_capped = treaty is not None and 0 < treaty.cover.cap < math.inf
         return YearlyLaw(
             loss=loss,
             distribution=SampleDistribution(years.histogram),
             attachment_probability=years.histogram.positive_count / runs,
             exhaustion_probability=float(used_up.sum()) / runs if is_capped else None,
+            reinstatement_share=share_by_time,
             runs=runs,
             warnings=notices,
         ).at_share(treaty.paid_share if treaty else 1.0)

@@ -1,0 +1,45 @@
+"""The points s at which a Laplace transform is taken for a Fourier series."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from largeclaims.arrays import Floats
+
+Complex = NDArray[np.complex128]
+
+_STRIDE = 16  # The count of points is a multiple of this.
+
+
+@dataclass(frozen=True)
+class Frequencies:
+    """s_j = first + i step j, for j < count."""
+
+    first: complex
+    step: float
+    count: int
+
+    @cached_property
+    def s(self) -> Complex:
+        return np.asarray(self.first + 1j * self.step * np.arange(self.count))
+
+    @property
+    def resolution(self) -> float:
+        """A length over which exp(-s x) is close to a short polynomial, at every point."""
+        return float(2 / abs(self.s[-1]))
+
+    def decays(self, lengths: Floats) -> Complex:
+        """exp(-s length), one row a length. Products of two exponentials are quicker to make."""
+        lengths = lengths[:, None, None]
+        coarse = np.exp(-lengths * self.s[::_STRIDE, None])
+        fine = np.exp(-lengths * (1j * self.step * np.arange(_STRIDE)))
+        return np.reshape(coarse * fine, (len(lengths), self.count))
+
+    def in_blocks(self, size: int) -> Iterator["Frequencies"]:
+        """The same points, about `size` at a time."""
+        size = _STRIDE * max(size // _STRIDE, 1)
+        for start in range(0, self.count, size):
+            yield replace(self, first=self.s[start], count=min(size, self.count - start))
