@@ -152,7 +152,7 @@ CALLS = {
         {"curve_points": 3},
     ),
 }
-DRAW_NOTHING = {"optimise", 
+DRAW_NOTHING = {"optimise",
     "settle", "study_thresholds", "fit_maxima", "fit_frequency", "pareto_index_test",
     "homogeneity_test", "evaluate", "largest_claims", "estimate_development",
     "fit_exposure_curve",
