@@ -109,7 +109,7 @@ def view_job(here: Surroundings, owner: str, id: str, path: str, format: str) ->
     _reserve(here, needs.of_a_body(path, job.request.encode()) + needs.of_a_result(job.result))
     request = operation.request.model_validate_json(job.request)
     stored = operation.response.model_validate_json(job.result)
-    if format == "csv":
+    if format in views.TABLE_FORMATS:
         return _answer(path, format, request, stored, None)
 
     def run() -> tuple[Result, Any]:
@@ -125,7 +125,7 @@ def view_job(here: Surroundings, owner: str, id: str, path: str, format: str) ->
     if job.code_version != code_version() and not views.show_the_same(run()[0], stored):
         detail = (
             "An earlier version made this result, and today's gives other figures. It is kept as"
-            " JSON and CSV. For a chart or a report, submit the job again."
+            " JSON and as a table. For a chart or a report, submit the job again."
         )
         raise ConflictError("result_outdated", detail)
     views.prepare(path, request, format)
@@ -158,5 +158,7 @@ def _answer(path: str, format: str, request: Schema, result: Result, found: Any)
         "X-Warnings": ", ".join(views.warning_codes(result)),
         "Content-Security-Policy": _NO_SCRIPTS,
     }
+    if format == "xlsx":  # A browser cannot show it, and Swagger UI then offers the download.
+        headers["Content-Disposition"] = f'attachment; filename="{path.rpartition("/")[2]}.xlsx"'
     body = views.render(path, format, request, result, found)
     return Answer(body, views.MEDIA_TYPES[format], headers)

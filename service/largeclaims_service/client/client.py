@@ -47,8 +47,8 @@ class Method(Generic[Response]):
         response = self._connection.send("POST", self._operation.path, body=_request(fields))
         return parsed(self._operation.response, response)
 
-    def view(self, format: Literal["csv", "svg", "png", "html"], /, **fields: Any) -> bytes:
-        """The result's table, chart or report."""
+    def view(self, format: Literal["csv", "xlsx", "svg", "png", "html"], /, **fields: Any) -> bytes:
+        """The result's table, workbook, chart or report."""
         return self._connection.send(
             "POST", self._operation.path, body=_request(fields), params={"format": format}
         ).content

@@ -35,8 +35,8 @@ class JobHandle(Generic[Response]):
         """Its result now. A failed, cancelled or unfinished job raises `ProblemError`."""
         return self._read(self._connection.send("GET", f"jobs/{self.id}/result"))
 
-    def view(self, format: Literal["csv", "svg", "png", "html"], /) -> bytes:
-        """Its result's table, chart or report."""
+    def view(self, format: Literal["csv", "xlsx", "svg", "png", "html"], /) -> bytes:
+        """Its result's table, workbook, chart or report."""
         query = {"format": format}
         return self._connection.send("GET", f"jobs/{self.id}/result", params=query).content
 

@@ -4,6 +4,8 @@ import inspect
 from types import SimpleNamespace
 from typing import Annotated, Any, Literal
 
+from pydantic import Field
+
 from largeclaims import __version__
 from largeclaims.estimation.counts import CountFamily
 from largeclaims.quoting import credibility
@@ -13,6 +15,7 @@ from largeclaims_service.features.fit import Fit
 from largeclaims_service.features.frequency import FrequencyFit
 from largeclaims_service.features.settlement import SettledYear
 from largeclaims_service.features.treaties import PricingOptions, TotalPrice, TreatyPrice
+from largeclaims_service.limits import LONGEST_NAME
 from largeclaims_service.operation import Context, operation
 from largeclaims_service.vocabulary.base import (
     Figure,
@@ -53,6 +56,8 @@ class Credibility(Term):
 class QuoteChoices(SubjectPremiumRequest, PricingOptions):
     """Everything in a request for a quote but the claims."""
 
+    cedant: Annotated[str, Field(max_length=LONGEST_NAME)] | None = None
+    """The name of the insurer, for the title of the report. It changes no figure."""
     degroup: Degrouping | None = None
     """Undo the rounding of the amounts first."""
     development: AutoOrDevelopment | None = None
@@ -345,7 +350,7 @@ def quote(request: QuoteRequest, context: Context) -> object:
     """
     claims, monte_carlo = context.claims(request), context.monte_carlo
     found = quoting.quote(
-        request.experience_of(claims), **request.other_options(), monte_carlo=monte_carlo
+        request.experience_of(claims), **request.other_options("cedant"), monte_carlo=monte_carlo
     )
     parameters = inspect.signature(quoting.quote).parameters.values()
     defaults: dict[str, Any] = {

@@ -2,11 +2,19 @@
 
 from largeclaims.inference import diagnostics
 from largeclaims_service.operation import Context, operation
-from largeclaims_service.vocabulary.base import Counts, Figures, Number, RandomResult, Schema
+from largeclaims_service.vocabulary.base import (
+    Counts,
+    Figures,
+    Notice,
+    Number,
+    RandomResult,
+    Schema,
+)
 from largeclaims_service.vocabulary.claims import ClaimsRequest
+from largeclaims_service.vocabulary.experience import ExperienceRequest
 
 
-class ThresholdRequest(ClaimsRequest):
+class ThresholdRequest(ExperienceRequest, ClaimsRequest):
     """The claims for which to choose a threshold."""
 
     confidence: Number | None = None
@@ -66,6 +74,12 @@ def study_thresholds(request: ThresholdRequest, context: Context) -> object:
     """Choose a threshold.
 
     Uses the method of Guillou and Hall, as a quote by maximum likelihood does, and adds
-    mean-excess and stability diagnostics.
+    mean-excess and stability diagnostics. Give a quote's period and inflation to see the claims
+    in its money.
     """
-    return diagnostics.study_thresholds(context.claims(request), **request.options())
+    claims = context.claims(request)
+    if request.arguments(*request.experience_fields):
+        past = request.experience_of(claims).complete()
+        claims = past.claims
+        context.warnings += [Notice(code=one.code, message=one.message) for one in past.warnings]
+    return diagnostics.study_thresholds(claims, **request.other_options())

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from largeclaims.aggregate.total import curve_levels
-from largeclaims_service.views import tables
+from largeclaims_service.views import quote_tables, tables
 from largeclaims_service.views.charts import (
     development,
     exposure,
@@ -20,9 +20,17 @@ from largeclaims_service.views.charts import (
 )
 from largeclaims_service.views.report import report
 from largeclaims_service.views.tables import beside, columns, one_row, records
+from largeclaims_service.views.workbook import Sheet, workbook
 from largeclaims_service.vocabulary.base import Result, Schema
 
-MEDIA_TYPES = {"csv": "text/csv", "svg": "image/svg+xml", "png": "image/png", "html": "text/html"}
+TABLE_FORMATS = ("csv", "xlsx")  # These are made from the response alone.
+MEDIA_TYPES = {
+    "csv": "text/csv",
+    "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
+    "svg": "image/svg+xml",
+    "png": "image/png",
+    "html": "text/html",
+}
 _SAME_FIGURE = 1e-9  # Relative. A chart or a report shows far fewer digits.
 
 
@@ -93,7 +101,7 @@ _VIEWS = {
 
 def formats(path: str) -> list[str]:
     """The formats of an operation."""
-    names = ["json", "csv"]
+    names = ["json", *TABLE_FORMATS]
     if _VIEWS[path].chart:
         names += ["svg", "png"]
     if path == "pricing/quote":
@@ -136,7 +144,13 @@ def render(path: str, format: str, request: Schema, result: Result, found: Any) 
     codes = warning_codes(result)
     if format == "html":
         return report(found, result)
-    if format == "csv" or (chart := views.chart) is None:
-        asked = {name: getattr(request, name) for name in views.request_fields}
-        return tables.to_csv(views.table(result.model_dump() | asked), codes)
-    return style.render(lambda figure: chart(figure, found), format, codes)
+    if format == "xlsx" and path == "pricing/quote":
+        return workbook(quote_tables.sheets(result))
+    if format not in TABLE_FORMATS and (chart := views.chart):
+        return style.render(lambda figure: chart(figure, found), format, codes)
+    asked = {name: getattr(request, name) for name in views.request_fields}
+    table = views.table(result.model_dump() | asked)
+    if format == "csv":
+        return tables.to_csv(table, codes)
+    warnings = Sheet(["Code", "Warning"], [[one.code, one.message] for one in result.warnings])
+    return workbook({"Result": tables.to_sheet(table), "Warnings": warnings})

@@ -1,4 +1,4 @@
-"""A result's main table as CSV."""
+"""A result's main table, as CSV or for a workbook."""
 
 import csv
 import io
@@ -10,6 +10,7 @@ from dataclasses import fields
 from typing import Any
 
 from largeclaims.treaties.loss_sensitive import LossSensitiveTerms
+from largeclaims_service.views.workbook import Sheet
 
 Record = dict[str, Any]
 Table = Callable[[Record], list[Record]]
@@ -228,9 +229,9 @@ def _as_text(value: Any) -> Any:
     return f"'{value}" if is_risky else value
 
 
-def to_csv(rows: list[Record], codes: Sequence[str]) -> bytes:
-    """Nested fields get dotted names, and the first row lists the whole result's warnings."""
-    flat = [{name: _as_text(cell) for name, cell in _cells(row)} for row in rows] or [{}]
+def _flattened(rows: list[Record]) -> tuple[list[str], list[Record]]:
+    """The columns, and the rows with their nested fields under dotted names."""
+    flat = [dict(_cells(row)) for row in rows] or [{}]
     found = {name: None for row in flat for name in row}
     parents = {name[:at] for name in found for at, letter in enumerate(name) if letter == "."}
     # An object that is null in one row needs no column beside those of its fields.
@@ -240,11 +241,23 @@ def to_csv(rows: list[Record], codes: Sequence[str]) -> bytes:
         if name not in parents | _ONLY_IF_USED
         or any(row.get(name) not in (None, "[]") for row in flat)
     ]
+    return names, flat
+
+
+def to_sheet(rows: list[Record]) -> Sheet:
+    """The table of `to_csv`, for a workbook."""
+    names, flat = _flattened(rows)
+    return Sheet(names, [[row.get(name) for name in names] for row in flat])
+
+
+def to_csv(rows: list[Record], codes: Sequence[str]) -> bytes:
+    """Nested fields get dotted names, and the first row lists the whole result's warnings."""
+    names, flat = _flattened(rows)
     names.append("result_warnings")
     flat[0]["result_warnings"] = " ".join(codes)
     buffer = io.StringIO()
     writer = csv.DictWriter(buffer, names, extrasaction="ignore")
     writer.writeheader()
-    writer.writerows(flat)
+    writer.writerows({name: _as_text(cell) for name, cell in row.items()} for row in flat)
     text = buffer.getvalue()
     return text.encode("ascii" if text.isascii() else "utf-8-sig")  # Excel needs a BOM.

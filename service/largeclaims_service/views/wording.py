@@ -2,7 +2,9 @@
 
 import math
 from collections.abc import Sequence
+from typing import Any
 
+from largeclaims.loss import Interval
 from largeclaims.treaties import (
     ECOMOR,
     LCR,
@@ -19,6 +21,29 @@ _SMALLEST_WHOLE = 999.95
 _LARGEST_WHOLE = 1e15
 
 
+_NARROW_INTERVAL = 1.5  # Its upper bound over its lower one.
+_FAMILY_NAMES = {
+    "pareto": "Pareto",
+    "gpd": "generalized Pareto",
+    "lomax": "Lomax",
+    "burr": "Burr",
+    "weibull": "Weibull",
+    "frechet": "Fréchet",
+    "levy": "Lévy",
+    "extended_pareto": "extended Pareto",
+    "extended_weibull": "extended Weibull",
+    "piecewise_pareto": "piecewise Pareto",
+}
+_ESTIMATOR_NAMES = {
+    "mle": "by maximum likelihood",
+    "bayes": "with a prior on its shape",
+    "moments": "by its moments",
+    "qq": "to the QQ plot",
+    "johnson": "by Johnson's estimator",
+    "pwm": "by probability-weighted moments",
+    "mdpde": "by minimum density power divergence",
+}
+COUNT_NAMES = {"poisson": "Poisson", "negative_binomial": "negative binomial"}
 TYPE_NAMES = {
     "xl": "XL",
     "lcr": "LCR",
@@ -38,11 +63,56 @@ def figure(value: float | None) -> str:
     return f"{value:,.0f}" if _SMALLEST_WHOLE <= abs(value) < _LARGEST_WHOLE else f"{value:.4g}"
 
 
+def estimate(value: float | None, digits: int = 3) -> str:
+    """An estimate, rounded to so many digits."""
+    if value is None or not math.isfinite(value):
+        return figure(value)
+    return figure(float(f"{value:.{digits}g}"))
+
+
+def bounds(interval: Interval | None) -> str:
+    """With two digits, which is all that the bounds have, or three if the interval is narrow."""
+    if interval is None:
+        return "n/a"
+    lower, upper = interval.lower, interval.upper
+    is_narrow = lower is not None and upper is not None and upper < _NARROW_INTERVAL * lower
+    digits = 3 if is_narrow else 2
+    return f"{estimate(lower, digits)} to {estimate(upper, digits)}"
+
+
+def fit_in_words(family: str, estimator: str) -> str:
+    """Such as "a Pareto law, fitted by maximum likelihood"."""
+    law = _FAMILY_NAMES.get(family, family.replace("_", " "))
+    method = _ESTIMATOR_NAMES.get(estimator, f"by the {estimator.replace('_', ' ')} estimator")
+    return f"{'an' if law[0] in 'aeiou' else 'a'} {law} law, fitted {method}"
+
+
+def change_in_words(other: Any) -> str:
+    """What one row of a quote's `what_if` does differently."""
+    if other.change == "threshold":
+        return f"the threshold is {estimate(other.threshold, 4)}"
+    if other.change == "without_largest_claim":
+        return "the largest claim is left out"
+    return f"the tail is {fit_in_words(other.family, other.estimator.name)}"
+
+
+def curve_in_words(curve: Any) -> str:
+    """An exposure curve of a request."""
+    match curve.type:
+        case "swiss_re":
+            return f"Swiss Re, c = {_term(curve.c)}"
+        case "mbbefd":
+            return f"MBBEFD, b = {_term(curve.b)}, g = {_term(curve.g)}"
+        case "riebesell":
+            return f"Riebesell, {_share_term(curve.surcharge)}"
+    return f"From a {curve.type}"
+
+
 def share(value: float | None) -> str:
     """As a percentage, which never rounds to 100% what is not certain."""
     if value is None or not math.isfinite(value):
         return "n/a"
-    return "over 99.99%" if 0.9999 < value < 1 else f"{figure(100 * value)}%"
+    return "over 99.9%" if 0.999 < value < 1 else f"{estimate(100 * value)}%"
 
 
 def _term(value: float) -> str:

@@ -39,7 +39,7 @@ NESTED = {"family": "mixture", "components": [{"weight": 1, "severity": SEVERITY
         ),
         ({"levels": [0.5, 99.5]}, "/levels/1", "99.5"),
         ({"seed": 2**53}, "/seed", "whole number"),
-        ({"runs": 10**11}, "/runs", "/v1/jobs"),
+        ({"runs": 10**11, "method": "simulation"}, "/runs", "/v1/jobs"),
     ],
 )
 def test_a_bad_pricing_request_points_to_its_field(api, change, pointer, cause):

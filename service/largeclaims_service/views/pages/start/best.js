@@ -1,0 +1,48 @@
+// Step 4, continued: the best treaty for a budget.
+
+import {compute, withProgress} from "./api.js";
+import {$, element, list, showChart, table} from "./dom.js";
+import {reporting} from "./faults.js";
+import {readFields} from "./fields.js";
+import {rounded} from "./numbers.js";
+import {quickRequest} from "./tail.js";
+import * as treaties from "./treaties.js";
+
+function searchOf({priority, limit, most_k}) {
+  const search = [{type: "xl", priority, limit: limit && {min: limit.min ?? limit.max, max: limit.max ?? limit.min}}];
+  if (most_k >= 1) search.push({type: "lcr", k: {min: 1, max: most_k}});
+  if (most_k >= 2) search.push({type: "ecomor", k: {min: 2, max: most_k}});
+  return search;
+}
+
+function show(found) {
+  const choices = found.by_type.map(kind => kind.best).filter(Boolean).sort((a, b) => b.capital_relief - a.capital_relief);
+  const rows = choices.map(({treaty, cost, capital_relief}) => [
+    treaties.nameOf(treaty),
+    rounded(cost),
+    rounded(capital_relief, 3),
+    element("button", {type: "button", onclick: () => treaties.adopt(treaty), ariaLabel: `Add ${treaties.nameOf(treaty)} to the treaties`}, "Add to the treaties"),
+  ]);
+  const best = table(["Best of each type", "Cost", "Capital relief", ""], rows);
+  $("found").replaceChildren(list(found.warnings.map(warning => warning.message)), rows.length ? element("div", {className: "scroll"}, best) : "");
+}
+
+/** `model(treaties)` gives the request of the whole page for those treaties. */
+export function searchWith(model) {
+  $("search").onclick = reporting(() => withProgress("Searching for the best treaty.", async signal => {
+    const ranges = readFields($("best")), {discounted, ...premium} = treaties.readPremium() ?? {};
+    const {payments, discount_rate, ...request} = model({treaties: [{type: "xl", priority: ranges.priority.min}]});
+    $("found").replaceChildren();
+    $("frontier").replaceChildren();
+    const {severity, frequency} = (await compute("pricing/quote", await quickRequest(request), signal)).result;
+    const json = {severity, frequency, search: searchOf(ranges), budget: ranges.budget, premium};
+    const {result, view} = await compute("pricing/optimise", json, signal);
+    show(result);
+    showChart($("frontier"), await view("svg", signal), "Capital relief against cost, for each type of treaty");
+  }));
+  $("best").onkeydown = event => {
+    if (event.key !== "Enter" || event.target.tagName !== "INPUT") return;
+    event.preventDefault();
+    $("search").click();
+  };
+}
