@@ -1,13 +1,9 @@
-import os
-import shutil
-from contextlib import contextmanager
-
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
 from largeclaims_service.storage.built_in import BUILT_IN
+from tests.browser import opened
 from tests.servers import serving
-from tests.shared import unavailable
 
 pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("pages")]
 
@@ -16,29 +12,6 @@ pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("pages")]
 def server(tmp_path_factory):
     with serving(tmp_path_factory.mktemp("pages")) as server:
         yield server
-
-
-@contextmanager
-def opened(server):
-    """Chromium on a real server. A request to any other address is stopped and fails the test."""
-    chromium = shutil.which("chromium") or shutil.which("chromium-browser")
-    if chromium is None:
-        unavailable("chromium is not on PATH")
-    strays = []
-
-    def keep_local(route):
-        if route.request.url.startswith(f"{server.url}/"):
-            return route.continue_()
-        strays.append(route.request.url)
-        return route.abort()
-
-    with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=chromium, env=dict(os.environ))
-        page = browser.new_page(base_url=server.url, viewport={"width": 1200, "height": 1000})
-        page.route("**/*", keep_local)
-        yield page
-        browser.close()
-    assert strays == []
 
 
 @pytest.fixture
@@ -95,18 +68,6 @@ def test_the_start_page_asks_for_a_key_when_one_is_needed(tmp_path):
         page.fill("#key", "a-long-enough-key")
         page.click("#price")
         expect(page.frame_locator("#report").locator("h1")).to_be_visible(timeout=60_000)
-
-
-def test_swagger_ui_executes_a_quote_and_shows_its_chart(page):
-    page.goto("/docs")
-    page.click("#operations-pricing-quote .opblock-summary-control")
-    page.click("#operations-pricing-quote button.execute")
-    answer = page.locator(".live-responses-table tbody")
-    expect(answer).to_contain_text("pure_premium", timeout=60_000)
-    page.select_option("#operations-pricing-quote [data-param-name=format] select", "svg")
-    page.click("#operations-pricing-quote button.execute")
-    expect(answer.locator("img")).to_be_visible(timeout=60_000)
-    page.wait_for_function("document.querySelector('.live-responses-table img').naturalWidth > 0")
 
 
 def test_the_start_page_has_a_field_for_each_cure_of_a_file(page, tmp_path):

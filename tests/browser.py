@@ -1,0 +1,32 @@
+"""A real browser, for the tests of the pages."""
+
+import os
+import shutil
+from contextlib import contextmanager
+
+from playwright.sync_api import sync_playwright
+
+from tests.shared import unavailable
+
+
+@contextmanager
+def opened(server):
+    """Chromium on a real server. A request to any other address is stopped and fails the test."""
+    chromium = shutil.which("chromium") or shutil.which("chromium-browser")
+    if chromium is None:
+        unavailable("chromium is not on PATH")
+    strays = []
+
+    def keep_local(route):
+        if route.request.url.startswith(f"{server.url}/"):
+            return route.continue_()
+        strays.append(route.request.url)
+        return route.abort()
+
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=chromium, env=dict(os.environ))
+        page = browser.new_page(base_url=server.url, viewport={"width": 1200, "height": 1000})
+        page.route("**/*", keep_local)
+        yield page
+        browser.close()
+    assert strays == []
