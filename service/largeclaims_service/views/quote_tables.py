@@ -162,7 +162,7 @@ def _what_if(quote: Any, labels: list[str]) -> Sheet:
 def request_of(record: Any) -> dict[str, Any]:
     """The request that repeats the quote. Claims that were not stored must be added to it."""
     claims = {"claims": {"dataset": record.dataset}} if record.dataset else {}
-    return claims | record.choices.model_dump(mode="json", exclude_none=True)
+    return {**claims, **record.choices.model_dump(mode="json", exclude_none=True)}
 
 
 def _record(quote: Any) -> Iterator[list[Any]]:

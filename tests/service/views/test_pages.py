@@ -1,81 +1,337 @@
+"""The start page in a real browser, as a user meets it."""
+
+import json
+import os
+import re
+from importlib.resources import files
+from pathlib import Path
+
+import openpyxl
 import pytest
 from playwright.sync_api import expect
 
+from largeclaims.codes import WARNINGS
 from largeclaims_service.storage.built_in import BUILT_IN
 from tests.browser import opened
 from tests.servers import serving
 
 pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("pages")]
+expect.set_options(timeout=60_000)
+SERVICE = files("largeclaims_service")
+KEY = "a-long-enough-key"
+PASTE = """(field, text) => {
+    const clipboardData = new DataTransfer();
+    clipboardData.setData("text", text);
+    field.dispatchEvent(new ClipboardEvent("paste", {clipboardData, bubbles: true}));
+}"""
 
 
 @pytest.fixture(scope="module")
-def server(tmp_path_factory):
-    with serving(tmp_path_factory.mktemp("pages")) as server:
-        yield server
-
-
-@pytest.fixture
-def page(server):
-    with opened(server) as page:
+def browser_page(tmp_path_factory):
+    """Work of over 2e8 draws has to be a job on this server."""
+    settings = {"api_keys": KEY, "max_draws": 2e8}
+    with (
+        serving(tmp_path_factory.mktemp("pages"), workers=1, **settings) as server,
+        opened(server) as page,
+    ):
         yield page
 
 
-def fill_a_layer(page):
-    page.fill("#treaties [name=priority]", "10000")
-    page.fill("#treaties [name=limit]", "40000")
-    page.fill("#treaties [name=reinstatements]", "100")
+@pytest.fixture
+def page(browser_page):
+    faults = []
+    browser_page.on("pageerror", lambda error: faults.append(error))
+    browser_page.set_viewport_size({"width": 1200, "height": 1000})
+    start(browser_page)
+    yield browser_page
+    assert faults == []
 
 
-def test_the_start_page_goes_from_a_file_to_a_report_of_one_page(page, api, tmp_path):
+def start(page):
+    page.goto("/")
+    page.evaluate("key => { document.getElementById('key').value = key; }", KEY)
+
+
+def picture(page, name, part=None):
+    """With SCREENSHOTS set to a folder, each step is kept there to be looked at."""
+    if folder := os.environ.get("SCREENSHOTS"):
+        path = Path(folder) / f"{name}.png"
+        page.locator(part).screenshot(path=path) if part else page.screenshot(
+            path=path, full_page=True
+        )
+
+
+def fill(holder, **fields):
+    for name, value in fields.items():
+        field = holder.locator(f'[name="{name.replace("__", ".")}"]')
+        if field.evaluate("field => field.tagName") == "SELECT":
+            field.select_option(value)
+        else:
+            field.fill(str(value))
+
+
+def treaty(page, number):
+    return page.locator(".treaty").nth(number - 1)
+
+
+def unfold(holder, summary):
+    holder.locator("summary", has_text=summary).click()
+
+
+def price(page):
+    page.click("#price")
+    expect(page.locator("#outdated")).to_be_hidden()
+    expect(page.locator("#report")).to_be_visible()
+
+
+def saved(page, button, folder):
+    with page.expect_download() as download:
+        page.get_by_role("button", name=button).click()
+    path = folder / download.value.suggested_filename
+    download.value.save_as(path)
+    return path
+
+
+def premiums_in(workbook):
+    headers, *rows = openpyxl.load_workbook(workbook)["Premiums"].values
+    return [dict(zip(headers, row, strict=True)) for row in rows]
+
+
+def printed_pages(page, report, name):
+    """The pages of the printed report, and those of its first section alone."""
+    paper = page.context.browser.new_page()
+    paper.set_content(report.read_text("utf-8"))
+    folder = os.environ.get("SCREENSHOTS")
+    whole = paper.pdf(prefer_css_page_size=True, path=folder and Path(folder) / f"{name}.pdf")
+    paper.add_style_tag(content="section + section { display: none; }")
+    first = paper.pdf(prefer_css_page_size=True)
+    paper.close()
+    return [pdf.count(b"/Type /Page\n") for pdf in (whole, first)]
+
+
+def test_a_motor_renewal_from_the_file_to_the_workbook(page, api, tmp_path):
+    """The renewal of docs/motor-renewal.md."""
+    page.set_input_files("#file", SERVICE / "storage" / "motor_history.csv")
+    expect(page.locator("#read")).to_contain_text("Read 182 claims")
+    fill(page, cedant="Motor Mutual")
+    picture(page, "motor-1", "#claims")
+
+    unfold(page, "2. Experience")
+    fill(page, price_year=2026, inflation=3, reporting_threshold="400k", size_priced="130m")
+    fill(page, develop="history", discount_rate=3)
+    premiums = {year: round(90e6 * 1.025 ** (year - 2011)) for year in range(2011, 2026)}
+    column = "Year\tPremium\n" + "".join(f"{year}\t{one:,}\r\n" for year, one in premiums.items())
+    page.get_by_label("Size of 2011").evaluate(PASTE, column)
+    page.get_by_label("Rate change of 2022").evaluate(PASTE, "4%\n\n\n3,0%\n")
+    expect(page.locator("#development-chart img")).to_be_visible()
+    expect(page.locator("#years tbody tr").first).to_contain_text(re.compile(r"2011\d"))
+    picture(page, "motor-2", "#experience")
+
+    first = treaty(page, 1)
+    unfold(first, "More terms")
+    fill(first, priority="1m", limit="1,000,000", index_clause__type="severe")
+    fill(first, index_clause__margin=10, index_clause__growth=2.5)
+    page.click("#add-layer")
+    fill(treaty(page, 2), limit="3m")
+    unfold(page, "Loadings")
+    fill(page, loadings__standard_deviation__factor=10, premium__expense_share=10)
+    page.check('[name="premium.discounted"]')
+    picture(page, "motor-4", "#cover")
+    price(page)
+    picture(page, "motor-5", "#result")
+
+    request = json.loads(saved(page, "Save the request", tmp_path).read_text())
+    assert request["subject_premiums"] == {str(year): one for year, one in premiums.items()}
+    assert request["rate_changes"] == {"2022": 0.04, "2025": 0.03}
+    low, high, total = premiums_in(saved(page, "Save the workbook", tmp_path))
+    assert (round(low["Pure rate"], 4), round(high["Technical rate"], 4)) == (0.0143, 0.0075)
+    quote = api.post("pricing/quote", **request | {"claims": {"dataset": "motor-history"}})
+    assert total["Pure premium"] == pytest.approx(quote["total"]["pure_premium"], rel=1e-12)
+    report = saved(page, "Save the report", tmp_path)
+    assert "Reinsurance quote for Motor Mutual" in report.read_text("utf-8")
+    assert printed_pages(page, report, "motor")[1] == 1
+
+    start(page)
+    page.set_input_files("#load", tmp_path / "quote-Motor-Mutual.json")
+    expect(treaty(page, 2).locator("[name=priority]")).to_have_value("2,000,000")
+    price(page)
+    assert json.loads(saved(page, "Save the request", tmp_path).read_text()) == request
+    expect(page.locator("#further textarea")).to_have_value("")
+
+
+def test_a_property_renewal_from_the_file_to_the_workbook(page, api, tmp_path):
+    millions = [
+        1.1,
+        1.1,
+        1.2,
+        1.3,
+        1.3,
+        1.4,
+        1.5,
+        1.6,
+        1.7,
+        1.9,
+        2,
+        2.2,
+        2.4,
+        2.7,
+        3.1,
+        3.8,
+        4.6,
+        7.9,
+    ]
+    rows = "".join(
+        f"{2018 + 3 * n % 8},{1e6 * x:.0f},{7e5 * x:.0f}\n" for n, x in enumerate(millions)
+    )
+    (tmp_path / "fires.csv").write_text(f"Year,Gross loss,Net loss\n{rows}")
+    page.set_input_files("#file", tmp_path / "fires.csv")
+    expect(page.locator("#question")).to_be_visible()
+    picture(page, "property-1", "#claims")
+    page.locator("#question select").select_option("Net loss")
+    page.get_by_role("button", name="Read it so").click()
+    expect(page.locator("#read")).to_contain_text("from column Net loss")
+    page.get_by_label("Role of Gross loss").select_option("Amount of the claim")
+    expect(page.locator("#read")).to_contain_text("from column Gross loss")
+
+    fill(treaty(page, 1), priority="1.5m", limit="3.5m", reinstatements="100, 100")
+    page.click("#add-layer")
+    fill(treaty(page, 2), limit="15m", reinstatements=100)
+    unfold(page, "3. Tail")
+    expect(page.locator("#fit-chart img")).to_be_visible()
+    before = page.locator("#following").inner_text()
+    page.focus("#slider")
+    page.keyboard.press("ArrowRight")
+    expect(page.locator("#following")).not_to_have_text(before, use_inner_text=True)
+    expect(page.locator("#following")).to_contain_text("with the prior")
+    fill(page, threshold="1m")
+    unfold(page, "Blend with a risk profile")
+    page.set_input_files("#profile-file", SERVICE / "ingest" / "profiles" / "property_profile.csv")
+    expect(page.locator("#profile-read")).to_contain_text("12 bands")
+    fill(page, profile__loss_ratio=55)
+    expect(page.locator("#fit-chart")).not_to_have_class(re.compile("stale"))
+    picture(page, "property-3", "#tail")
+
+    unfold(page, "Loadings")
+    page.check("[name=retained]")
+    unfold(page, "The best treaty")
+    fill(page, budget="1.5m", priority__min="1m", priority__max="10m", most_k=2)
+    page.click("#search")
+    expect(page.locator("#frontier img")).to_be_visible()
+    picture(page, "property-4", "#cover")
+    price(page)
+    page.locator("[data-code=exposure_cv_assumed] button").click()
+    page.keyboard.type("25")
+    expect(page.locator("#outdated")).to_be_visible()
+    price(page)
+    expect(page.locator("[data-code=exposure_cv_assumed]")).to_have_count(0)
+    picture(page, "property-5", "#result")
+
+    request = json.loads(saved(page, "Save the request", tmp_path).read_text())
+    assert (request["estimator"], request["credibility"]) == (
+        {"name": "bayes"},
+        {"exposure_cv": 0.25},
+    )
+    claims = {
+        "amounts": [1e6 * x for x in millions],
+        "years": [2018 + 3 * n % 8 for n in range(18)],
+    }
+    quote = api.post("pricing/quote", **request | {"claims": claims})
+    found = [
+        row["Blended premium"] for row in premiums_in(saved(page, "Save the workbook", tmp_path))
+    ]
+    assert found[:2] == pytest.approx([row["blended_premium"] for row in quote["treaties"]])
+    assert printed_pages(page, saved(page, "Save the report", tmp_path), "property")[1] == 1
+
+    page.set_viewport_size({"width": 360, "height": 740})
+    unfold(page, "2. Experience")
+    unfold(treaty(page, 1), "More terms")
+    picture(page, "phone")
+    assert page.evaluate("document.documentElement.scrollWidth") <= 360
+
+
+def test_a_first_price_takes_a_file_a_layer_and_the_keyboard(page, api, tmp_path):
     amounts = BUILT_IN["payments-96"][1]().claims.amounts
     rows = "".join(f"S-{n};{amount:.2f}\n".replace(".", ",") for n, amount in enumerate(amounts))
     (tmp_path / "claims.csv").write_text(f"Nummer;Betrag\n{rows}")
     page.goto("/")
     page.set_input_files("#file", tmp_path / "claims.csv")
-    fill_a_layer(page)
-    page.click("#price")
-    expect(page.locator("#error")).to_contain_text("Years covered", timeout=60_000)
-    page.fill("[name=period_years]", "1")
-    page.click("#price")
+    expect(page.locator("#error")).to_contain_text("API key")
+    page.keyboard.type(f"{KEY}\t")
+    expect(page.locator("#read")).to_contain_text("Read 96 claims from column Betrag")
+    page.focus("#treaties [name=priority]")
+    page.keyboard.type("10000\t40000\t100\n")
+    expect(page.locator("#error")).to_contain_text("Years covered")
+    page.keyboard.type("1\n")
     layer = {"type": "xl", "priority": 10_000, "limit": 40_000, "reinstatements": [1]}
     quote = api.post("pricing/quote", claims=list(amounts), period_years=1, treaties=[layer])
     premium = page.frame_locator("#report").locator("td b").first
-    expect(premium).to_have_text(f"{quote['treaties'][0]['pure_premium']:,.0f}", timeout=60_000)
-    expect(page.locator("#read")).to_contain_text("Read 96 claims from column Betrag")
-    page.set_content(page.get_attribute("#report", "srcdoc"))
-    assert page.pdf(prefer_css_page_size=True).count(b"/Type /Page\n") == 1
+    expect(premium).to_have_text(f"{round(quote['treaties'][0]['pure_premium'], -1):,.0f}")
+    picture(page, "first-price")
 
 
-@pytest.mark.parametrize(("family", "estimator"), [("", "bayes"), ("gpd", "mle")])
-def test_the_start_page_keeps_its_estimator_when_a_threshold_is_given(page, family, estimator):
-    page.goto("/")
-    page.select_option("#source", "payments-96")
-    page.select_option("[name=family]", family)
-    page.fill("[name=threshold]", "5000")
-    fill_a_layer(page)
-    page.click("#price")
-    report = page.frame_locator("#report").locator("body")
-    expect(report).to_contain_text(f"are fitted with gpd by {estimator}", timeout=60_000)
-
-
-def test_the_start_page_asks_for_a_key_when_one_is_needed(tmp_path):
-    with serving(tmp_path, api_keys="a-long-enough-key") as server, opened(server) as page:
-        page.goto("/")
-        page.select_option("#source", "payments-96")
-        fill_a_layer(page)
+def test_a_loaded_request_loses_nothing_and_long_work_can_be_cancelled(page, tmp_path):
+    request = {
+        "claims": {"dataset": "payments-96"},
+        "period_years": 1,
+        "threshold": 5000,
+        "treaties": [
+            {"type": "weighted_lcr", "weights": [1, 0.5]},
+            {
+                "type": "xl",
+                "priority": 1e4,
+                "limit": 5e4,
+                "reinstatements": [],
+                "corridor": {"lower": 1, "upper": 2.5},
+            },
+        ],
+        "premium": {"loadings": [{"principle": "variance", "factor": 1e-9}]},
+        "resamples": 0,
+        "runs": 10**9,
+        "seed": 1,
+    }
+    (tmp_path / "saved.json").write_text(json.dumps(request))
+    page.set_input_files("#load", tmp_path / "saved.json")
+    expect(page.locator("#further textarea")).to_have_value(re.compile("variance"))
+    with page.expect_request("**/v1/jobs?") as submitted:
         page.click("#price")
-        expect(page.locator("#error")).to_contain_text("API key")
-        page.fill("#key", "a-long-enough-key")
-        page.click("#price")
-        expect(page.frame_locator("#report").locator("h1")).to_be_visible(timeout=60_000)
+    as_named = {"family": "gpd", "estimator": {"name": "mle"}}  # What a threshold alone stands for.
+    assert submitted.value.post_data_json["request"] == request | as_named
+    expect(page.locator("#busy-text")).to_contain_text("as a job")
+    with page.expect_response("**/cancel?") as cancelled:
+        page.click("#cancel")
+    assert cancelled.value.json()["status"] == "cancelled"
+    expect(page.locator("#busy")).to_be_hidden()
 
 
-def test_the_start_page_has_a_field_for_each_cure_of_a_file(page, tmp_path):
-    (tmp_path / "claims.csv").write_text("year,date,amount\n2020,2020-01-31,5\n2021,soon,7\n")
-    page.goto("/")
-    page.set_input_files("#file", tmp_path / "claims.csv")
-    fill_a_layer(page)
-    page.click("#price")
-    page.fill("#reading [name=date_column]", "none")
-    page.click("#price")
-    expect(page.locator("#read")).to_contain_text("Years come from column year", timeout=60_000)
+def test_each_warning_of_a_quote_leads_to_a_field(page):
+    groups = ["The period and the yearly count", "The claims and the threshold", "The quote"]
+    groups += ["Long-tail business", "Fitting a severity", "Exposure rating and credibility"]
+    codes = {code.name for group in groups for code in WARNINGS[group]}
+    uncured = page.evaluate(
+        """async codes => {
+            const {cureOf} = await import("/start/cures.js");
+            return codes.filter(code => !cureOf({code, message: ""}, {treaties: []}));
+        }""",
+        sorted(codes),
+    )
+    of_other_routes = {
+        "undefined_diagnostics",
+        "see_rows",
+        "only_large_claims",
+        "beyond_known_layers",
+    }
+    of_other_routes |= {"loss_above_sum_insured", "means_differ", "curve_on_edge"}
+    assert set(uncured) - of_other_routes == {"rough_interval"}  # Nothing cures it.
+
+
+def test_numbers_are_read_as_people_write_them(page):
+    texts = {"1,500": 1500, "1.5m": 1.5e6, "1.234.567,5": 1234567.5, "2,5": 2.5, "0,125": 0.125}
+    texts |= {"1 000 000": 1e6, "€ 1'200": 1200, "-3%": -3, "1e6": 1e6, "1,23,4": None, "m": None}
+    found = page.evaluate(
+        """async texts => {
+            const {parseNumber} = await import("/start/numbers.js");
+            return JSON.stringify(texts.map(parseNumber));
+        }""",
+        list(texts),
+    )
+    assert json.loads(found) == list(texts.values())

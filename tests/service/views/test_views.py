@@ -1,10 +1,14 @@
 import csv
+import html
 import io
+import json
 import re
 from xml.etree import ElementTree
 
 import numpy as np
+import openpyxl
 import pytest
+from python_calamine import CalamineWorkbook
 
 from largeclaims.claims import Claims
 from largeclaims.estimation.plotting_positions import observed_survival
@@ -84,13 +88,86 @@ def test_a_name_stays_text_in_a_table_a_chart_and_a_page(api):
 def test_the_report_has_the_premiums_and_then_every_warning_and_needs_nothing_else(api):
     quote, page = api.post("pricing/quote", **QUOTE), view(api, "pricing/quote", "html", QUOTE)
     assert re.findall("<h2>(.*)</h2>", page.text) == [
-        "Premiums", "Warnings", "Burning cost", "The fit", "Assumptions"
+        "Premiums", "Warnings", "Assumptions", "Burning cost", "The tail", "Under other choices",
+        "The request",
     ]  # fmt: skip
-    assert all(f"<b>{row['pure_premium']:,.0f}</b>" in page.text for row in quote["treaties"])
+    for row in quote["treaties"]:
+        lower, upper = (float(f"{bound:.2g}") for bound in row["interval"].values())
+        premium = float(f"{row['pure_premium']:.4g}")
+        assert f"<b>{premium:,.0f}</b></td><td>{lower:,.0f} to {upper:,.0f}<" in page.text
     warnings = page.text.split("<h2>")[2]
     assert warnings.count("<li>") == len(quote["warnings"]) > 0
     assert set(page.headers["x-warnings"].split(", ")) == api.codes(quote)
     assert not re.search(r'(src|href)="[^#]|url\([^#]', page.text)
+    words, request = page.text.split('<pre id="request">')
+    assert not re.search(r"\b(gpd|mle|what_if)\b", words)
+    assert (
+        api.post("pricing/quote", **json.loads(html.unescape(request.split("</pre>")[0]))) == quote
+    )
+
+
+def sheets_of(response):
+    book = openpyxl.load_workbook(io.BytesIO(response.content))
+    assert all(
+        cell.data_type != "f" and not cell.hyperlink
+        for sheet in book
+        for row in sheet
+        for cell in row
+    )
+    return {sheet.title: list(sheet.values) for sheet in book}
+
+
+def test_the_workbook_of_a_quote_has_numbers_as_numbers_and_names_as_text(api):
+    names = [*NAMES, "<r>&</r>", "http://example.org", "007", "_x0041_"]
+    claims = {
+        "amounts": [130, 480, 920, 175, 340, 1500, 610],
+        "years": [2021, 2021, 2023, 2023, 2023, 2024, 2024],
+    }
+    body = {
+        "claims": claims,
+        "treaties": [{"type": "xl", "priority": 250, "limit": 750, "name": name} for name in names],
+        "exposures": [80, 85, 95, 100],
+        "cedant": "=1+1",
+        "threshold": 100,
+        "family": "pareto",
+        "resamples": 0,
+        "seed": 2**53 - 1,
+    }
+    quote, response = api.post("pricing/quote", **body), view(api, "pricing/quote", "xlsx", body)
+    sheets = sheets_of(response)
+    assert list(sheets) == ["Premiums", "Years", "Fit", "What if", "Warnings", "Record"]
+    premiums = CalamineWorkbook.from_filelike(io.BytesIO(response.content)).get_sheet_by_index(0)
+    assert [row[0] for row in premiums.to_python()[1:]] == names
+    assert sheets["Premiums"][1][2] == pytest.approx(
+        quote["treaties"][0]["pure_premium"], rel=1e-15
+    )
+    assert [row[:5] for row in sheets["Years"][1:]] == [
+        (2021, 2, 80, 610, 230), (2022, 0, 85, 0, 0), (2023, 3, 95, 1435, 760), (2024, 2, 100, 2110, 1110),
+    ]  # fmt: skip
+    assert len(sheets["What if"]) == len(quote["what_if"]) + 2
+    assert [row[0] for row in sheets["Warnings"][1:]] == [one["code"] for one in quote["warnings"]]
+    record = dict(sheets["Record"])
+    assert (record["Cedant"], record["Seed"]) == ("=1+1", str(2**53 - 1))
+    assert api.post("pricing/quote", claims=claims, **json.loads(record["Request"])) == quote
+
+
+def test_any_other_workbook_holds_the_table_of_the_csv(api):
+    body = HEAVY | {"treaties": [{"type": "xl", "priority": 2, "limit": 2, "name": "=A1"}]}
+    [row] = table(api, "pricing/treaties", **body)
+    headers, cells = sheets_of(view(api, "pricing/treaties", "xlsx", body))["Result"]
+    found = dict(zip(headers, cells, strict=True))
+    assert [*headers, "result_warnings"] == list(row)
+    assert (found["treaty.name"], found["ceded.mean"]) == (
+        "=A1",
+        pytest.approx(float(row["ceded.mean"])),
+    )
+
+
+def test_the_diagnostics_of_a_threshold_can_be_in_the_money_of_a_quote(api):
+    claims = {"amounts": (100 / np.linspace(0.01, 1, 60)).tolist(), "years": [2020] * 60}
+    plain = api.post("estimation/threshold", claims=claims)
+    indexed = api.post("estimation/threshold", claims=claims, inflation=0.1, price_year=2022)
+    assert indexed["threshold"] == pytest.approx(1.21 * plain["threshold"])
 
 
 @pytest.mark.slow
@@ -215,5 +292,5 @@ def test_the_report_has_every_treaty_under_other_choices(api):
     body = QUOTE | {"treaties": treaties, "resamples": 0}
     page = view(api, "pricing/quote", "html", body).text
     seventh = api.post("pricing/quote", **body)["what_if"][0]["pure_premiums"][6]
-    assert f"<td>{seventh:,.0f}</td>" in page
+    assert f"<td>{float(f'{seventh:.3g}'):,.0f}</td>" in page
     assert "There are no intervals" in page

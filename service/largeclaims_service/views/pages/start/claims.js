@@ -47,7 +47,7 @@ function changed(newSummary) {
 
 /** The `claims` of a request. A file is uploaded when it is first needed. */
 export async function claims() {
-  if (!summary && file && $("question").hidden) await readFile();
+  if (!summary && file && $("question").hidden) await preview();
   if (!summary) {
     const open = $("question").hidden ? null : $("question").querySelector("select, input");
     throw new Fault(file ? "The file has not been read yet. See step 1." : "Choose a file, or built-in claims.", open ?? $("file"));
@@ -121,14 +121,18 @@ async function readFile() {
   $("read").replaceChildren();
   $("question").hidden = true;
   changed(null);
-  await withProgress("Reading the file.", async signal => {
-    const found = await ask("datasets/preview", {file, query: options(), signal});
-    showPreview(found);
-    changed(found.problem ? null : found);
-    if (!summary) return;
-    whenRead?.();
-    whenRead = null;
-  });
+  await withProgress("Reading the file.", preview);
+}
+
+async function preview(signal) {
+  const asked = {file, query: options()};
+  const found = await ask("datasets/preview", {...asked, signal});
+  if (file !== asked.file || JSON.stringify(options()) !== JSON.stringify(asked.query)) return;
+  showPreview(found);
+  if (found.problem) return;
+  changed(found);
+  whenRead?.();
+  whenRead = null;
 }
 
 function forget() {
