@@ -18,7 +18,11 @@ _EXAMPLE = (
     "date,loss\n2021-03-14,125000\n2021-11-02,480000\n2022-06-30,210000\n2023-01-09,1350000\n"
 )
 _UPLOAD_BODY = upload_body(_EXAMPLE, "The listing.")
-_ID = Path(description="The id from an upload, or of a built-in dataset.", examples=["payments-96"])
+_ID = Path(
+    description="The id from an upload, or of a built-in dataset.",
+    examples=["payments-96"],
+    openapi_examples={"A built-in dataset": {"value": "payments-96"}},
+)
 
 
 def routes(engine: Engine, pool: Pool) -> APIRouter:
@@ -90,7 +94,7 @@ def routes(engine: Engine, pool: Pool) -> APIRouter:
     def delete_dataset(
         id: Annotated[str, Path(description="The id from an upload.")], owner: Owner
     ) -> None:
-        """Run the upload example first, and paste its id. Built-in datasets stay."""
+        """Built-in datasets stay. The page at /docs fills in the id of its last upload."""
         DatasetStore(engine, owner).delete(id)
 
     return router

@@ -47,9 +47,13 @@ _Wait = Annotated[
         ge=0,
         le=limits.LONGEST_WAIT_SECONDS,
         description="Answer when the job has ended, or after so many seconds.",
+        openapi_examples={"Wait up to a minute": {"value": 60}, "Answer at once": {"value": 0}},
     ),
 ]
-_Id = Annotated[str, Path(description="The id from submitting the job.")]
+_Id = Annotated[
+    str,
+    Path(description="The id from submitting the job. The page at /docs fills in its last one."),
+]
 _KEY = {
     "name": "Idempotency-Key",
     "in": "header",

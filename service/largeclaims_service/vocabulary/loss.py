@@ -12,8 +12,9 @@ class LossRequest(RandomRequest):
     """How to compute a yearly amount."""
 
     method: Method | None = None
-    """`auto`, the default, is exact where a figure can be and simulates the rest (100,000 years
-    unless `runs` says otherwise). `exact` leaves the rest null. `simulation` simulates all."""
+    """`auto`, the default, is exact where a figure can be and simulates the rest. `exact` leaves
+    the rest null. `simulation` simulates all. Without `runs`, a simulation has 100,000 years, or as
+    few as 1,000 if a year takes very many draws. The answer's `runs` says how many it had."""
     levels: Levels | None = None
     """The levels of VaR and TVaR. The default is [0.9, 0.99, 0.995]."""
 
