@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -46,6 +46,7 @@ class Evaluation:
     quantiles: Floats
     layers: list[LayerMoments]
     warnings: list[Notice]
+    severity: Severity = field(repr=False, compare=False)
 
 
 @np.errstate(over="ignore")
@@ -90,6 +91,7 @@ def evaluate(
         quantiles=quantiles,
         layers=moments,
         warnings=warnings,
+        severity=severity,
     )
 
 

@@ -74,12 +74,16 @@ class Evaluation(Result):
             "amounts": [2000, 10000],
             "tail_probabilities": [0.01, 1e-6],
             "layers": [{"priority": 2000, "limit": 8000}, {"priority": 10000}],
-        }
+        },
+        "A density, for the chart": {
+            "severity": {"family": "extended_weibull", "alpha": 0.7, "beta": 0.5}
+        },
     },
 )
 def evaluate(request: EvaluationRequest, context: Context) -> object:
     """Evaluate a severity.
 
-    Gives its moments, survival function, density, quantiles and layer moments.
+    Gives its moments, survival function, density, quantiles and layer moments. The chart shows the
+    density and the survival function over a range of its own, so it needs no `amounts`.
     """
     return evaluation.evaluate(**request.options())

@@ -102,6 +102,9 @@ class Concentration(RandomResult):
     """For each of the sizes."""
 
 
+_WHOLE_CURVE = [0.02, 0.05, 0.1, 0.15, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.99]
+
+
 @operation(
     "lci",
     Concentration,
@@ -114,7 +117,13 @@ class Concentration(RandomResult):
         "The 20-80 rule": {"top_shares": [0.2], "target_index": 0.8},
         "Convergence": {
             "severity": {"family": "exponential", "rate": 1},
-            "top_shares": [0.2],
+            "top_shares": _WHOLE_CURVE,
+            "sizes": [10, 100, 1000],
+            "seed": 1,
+        },
+        "Convergence with an infinite variance": {
+            "severity": {"family": "lomax", "alpha": 2, "scale": 1},
+            "top_shares": _WHOLE_CURVE,
             "sizes": [10, 100, 1000],
             "seed": 1,
         },
@@ -123,7 +132,8 @@ class Concentration(RandomResult):
 def large_claim_index(request: ConcentrationRequest, context: Context) -> object:
     """Measure how much of the total the largest claims cost.
 
-    This is the large claim index of Aebi, Embrechts and Mikosch.
+    This is the large claim index of Aebi, Embrechts and Mikosch. With `sizes`, the chart shows how
+    the index of a sample nears its limit: as whole curves too, given three `top_shares` or more.
     """
     claims = None if request.claims is None else context.claims(request)
     return concentration.large_claim_index(

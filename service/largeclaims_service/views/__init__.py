@@ -15,6 +15,7 @@ from largeclaims_service.views.charts import (
     largest,
     losses,
     optimum,
+    severity,
     style,
     tails,
 )
@@ -71,7 +72,7 @@ _VIEWS = {
         tails.goodness_of_fit,
     ),
     "distributions/evaluate": _Views(
-        tables.evaluation, request_fields=("amounts", "tail_probabilities")
+        tables.evaluation, severity.law, request_fields=("amounts", "tail_probabilities")
     ),
     "distributions/largest-claims": _Views(records("ranks"), largest.ranks),
     "simulation/largest-claims": _Views(records("ranks"), largest.ranks),

@@ -3,19 +3,25 @@
 from typing import TYPE_CHECKING
 
 import numpy as np
+from numpy.typing import NDArray
 
+from largeclaims.arrays import Floats
 from largeclaims.estimation.maxima.fit import MaximaFit
 from largeclaims.extremes.ranks import Ranks
-from largeclaims.lci.concentration import Concentration
+from largeclaims.lci.concentration import Band, Concentration
 from largeclaims.simulation.largest import SimulatedRanks
 from largeclaims_service.views.charts import style
 from largeclaims_service.views.charts.style import BLUE, GREY, INK
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
 _MOST_DOTS = 300  # More would only overlap, and make the file large.
 _WIDEST_LINEAR_RANGE = 60  # Shares that differ by a larger factor get a logarithmic axis.
+_FEWEST_SHARES_FOR_A_CURVE = 3  # Fewer make a dot or a straight line.
+_MOST_SIZES_AS_CURVES = 4  # More bands than this could not be told apart.
+_USUAL_SHARE = 0.2  # That of the 20-80 rule.
 
 
 def maxima(figure: "Figure", found: MaximaFit) -> None:
@@ -75,32 +81,89 @@ def ranks(figure: "Figure", found: Ranks) -> None:
 
 
 def index_curves(figure: "Figure", found: Concentration) -> None:
-    """The index of the claims, of the model, and of samples of each size."""
+    """The index of the claims and of the model, or how that of samples nears its limit."""
+    if found.convergence:
+        _convergence(figure, found)
+        return
     (axes,) = style.panels(figure, 1)
     order = np.argsort(found.top_shares)
     shares = found.top_shares[order]
     marker = style.point_marker(order.size, marked_below=15)
-    if found.band:
-        style.band(axes, shares, found.band.lower[order], found.band.upper[order], "bootstrap band")
     series = []
     if found.band:
+        style.band(axes, shares, found.band.lower[order], found.band.upper[order], "bootstrap band")
         series.append(("claims", found.index))
     if found.model_index is not None:
         series.append(("model", found.model_index))
-    series += [(f"mean of samples of {one.size:,}", one.mean) for one in found.convergence]
     for at, (name, index) in enumerate(series):
         axes.plot(shares, index[order], marker=marker, markersize=4, label=name, **style.line(at))
-    if found.implied_alpha and not found.band and found.model_index is None:
+    if found.implied_alpha and not series:
         axes.plot(shares, found.index, "o", color=INK, label="target")
     axes.plot(shares, shares, color=GREY, linewidth=1, linestyle=":", label="equal claims")
-    axes.set_ylim(0, 1.03)
-    style.scale(
-        axes,
-        "x",
-        "The largest share of the claims",
-        style.percent,
-        log=shares[-1] > _WIDEST_LINEAR_RANGE * shares[0],
-    )
-    style.scale(axes, "y", "Their share of the total", style.percent)
+    _index_scales(axes, shares)
     axes.set_title("The large claim index")
     style.legend(axes, loc="upper left", bbox_to_anchor=(1, 1))
+
+
+def _index_scales(axes: "Axes", shares: Floats) -> None:
+    axes.set_ylim(0, 1.03)
+    wide = shares[-1] > _WIDEST_LINEAR_RANGE * shares[0]
+    style.scale(axes, "x", "The largest share of the claims", style.percent, log=wide)
+    style.scale(axes, "y", "Their share of the total", style.percent)
+
+
+def _convergence(figure: "Figure", found: Concentration) -> None:
+    """Whole curves, as in Figures 3 and 4 of the paper, and one share against the sample's size."""
+    by_size = {band.size: band for band in found.convergence}
+    bands = [by_size[size] for size in sorted(by_size)]
+    shares, order = np.unique(found.top_shares, return_index=True)
+    if shares.size < _FEWEST_SHARES_FOR_A_CURVE:
+        for axes, at in zip(style.panels(figure, shares.size), order, strict=True):
+            _against_size(axes, found, bands, at)
+        return
+    curves, one_share = style.panels(figure, 2)
+    _sample_curves(curves, found, bands, order)
+    _against_size(one_share, found, bands, order[np.abs(shares - _USUAL_SHARE).argmin()])
+
+
+def _limit(found: Concentration) -> tuple[str, Floats]:
+    """The name and the index of what the samples were drawn from."""
+    if found.model_index is None:
+        return "limit: the claims", found.index
+    return "limit: the model", found.model_index
+
+
+def _sample_curves(
+    axes: "Axes", found: Concentration, bands: list[Band], order: NDArray[np.intp]
+) -> None:
+    shares = found.top_shares[order]
+    shown = np.unique(np.linspace(0, len(bands) - 1, _MOST_SIZES_AS_CURVES).round().astype(int))
+    for series, at in enumerate(shown):
+        band, look = bands[at], style.line(series)
+        lower, upper = band.lower[order], band.upper[order]
+        axes.fill_between(shares, lower, upper, color=look["color"], alpha=0.2, linewidth=0)
+        axes.plot(shares, band.mean[order], label=f"samples of {band.size:,}", **look)
+    name, limit = _limit(found)
+    axes.plot(shares, limit[order], color=INK, linewidth=1, label=name)
+    if found.band and found.model_index is not None:
+        style.dots(axes, shares, found.index[order], "claims")
+    _index_scales(axes, shares)
+    axes.set_title("The index of samples: mean and central range")
+    style.legend(axes, loc="best")
+
+
+def _against_size(axes: "Axes", found: Concentration, bands: list[Band], at: int) -> None:
+    sizes = [band.size for band in bands]
+    mean, lower, upper = np.array([[b.mean[at], b.lower[at], b.upper[at]] for b in bands]).T
+    style.band(axes, sizes, lower, upper, "central range of the samples")
+    axes.plot(sizes, mean, color=BLUE, marker="o", markersize=4, label="their mean")
+    name, limit = _limit(found)
+    label = f"{name}, {limit[at]:.1%}"
+    axes.axhline(limit[at], color=INK, linewidth=1, label=label)
+    if found.band and found.model_index is not None:
+        axes.vlines(found.band.size, found.band.lower[at], found.band.upper[at], color=GREY)
+        style.dots(axes, found.band.size, found.index[at], "claims, with their bootstrap band")
+    style.scale(axes, "x", "Claims in a sample", log=True)
+    style.scale(axes, "y", "Their share of the total", style.percent)
+    axes.set_title(f"The largest {style.percent(found.top_shares[at])} of the claims")
+    style.legend(axes, loc="best")
