@@ -1,6 +1,7 @@
 """The figures of reference/papers.json beside the product's. Run as a module, it prints them."""
 
 import math
+import sys
 from dataclasses import dataclass
 from functools import partial
 
@@ -16,6 +17,7 @@ from largeclaims.inference.comparison import compare
 from largeclaims.lci.concentration import large_claim_index
 from largeclaims.simulation.blocks import MonteCarlo
 from largeclaims.simulation.largest import simulate_largest_claims
+from largeclaims.studies.candidates import Candidate
 from largeclaims.studies.estimator_study import estimator_study
 from tests.shared import reference
 
@@ -32,6 +34,10 @@ EXTENDED = {
     "extended_weibull": (laws.ExtendedWeibull, AMLEWeibull()),
 }
 _FIGURE_FIELDS = ("printed", "expected", "tolerance", "misprint")
+# A generalized median samples only as many subsets as its tolerance needs, which a trial shows.
+_TRIAL_SUBSETS = 10_000
+_ERRORS_IN_A_TOLERANCE = 5
+_MOST_SUBSETS = 1_000_000  # The product's default.
 
 
 @dataclass(frozen=True)
@@ -69,12 +75,30 @@ def _estimator(row):
     return next(estimator for estimator in PLAIN if estimator.name == row["estimator"])
 
 
+def _fit(row, claims, family, **options):
+    fit = partial(fit_severity, claims, family, **options, estimator=_estimator(row))
+    trial = fit(monte_carlo=MonteCarlo(runs=_TRIAL_SUBSETS, seed=1))
+    excess = _ERRORS_IN_A_TOLERANCE * (trial.sampling_error or 0) / row["tolerance"]
+    if excess <= 1:
+        return trial
+    runs = min(math.ceil(_TRIAL_SUBSETS * excess**2), _MOST_SUBSETS)
+    return fit(monte_carlo=MonteCarlo(runs=runs, seed=1))
+
+
 def stehlik_estimates(table, claims, family, **options):
     for row in STEHLIK[table]:
-        fit = fit_severity(
-            claims, family, **options, estimator=_estimator(row), monte_carlo=MonteCarlo(seed=1)
-        )
-        yield Figure.of(row, fit.parameters[row.get("parameter", "alpha")])
+        fit = _fit(row, claims, family, **options)
+        figures = fit.parameters | {"johnson_mean": fit.johnson_mean}
+        yield Figure.of(row, figures[row.get("parameter", "alpha")])
+
+
+def stehlik_example_2():
+    """The logarithm of a claim is gamma, with the mean 10 / 2.5 and the variance 10 / 2.5^2."""
+    law = laws.Loggamma(shape=10, alpha=2.5)
+    found = Candidate(family="lognormal").fit_to_law(law, MonteCarlo(seed=1)).estimates
+    figures = {"mu": found["mu"], "sigma_squared": found["sigma"] ** 2}
+    for row in STEHLIK["example2_lognormal_by_ml"]:
+        yield Figure.of(row, figures[row["parameter"]])
 
 
 def stehlik_comparison(figure):
@@ -144,9 +168,13 @@ def keller_estimates(runs=10_000):
 
 def keller_treaties(runs=2000):
     """Within four standard errors, or the file's tolerance where the variance is infinite."""
-    for row in KELLER["table3_xlr_per_claim"]:
-        found = _keller_cell(row, runs, threshold=row["priority"]).per_claim.xlr
-        yield Figure.of(row, found.mean, tolerance=min(4 * found.standard_error, row["tolerance"]))
+    treaties = "lcr", "xlr", "ecomor"
+    for rows in zip(*(KELLER[f"table3_{name}_per_claim"] for name in treaties), strict=True):
+        cell = _keller_cell(rows[0], runs, threshold=rows[0]["priority"])
+        for name, row in zip(treaties, rows, strict=True):
+            found = getattr(cell.per_claim, name)
+            tolerance = min(4 * found.standard_error, row["tolerance"])
+            yield Figure.of(row | {"treaty": f"{name.upper()}'"}, found.mean, tolerance=tolerance)
 
 
 def _stehlik(*arguments, **options):
@@ -166,15 +194,25 @@ TABLES = {
         "table4_lomax_alpha_scale_3000", PAYMENTS, "lomax", fixed={"scale": 3000}
     ),
     "Stehlík and others, Table 5: Lomax": _stehlik("table5_lomax", PAYMENTS, "lomax"),
+    "Stehlík and others, Table 7: wind losses, here spread evenly; threshold estimated": _stehlik(
+        "table7_wind_spread_evenly_threshold_estimated", WIND, "pareto"
+    ),
     "Stehlík and others, Table 8: wind losses, here spread evenly": _stehlik(
         "table8_wind_spread_evenly_threshold_1.5", WIND, "pareto", threshold=1.5
     ),
+    "Stehlík and others, Table 9: wind losses, here spread evenly; Lomax at scale 50": _stehlik(
+        "table9_wind_spread_evenly_lomax_scale_50", WIND, "lomax", fixed={"scale": 50}
+    ),
+    "Stehlík and others, Table 10: wind losses, here spread evenly; Lomax": _stehlik(
+        "table10_wind_spread_evenly_lomax", WIND, "lomax"
+    ),
+    "Stehlík and others, Example 2: the lognormal law that ML fits": stehlik_example_2,
     "Aebi, Embrechts and Mikosch, Table 1: the large claim index": aebi_indices,
     "Aebi, Embrechts and Mikosch: the 20-80 rule": aebi_rule,
     "Pacáková and Linda, Table 2: the 20 largest of 1,000 claims": pacakova_claims,
     "Pacáková and Linda: moment estimates": pacakova_moments,
     "Keller and Klüppelberg, Tables 1 and 2: AMLE(k), printed from 50 runs": keller_estimates,
-    "Keller and Klüppelberg, Table 3: XLR', printed from 50 runs": keller_treaties,
+    "Keller and Klüppelberg, Table 3: the treaties, printed from 50 runs": keller_treaties,
 }
 
 
@@ -192,9 +230,10 @@ def lines(title, figures):
 def main():
     """Print every table. The status is 1 if the product disagrees with an expected figure."""
     status = 0
-    for title, table in TABLES.items():
+    for number, (title, table) in enumerate(TABLES.items(), 1):
+        print(f"Computing table {number} of {len(TABLES)}", file=sys.stderr, flush=True)
         figures = list(table())
-        print(*lines(title, figures), sep="\n", end="\n\n")
+        print(*lines(title, figures), sep="\n", end="\n\n", flush=True)
         status |= not all(figure.agrees for figure in figures)
     return status
 
