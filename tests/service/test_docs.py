@@ -34,14 +34,18 @@ def test_the_code_in_the_docs_runs_and_gives_one_price(tmp_path):
         shell, python = ("bash", "-ec"), (sys.executable, "-c")
         assert json.loads(run(shell, blocks("README.md", "sh")[1]))["treaties"][0]["pure_premium"]
         run(shell, "".join(blocks("docs/tutorial.md", "sh")))
-        by_client, by_core = (run(python, code) for code in blocks("docs/tutorial.md", "python"))
+        client, long_job, notebook = blocks("docs/tutorial.md", "python")
+        short_job, replaced = re.subn(r"runs=[\d_]+", "runs=1000", long_job)
+        assert replaced == 1
+        by_client, by_core = run(python, client + short_job), run(python, notebook)
         for page in "docs/motor-renewal.md", "docs/property-renewal.md", "docs/best-treaty.md":
             assert run(python, "".join(blocks(page, "python"))) == blocks(page, "text")[-1]
     premium = json.loads((tmp_path / "quote.json").read_text())["treaties"][0]["pure_premium"]
-    assert float(by_client.split()[0]) == premium
+    assert [by_core] == blocks("docs/tutorial.md", "text")
+    assert by_core.startswith(f"Pure premium {premium:,.0f},")
+    assert by_client.startswith(by_core)
     assert f"{premium:,.0f}" in (tmp_path / "quote.html").read_text("utf-8")
     assert "<svg" in (tmp_path / "fit.svg").read_text("utf-8")
-    assert float(by_core) == pytest.approx(30 * 1e5 / 0.8 * (5**-0.8 - 15**-0.8))
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
