@@ -80,9 +80,13 @@ def bounds(interval: Interval | None) -> str:
     return f"{estimate(lower, digits)} to {estimate(upper, digits)}"
 
 
+def family_name(family: str) -> str:
+    return _FAMILY_NAMES.get(family, family.replace("_", " "))
+
+
 def fit_in_words(family: str, estimator: str) -> str:
     """Such as "a Pareto law, fitted by maximum likelihood"."""
-    law = _FAMILY_NAMES.get(family, family.replace("_", " "))
+    law = family_name(family)
     method = _ESTIMATOR_NAMES.get(estimator, f"by the {estimator.replace('_', ' ')} estimator")
     return f"{'an' if law[0] in 'aeiou' else 'a'} {law} law, fitted {method}"
 

@@ -200,7 +200,7 @@ def test_a_property_renewal_from_the_file_to_the_workbook(page, api, tmp_path):
     expect(page.locator("#fit-chart img")).to_be_visible()
     before = page.locator("#following").inner_text()
     page.focus("#slider")
-    page.keyboard.press("ArrowRight")
+    page.keyboard.press("ArrowLeft")
     expect(page.locator("#following")).not_to_have_text(before, use_inner_text=True)
     expect(page.locator("#following")).to_contain_text("with the prior")
     fill(page, threshold="1m")
@@ -256,10 +256,12 @@ def test_a_first_price_takes_a_file_a_layer_and_the_keyboard(page, api, tmp_path
     page.goto("/")
     page.set_input_files("#file", tmp_path / "claims.csv")
     expect(page.locator("#error")).to_contain_text("API key")
-    page.keyboard.type(f"{KEY}\t")
+    page.keyboard.type(f"{KEY}\n")
     expect(page.locator("#read")).to_contain_text("Read 96 claims from column Betrag")
     page.focus("#treaties [name=priority]")
-    page.keyboard.type("10000\t40000\t100\n")
+    for text, key in ("10000", "Tab"), ("40000", "Tab"), ("100", "Enter"):
+        page.keyboard.type(text)
+        page.keyboard.press(key)
     expect(page.locator("#error")).to_contain_text("Years covered")
     page.keyboard.type("1\n")
     layer = {"type": "xl", "priority": 10_000, "limit": 40_000, "reinstatements": [1]}
@@ -321,7 +323,8 @@ def test_each_warning_of_a_quote_leads_to_a_field(page):
         "beyond_known_layers",
     }
     of_other_routes |= {"loss_above_sum_insured", "means_differ", "curve_on_edge"}
-    assert set(uncured) - of_other_routes == {"rough_interval"}  # Nothing cures it.
+    only_inform = {"rough_interval", "burning_cost_scaled"}
+    assert set(uncured) - of_other_routes == only_inform
 
 
 def test_numbers_are_read_as_people_write_them(page):

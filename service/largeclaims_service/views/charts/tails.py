@@ -18,6 +18,7 @@ from largeclaims.inference.threshold import choose_threshold
 from largeclaims.severity import Severity
 from largeclaims_service.views.charts import style
 from largeclaims_service.views.charts.style import BLUE, GREY, ORANGE
+from largeclaims_service.views.wording import family_name
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -124,7 +125,8 @@ def _qq_and_survival(figure: "Figure", sample: Sample, name: str, law: Severity)
 
 def fit(figure: "Figure", found: Fit) -> None:
     """QQ and log-log survival against the fit."""
-    _qq_and_survival(figure, found.fitted.sample, f"fitted {found.family}", found.severity)
+    name = f"fitted {family_name(found.family)} law"
+    _qq_and_survival(figure, found.fitted.sample, name, found.severity)
 
 
 def goodness_of_fit(figure: "Figure", found: GoodnessOfFit) -> None:

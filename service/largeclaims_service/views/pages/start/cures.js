@@ -9,7 +9,6 @@ const CURES = {
   "last_year": ["incomplete_last_year", "part_year_valuation"],
   "period_years": ["period_too_short"],
   "exposure": ["exposure_assumed", "subject_premium_assumed", "profile_premium_differs"],
-  "exposures": ["burning_cost_scaled"],
   "frequency_family": ["overdispersed", "not_overdispersed"],
   "frequency_trend": ["frequency_trend"],
   "inflation": ["severity_trend"],

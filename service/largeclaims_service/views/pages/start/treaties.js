@@ -41,7 +41,8 @@ function writeRow(row, given) {
   const more = others?.type ? treaty : others;
   if (more) writeFields(row, {...leftOver(treaty, more), more});
   required.forEach(field => field.required = !more?.type);
-  row.querySelector("details").open = [...row.querySelectorAll("details [name]")].some(field => field.value);
+  const moreTerms = row.querySelector("details");
+  moreTerms.open = [...moreTerms.querySelectorAll("[name]")].some(field => field.value);
 }
 
 export function add(treaty = {type: "xl"}) {
