@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import fft, optimize, special
 
-from largeclaims.arrays import Floats, dot, floats
+from largeclaims.arrays import Floats, Integers, dot, floats
 from largeclaims.numerics.laplace import Complex, Frequencies
 
 # The period is twice the width, and the damping over it is exp(-16). Later periods then add 1e-7
@@ -29,6 +29,17 @@ _POINTS_PER_TERM = 4  # Of the grid on which a quantile is bracketed.
 _SAME_AMOUNT = 1e-10  # An amount this close to an atom, relatively, is that atom.
 # A level that equals F at an atom must not slip past it through the error of that F.
 _LEVEL_MARGIN = 1e-8
+# A series rings beside a step, and can then cross a level at the wrong step. The law of T plus a
+# normal noise cannot ring. With a deviation of so many blurs, its terms fall to 1e-12 by the last.
+_NOISE_IN_BLURS = 1.2
+_NOISY_LEVEL_MARGIN = 1e-6  # This is above what the later periods add.
+_NOISE_DEVIATIONS = 5  # A rarer noise than this is within that margin.
+# The error of a tail probability is taken as so many times the size of the terms that a series of
+# this share of the length lacks. At a step, that comes to half of the step.
+_RIPPLE_SAFETY = 4
+_RIPPLE_SHARE = 2 / 3
+_MOST_BLURS = 2.0  # Steps that a series merges into one lie within this of its crossing.
+_DISTANCES_IN_BLURS = np.append(0.0, _MOST_BLURS * 2.0 ** np.arange(-30, 0, 0.5))
 
 
 class Atoms(NamedTuple):
@@ -36,6 +47,14 @@ class Atoms(NamedTuple):
 
     amounts: Floats = np.empty(0)
     masses: Floats = np.empty(0)
+
+
+class Quantile(NamedTuple):
+    """An amount, and the ends between which the series cannot tell it from others."""
+
+    value: float
+    lowest: float
+    highest: float
 
 
 def frequencies(width: float, terms: int) -> Frequencies:
@@ -68,12 +87,23 @@ class FourierSeries:
     def _s(self) -> Complex:
         return frequencies(self.width, self.transform.size).s
 
+    @property
+    def _blur(self) -> float:
+        """The length over which the series spreads a step."""
+        return self._period / self.transform.size
+
+    def _window(self, share: float = 1.0) -> Floats:
+        places = np.arange(self.transform.size) / (share * self.transform.size)
+        return floats(special.erfc(_WINDOW_STEEPNESS * (places - 0.5)) / 2)
+
+    def _windowed(self, window: Floats | Complex) -> Complex:
+        coefficients = 2 / self._period * window * self.transform / self._s
+        coefficients[0] /= 2  # Every other term stands for its conjugate too.
+        return np.asarray(coefficients)
+
     @cached_property
     def _coefficients(self) -> Complex:
-        places = np.arange(self.transform.size) / self.transform.size
-        window = special.erfc(_WINDOW_STEEPNESS * (places - 0.5)) / 2
-        window[0] /= 2  # Every other term stands for its conjugate too.
-        return np.asarray(2 / self._period * window * self.transform / self._s)
+        return self._windowed(self._window())
 
     def _integrated_survival(self, amount: float, times: int) -> float:
         """P(T > amount) without the atoms, integrated so many times, summed over the periods."""
@@ -101,9 +131,12 @@ class FourierSeries:
     @cached_property
     def _grid(self) -> tuple[Floats, Floats]:
         """Even amounts from 0 to the reach, and P(T > amount) without the atoms."""
+        return self._on_grid(self._coefficients)
+
+    def _on_grid(self, coefficients: Complex) -> tuple[Floats, Floats]:
         size = _POINTS_PER_TERM * _PERIODS_PER_WIDTH * self.transform.size
         amounts = self._period / size * np.arange(int(size * REACH / _PERIODS_PER_WIDTH) + 1)
-        damped = size * fft.ifft(self._coefficients, size)[: amounts.size].real
+        damped = size * fft.ifft(coefficients, size)[: amounts.size].real
         return amounts, self.mass * _ALIASING.sum() - np.exp(self._s[0].real * amounts) * damped
 
     def _atoms_above(self, amounts: Floats) -> Floats:
@@ -112,14 +145,62 @@ class FourierSeries:
 
     def quantile(self, level: float) -> float:
         """The smallest x with F(x) >= level, or the reach of the series if x lies beyond it."""
+        return self._known_crossing(level).value
+
+    def quantile_with_ends(self, level: float) -> Quantile:
+        """The ends are where F is clear of the level by more than the error of F.
+
+        Shorter series do not show this error where they all stop at one atom, or at one step.
+        """
+        value, lowest, highest = self._known_crossing(level)
+        waves = np.exp(self._s * value)
+        lacking = self._windowed(self._window() - self._window(_RIPPLE_SHARE))
+        ripple = _RIPPLE_SAFETY * abs((lacking * waves).sum())
+        terms = self._coefficients * waves
+        density = float((terms * self._s).real.sum())
+        surplus = self._integrated_survival(value, 0) - (1 - level) * (1 + _LEVEL_MARGIN)
+        ends = []
+        for side in (-1, 1):
+            amounts = value + side * (self._blur * _DISTANCES_IN_BLURS + 2 * _SAME_AMOUNT * value)
+            surpluses = surplus - density * (amounts - value) + self._atoms_above(amounts)
+            distances = _DISTANCES_IN_BLURS[-side * surpluses > ripple]
+            ends.append(value + side * self._blur * float(distances.min(initial=_MOST_BLURS)))
+        return Quantile(value, min(lowest, ends[0]), max(highest, ends[1]))
+
+    @cached_property
+    def _crossings(self) -> dict[float, Quantile]:
+        return {}
+
+    def _known_crossing(self, level: float) -> Quantile:
+        if level not in self._crossings:
+            self._crossings[level] = self._crossing(level)
+        return self._crossings[level]
+
+    def _crossing(self, level: float) -> Quantile:
+        """Of the places where F rises past the level, the steepest near that of the noisy law."""
         tail = (1 - level) * (1 + _LEVEL_MARGIN)
         amounts, smooth = self._grid
-        too_low = np.flatnonzero(smooth + self._atoms_above(amounts) > tail)
-        if too_low.size == 0:
-            return 0.0
-        if too_low[-1] == amounts.size - 1:
-            return REACH * self.width
-        low, high = amounts[too_low[-1] : too_low[-1] + 2].tolist()
+        of_atoms = self._atoms_above(amounts)
+        survival = smooth + of_atoms
+        cells = _crossed_cells(survival, tail)
+        edges = np.concatenate([[0.0], amounts, [REACH * self.width]])
+        if cells.size > 1:
+            deviation = _NOISE_IN_BLURS * self._blur
+            _, noisy = self._on_grid(self._windowed(np.exp((deviation * self._s) ** 2 / 2)))
+            guide = _crossed_cells(noisy + of_atoms, tail * (1 + _NOISY_LEVEL_MARGIN))[0]
+            distances = np.abs(edges[cells] - edges[guide])
+            cells = cells[distances <= max(_NOISE_DEVIATIONS * deviation, distances.min())]
+        falls = -np.diff(survival, prepend=survival[0], append=survival[-1])
+        cell = cells[np.argmax(falls[cells])]
+        value = float(edges[cell + 1])
+        if 0 < cell < amounts.size:
+            value = self._root(tail, float(edges[cell]), value)
+        if cells.size == 1:
+            return Quantile(value, value, value)
+        return Quantile(value, float(edges[cells[0]]), float(edges[cells[-1] + 1]))
+
+    def _root(self, tail: float, low: float, high: float) -> float:
+        """The amount between low and high at which P(T > amount) falls past the tail."""
 
         def surplus(amount: float) -> float:
             return self.survival(amount) - tail
@@ -139,3 +220,9 @@ class FourierSeries:
         middles = (edges[1:] + edges[:-1]) / 2
         survival = np.interp(middles, amounts, smooth) + self._atoms_above(middles)
         return float(dot(np.clip(survival, 0.0, 1.0) ** power, np.diff(edges)))
+
+
+def _crossed_cells(survival: Floats, tail: float) -> Integers:
+    """Each point that is the first at or under the tail. Its size stands for the reach."""
+    is_above = np.concatenate([[True], survival > tail, [False]])
+    return np.flatnonzero(is_above[:-1] & ~is_above[1:])

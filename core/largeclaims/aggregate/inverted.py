@@ -158,14 +158,20 @@ class InvertedAmount(ABC):
         return 2 * width if width not in in_use and 2 * width in in_use else width
 
     def _read(
-        self, figure: _Figure, width: float, tolerance: Callable[[float], float]
+        self,
+        figure: _Figure,
+        width: float,
+        tolerance: Callable[[float], float],
+        own_error: Callable[[FourierSeries], float] = lambda _: 0.0,
     ) -> Approximation:
+        """`own_error` is what one series shows of its error, without a shorter one."""
         fineness, terms = 1, _FEWEST_TERMS
         while True:
             series = self._series(width, fineness, terms)
             value = figure(series, fineness)
             shorter = (figure(series.shortened(share), fineness) for share in _SHORTER)
             of_terms = _TERMS_SAFETY * max(abs(value - other) for other in shorter)
+            of_terms = max(of_terms, own_error(series))
             coarser = figure(self._series(width, fineness - 1, terms), fineness - 1)
             of_fineness = _FINENESS_SAFETY * abs(value - coarser)
             if _SURELY_SETTLED * tolerance(value) < of_fineness < tolerance(value):
@@ -208,15 +214,22 @@ class InvertedAmount(ABC):
         if self._above_zero <= (1 - level) * (1 + _NOISE):
             return Approximation(0.0)
 
+        def clipped(amount: float) -> float:
+            return min(max(amount, low), high, self._largest)
+
         def figure(series: FourierSeries, fineness: int) -> float:
-            return min(max(series.quantile(level), low), high, self._largest)
+            return clipped(series.quantile(level))
+
+        def own_error(series: FourierSeries) -> float:
+            value, lowest, highest = map(clipped, series.quantile_with_ends(level))
+            return max(value - lowest, highest - value)
 
         width = self._width_to(min(self._guess(level), high, self._largest))
         widening, narrowest = 2.0, 0.0
         for _ in range(_MOST_WIDTH_TRIALS):
             found = Approximation(figure(self._series(width, 1, _FEWEST_TERMS), 1))
             if _LOWEST_SHARE * width <= found.value < REACH * width or width <= narrowest:
-                found = self._read(figure, width, lambda value: accuracy * value)
+                found = self._read(figure, width, lambda value: accuracy * value, own_error)
             if found.value >= REACH * width:
                 narrowest = 2 * width
                 width = self._width_to(min(widening * width, high, self._largest))

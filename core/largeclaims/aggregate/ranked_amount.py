@@ -60,9 +60,11 @@ class RankedAmount(InvertedAmount):
         return self._likely_years(fineness).u.size + min(self._severity.knots.size, _MOST_KNOTS)
 
     def survival(self, amount: float, inclusive: bool = False) -> Approximation:
-        if inclusive and math.isclose(amount, self._largest, rel_tol=_SAME_AMOUNT):
+        ranks_can_fill = self._frequency.most >= self._part.paying_ranks
+        is_largest = math.isclose(amount, self._largest, rel_tol=_SAME_AMOUNT)
+        if inclusive and is_largest and ranks_can_fill:
             return Approximation(self._atoms.all_at_limit(self._likely_years(_FINENESS_OF_ATOMS)))
-        return super().survival(amount, inclusive)
+        return super().survival(self._largest if is_largest else amount, inclusive)
 
     @cached_property
     def _above_zero(self) -> float:
@@ -73,7 +75,8 @@ class RankedAmount(InvertedAmount):
         part, top = self._part, self._severity.support[1]
         if part.is_retained:
             return math.inf
-        return part.paying_ranks * min(part.limit, top) if part.pays else 0.0
+        claims = min(part.paying_ranks, self._frequency.most)
+        return claims * min(part.limit, top) if claims else 0.0
 
     def _guess(self, level: float) -> float:
         """One large claim on top of an ordinary year."""

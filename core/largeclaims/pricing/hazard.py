@@ -7,7 +7,7 @@ the highest quantile that can be trusted, and the tail beyond it is extrapolated
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import pairwise
+from itertools import accumulate, pairwise
 
 from largeclaims.errors import AccuracyError
 from largeclaims.extremes.ranks import rank_quantiles
@@ -42,7 +42,9 @@ class HazardIntegral:
         """0, and then a quantile for each decade of tail probability down to the smallest."""
         smallest = self.distribution.smallest_tail
         tails = [smallest * 10**decade for decade in range(_DECADES, -1, -1)]
-        return [0.0, *(self.distribution.quantile(1 - p) for p in tails if p < _LARGEST_TAIL)]
+        quantiles = (self.distribution.quantile(1 - p) for p in tails if p < _LARGEST_TAIL)
+        # Quantiles that differ by less than their errors can come out of order.
+        return list(accumulate(quantiles, max, initial=0.0))
 
     def _integrals(self, power: float) -> tuple[float, float]:
         """That of P(R > x)^power, extrapolated from the last edge and from the one before it."""
@@ -62,7 +64,7 @@ class HazardIntegral:
         P(R > x) is taken to fall exponentially, as over the decade since `before`, or like the
         tail of the dominant claim if that is slower.
         """
-        room = self.risk.treaty.most_ceded - edge
+        room = max(self.risk.treaty.most_ceded - edge, 0.0)
         scale = (edge - before) / (power * math.log(10))
         length = -scale * math.expm1(-room / scale) if scale else 0.0
         if room > 0:

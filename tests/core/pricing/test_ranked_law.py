@@ -200,3 +200,31 @@ def test_a_law_out_of_range_keeps_its_exact_moments():
     options = {"monte_carlo": lc.MonteCarlo(runs=1000, seed=1)}
     for row in lc.price_treaties(*model, [lc.XL(priority=1), lc.LCR(k=2)], **options).treaties:
         assert (row.ceded.methods.mean, row.ceded.methods.risk) == ("exact", "simulated")
+
+
+@pytest.mark.parametrize("level", [0.31, 5 / 16])
+def test_a_var_just_under_a_step_stays_on_its_own_step(level):
+    """Of the 16 pairs of claims, the fifth smallest sum is the first claim plus the third."""
+    amounts = np.array([1.07777329, 1.29015392, 1.39663024, 27.00006468])
+    ceded = price(
+        lc.Empirical(amounts=amounts), lc.Fixed(count=2), lc.LCR(k=2), levels=[level]
+    ).ceded
+    assert ceded.grid_error < 5e-3
+    assert ceded.risk[0].var == pytest.approx(amounts[0] + amounts[2], rel=ceded.grid_error)
+
+
+def test_a_var_just_under_the_most_that_is_paid_reports_its_error():
+    """Two claims that are uniform from 1 to 1.02 have a triangular sum."""
+    model = lc.GPD(xi=-1, scale=0.02, threshold=1), lc.Binomial(count=2, probability=0.5)
+    ceded = price(*model, lc.LCR(k=2), levels=[0.995]).ceded
+    assert ceded.risk[0].var == pytest.approx(2.036, rel=min(ceded.grid_error, 2e-4))
+
+
+def test_no_more_ranks_are_paid_than_there_can_be_claims():
+    model = EXPONENTIAL, lc.Fixed(count=3)
+    rule = lc.PremiumRule(loadings=[lc.ProportionalHazard(rho=1.3)])
+    treaty = lc.LCR(k=10, limit=0.1, aggregate_limit=0.3)
+    assert price(*model, treaty).exhaustion_probability == pytest.approx(math.exp(-0.3), rel=1e-4)
+    found = price(*model, lc.LCR(k=10, limit=0.1), levels=[1 - 1e-6], premium=rule)
+    assert found.ceded.risk[0].var == pytest.approx(0.3, rel=1e-12)
+    assert found.ceded.mean < found.technical_premium.total < 0.3
