@@ -6,6 +6,7 @@ each of several costs. Those are priced too, with ever nearer neighbours, until 
 
 import math
 from collections.abc import Iterable
+from contextlib import suppress
 from itertools import product
 
 import numpy as np
@@ -33,6 +34,12 @@ _MOST_ROUNDS = 20
 _CLOSE_CALL = 0.05  # The splines are not trusted to tell reliefs apart that are this close.
 _BUDGET_STEPS = (1 / 200, 1 / 20)  # How far a treaty is moved at most, to meet a cost.
 _BUDGET_PLACE_TOLERANCE = 2e-5
+# The best layer often lies on a sharp ridge, which splines round off. So the best treaty is moved
+# by its own prices at last, in these steps, for as long as a move gains this share.
+_FIRST_CLIMB = 1 / 32
+_LAST_CLIMB = 1 / 2048
+_WORTH_A_MOVE = 5e-4
+_MOST_CLIMBS = 30
 
 
 def undominated(appraisals: Iterable[Appraisal]) -> list[Appraisal]:
@@ -67,6 +74,7 @@ class Frontier:
         self._has_splines = bool(axes) and not is_listed and self._can_fit_splines
         if self._has_splines and len(axes) > 1:
             settled = self._settle([*self._costs_shown(), budget, math.inf])
+            self._climb(budget)
         elif self._has_splines:
             self._settle([budget, math.inf])
         if len(axes) == 1:  # With one range, no other treaty has the same cost.
@@ -159,6 +167,49 @@ class Frontier:
                 self._price(self._at_budget(places, cost) if cost == self._budget else places)
             )
         return [one for one in found if one]
+
+    def _climb(self, budget: float) -> None:
+        """Price the best treaty's neighbours at the budget, until it is on top and they are close.
+
+        The first term that is not whole is left free, to meet the budget.
+        """
+        smooth = [index for index, axis in enumerate(self._search.axes) if not axis.is_whole]
+        if len(smooth) < 2 or budget == math.inf:
+            return
+        free = np.eye(len(self._search.axes))[smooth[0]]
+        step = _FIRST_CLIMB
+        for _ in range(_MOST_CLIMBS):
+            best = self._best_priced(budget)
+            if best is None or step < _LAST_CLIMB:
+                return
+            here = self._search.places_of(best.treaty)
+            reliefs = [best.capital_relief]
+            for sides in filter(any, product((-1, 0, 1), repeat=len(smooth) - 1)):
+                places = here.copy()
+                places[smooth[1:]] = np.clip(here[smooth[1:]] + step * floats(sides), 0, 1)
+                if one := self._price(self._spending(budget, places, free)):
+                    reliefs += [one.capital_relief] if one.cost <= budget else []
+            size = abs(best.capital_relief)
+            if max(reliefs) - best.capital_relief > _WORTH_A_MOVE * size:
+                continue
+            if best.capital_relief - min(reliefs) <= _FLAT_AT_BUDGET * size:
+                return
+            step /= 2
+
+    def _spending(self, budget: float, places: Floats, direction: Floats) -> Floats:
+        """The places moved either way along the direction, until the cost just meets the budget."""
+
+        def surplus(distance: float) -> float:
+            return self._appraisal(places + distance * direction).cost - budget
+
+        with suppress(AccuracyError):
+            is_over = surplus(0.0) > 0
+            for step, side in product((*_BUDGET_STEPS, 1.0), (-1, 1)):
+                if (surplus(side * step) > 0) != is_over:
+                    root = optimize.brentq(surplus, 0, side * step, xtol=_BUDGET_PLACE_TOLERANCE)
+                    margin = 2 * side * _BUDGET_PLACE_TOLERANCE * (1 if is_over else -1)
+                    return floats(places + (root + margin) * direction)
+        return places
 
     def _at_budget(self, places: Floats, budget: float) -> Floats:
         """The places moved along one range until the cost just meets a budget that is near."""

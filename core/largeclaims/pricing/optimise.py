@@ -76,7 +76,7 @@ def optimise(
     with within("severity"):
         gross_var = market.gross_var
     most = math.inf if budget is None else budget
-    frontiers = [Frontier(market, one, most) for one in search]
+    frontiers = [Frontier(market, one.scaled_to(gross_var), most) for one in search]
     notices = _left_out_notices(frontiers)
     if not any(one.treaties for one in frontiers):
         raise AccuracyError(

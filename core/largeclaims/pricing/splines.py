@@ -14,6 +14,7 @@ from largeclaims.pricing.search import TreatySearch
 # Costs and reliefs below these shares of the largest all count as about 0.
 _SMALL_COST = 1e-4
 _SMALL_RELIEF = 1e-2
+_WILDEST_RELIEF = 100.0  # On its scale. Splines can swing far beyond it, where sinh overflows.
 
 
 class Guess(NamedTuple):
@@ -91,4 +92,5 @@ class Splines:
         return self._guess(within[np.argmax(within[:, -1])]) if within.size else None
 
     def _guess(self, row: Floats) -> Guess:
-        return Guess(row[:-2], math.sinh(row[-1]) * float(self._scales[1]))
+        relief = math.sinh(min(max(row[-1], -_WILDEST_RELIEF), _WILDEST_RELIEF))
+        return Guess(row[:-2], relief * float(self._scales[1]))

@@ -78,3 +78,21 @@ def test_a_budget_that_nothing_fits_gives_the_cheapest():
     [warning] = found.warnings
     assert warning.code == "over_budget"
     assert f"{math.exp(-2):.8g}" in warning.message
+
+
+@pytest.mark.parametrize("terms", [("priority",), ("priority", "limit")])
+def test_a_range_may_end_far_above_every_claim(terms):
+    search = [lc.TreatySearch(lc.XL, **dict.fromkeys(terms, span(0, 1e12)))]
+    best = lc.optimise(*ONE_CLAIM, search, budget=0.1).best
+    priority = -math.log(0.105 if "limit" in terms else 0.1)
+    assert best.capital_relief == pytest.approx(math.log(200) - priority - 0.1, rel=0.005)
+
+
+def test_the_best_layer_is_found_on_a_sharp_ridge():
+    """The layer ends at the VaR of one claim, and S(x) = x^-1.2 gives its priority."""
+    model = lc.Pareto(alpha=1.2, threshold=1), lc.Fixed(count=1)
+    search = [lc.TreatySearch(lc.XL, priority=span(1, 150), limit=span(0.01, 150))]
+    var = 200 ** (1 / 1.2)
+    priority = (0.2 * 0.5 + var**-0.2) ** -5
+    best = lc.optimise(*model, search, budget=0.5).best
+    assert best.capital_relief == pytest.approx(var - priority - 0.5, rel=0.003)
