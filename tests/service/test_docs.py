@@ -44,7 +44,7 @@ def test_the_code_in_the_docs_runs_and_gives_one_price(tmp_path):
     assert [by_core] == blocks("docs/tutorial.md", "text")
     assert by_core.startswith(f"Pure premium {premium:,.0f},")
     assert by_client.startswith(by_core)
-    assert f"{premium:,.0f}" in (tmp_path / "quote.html").read_text("utf-8")
+    assert f"{round(premium, -2):,.0f}" in (tmp_path / "quote.html").read_text("utf-8")
     assert "<svg" in (tmp_path / "fit.svg").read_text("utf-8")
 
 

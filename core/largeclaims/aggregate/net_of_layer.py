@@ -32,8 +32,8 @@ _LOG_WRAPPED = -28  # The lattice holds all the years but for this log probabili
 _CHERNOFF_RATES = np.geomspace(1e-3, 30, 40)  # In units of one over the limit.
 _MOST_CLAIMS_OF_AN_ATOM = 40
 _NEGLIGIBLE_ATOM = 1e-9
-# A lattice blurs the steps of a law, unless a year all but always has a claim that is not an atom of
-# this mass or more.
+# A lattice blurs the steps of a law, unless a year all but always has a claim that is not an atom
+# of this mass or more.
 _HEAVY_ATOM = 0.01
 _RARE_YEAR = 1e-6
 _SAME_AMOUNT = 1e-12

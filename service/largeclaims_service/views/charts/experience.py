@@ -31,8 +31,10 @@ def years(figure: "Figure", found: YearlyFigures) -> None:
     counts.bar(x, claims, _BARS_WIDTH, color=BLUE, alpha=0.55, label="claims")
     exposures = np.array([one.exposure for one in found.years], dtype=float)
     if np.isfinite(exposures).all():
+        if found.quote.development:
+            exposures *= found.quote.development.reported
         expected = exposures * claims.sum() / exposures.sum()
-        counts.plot(x, expected, color=INK, label="in proportion to the exposure")
+        counts.plot(x, expected, color=INK, label="expected by exposure")
         counts.margins(y=0.25)
         style.legend(counts, loc="upper left", ncols=2)
     counts.set_title("Claims a year")

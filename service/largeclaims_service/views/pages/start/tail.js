@@ -11,6 +11,9 @@ import * as treaties from "./treaties.js";
 
 // Until a treaty is entered, the effect of a threshold is shown on this one.
 const LARGEST_CLAIM = {type: "lcr", k: 1, name: "The year's largest claim"};
+// Few claims have few diagnostics. The slider then runs from half the threshold to twice it.
+const FEWEST_STOPS = 8;
+const STOPS_ABOUT_THE_THRESHOLD = Array.from({length: 21}, (_, step) => 2 ** (step / 10 - 1));
 const threshold = $("form").elements.threshold;
 let thresholds = [];  // The stops of the slider.
 let studied = null;  // The request behind the diagnostics that are shown.
@@ -37,17 +40,27 @@ export async function quickRequest(request) {
   return {claims: await claims.claims(), ...model, resamples: 0, what_if: false, levels: [], seed: 1};
 }
 
+function setStops(amounts) {
+  thresholds = [...new Set(amounts.map(amount => Number(amount.toPrecision(3))))];
+  Object.assign($("slider"), {max: thresholds.length - 1, disabled: !thresholds.length});
+}
+
 async function drawDiagnostics(signal) {
   const json = {claims: await claims.claims(), ...experience.periodAndMoney(), degroup: read().degroup};
   if (JSON.stringify(json) === studied) return;
-  const {diagnostics} = await ask("estimation/threshold", {json, signal});
-  thresholds = [...new Set(diagnostics.threshold.map(amount => Number(amount.toPrecision(3))))];
-  Object.assign($("slider"), {max: thresholds.length - 1, disabled: !thresholds.length});
+  setStops([]);
+  studied = null;
+  const {diagnostics} = await ask("estimation/threshold", {json, signal}).catch(error => {
+    if (error.status === 422) studied = JSON.stringify(json);  // Asking again would not help.
+    throw error;
+  });
+  setStops(diagnostics.threshold);
   showChart($("diagnostics"), await chart("estimation/threshold", json, signal), "Mean excess and stability of the fit, by threshold");
   studied = JSON.stringify(json);
 }
 
 function showQuote(quote) {
+  if (thresholds.length < FEWEST_STOPS) setStops(STOPS_ABOUT_THE_THRESHOLD.map(factor => factor * quote.threshold));
   const distances = thresholds.map(amount => Math.abs(amount - quote.threshold));
   if (document.activeElement !== $("slider")) $("slider").value = distances.indexOf(Math.min(...distances));
   $("slider").ariaValueText = rounded(quote.threshold);
@@ -65,8 +78,8 @@ export function followWith(model) {
   const follow = following(async signal => {
     if (!$("tail").open) return;
     await drawDiagnostics(signal).catch(error => {
-      if (!signal.aborted) $("diagnostics").replaceChildren(element("p", {className: "note"}, textOf(error)));
-      studied = null;
+      if (signal.aborted) throw error;
+      $("diagnostics").replaceChildren(element("p", {className: "note"}, textOf(error)));
     });
     const json = await quickRequest(model(treaties.isStarted() ? treaties.read() : {treaties: [LARGEST_CLAIM]}));
     showQuote(await ask("pricing/quote", {json, signal}));
