@@ -23,6 +23,7 @@ _PERIODS_PER_WIDTH = 2
 _TILT = 16.0
 _LATER_PERIODS = np.arange(3)
 _ALIASING = np.exp(-_TILT * _LATER_PERIODS)
+_ALL_PERIODS = float(_ALIASING.sum())
 REACH = 1.125  # A series can still be read at this many widths.
 _WINDOW_STEEPNESS = 10  # The window falls from 1 to 0 to within 1e-12.
 _POINTS_PER_TERM = 4  # Of the grid on which a quantile is bracketed.
@@ -107,12 +108,17 @@ class FourierSeries:
 
     def _integrated_survival(self, amount: float, times: int) -> float:
         """P(T > amount) without the atoms, integrated so many times, summed over the periods."""
-        terms = self._coefficients * np.exp(self._s * amount) / self._s**times
+        terms = self._coefficients * np.exp(self._s * amount)
+        if times == 0:
+            return float(self.mass * _ALL_PERIODS - terms.real.sum())
+        terms /= self._s**times
         repeats = (amount + self._period * _LATER_PERIODS) ** times / math.factorial(times)
         return float(self.mass * dot(_ALIASING, repeats) - terms.real.sum())
 
     def survival(self, amount: float, inclusive: bool = False) -> float:
         """P(T > amount), or P(T >= amount)."""
+        if not self.atoms.masses.size:
+            return self._integrated_survival(amount, 0)
         edge = amount * (1 - _SAME_AMOUNT if inclusive else 1 + _SAME_AMOUNT)
         of_atoms = float(self.atoms.masses[self.atoms.amounts > edge].sum())
         return self._integrated_survival(amount, 0) + of_atoms
@@ -121,11 +127,11 @@ class FourierSeries:
         """E[min(T, amount)^order], for the order 1 or 2."""
         of_atoms = float(dot(np.minimum(self.atoms.amounts, amount) ** order, self.atoms.masses))
         # In each later period, the limited mean is about what it is here.
-        mean = self._integrated_survival(amount, 1) / _ALIASING.sum()
+        mean = self._integrated_survival(amount, 1) / _ALL_PERIODS
         if order == 1:
             return float(mean + of_atoms)
         later = mean * self._period * dot(_ALIASING, floats(_LATER_PERIODS))
-        integral = (self._integrated_survival(amount, 2) - later) / _ALIASING.sum()
+        integral = (self._integrated_survival(amount, 2) - later) / _ALL_PERIODS
         return float(2 * (amount * mean - integral) + of_atoms)
 
     @cached_property
@@ -137,7 +143,7 @@ class FourierSeries:
         size = _POINTS_PER_TERM * _PERIODS_PER_WIDTH * self.transform.size
         amounts = self._period / size * np.arange(int(size * REACH / _PERIODS_PER_WIDTH) + 1)
         damped = size * fft.ifft(coefficients, size)[: amounts.size].real
-        return amounts, self.mass * _ALIASING.sum() - np.exp(self._s[0].real * amounts) * damped
+        return amounts, self.mass * _ALL_PERIODS - np.exp(self._s[0].real * amounts) * damped
 
     def _atoms_above(self, amounts: Floats) -> Floats:
         beyond = np.append(np.cumsum(self.atoms.masses[::-1])[::-1], 0.0)

@@ -96,23 +96,37 @@ class KthClaim:
     @cached_property
     def _knot_edges(self) -> Floats:
         """log u at the severity's knots and at the bend, but for those that all but coincide."""
-        knots = np.setdiff1d(self._severity.knots, self._severity.atoms[0])
+        knots = self._severity.knots
+        knots = knots[
+            np.searchsorted(knots, self._severity.inverse_logsf(self._smooth_edges[-1])) :
+        ]
+        knots = knots[~np.isin(knots, self._severity.atoms[0][-knots.size :])]
         edges = np.unique(self._severity.logsf(np.append(knots, self._bend)))
         edges = edges[edges > -math.inf]
         return edges[np.diff(edges, append=0.0) > _SAME_LOG_U]
 
-    def _atom_edges(self, fineness: int) -> Floats:
-        """log u at both ends of the atoms whose steps matter most.
+    @cached_property
+    def _steps(self) -> tuple[Floats, Floats, Floats]:
+        """For each atom within reach: S above it, S below it, and how much its step matters.
 
         A step matters by its relative size, times the probability that the k-th claim is there.
         """
         amounts = self._severity.atoms[0]
-        above = self._severity.sf(amounts)
-        below = self._severity.sf(np.nextafter(amounts, 0))
+        first = max(
+            int(np.searchsorted(amounts, self._severity.inverse_logsf(self._smooth_edges[-1]))) - 1,
+            0,
+        )
+        sizes = (np.diff(amounts, prepend=0.0) / amounts)[first:]
+        above = self._severity.sf(amounts[first:])
+        below = self._severity.sf(np.nextafter(amounts[first:], 0))
         chances = self._frequency.sf(self._k - 1, below) - self._frequency.sf(self._k - 1, above)
-        importance = chances / self._frequency.sf(0) * np.diff(amounts, prepend=0.0) / amounts
+        return above, below, chances / self._frequency.sf(0) * sizes
+
+    def _atom_edges(self, fineness: int) -> Floats:
+        """log u at both ends of the atoms whose steps matter most."""
+        above, below, importance = self._steps
         kept = np.argsort(-importance, kind="stable")[: _MOST_ATOMS << max(fineness, 0)]
-        if amounts.size > _FEW_ATOMS:
+        if importance.size > _FEW_ATOMS:
             kept = kept[importance[kept] > _SMALLEST_STEP / 8.0**fineness]
         ends = np.append(above[kept], below[kept])
         return floats(np.log(ends[ends > 0]))

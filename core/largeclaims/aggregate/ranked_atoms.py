@@ -95,7 +95,8 @@ class RankedAtoms:
                 kept = years.where(chances > _NEGLIGIBLE_ATOM * years.weights.sum())
                 if kept.u.size * points <= _MOST_VALUES:
                     return self._on_lattice(kept, claims, unit, points)
-        return Atoms(np.zeros(1), floats([years.weights.sum() - self.above_zero(years)]))
+        at_zero = float(dot(years.weights, self._chances(years, Atoms(), unit=0.0)))
+        return Atoms(np.zeros(1), floats([at_zero])) if at_zero else Atoms()
 
     @cached_property
     def _lattices(self) -> list[tuple[float, Atoms]]:

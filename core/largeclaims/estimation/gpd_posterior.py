@@ -11,18 +11,19 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy import special
+from scipy import interpolate, special
 
-from largeclaims.arrays import Flags, Floats, dot, floats
+from largeclaims.arrays import Flags, Floats, Integers, dot, floats
 from largeclaims.errors import InputError
 from largeclaims.estimation.families import Parameters
 from largeclaims.estimation.model import Model
 from largeclaims.estimation.sample import Sample
+from largeclaims.numerics.spread import even_levels, levels_beside
 
 Range = tuple[float, float]
 
 _SEARCH_CELLS = (24, 24)  # Of xi and of nu, while the grid closes in on the posterior.
-_FINAL_CELLS = (96, 64)
+_FINAL_CELLS = (96, 48)
 _NEGLIGIBLE = 16.0  # A density of exp(-16) times the highest adds nothing to a figure.
 _MARGIN = 1.5  # In cells, kept around the part of a grid that is not negligible.
 # The search ends when that part fills this share of both axes. No whole number of half cells gives
@@ -39,6 +40,8 @@ _ALMOST_ZERO = 1e-9  # Stands in for xi = 0, where the formula of S is 0 / 0.
 _CLASS_WIDTH = 0.005
 _KEPT_APART = 100
 _MOST_UNPOOLED = 1000
+_PHI_STEP = 0.04  # The spline's relative error is then about 1e-9.
+_SPARE_KNOTS = 5
 _TERMS_AT_ONCE = 2**17  # Keeps the temporaries in the processor's cache.
 
 
@@ -61,6 +64,24 @@ class _Excesses:
         starts = np.flatnonzero(opens_class)
         pooled = floats(np.add.reduceat(counts, starts))
         return cls(np.add.reduceat(values * counts, starts) / pooled, pooled)
+
+    def sums_of_logs(self, thetas: Floats) -> Floats:
+        """The sum of log(1 + theta y) for each theta = xi / scale, or NaN if that allows no y.
+
+        Over theta, it is smooth in phi = log(1 + theta max y). So a spline serves a fine grid.
+        """
+        largest = self.values.max(initial=0.0)
+        phis = np.log1p(thetas * largest)
+        is_allowed = np.isfinite(phis)
+        low, high = phis[is_allowed].min(initial=0.0), phis[is_allowed].max(initial=0.0)
+        count = math.ceil((high - low) / _PHI_STEP) + _SPARE_KNOTS
+        if largest == 0 or count > thetas.size / 2:
+            return dot(np.log1p(np.outer(thetas, self.values)), self.counts)
+        knots = _PHI_STEP * (math.floor(low / _PHI_STEP) - 1.5 + np.arange(count))  # None is 0.
+        at_knots = np.expm1(knots) / largest
+        ratios = dot(np.log1p(np.outer(at_knots, self.values)), self.counts) / at_knots
+        spline = interpolate.CubicSpline(knots, np.log(ratios))
+        return floats(thetas * np.exp(spline(np.where(is_allowed, phis, np.nan))))
 
 
 class GPDLikelihood:
@@ -93,15 +114,22 @@ class GPDLikelihood:
         )
 
     def __call__(self, xi: Floats, scale: Floats) -> Floats:
-        groups = (self._exact, self._rounded, self._censored, self._lows)
-        terms = xi.size * sum(one.values.size for one in groups)
-        parts = np.array_split(np.arange(xi.size), min(terms // _TERMS_AT_ONCE + 1, xi.size))
-        return np.concatenate([self._of(xi[part, None], scale[part, None]) for part in parts])
-
-    @np.errstate(all="ignore")
-    def _of(self, xi: Floats, scale: Floats) -> Floats:
         """With log S(y) = -log(1 + xi y / scale) / xi, log f(y) = (1 + xi) log S(y) - log scale."""
         xi = np.where(np.abs(xi) < _ALMOST_ZERO, _ALMOST_ZERO, xi)
+        groups = (self._rounded, self._censored, self._lows)
+        terms = xi.size * sum(one.values.size for one in groups)
+        parts = np.array_split(np.arange(xi.size), min(terms // _TERMS_AT_ONCE + 1, xi.size))
+        total = np.concatenate(
+            [self._of_others(xi[part, None], scale[part, None]) for part in parts]
+        )
+        with np.errstate(all="ignore"):
+            total -= (1 + xi) / xi * self._exact.sums_of_logs(xi / scale)
+            total -= self._exact.counts.sum() * np.log(scale)
+        return np.where(np.isfinite(total), total, -np.inf)
+
+    @np.errstate(all="ignore")
+    def _of_others(self, xi: Floats, scale: Floats) -> Floats:
+        """What the rounded and the censored claims add, and the truncation."""
 
         def logsf(y: Floats | float) -> Floats:
             return floats(np.log1p(np.maximum(xi / scale * y, -1.0)) / -xi)
@@ -112,13 +140,9 @@ class GPDLikelihood:
                 logs += np.log(-np.expm1(logsf(self._upper) - logs))
             return dot(logs, claims.counts)
 
-        exact = self._exact
-        total = (1 + xi[:, 0]) * dot(logsf(exact.values), exact.counts)
-        total -= exact.counts.sum() * np.log(scale[:, 0])
         from_a, from_b = (logsf(self._rounded.values + side * self._reach) for side in (-1, 1))
-        total += dot(from_a + np.log(-np.expm1(from_b - from_a)), self._rounded.counts)
-        total += log_mass_above(self._censored) - log_mass_above(self._lows)
-        return np.where(np.isfinite(total), total, -np.inf)
+        total = dot(from_a + np.log(-np.expm1(from_b - from_a)), self._rounded.counts)
+        return floats(total + log_mass_above(self._censored) - log_mass_above(self._lows))
 
 
 def _half_widths(values: Floats, lows: Floats, upper: float) -> Floats:
@@ -197,18 +221,26 @@ class GridPosterior:
         return self._free(std(xi), std(_scale(xi, nu, self.known)))
 
     def draw(self, rng: np.random.Generator, size: int) -> list[Parameters]:
-        """One draw from each equal slice of probability, in order of xi, which steadies bounds."""
-        xi, nu, weights = self._cells
-        cumulative = np.cumsum(weights)
-        levels = (np.arange(size) + rng.random(size)) / size * cumulative[-1]
-        cells = np.searchsorted(cumulative, levels)
-        xis = xi[cells] + _step(self.xi) * (rng.random(size) - 0.5)
-        nus = nu[cells] + _step(self.nu) * (rng.random(size) - 0.5)
+        """Draws that cover the posterior evenly: first xi, and then nu given xi."""
+        weights = self._cells[2].reshape(self.xi.size, self.nu.size)
+        rows, xis = _inverted(self.xi, weights.sum(axis=1)[None], even_levels(rng, size))
+        _, nus = _inverted(self.nu, weights[rows], levels_beside(rng, size))
         return list(map(self._free, xis.tolist(), _scale(xis, nus, self.known).tolist()))
 
     def _free(self, xi: float, scale: float) -> Parameters:
         both = {"xi": xi, "scale": scale}
         return {name: value for name, value in both.items() if name not in self.known}
+
+
+def _inverted(axis: Floats, weights: Floats, levels: Floats) -> tuple[Integers, Floats]:
+    """The cell and the value at each level, by its own row of weights or by the only row."""
+    weights = np.broadcast_to(weights, (levels.size, axis.size))
+    cumulative = np.cumsum(weights, axis=1)
+    targets = levels * cumulative[:, -1]
+    cells = np.minimum((cumulative <= targets[:, None]).sum(axis=1), axis.size - 1)
+    draws = np.arange(levels.size)
+    share_left = (cumulative[draws, cells] - targets) / weights[draws, cells]
+    return cells, axis[cells] + _step(axis) * (0.5 - share_left)
 
 
 def _scale(xi: Floats, nu: Floats, known: Parameters) -> Floats:

@@ -18,8 +18,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
+from largeclaims import checks
 from largeclaims.arrays import Floats, dot, floats
 from largeclaims.errors import AccuracyError
+from largeclaims.extremes.reach import amount_out_of_reach
 from largeclaims.frequency import Frequency
 from largeclaims.numerics import quadrature
 from largeclaims.severity import integrals
@@ -39,6 +41,9 @@ _LOG_SURVIVAL_STEP = 1.5  # The most that log S falls across one panel on the wa
 _SPARE_ROOT_COUNT = 9  # Once sqrt(E N(x)) is this far above sqrt(k), a year surely has k claims.
 _LARGEST_AMOUNT = 1e150  # The variance squares amounts, which must not overflow.
 _SMALLEST_AMOUNT = 1e-290  # The first edge above 0 stays clear of underflow.
+_MANY_KNOTS = 500  # With more, it pays to find out first which of them a year's ranks can reach.
+_LOG_CLEAR_OF_UNDERFLOW = -100
+_QUICKLY_MISSED = 1e-7  # A quick mean takes all but so few years to have k claims.
 _SMALLEST_SURVIVAL = 1e-300  # This stands in for S = 0 as a divisor.
 
 # The panels are halved until the moments move by less than these shares of themselves.
@@ -110,6 +115,14 @@ class RankedSum:
             return math.inf
         return self._refine(self._edges(amount), amount, with_variance=False)[0]
 
+    def quick_mean(self) -> float:
+        """E T to about six digits, from the first panels alone."""
+        if self._first_paying == 0 or self.finite_moments == 0:
+            return self.mean_above(0.0)
+        edges = self._edges(0.0, _QUICKLY_MISSED)
+        rest = self._integrate(edges, self._far_tail(float(edges[-1]), False), False)
+        return float(self._cumulative_weights[-1] * edges[0] + rest.mean)
+
     @cached_property
     def _is_even(self) -> bool:
         """Whether the first k - 1 weights are equal, as for LCR and ECOMOR.
@@ -119,17 +132,22 @@ class RankedSum:
         line = self._cumulative_weights[1] * np.arange(self._k)
         return bool(np.allclose(self._cumulative_weights[:-1], line, rtol=_WEIGHT_ROUNDING, atol=0))
 
-    def _edges(self, start: float) -> Floats:
-        """The panels' edges: from where a year surely has k claims, to where `_far_tail` holds."""
+    def _edges(self, start: float, missed: float = 0.0) -> Floats:
+        """The panels' edges: from where a year surely has k claims, to where `_far_tail` holds.
+
+        Both may fail in a share `missed` of the years.
+        """
         severity = self._severity
         count = self._frequency
         # Under overdispersion, a year that has k claims expects more further ones than the mean.
         further_claims = count.mean + self._k * (count.variance / count.mean - 1)
-        log_rare = math.log(_NEGLIGIBLE_COUNT / max(further_claims, count.mean, 1.0))
+        log_rare = math.log(max(_NEGLIGIBLE_COUNT, missed) / max(further_claims, count.mean, 1.0))
         # The panels cover a bounded law to its end, where S has too few digits for `_far_tail`.
         end = severity.support[1]
         if end == math.inf:
             end = float(severity.inverse_logsf(log_rare))
+        if severity.knots.size > _MANY_KNOTS:
+            start = max(start, min(amount_out_of_reach(severity, count, self._k, missed), end))
         end = max(end, start)
         if end > _LARGEST_AMOUNT:
             raise AccuracyError("overflow", "The largest claims are too large to compute with.")
@@ -139,10 +157,11 @@ class RankedSum:
             np.log(expected / count.mean), np.arange(log_rare, 0, _LOG_SURVIVAL_STEP)
         )
         quantiles = severity.inverse_logsf(levels[levels < 0])
-        smallest = float(np.append(severity.knots[severity.knots > _SMALLEST_AMOUNT], end)[0])
+        knots = severity.knots[np.searchsorted(severity.knots, max(start, _SMALLEST_AMOUNT)) :]
+        smallest = start or float(np.append(knots[:1], end)[0])
         doublings = quadrature.geometric_edges(smallest, end, 2.0)
-        edges = quadrature.edges_within(start, end, severity.knots, quantiles, doublings)
-        sure = np.flatnonzero(count.sf(self._k - 1, severity.sf(edges)) >= 1)
+        edges = quadrature.edges_within(start, end, knots, quantiles, doublings)
+        sure = np.flatnonzero(count.sf(self._k - 1, severity.sf(edges)) >= 1 - missed)
         return edges[sure.max(initial=0) :]
 
     def _refine(self, edges: Floats, start: float, with_variance: bool) -> tuple[float, float]:
@@ -170,6 +189,9 @@ class RankedSum:
             return _TailIntegrals(0.0, 0.0, 0.0, np.zeros(self._k))
 
         def excess(order: int) -> float:
+            if first == 1 and log_s > _LOG_CLEAR_OF_UNDERFLOW and start <= checks.LARGEST:
+                # The severity's own moment may have a closed form.
+                return self._severity.layer_moment(start, order=order) / math.exp(log_s)
             return integrals.layer_moment(
                 self._severity, start, math.inf, order, first, -first * log_s
             )

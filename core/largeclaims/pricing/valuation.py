@@ -11,6 +11,7 @@ from largeclaims.loss import Loss, Method
 from largeclaims.pricing.engines.amount import Amount
 from largeclaims.pricing.engines.choice import choose_engine
 from largeclaims.pricing.engines.law import ExactEngine, YearlyLaw
+from largeclaims.pricing.engines.samplers import InuringSampler
 from largeclaims.pricing.engines.simulated import SimulationEngine
 from largeclaims.pricing.pure_premium import pure_premium
 from largeclaims.severity import Severity
@@ -28,11 +29,12 @@ Laws = dict[Amount, YearlyLaw]
 
 @dataclass(frozen=True)
 class Valuation:
-    """A programme on a model of the claims."""
+    """A programme on a model, which may lack so many small claims a year that cannot matter."""
 
     severity: Severity
     frequency: Frequency
     programme: Programme
+    claims_left_out: float = 0.0
 
     def ceded(self, index: int) -> Amount:
         """What one treaty pays."""
@@ -185,13 +187,19 @@ class Valuation:
 
     def short_simulation(self, indices: Sequence[int]) -> tuple[int, float]:
         """The years that `simulated_premiums` draws, and their cost in claims drawn."""
-        draws = self._simulation().sampler(list(map(self.ceded, indices))).draws
+        sampler = self._simulation().sampler(list(map(self.ceded, indices)))
+        draws = sampler.draws
+        if isinstance(sampler, InuringSampler) and self.programme.lowest_priority == 0:
+            # What is saved on the claims out of reach goes into time, and not into more years.
+            draws = sampler.draws_with(self.frequency.mean + self.claims_left_out)
         runs = int(min(max(_SHORT_WORK / draws, _FEWEST_SHORT_RUNS), _MOST_SHORT_RUNS))
         return runs, runs * draws
 
-    def simulated_premiums(self, indices: Sequence[int], seed: int) -> dict[int, float]:
+    def simulated_premiums(
+        self, indices: Sequence[int], seed: int, runs: int | None = None
+    ) -> dict[int, float]:
         """Rough pure premiums, from a short simulation."""
-        short = MonteCarlo(runs=self.short_simulation(indices)[0], seed=seed)
+        short = MonteCarlo(runs=runs or self.short_simulation(indices)[0], seed=seed)
         laws = self._simulation().laws(list(map(self.ceded, indices)), (), short)
         return {
             index: pure_premium(law, self.programme.treaties[index]).amount or 0.0

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 from largeclaims.claims import Claims
 from largeclaims.errors import LargeClaimsError, Notice
@@ -27,8 +28,8 @@ def extrapolated_shares(
     None where the premium is 0 or unknown.
     """
     programme = paid.programme
-    capped = Valuation(Net(model.severity, largest), model.frequency, programme)
     fitted = model.valuation(programme)
+    capped = replace(fitted, severity=Net(fitted.severity, largest))
     shares: list[float | None] = []
     for index, price in enumerate(prices):
         layer, premium = programme.treaties[index].claim_layer, price.pure_premium

@@ -5,17 +5,21 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from scipy import special
 
-from largeclaims.arrays import Floats, floats
+from largeclaims.arrays import Floats, Integers, floats
 from largeclaims.errors import Notice
 from largeclaims.estimation.counts import FrequencyFit
 from largeclaims.estimation.intervals import Fitted
-from largeclaims.frequency import mixed_poisson
-from largeclaims.quoting.model import ClaimsModel
+from largeclaims.extremes.reach import share_within_reach
+from largeclaims.frequency import Frequency, mixed_poisson
+from largeclaims.numerics.spread import spread_levels
+from largeclaims.quoting.model import MISSED_YEARS, ClaimsModel
 from largeclaims.quoting.plausible_counts import plausible_counts
 from largeclaims.quoting.plausible_tails import plausible_tails
 from largeclaims.severity import Severity
 from largeclaims.simulation.blocks import MonteCarlo
+from largeclaims.treaties.programme import Programme
 
 # The strata of the body double in size from its top, where single claims matter most.
 _SMALLEST_STRATUM = 8
@@ -25,17 +29,20 @@ _MOST_STRATA = 30
 _REPEATS_A_CLAIM = 4
 _SMALLEST_BODY = 500
 _LARGEST_BODY = 1_000_000
+_HIGHEST_SCORE, _SCORES = 5, 101  # The table from which gamma quantiles are read to about 1e-4.
+COUNTS_OF_A_TAIL = 4  # Counts are cheap to draw, and more of them steady the bounds.
 
 
 @dataclass(frozen=True)
 class PlausibleModels:
-    """Each has its own tail, and its own yearly number of claims in each part of the claims.
+    """Each has a tail, and its own yearly number of claims in each part of the claims.
 
     The parts are the tail and then the `strata` of the observed body, largest claims first. `rates`
-    has a row for each model and a column for each part.
+    has a row for each model and a column for each part. Model i has the tail `tail_of[i]`.
     """
 
     tails: Sequence[Severity]
+    tail_of: Integers
     strata: Sequence[Floats]
     rates: Floats
     threshold: float
@@ -53,18 +60,22 @@ class PlausibleModels:
     ) -> tuple["PlausibleModels", list[Notice]]:
         """With Jeffreys's prior, n Poisson claims give their rate the law Gamma(n + 1/2).
 
-        Each part has a gamma law of its own, and the tail takes the half.
+        Each part has a gamma law of its own, and the tail takes the half. The `body` ascends.
         """
         tails, notices = plausible_tails(fitted, size, monte_carlo)
         cuts = _SMALLEST_STRATUM * (2 ** np.arange(1, _MOST_STRATA) - 1)
-        strata = [part for part in np.split(-np.sort(-body), cuts[cuts < body.size]) if part.size]
+        strata = [part for part in np.split(body[::-1], cuts[cuts < body.size]) if part.size]
         observed = floats([len(fitted.sample), *map(len, strata)])
         shapes = np.append(observed[0] + 0.5, observed[1:])
         rng = monte_carlo.generator(1)
-        numbers = rng.gamma(shapes, size=(len(tails), shapes.size))
-        factors, contagions = plausible_counts(counts, rng, len(tails), variance_of_development)
+        tail_of = np.repeat(np.arange(len(tails)), COUNTS_OF_A_TAIL)
+        numbers = rng.gamma(shapes, size=(tail_of.size, shapes.size))
+        levels = spread_levels(rng, tail_of.size, 3)
+        numbers[:, 0] = _gamma_quantiles(shapes[0], levels[0])
+        factors, contagions = plausible_counts(counts, levels[1:], variance_of_development)
         models = cls(
             tails=tails,
+            tail_of=tail_of,
             strata=strata,
             rates=numbers * factors[:, None] * counts.frequency.mean / observed.sum(),
             threshold=fitted.sample.threshold or 0.0,
@@ -73,33 +84,57 @@ class PlausibleModels:
         return models, notices
 
     def __len__(self) -> int:
-        return len(self.tails)
+        return self.tail_of.size
 
-    def model(self, index: int, lowest_priority: float = 0.0) -> ClaimsModel:
-        """One of them. Its body is left out if no treaty reaches down into it."""
-        rates = self.rates[index]
-        mean = float(rates[0])
+    def model(self, index: int, programme: Programme | None = None) -> ClaimsModel:
+        """One of them, with as much of the body as the programme can reach. Without one, none."""
+        rates, contagion = self.rates[index], float(self.contagions[index])
+
+        def count(mean: float) -> Frequency:
+            return mixed_poisson(mean, mean + contagion * mean**2)
+
         body: Floats = np.empty(0)
-        if self.strata and lowest_priority < self.threshold:
-            mean = float(rates.sum())
-            size = min(max(_REPEATS_A_CLAIM * self.body.size, _SMALLEST_BODY), _LARGEST_BODY)
-            edges = np.append(0, np.cumsum(rates[1:]))
-            body = self.body_claims((np.arange(size) + 0.5) / size * edges[-1], edges)
+        mean = float(rates[0])
+        if self.strata and programme:
+            whole = float(rates.sum())
+            reached = whole * share_within_reach(
+                count(whole), programme.ranks_reached, MISSED_YEARS
+            )
+            is_needed = np.cumsum(rates)[:-1] < reached
+            is_needed |= [stratum[0] > programme.lowest_unranked_claim for stratum in self.strata]
+            used = int(np.count_nonzero(is_needed))
+            if used:
+                claims, in_body = sum(map(len, self.strata[:used])), rates[1 : used + 1].sum()
+                size = min(max(_REPEATS_A_CLAIM * claims, _SMALLEST_BODY), _LARGEST_BODY)
+                numbers = (np.arange(size, 0, -1) - 0.5) / size * in_body
+                body, mean = self.body_claims(numbers[None], rates[None, 1:])[0], mean + in_body
         return ClaimsModel(
             body=body,
-            tail=self.tails[index],
+            tail=self.tails[self.tail_of[index]],
             threshold=self.threshold,
             tail_probability=rates[0] / mean,
-            frequency=mixed_poisson(mean, mean + float(self.contagions[index]) * mean**2),
+            frequency=count(float(mean)),
+            claims_left_out=float(rates.sum() - mean),
         )
 
     @cached_property
-    def body(self) -> Floats:
+    def _body(self) -> Floats:
         """The observed claims up to the threshold, largest first."""
         return np.concatenate(self.strata)
 
-    def body_claims(self, numbers: Floats, edges: Floats) -> Floats:
-        """The amounts that so many claims a year exceed, if `edges` exceed the strata's ends."""
-        positions = np.cumsum([0, *map(len, self.strata)])
-        places = np.interp(numbers, edges, positions).astype(np.int64)
-        return floats(self.body[np.minimum(places, self.body.size - 1)])
+    def body_claims(self, numbers: Floats, rates: Floats) -> Floats:
+        """The amounts that so many claims of the body a year exceed, for each row of its rates."""
+        places, left = np.zeros_like(numbers), numbers.copy()
+        for stratum, rate in zip(self.strata, rates.T[..., None], strict=True):
+            places += stratum.size * np.clip(left / rate, 0.0, 1.0)
+            left -= rate
+            if left.max() <= 0:
+                break
+        return floats(self._body[np.minimum(places.astype(np.int64), self._body.size - 1)])
+
+
+def _gamma_quantiles(shape: float, levels: Floats) -> Floats:
+    """Interpolated over the normal score, which is much quicker than inverting each."""
+    scores = np.linspace(-_HIGHEST_SCORE, _HIGHEST_SCORE, _SCORES)
+    quantiles = special.gammaincinv(shape, special.ndtr(scores))
+    return floats(np.interp(special.ndtri(levels), scores, quantiles))

@@ -15,6 +15,7 @@ from largeclaims.estimation.families import Parameters
 from largeclaims.estimation.intervals import Fitted, bootstrap, failure_notices
 from largeclaims.estimation.likelihood import has_gpd_shortcut
 from largeclaims.estimation.signed_root import EVALUATIONS_A_DRAW, SignedRootSampler
+from largeclaims.numerics.spread import even_levels, levels_beside
 from largeclaims.severity import Severity
 from largeclaims.simulation.blocks import MonteCarlo
 
@@ -68,15 +69,10 @@ def _has_closed_form(fitted: Fitted) -> bool:
     return isinstance(fitted.estimator, MLE) and (is_pareto or has_gpd_shortcut(model, sample))
 
 
-def _even_levels(rng: np.random.Generator, size: int) -> Floats:
-    """One uniform draw from each equal slice of probability, which steadies the bounds."""
-    return floats((np.arange(size) + rng.random(size)) / size)
-
-
 def _pareto_posterior(fitted: Fitted, rng: np.random.Generator, size: int) -> list[Parameters]:
     """With k uncensored claims, k alpha / (its estimate) is Gamma(k)."""
     k = fitted.sample.exact.size
-    alphas = fitted.estimates["alpha"] * special.gammaincinv(k, _even_levels(rng, size)) / k
+    alphas = fitted.estimates["alpha"] * special.gammaincinv(k, even_levels(rng, size)) / k
     return [{"alpha": alpha} for alpha in alphas.tolist()]
 
 
@@ -106,9 +102,9 @@ def _gpd_posterior(fitted: Fitted, rng: np.random.Generator, size: int) -> list[
         log_density += np.log(share_allowed(m))
     density = np.exp(log_density - log_density.max())
     cdf = np.append(0, np.cumsum((density[1:] + density[:-1]) * np.diff(phi)))
-    drawn = np.interp(_even_levels(rng, size) * cdf[-1], cdf, phi)
+    drawn = np.interp(even_levels(rng, size) * cdf[-1], cdf, phi)
     thetas, s = np.expm1(drawn), np.exp(np.interp(drawn, phi, log_s))
-    gammas = special.gammainccinv(n - 1, (1 - rng.random(size)) * share_allowed(s * thetas))
+    gammas = special.gammainccinv(n - 1, levels_beside(rng, size) * share_allowed(s * thetas))
     scales = n * s / gammas
     pairs = zip((scales * thetas).tolist(), (scales * largest).tolist(), strict=True)
     return [{"xi": xi, "scale": scale} for xi, scale in pairs]

@@ -1,6 +1,7 @@
-"""Quick figures that rise and fall with a treaty's premium, to put plausible models in order."""
+"""Quick figures that rise and fall with a treaty's premium, for all plausible models at once."""
 
 import math
+from functools import cached_property
 
 import numpy as np
 from scipy import special
@@ -12,90 +13,118 @@ from largeclaims.quoting.plausible_models import PlausibleModels
 from largeclaims.severity import Severity
 from largeclaims.treaties import XL, RankedTreaty, Treaty
 
-_RAREST_CLAIM = 1e-4  # A year. Above that amount, a year all but never has two claims.
-_STEPS = 80  # Of the integral over the ranked claims: enough to order models, not to price them.
+# The integral over the ranked claims runs from this number of claims a year, above which a year all
+# but never has two, in steps of this much in its logarithm.
+_RAREST_CLAIM = 1e-3
+_LOG_STEP = 0.25
 _NO_LIMIT = 1e90  # Keeps the differences of overflowing claims finite.
 
 
-@np.errstate(all="ignore")
-def rough_premiums(models: PlausibleModels, treaty: Treaty) -> Floats:
-    """One figure a model."""
-    match treaty.cover:
-        case XL() as layer:
-            return _xl_costs(models, layer)
-        case RankedTreaty() as ranked:
-            return _ranked_costs(models, ranked)
-    raise NotImplementedError(treaty.type)
+class RoughPremiums:
+    """They are close enough to put the models in order, but are no prices."""
 
+    def __init__(self, models: PlausibleModels, most_ranks: int) -> None:
+        self._models = models
+        fills_every_rank = 3 * most_ranks + 6
+        self._numbers = np.exp(
+            np.arange(math.log(_RAREST_CLAIM), math.log(fills_every_rank), _LOG_STEP)
+        )
 
-def _xl_costs(models: PlausibleModels, cover: XL) -> Floats:
-    deductible = cover.aggregate_deductible
-    limit = min(cover.claim_layer.limit, deductible + cover.cap)
-    if not deductible:
-        return _layer_moments(models, cover.priority, limit)
-    # What a claim has above the deductible is paid in full. The rest adds up to about a gamma.
-    costs = _gamma_approximation(models, cover, min(limit, deductible))
-    if limit > deductible:
-        costs += _layer_moments(models, cover.priority + deductible, limit - deductible)
-    return costs
+    @np.errstate(all="ignore")
+    def of(self, treaty: Treaty) -> Floats:
+        """One figure a model."""
+        match treaty.cover:
+            case XL() as layer:
+                return self._of_layer(layer)
+            case RankedTreaty() as ranked:
+                return self._of_ranks(ranked)
+        raise NotImplementedError(treaty.type)
 
+    def _of_layer(self, cover: XL) -> Floats:
+        deductible = cover.aggregate_deductible
+        limit = min(cover.claim_layer.limit, deductible + cover.cap)
+        if not deductible:
+            return self._layer_moments(cover.priority, limit)
+        # What a claim has above the deductible is paid in full. The rest adds up to about a gamma.
+        costs = self._gamma_approximation(cover, min(limit, deductible))
+        if limit > deductible:
+            costs += self._layer_moments(cover.priority + deductible, limit - deductible)
+        return costs
 
-def _gamma_approximation(models: PlausibleModels, cover: XL, limit: float) -> Floats:
-    """The mean ceded, if the year's total in the layer were gamma with its own two moments."""
-    mean = _layer_moments(models, cover.priority, limit)
-    scale = _layer_moments(models, cover.priority, limit, order=2) / mean + models.contagions * mean
-    shape = mean / scale
+    def _gamma_approximation(self, cover: XL, limit: float) -> Floats:
+        """The mean ceded, if the year's total in the layer were gamma with its own two moments."""
+        mean, square = (self._layer_moments(cover.priority, limit, order) for order in (1, 2))
+        scale = square / mean + self._models.contagions * mean
+        shape = mean / scale
 
-    def stop_loss(amount: float) -> Floats:
-        x = min(amount, checks.LARGEST) / scale
-        excess = shape * special.gammaincc(shape + 1, x) - x * special.gammaincc(shape, x)
-        return floats(np.nan_to_num(scale * excess))
+        def stop_loss(amount: float) -> Floats:
+            x = min(amount, checks.LARGEST) / scale
+            excess = shape * special.gammaincc(shape + 1, x) - x * special.gammaincc(shape, x)
+            return floats(np.nan_to_num(scale * excess))
 
-    deductible = cover.aggregate_deductible
-    return stop_loss(deductible) - stop_loss(deductible + cover.cap)
+        deductible = cover.aggregate_deductible
+        return stop_loss(deductible) - stop_loss(deductible + cover.cap)
 
+    def _layer_moments(self, priority: float, limit: float, order: int = 1) -> Floats:
+        """E[N] E[Y^order] of the layer Y of one claim."""
+        models = self._models
+        in_strata = (np.clip(stratum - priority, 0, limit) for stratum in models.strata)
+        body = floats([np.mean(part**order) for part in in_strata])
+        tail = floats([_layer_moment(tail, priority, limit, order) for tail in models.tails])
+        return floats(models.rates[:, 0] * tail[models.tail_of] + dot(models.rates[:, 1:], body))
 
-def _ranked_costs(models: PlausibleModels, cover: RankedTreaty) -> Floats:
-    """The integral over x of the sum of w_j P(N(x) >= j), where N(x) claims exceed x.
+    def _of_ranks(self, cover: RankedTreaty) -> Floats:
+        """The integral over x of the sum of w_j P(N(x) >= j), where N(x) claims exceed x.
 
-    N(x) is taken as Poisson, and the steps are those of its mean.
-    """
-    weights = cover.rank_weights
-    ranks = np.arange(1, cover.ranks + 1)
-    top = min(cover.limit or math.inf, cover.cap or math.inf, _NO_LIMIT)
-    fills_every_rank = 3 * cover.ranks + 6
-    numbers = np.geomspace(_RAREST_CLAIM, fills_every_rank, _STEPS)
-    middles = np.sqrt(numbers[1:] * numbers[:-1])
-    paid = np.append(dot(special.gammainc(ranks, middles[:, None]), weights), weights.sum())
-    costs = []
-    for tail, rates in zip(models.tails, models.rates, strict=True):
-        claims = tail.isf(np.minimum(numbers / rates[0], 1.0))
-        edges = np.cumsum(rates)
-        if models.strata:
-            claims = np.where(numbers < rates[0], claims, models.body_claims(numbers, edges))
-        claims = np.minimum(claims, top)
-        widths = -np.diff(claims, append=0.0)
+        N(x) is taken as Poisson, and the steps are those of its mean.
+        """
+        weights, ranks = cover.rank_weights, np.arange(1, cover.ranks + 1)
+        top = min(cover.limit or math.inf, cover.cap or math.inf, _NO_LIMIT)
+        claims = np.minimum(self._claims, top)
+        middles = self._numbers * math.exp(_LOG_STEP / 2)
+        paid = dot(special.gammainc(ranks, middles[:, None]), weights)
         # Below the smallest claim, the mean of N(x) stays at the rate of all claims.
-        paid_on_all = dot(special.gammainc(ranks, edges[-1]), weights)
-        cost = dot(widths, np.where(np.append(middles, np.inf) < edges[-1], paid, paid_on_all))
-        if weights[0] and claims[0] < top:
-            room = top - claims[0] if top < _NO_LIMIT else math.inf
-            cost += weights[0] * rates[0] * _layer_moment(tail, float(claims[0]), room)
-        costs.append(cost)
-    return floats(costs)
+        rates = self._models.rates.sum(axis=1)
+        paid_on_all = np.interp(np.log(rates), np.log(middles), paid)
+        paid_by_model = np.where(middles < rates[:, None], paid, paid_on_all[:, None])
+        costs = dot(-np.diff(claims, append=0.0), paid_by_model)
+        if weights[0]:
+            costs += weights[0] * _RAREST_CLAIM * self._mean_excess(top - claims[:, 0])
+        return costs
+
+    def _mean_excess(self, room: Floats) -> Floats:
+        """That of a claim above the rarest one, by the GPD through the three highest amounts."""
+        highest, second, third = np.minimum(self._claims[:, :3], _NO_LIMIT).T
+        xi = (
+            np.nan_to_num(np.log((highest - second) / (second - third)), posinf=0, neginf=0)
+            / _LOG_STEP
+        )
+        scale = (highest - second) / (_LOG_STEP * special.exprel(-xi * _LOG_STEP))
+        growth = np.maximum(xi * room / scale, math.ulp(1.0) - 1)
+        hazard = np.where(xi == 0, room / scale, np.log1p(growth) / xi)
+        return floats(np.nan_to_num(scale * hazard * special.exprel((xi - 1) * hazard)))
+
+    @cached_property
+    def _claims(self) -> Floats:
+        """The amount that each of the `_numbers` of claims a year exceeds, one row a model."""
+        models = self._models
+        tail_rates = models.rates[:, :1]
+        steps = np.maximum(np.log(tail_rates / self._numbers), 0.0) / _LOG_STEP
+        log_tails = -_LOG_STEP * np.arange(math.ceil(steps.max()) + 2)
+        table = floats([tail.inverse_logsf(log_tails) for tail in models.tails])
+        logs = np.log(np.clip(table, checks.SMALLEST, _NO_LIMIT))
+        below, rows = steps.astype(np.int64), models.tail_of[:, None]
+        lower, upper = logs[rows, below], logs[rows, below + 1]
+        claims: Floats = np.exp(lower + (steps - below) * (upper - lower))
+        if models.strata and (self._numbers > tail_rates).any():
+            in_body = self._numbers > tail_rates.min()
+            beyond_tail = self._numbers[in_body] - tail_rates
+            of_body = models.body_claims(np.maximum(beyond_tail, 0.0), models.rates[:, 1:])
+            claims[:, in_body] = np.where(beyond_tail > 0, of_body, claims[:, in_body])
+        return claims
 
 
-def _layer_moments(
-    models: PlausibleModels, priority: float, limit: float, order: int = 1
-) -> Floats:
-    """E[N] E[Y^order] of the layer Y of one claim."""
-    in_strata = (np.clip(stratum - priority, 0, limit) for stratum in models.strata)
-    body = floats([np.mean(part**order) for part in in_strata])
-    tail = floats([_layer_moment(tail, priority, limit, order) for tail in models.tails])
-    return models.rates[:, 0] * tail + dot(models.rates[:, 1:], body)
-
-
-def _layer_moment(severity: Severity, priority: float, limit: float, order: int = 1) -> float:
+def _layer_moment(severity: Severity, priority: float, limit: float, order: int) -> float:
     width = min(limit, checks.LARGEST) if limit < math.inf else None
     try:
         return severity.layer_moment(priority, width, order)

@@ -1,8 +1,8 @@
 """The quote's step that carries the uncertainty of the fits into each premium.
 
 Many plausible models are drawn, and an interval is read from the ranks of their premiums. To price
-them all would be slow. So they are first put in order by a quick formula, and only those near each
-bound are priced in full, outwards until the order is seen to hold.
+them all would be slow. So a quick formula puts them in order, and only those near each bound are
+priced in full. If those full premiums show that the order is poor, more and more models are priced.
 """
 
 import math
@@ -21,9 +21,9 @@ from largeclaims.loss import Interval
 from largeclaims.pricing.loadings import sum_if_known
 from largeclaims.pricing.valuation import Valuation
 from largeclaims.quoting.model import ClaimsModel
-from largeclaims.quoting.plausible_models import PlausibleModels
+from largeclaims.quoting.plausible_models import COUNTS_OF_A_TAIL, PlausibleModels
 from largeclaims.quoting.plausible_tails import cost_of_a_tail
-from largeclaims.quoting.rough_premiums import rough_premiums
+from largeclaims.quoting.rough_premiums import RoughPremiums
 from largeclaims.simulation.blocks import MonteCarlo
 from largeclaims.treaties.programme import Programme
 
@@ -33,7 +33,8 @@ _MOST_RESAMPLES = 20_000  # Each is a severity in memory.
 # In claims drawn, of which a core does about 2e8 a second:
 _WORK_OF_TAILS = 1e9
 _WORK_OF_SIMULATED_PREMIUMS = 2e8
-_FIRST_REACH = 6  # So many models on each side of a bound are priced at first.
+_HARMLESS_SCATTER = 0.01  # Of the premiums about the rough figures. A bound has two digits.
+_FIRST_REACH = 6  # With more scatter, so many models on each side of a bound are priced at first.
 _ORDER_TOLERANCE = 1.002  # Quick premiums have four digits, so closer ones count as in order.
 _NOTABLE_SHARE = 0.01  # Of the tails without a finite mean.
 _ROUNDING = 1e-6  # Keeps 2 / (1 - 0.9) from being rounded up to 21.
@@ -134,7 +135,7 @@ def intervals_over(
     """The central share `confidence` of the premiums of these models."""
     programme = fitted.programme
     pricer = _ModelPricer(models, fitted, seed)
-    rough = [rough_premiums(models, treaty) for treaty in programme.treaties]
+    rough = list(map(RoughPremiums(models, programme.ranks_reached).of, programme.treaties))
     indices = range(len(programme.treaties))
     intervals = [
         _including(premiums[index], pricer.interval([index], rough[index], confidence))
@@ -168,7 +169,7 @@ def intervals_over(
             " simulated years each. It is rough, and too low where rare years matter."
         )
         notices.append(Notice("rough_interval", message))
-    uncertainty = Uncertainty(confidence, len(models), share)
+    uncertainty = Uncertainty(confidence, len(models.tails), share)
     return PremiumIntervals(
         treaties=intervals, total=total, uncertainty=uncertainty, warnings=notices
     )
@@ -188,8 +189,8 @@ def _including(premium: float | None, interval: Interval | None) -> Interval | N
 
 def _pays_whole_tail(programme: Programme, models: PlausibleModels) -> bool:
     """Whether some treaty has no price on the heaviest of the tails."""
-    heaviest = min(range(len(models)), key=lambda draw: models.tails[draw].decay.alpha)
-    valuation = models.model(heaviest, lowest_priority=math.inf).valuation(programme)
+    alphas = floats([tail.decay.alpha for tail in models.tails])
+    valuation = models.model(int(np.argmin(alphas[models.tail_of]))).valuation(programme)
     for index in range(len(programme.treaties)):
         amount = valuation.ceded(index)
         claim = amount.dominant_claim(programme, valuation.severity, valuation.frequency)
@@ -210,9 +211,9 @@ class _ModelPricer:
         self._programme = fitted.programme
         self._seed = seed
         indices = range(len(self._programme.treaties))
-        self.simulated = [index for index in indices if fitted.exact_premium(index) is None]
+        self.simulated = [index for index in indices if not fitted.engine(fitted.ceded(index))]
         self.runs, work = fitted.short_simulation(self.simulated) if self.simulated else (0, 1.0)
-        self.affordable = min(int(_WORK_OF_SIMULATED_PREMIUMS / work), len(models))
+        self.affordable = min(int(_WORK_OF_SIMULATED_PREMIUMS / work), len(models.tails))
         self._valuation = cache(self._new_valuation)
         self._simulated_premiums = cache(self._new_simulated_premiums)
         self._premium = cache(self._new_premium)
@@ -224,9 +225,8 @@ class _ModelPricer:
             return sum(self._premium(index, draw) for index in indices)
 
         if set(self.simulated).isdisjoint(indices):
-            order = np.argsort(rough, kind="stable").tolist()
-            ranks = _ranks_of_bounds(len(order), confidence)
-            return Interval(*(_premium_of_rank(rank, order, premium) for rank in ranks))
+            ranks = _ranks_of_bounds(rough.size, confidence)
+            return Interval(*(_premium_of_rank(rank, rough, premium) for rank in ranks))
         if self.affordable < _fewest_models(confidence):
             return None
         # Rough premiums know too little of such treaties, so an even spread of models is priced.
@@ -235,10 +235,10 @@ class _ModelPricer:
         return Interval(*(ordered[rank] for rank in _ranks_of_bounds(len(ordered), confidence)))
 
     def _new_valuation(self, draw: int) -> Valuation:
-        return self._models.model(draw, self._programme.lowest_priority).valuation(self._programme)
+        return self._models.model(draw, self._programme).valuation(self._programme)
 
     def _new_simulated_premiums(self, draw: int) -> dict[int, float]:
-        return self._valuation(draw).simulated_premiums(self.simulated, self._seed)
+        return self._valuation(draw).simulated_premiums(self.simulated, self._seed, self.runs)
 
     def _new_premium(self, index: int, draw: int) -> float:
         if index in self.simulated:
@@ -268,11 +268,22 @@ def _ranks_of_bounds(count: int, confidence: float) -> tuple[int, int]:
     return outside, count - 1 - outside
 
 
-def _premium_of_rank(rank: int, order: list[int], premium: Callable[[int], float]) -> float:
-    """The premium of this rank, if the models outside a window lie on their own side of it.
+def _premium_of_rank(rank: int, rough: Floats, premium: Callable[[int], float]) -> float:
+    """The premium that has this rank among the models'.
 
-    The window doubles until that holds for all the models in its outer two thirds.
+    Models with about the same rough figure should have about the same premium. If the three nearest
+    do, their median is taken. Otherwise a window of models is priced, which doubles until the
+    models in its outer two thirds lie on their own side of the bound.
     """
+    order = np.argsort(rough, kind="stable").tolist()
+    nearest = order[max(rank - 1, 0) : rank + 2]
+    premiums, figures = floats(list(map(premium, nearest))), rough[nearest]
+    with np.errstate(all="ignore"):
+        scatter = np.ptp(np.log(premiums / figures))
+    if scatter <= _HARMLESS_SCATTER:
+        return float(np.median(premiums))
+    # One model for each tail is enough here, and they are spread evenly over the order.
+    order, rank = order[rank % COUNTS_OF_A_TAIL :: COUNTS_OF_A_TAIL], rank // COUNTS_OF_A_TAIL
     reach = _FIRST_REACH
     while True:
         start = max(rank - reach, 0)

@@ -29,8 +29,8 @@ class Empirical(Severity):
 
     @cached_property
     def atoms(self) -> tuple[Floats, Floats]:
-        distinct, counts = np.unique(self.amounts, return_counts=True)
-        return distinct, counts / self.amounts.size
+        ends = np.flatnonzero(np.diff(self.amounts, append=math.inf))
+        return self.amounts[ends], np.diff(ends, prepend=-1) / self.amounts.size
 
     def _knots(self) -> Floats:
         return self.atoms[0]
@@ -52,7 +52,9 @@ class Empirical(Severity):
         return self.amounts[rng.integers(self.amounts.size, size=size)]
 
     def between(self, lower: float = 0.0, upper: float = math.inf) -> Severity:
-        kept = self.amounts[(self.amounts > lower) & (self.amounts <= upper)]
+        kept = self.amounts[slice(*np.searchsorted(self.amounts, [lower, upper], side="right"))]
+        if kept.size == self.amounts.size:
+            return self
         return Empirical(amounts=kept) if kept.size else super().between(lower, upper)
 
     def _layer_moment(self, priority: float, limit: float, order: int) -> float:

@@ -60,10 +60,25 @@ class Spliced(Blend):
     def _body_is_discrete(self) -> bool:
         return math.isclose(self.parts[0].severity.atoms[1].sum(), 1, rel_tol=_MASS_ROUNDING)
 
+    def _logsf(self, x: Floats) -> Floats:
+        """Each amount needs only the part in which it lies."""
+        body, tail = self.parts
+        logs = np.asarray(math.log(tail.weight) + tail.severity.logsf(x))
+        in_body = x < self.threshold
+        if in_body.any():
+            log_body = body.severity.logsf(x[in_body])
+            survival = tail.weight + body.weight * np.exp(log_body)
+            # Near 1, S is computed from the small 1 - S, to keep the digits of its logarithm.
+            from_cdf = np.log1p(body.weight * np.expm1(log_body))
+            logs[in_body] = np.where(survival > 0.5, from_cdf, np.log(survival))
+        return logs
+
     def _inverse_logsf(self, log_p: Floats) -> Floats:
         body, tail = self.parts
         log_share = math.log(tail.weight)
         in_tail = log_p < log_share * (1 + _JOIN_ROUNDING)
+        if in_tail.all():
+            return tail.severity.inverse_logsf(log_p - log_share)
         x = np.empty_like(log_p)
         x[in_tail] = tail.severity.inverse_logsf(log_p[in_tail] - log_share)
         x[~in_tail] = body.severity.inverse_logsf(self._logsf_in_body(log_p[~in_tail]))

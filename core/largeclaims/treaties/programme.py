@@ -90,6 +90,18 @@ class Programme:
         return min(layer.priority if layer else 0.0 for layer in layers)
 
     @property
+    def lowest_unranked_claim(self) -> float:
+        """A claim up to this matters only if it is among the year's `ranks_reached` largest."""
+        layers = (treaty.cover.claim_layer for treaty in self.treaties)
+        return min((layer.priority for layer in layers if layer), default=math.inf)
+
+    @property
+    def ranks_reached(self) -> int:
+        """In inuring order, each ranked treaty can reach as many further claims as it ranks."""
+        ranks = [treaty.ranks for treaty in self.treaties]
+        return sum(ranks) if self.inures else max(ranks)
+
+    @property
     def ranks(self) -> int:
         """A number of claims beyond which one more meets no treaty in a new way."""
         return 1 + sum(treaty.ranks for treaty in self.treaties)

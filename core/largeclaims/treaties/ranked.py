@@ -10,7 +10,7 @@ from typing import ClassVar
 import numpy as np
 
 from largeclaims import checks
-from largeclaims.arrays import Floats, floats
+from largeclaims.arrays import Floats, Integers, floats
 from largeclaims.errors import Notice
 from largeclaims.severity import Severity
 from largeclaims.treaties.base import SAME_AMOUNT, Cover, LeadingClaim
@@ -19,7 +19,20 @@ MOST_RANKS = 10_000  # The work of exact moments grows with the square of the ra
 # Weights in this range, times any claim, stay within double precision.
 _SMALLEST_WEIGHT = 1e-12
 _LARGEST_WEIGHT = 1e6
+_FEW_RANKS = 12  # Up to so many, picking the largest again and again is quicker than sorting.
 _CLAIM_ROUNDING = 1e-14  # More than the relative error of a claim, even an indexed or a net one.
+
+
+def _places_of_largest(claims: Floats, k: int) -> Integers:
+    """Those of the k largest claims of each row, largest first. Of equal ones, the earlier."""
+    if k > _FEW_RANKS or claims.ndim != 2:
+        return np.argsort(-claims, axis=-1, kind="stable")[..., :k]
+    left, rows = claims.copy(), np.arange(len(claims))
+    places = np.empty((min(k, claims.shape[1]), len(claims)), dtype=np.int64)
+    for place in places:
+        left.argmax(axis=1, out=place)
+        left[rows, place] = -math.inf
+    return places.T
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -104,7 +117,7 @@ class RankedTreaty(Cover):
     @np.errstate(invalid="ignore", divide="ignore")
     def recoveries(self, claims: Floats) -> Floats:
         """The payment on each claim of each row. The aggregate limit cuts all in proportion."""
-        order = np.argsort(-claims, axis=-1, kind="stable")[..., : self.ranks]
+        order = _places_of_largest(claims, self.ranks)
         paid = self._by_rank(np.take_along_axis(claims, order, axis=-1))
         if self.aggregate_limit is not None:
             paid *= np.minimum(self.aggregate_limit / np.abs(paid.sum(axis=-1, keepdims=True)), 1.0)
@@ -128,7 +141,8 @@ class RankedTreaty(Cover):
     def rounding_error(self, claims: Floats) -> Floats | float:
         if self.rank_weights.min() >= 0:
             return 0.0
-        return self._cancellation_error(np.moveaxis(-np.sort(-claims, axis=-1), -1, 0))
+        largest = np.take_along_axis(claims, _places_of_largest(claims, self.ranks), axis=-1)
+        return self._cancellation_error(np.moveaxis(largest, -1, 0))
 
     def _cancellation_error(self, largest: Floats) -> Floats | float:
         """The rounding error of each column's payment, on the scale of what is subtracted in it."""

@@ -1,7 +1,7 @@
 """The exact law of LCR and ECOMOR, and the exact mean and variance under any weights."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -114,10 +114,16 @@ class RankedEngine(ExactEngine):
             exhaustion_probability=self._exhaustion_probability(),
         )
 
+    def law_of_mean(self) -> YearlyLaw:
+        return self._law_of_mean(lambda payment: payment.mean_above(0.0))
+
     def quick_law(self) -> YearlyLaw:
+        return self._law_of_mean(RankedSum.quick_mean)
+
+    def _law_of_mean(self, mean_of: Callable[[RankedSum], float]) -> YearlyLaw:
         distribution, attachment = self._distribution, None
         if self._is_weighted_sum:
-            mean = self._payment().mean_above(0.0)
+            mean = mean_of(self._payment())
         else:
             assert distribution is not None
             mean = distribution.layer_mean(0.0, math.inf).value

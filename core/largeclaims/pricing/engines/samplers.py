@@ -9,6 +9,7 @@ import numpy as np
 from largeclaims.arrays import Floats
 from largeclaims.errors import InputError
 from largeclaims.extremes.ranked_sum import ranks_that_matter
+from largeclaims.extremes.reach import amount_out_of_reach
 from largeclaims.frequency import Frequency
 from largeclaims.pricing.engines.amount import WHOLE_CLAIMS
 from largeclaims.severity import Severity
@@ -19,6 +20,7 @@ from largeclaims.treaties.programme import Programme
 # A programme holds all the claims of a year in memory, so longer years must be all but impossible.
 _LONGEST_YEAR = 5e6
 _ALL_BUT_IMPOSSIBLE = 1e-12
+_MISSED_YEARS = 1e-7  # So few may lack their last rank, which no simulation could show.
 
 
 @dataclass(frozen=True)
@@ -108,7 +110,13 @@ class InuringSampler:
     ) -> None:
         self._programme = programme
         self._wants_gross = gross
-        self._above = Exceedances(severity, frequency, 0.0 if gross else programme.lowest_priority)
+        lowest = 0.0
+        if not gross:
+            by_rank = amount_out_of_reach(
+                severity, frequency, programme.ranks_reached, _MISSED_YEARS
+            )
+            lowest = min(programme.lowest_unranked_claim, by_rank)
+        self._above = Exceedances(severity, frequency, lowest)
         if frequency.sf(_LONGEST_YEAR, self._above.share) > _ALL_BUT_IMPOSSIBLE:
             detail = (
                 f"A programme can settle {_LONGEST_YEAR:,.0f} claims a year, but there are more."
@@ -117,11 +125,14 @@ class InuringSampler:
 
     @property
     def draws(self) -> float:
-        """The cost of a year, in claims drawn. To settle a claim costs about three draws."""
+        return self.draws_with(self._above.expected_count)
+
+    def draws_with(self, claims: float) -> float:
+        """The cost of a year of so many claims. To settle one costs about three draws."""
         passes = len(self._programme.treaties)
         if self._wants_gross:
             passes += 1
-        return (self._above.expected_count + 2) * (1 + 3 * passes)
+        return (claims + 2) * (1 + 3 * passes)
 
     def payments(self, rng: np.random.Generator, runs: int) -> Payments:
         """So many years."""

@@ -77,14 +77,14 @@ class SlicedDistribution(Distribution):
 
     def risks(self, levels: Sequence[float]) -> tuple[list[Risk], float]:
         """VaR and TVaR = VaR + E[(R - VaR)+] / (1 - level), and their largest relative error."""
-        risks, errors = [], [0.0]
-        for level in levels:
+        risks, errors = {}, [0.0]
+        for level in sorted(set(levels), reverse=True):  # A wide grid may serve lower levels too.
             var, tail = self.var(level), 1 - level
             beyond = self.layer_mean(var.value, math.inf, RISK_TOLERANCE * var.value * tail)
             tvar = Approximation(var.value + beyond.value / tail, beyond.error / tail)
-            risks.append(Risk(level, var.value, min(tvar.value, self.payoff.highest)))
+            risks[level] = Risk(level, var.value, min(tvar.value, self.payoff.highest))
             errors += [var.relative_error, tvar.relative_error]
-        return risks, max(errors)
+        return [risks[level] for level in levels], max(errors)
 
     def loss(self, levels: Sequence[float]) -> Loss:
         """All the figures."""
