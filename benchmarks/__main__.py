@@ -7,6 +7,7 @@ from benchmarks import measure
 
 NAMES = (
     "pricing",
+    "everyday",
     "best_treaty",
     "estimation",
     "study",
