@@ -85,7 +85,11 @@ def _premiums(quote: Any, labels: list[str]) -> Iterator[dict[str, Any]]:
             }
         )
     if total := quote.total:
-        technical = {"Technical premium, in all": total.technical_premium}
+        parts = [row.technical_premium and row.technical_premium.upfront for row in quote.treaties]
+        technical = {
+            "Technical premium, up front": None if None in parts else sum(parts),
+            "Technical premium, in all": total.technical_premium,
+        }
         yield {"Treaty": "Total"} | _of_a_cession(total) | technical
 
 

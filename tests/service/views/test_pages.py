@@ -121,8 +121,11 @@ def test_a_motor_renewal_from_the_file_to_the_workbook(page, api, tmp_path):
     fill(page, develop="history", discount_rate=3)
     premiums = {year: round(90e6 * 1.025 ** (year - 2011)) for year in range(2011, 2026)}
     column = "Year\tPremium\n" + "".join(f"{year}\t{one:,}\r\n" for year, one in premiums.items())
+    page.get_by_label("Size of 2011").evaluate(PASTE, "950.000\n1.050.000\n")
+    expect(page.get_by_label("Size of 2011")).to_have_value("950,000")
     page.get_by_label("Size of 2011").evaluate(PASTE, column)
-    page.get_by_label("Rate change of 2022").evaluate(PASTE, "4%\n\n\n3,0%\n")
+    page.get_by_label("Rate change of 2021").evaluate(PASTE, "-\n4%\n\n9%\n")
+    page.get_by_label("Rate change of 2023").evaluate(PASTE, "\n\n3,0%\n")
     expect(page.locator("#development-chart img")).to_be_visible()
     expect(page.locator("#years tbody tr").first).to_contain_text(re.compile(r"2011\d"))
     picture(page, "motor-2", "#experience")
@@ -147,6 +150,8 @@ def test_a_motor_renewal_from_the_file_to_the_workbook(page, api, tmp_path):
     assert (round(low["Pure rate"], 4), round(high["Technical rate"], 4)) == (0.0143, 0.0075)
     quote = api.post("pricing/quote", **request | {"claims": {"dataset": "motor-history"}})
     assert total["Pure premium"] == pytest.approx(quote["total"]["pure_premium"], rel=1e-12)
+    upfront = "Technical premium, up front"
+    assert total[upfront] == pytest.approx(low[upfront] + high[upfront], rel=1e-12)
     report = saved(page, "Save the report", tmp_path)
     assert "Reinsurance quote for Motor Mutual" in report.read_text("utf-8")
     assert printed_pages(page, report, "motor")[1] == 1
@@ -157,6 +162,15 @@ def test_a_motor_renewal_from_the_file_to_the_workbook(page, api, tmp_path):
     price(page)
     assert json.loads(saved(page, "Save the request", tmp_path).read_text()) == request
     expect(page.locator("#further textarea")).to_have_value("")
+
+    start(page)
+    (tmp_path / "gone.json").write_text(json.dumps(request | {"claims": {"dataset": "0" * 32}}))
+    page.set_input_files("#load", tmp_path / "gone.json")
+    expect(page.locator("#error")).to_contain_text("does not hold its claims")
+    fill(treaty(page, 2), limit="4m")
+    page.select_option("#source", "motor-history")
+    expect(page.get_by_label("Size of 2011")).to_have_value("90,000,000")
+    expect(treaty(page, 2).locator("[name=limit]")).to_have_value("4,000,000")
 
 
 def test_a_property_renewal_from_the_file_to_the_workbook(page, api, tmp_path):
@@ -192,6 +206,10 @@ def test_a_property_renewal_from_the_file_to_the_workbook(page, api, tmp_path):
     expect(page.locator("#read")).to_contain_text("from column Net loss")
     page.get_by_label("Role of Gross loss").select_option("Amount of the claim")
     expect(page.locator("#read")).to_contain_text("from column Gross loss")
+    for role in "Year of loss", "":
+        with page.expect_response("**/datasets/preview?*"):
+            page.get_by_label("Role of Net loss").select_option(role)
+    expect(page.locator("#read")).to_contain_text("from column Gross loss, in 2018 to 2025")
 
     fill(treaty(page, 1), priority="1.5m", limit="3.5m", reinstatements="100, 100")
     page.click("#add-layer")
@@ -221,6 +239,7 @@ def test_a_property_renewal_from_the_file_to_the_workbook(page, api, tmp_path):
     price(page)
     page.locator("[data-code=exposure_cv_assumed] button").click()
     page.keyboard.type("25")
+    expect(page.locator("#found")).to_be_empty()
     expect(page.locator("#outdated")).to_be_visible()
     price(page)
     expect(page.locator("[data-code=exposure_cv_assumed]")).to_have_count(0)
@@ -294,6 +313,18 @@ def test_a_loaded_request_loses_nothing_and_long_work_can_be_cancelled(page, tmp
     (tmp_path / "saved.json").write_text(json.dumps(request))
     page.set_input_files("#load", tmp_path / "saved.json")
     expect(page.locator("#further textarea")).to_have_value(re.compile("variance"))
+    unfold(page, "Loadings")
+    fill(page, premium__expense_share=20)
+    page.click("#price")
+    expect(page.locator("#error")).to_contain_text("“premium” is given both")
+    fill(page, premium__expense_share="", structure="programme")
+    page.click("#add-layer")
+    expect(page.locator("#error")).to_contain_text("In a programme")
+    fill(page, structure="")
+    page.click("#add")
+    page.click("#price")
+    expect(treaty(page, 3).locator("#error")).to_be_visible()
+    treaty(page, 3).locator(".remove").click()
     with page.expect_request("**/v1/jobs?") as submitted:
         page.click("#price")
     as_named = {"family": "gpd", "estimator": {"name": "mle"}}  # What a threshold alone stands for.
@@ -338,3 +369,29 @@ def test_numbers_are_read_as_people_write_them(page):
         list(texts),
     )
     assert json.loads(found) == list(texts.values())
+
+    cases = [
+        ("amount", "500.000", None),
+        ("amount", "1.2340", 1.234),
+        ("amount", "80%", None),
+        ("amount", "100, 50", None),
+        ("factor", "1,025", 1.025),
+        ("percent", "2,125 %", 0.02125),
+        ("percents", "12,5", None),
+        ("percents", "50,80,95", [0.5, 0.8, 0.95]),
+        ("numbers", "1,3 1,1", None),
+        ("numbers", "1,3; 1,025", [1.3, 1.025]),
+    ]
+    found = page.evaluate(
+        """async cases => {
+            const {tidy, valueOf} = await import("/start/fields.js");
+            return cases.map(([kind, value]) => {
+                const field = Object.assign(document.createElement("input"), {value});
+                Object.assign(field, {ariaLabel: "A field"}).dataset.kind = kind;
+                tidy(field);
+                try { return valueOf(field); } catch { return null; }
+            });
+        }""",
+        [[kind, text] for kind, text, _ in cases],
+    )
+    assert found == [value for _, _, value in cases]

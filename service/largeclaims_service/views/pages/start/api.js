@@ -83,8 +83,10 @@ export async function withProgress(text, work) {
   }
 }
 
+export const cancel = () => running?.abort();
+
 document.addEventListener("keydown", event => {
-  if (event.key === "Escape") running?.abort();
+  if (event.key === "Escape") cancel();
 });
 
 /** A function that runs the work after a pause, and stops its earlier run. */

@@ -3,7 +3,7 @@
 import {compute, withProgress} from "./api.js";
 import {$, element, list, showChart, table} from "./dom.js";
 import {reporting} from "./faults.js";
-import {readFields} from "./fields.js";
+import {Fault, readFields} from "./fields.js";
 import {rounded} from "./numbers.js";
 import {quickRequest} from "./tail.js";
 import * as treaties from "./treaties.js";
@@ -29,16 +29,37 @@ function show(found) {
 
 /** `model(treaties)` gives the request of the whole page for those treaties. */
 export function searchWith(model) {
-  $("search").onclick = reporting(() => withProgress("Searching for the best treaty.", async signal => {
-    const ranges = readFields($("best")), {discounted, ...premium} = treaties.readPremium() ?? {};
-    const {payments, discount_rate, ...request} = model({treaties: [{type: "xl", priority: ranges.priority.min}]});
+  let searched = null;  // The inputs of the search that is shown, as text.
+  const inputs = () => {
+    const ranges = readFields($("best"));
+    return {ranges, whole: model({treaties: [{type: "xl", priority: ranges.priority.min}], premium: treaties.readPremium()})};
+  };
+  const clear = () => {
+    searched = null;
     $("found").replaceChildren();
     $("frontier").replaceChildren();
+  };
+  const clearIfOutdated = () => {
+    try {
+      if (searched && JSON.stringify(inputs()) !== searched) clear();
+    } catch {
+      clear();
+    }
+  };
+  $("form").addEventListener("input", clearIfOutdated);
+  $("form").addEventListener("claims", clear);
+  $("search").onclick = reporting(() => withProgress("Searching for the best treaty.", async signal => {
+    const {ranges, whole} = inputs(), {payments, discount_rate, ...request} = whole, {discounted, ...premium} = whole.premium ?? {};
+    clear();
     const {severity, frequency} = (await compute("pricing/quote", await quickRequest(request), signal)).result;
     const json = {severity, frequency, search: searchOf(ranges), budget: ranges.budget, premium};
     const {result, view} = await compute("pricing/optimise", json, signal);
+    const frontier = await view("svg", signal);
     show(result);
-    showChart($("frontier"), await view("svg", signal), "Capital relief against cost, for each type of treaty");
+    showChart($("frontier"), frontier, "Capital relief against cost, for each type of treaty");
+    searched = JSON.stringify({ranges, whole});
+    clearIfOutdated();
+    if (!searched) throw new Fault("The inputs changed during the search. Search again.", $("best").querySelector("input"));
   }));
   $("best").onkeydown = event => {
     if (event.key !== "Enter" || event.target.tagName !== "INPUT") return;

@@ -1,6 +1,6 @@
 // Step 1: the claims, and how their file is read.
 
-import {ask, withProgress} from "./api.js";
+import {ask, cancel, withProgress} from "./api.js";
 import {$, element, list, table} from "./dom.js";
 import {reporting} from "./faults.js";
 import {Fault, readFields, writeFields} from "./fields.js";
@@ -31,8 +31,11 @@ const OPTION_OF_ROLE = {
 
 let file = null;
 let chosenRoles = {};  // The options that the user has set from the lists.
+// How things stood before the list last used was first changed. Arrow keys pass through its other
+// roles, and the columns that had those must get them back.
+let lastChange = null;
 let stored = null;  // A promise of the `claims` of a request.
-let whenRead = null;  // What is to happen once a file has been read.
+let whenRead = null;  // What is to happen once there are claims.
 /** What the service says of the claims, or null while there are none that can be read. */
 export let summary = null;
 
@@ -43,6 +46,9 @@ function changed(newSummary) {
   const period = $("form").elements.period_years;
   $("period").hidden = !period.value && (!summary || summary.first_year != null);
   $("form").dispatchEvent(new Event("claims"));
+  if (!summary) return;
+  whenRead?.();
+  whenRead = null;
 }
 
 /** The `claims` of a request. A file is uploaded when it is first needed. */
@@ -86,7 +92,10 @@ function roleList(column, readAs) {
   select.value = before;
   select.className = before || isPart ? "" : "unused";
   select.onchange = reporting(async () => {
-    if (before) setOption(before, before === "column" ? "" : "none");
+    if (lastChange?.name !== column.name) lastChange = {name: column.name, before, roles: chosenRoles, amount: options().column ?? ""};
+    chosenRoles = {...lastChange.roles};
+    setOption("column", lastChange.amount);
+    if (lastChange.before) setOption(lastChange.before, lastChange.before === "column" ? "" : "none");
     if (["paid_column", "outstanding_column"].includes(select.value)) setOption("column", "");
     if (select.value) setOption(select.value, column.name);
     await readFile();
@@ -111,6 +120,7 @@ function showPreview(found) {
   $("reading").hidden = false;
   if (!found.problem) return describe(found);
   showQuestion($("question"), found.problem, found.columns.map(column => column.name), (option, value) => {
+    lastChange = null;
     setOption(option, value);
     reporting(readFile)();
   });
@@ -131,17 +141,16 @@ async function preview(signal) {
   showPreview(found);
   if (found.problem) return;
   changed(found);
-  whenRead?.();
-  whenRead = null;
 }
 
 function forget() {
-  file = stored = null;
+  cancel();  // A price that is on its way belongs to the claims before.
+  file = stored = lastChange = null;
   chosenRoles = {};
   writeFields($("reading"), {});
   $("read").replaceChildren();
   $("preview").hidden = $("reading").hidden = $("question").hidden = true;
-  $("form").elements.period_years.value = "";
+  if (!whenRead) $("form").elements.period_years.value = "";
   changed(null);
 }
 
@@ -171,7 +180,7 @@ export async function useClaims(given) {
   changed(found);
 }
 
-export function afterNextFile(action) {
+export function afterNextClaims(action) {
   whenRead = action;
 }
 
@@ -189,7 +198,10 @@ async function useBuiltIn() {
 
 $("file").onchange = reporting(useFile);
 $("source").onchange = reporting(useBuiltIn);
-$("reading").onchange = reporting(readFile);
+$("reading").onchange = reporting(() => {
+  lastChange = null;
+  return readFile();
+});
 $("key").onchange = reporting(() => file ? readFile() : $("source").value && useBuiltIn());
 
 // A file may be dropped anywhere, since the browser would otherwise leave the page to show it.

@@ -8,7 +8,7 @@ const CURES = {
   "first_year": ["incomplete_first_year", "empty_years", "unused_exposures", "unsteady_trend", "no_dispersion_test", "reporting_thresholds"],
   "last_year": ["incomplete_last_year", "part_year_valuation"],
   "period_years": ["period_too_short"],
-  "exposure": ["exposure_assumed", "subject_premium_assumed", "profile_premium_differs"],
+  "exposure": ["exposure_assumed", "subject_premium_assumed"],
   "frequency_family": ["overdispersed", "not_overdispersed"],
   "frequency_trend": ["frequency_trend"],
   "inflation": ["severity_trend"],
@@ -25,6 +25,7 @@ const CURES = {
   "development.tail_factor": ["no_tail_factor"],
   "payments": ["no_payment_pattern", "no_payment_shares"],
   "profile": ["empty_bands", "layer_above_profile", "premiums_disagree"],
+  "profile_file": ["profile_premium_differs"],
   "credibility": ["exposure_cv_assumed"],
   "premium": ["no_loading", "rough_loading"],
   "runs": ["rough_relief", "few_runs", "rough_payment_shares", "low_tvar"],
@@ -60,6 +61,7 @@ export function cureOf(warning, quote) {
   const path = Object.keys(CURES).find(one => CURES[one].includes(warning.code))?.split(".");
   if (!path) return null;
   if (path[0] === "claims") return roles ?? $("file");
+  if (path[0] === "profile_file") return $("profile-file");
   if (path[0] === "more") return $("further").querySelector("textarea");
   return fieldAt(path[0] === "treaty" ? ["treaties", treatyOf(warning, quote), path[1]] : path);
 }

@@ -2,6 +2,9 @@
 
 import {$, goTo, labelOf} from "./dom.js";
 
+// The box moves to the field at fault, and may leave the document when that field is removed.
+const box = $("error");
+
 // The fields of a request that the page shows under another name.
 const SHOWN_AS = {
   subject_premium: "[name=size_priced]",
@@ -53,7 +56,7 @@ export function fieldAt(path) {
 
 /** The message with the request's names, such as period_years, replaced by the page's labels. */
 export function inWords(message) {
-  return message.replace(/\b[a-z]+(?:[._][a-z]+)*_[a-z]+\b/g, name => {
+  return message.replace(/\b[a-z]+(?:[._][a-z]+)*[._][a-z]+\b|(?<=Raise )runs\b|(?<=as )upper\b/g, name => {
     const field = $("form").querySelector(`[name="${name}"], [name$=".${name}"]`);
     return IN_WORDS[name] ?? (field ? `“${labelOf(field)}”` : name);
   });
@@ -69,7 +72,7 @@ export function textOf(error) {
 }
 
 export function clearFault() {
-  $("error").hidden = true;
+  box.hidden = true;
   for (const field of document.querySelectorAll("[aria-invalid]")) {
     field.removeAttribute("aria-invalid");
     field.removeAttribute("aria-describedby");
@@ -80,7 +83,6 @@ export function clearFault() {
 export function showFault(error) {
   clearFault();
   const field = error.status === 401 ? $("key") : error.field ?? (error.path && fieldAt(error.path));
-  const box = $("error");
   box.textContent = textOf(error);
   box.hidden = false;
   if (!field) {
@@ -98,7 +100,7 @@ export function showFault(error) {
 export function reporting(action) {
   return async event => {
     clearFault();
-    $("form").after($("error"));  // Its place may be inside something that the action redraws.
+    $("form").after(box);
     try {
       await action(event);
     } catch (error) {

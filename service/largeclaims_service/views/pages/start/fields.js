@@ -1,7 +1,7 @@
 // From the form's fields to JSON and back. A field's name is its path, such as "corridor.lower".
 
 import {labelOf} from "./dom.js";
-import {exact, parseNumber, shifted} from "./numbers.js";
+import {doubtfulMark, exact, parseNumber, settled, shifted} from "./numbers.js";
 
 /** A fault that the page finds itself. `field` is where to mend it. */
 export class Fault extends Error {
@@ -12,18 +12,31 @@ export class Fault extends Error {
 }
 
 function number(text) {
+  if (text.includes("%")) throw new Error("This field does not take per cent.");
   const value = parseNumber(text);
   if (!Number.isFinite(value)) throw new Error(`“${text}” is not a number.`);
   return value;
 }
 
-const percent = text => shifted(number(text), -2);
-const asPercent = share => exact(shifted(share, 2));
+/** An amount such as 500.000 is refused, since its two readings are a thousand times apart. */
+function amount(text) {
+  if (doubtfulMark(text) === ".") throw new Error(`“${text}” can be read in two ways. Write ${settled(text, ",")} or ${settled(text, ".")}.`);
+  return number(text);
+}
+
+/** A factor or a rate is never in the thousands, so a single comma in it is a decimal comma. */
+const factor = text => number(settled(text, doubtfulMark(text)));
+const percent = text => shifted(factor(text.replace("%", "")), -2);
+const asFactor = value => exact(value).replaceAll(",", "");
+const asPercent = share => asFactor(shifted(share, 2));
 
 /** In a list, a comma parts two entries, unless semicolons or tabs do. */
 function entries(text) {
   if (text.toLowerCase() === "none") return [];
-  return text.split(/[;\t]/.test(text) ? /[;\t]/ : /[,\s]+/).map(entry => entry.trim()).filter(Boolean);
+  if (/[;\t]/.test(text)) return text.split(/[;\t]/).map(entry => entry.trim()).filter(Boolean);
+  const pair = text.split(/,?\s+/).find(word => /^\d+,\d+%?$/.test(word));
+  if (pair) throw new Error(`Write “${pair.replace(",", ", ")}” for two entries, or “${pair.replace(",", ".")}” for one.`);
+  return text.replace(/\s+%/g, "%").split(/[,\s]+/).filter(Boolean);
 }
 
 function slidingScale(text) {
@@ -40,18 +53,20 @@ function jsonObject(text) {
   return value;
 }
 
-const asList = write => values => values.map(value => write(value).replaceAll(",", "")).join(", ") || "none";
+const asList = write => values => values.map(value => write(value)).join(", ") || "none";
 const KINDS = {
-  number: {read: number, write: exact},
+  amount: {read: amount, write: value => doubtfulMark(exact(value)) === "." ? `${exact(value)}0` : exact(value)},
+  number: {read: number, write: asFactor},
+  factor: {read: factor, write: asFactor},
   year: {read: number, write: String},
   percent: {read: percent, write: asPercent},
-  numbers: {read: text => entries(text).map(number), write: asList(exact)},
+  numbers: {read: text => entries(text).map(factor), write: asList(asFactor)},
   percents: {read: text => entries(text).map(percent), write: asList(asPercent)},
   scale: {read: slidingScale, write: points => points.map(one => `${asPercent(one.commission)} at ${asPercent(one.loss_ratio)}`).join(", ")},
   text: {read: String, write: String},
   json: {read: jsonObject, write: JSON.stringify},
 };
-const kindOf = field => KINDS[field.dataset.kind ?? "number"];
+const kindOf = field => KINDS[field.dataset.kind ?? "amount"];
 
 export const isObject = value => value !== null && typeof value === "object" && !Array.isArray(value);
 
@@ -125,9 +140,16 @@ export function withoutNulls(value) {
 }
 
 function same(one, other) {
-  if (typeof one !== "object" || typeof other !== "object") return one === other;
+  if (typeof one !== "object" || typeof other !== "object" || !one || !other) return one === other;
   const keys = new Set([...Object.keys(one), ...Object.keys(other)]);
   return Array.isArray(one) === Array.isArray(other) && [...keys].every(key => same(one[key], other[key]));
+}
+
+/** The fields' values with those given as JSON in `box`. Neither may silently replace the other. */
+export function withMore(values, more = {}, box) {
+  const twice = Object.keys(more).find(key => values[key] !== undefined && !same(values[key], more[key]));
+  if (twice) throw new Fault(`“${twice}” is given both in this JSON and in the fields above. Give it in one place.`, box);
+  return {...values, ...more};
 }
 
 /** The entries of `wanted` that `shown` lacks or has otherwise, or undefined if there are none. */

@@ -5,10 +5,36 @@ const PLAIN = /^[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?$/;
 const WITH_COMMAS = /^[-+]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?$/;
 const WITH_POINTS = /^[-+]?[1-9]\d{0,2}((\.\d{3})+,\d*|(\.\d{3}){2,})$/;
 const DECIMAL_COMMA = /^[-+]?\d+,\d+$/;
+const TWO_NUMBERS = /[.,]\s+\d|\d\s+(?!\d{3}(?!\d))\d/;
+// The mark in 1.500 or in 1,500 may be a decimal mark, or may part the thousands.
+const TWO_WAYS = /^[-+]?[1-9]\d{0,2}([.,])\d{3}$/;
+
+const bare = text => text.toLowerCase().replace(/[\s'’%€£$]/g, "").replace("−", "-");
+
+/** The mark of a number that can be read in two ways, or undefined if it has only one reading. */
+export const doubtfulMark = text => bare(text).match(TWO_WAYS)?.[1];
+
+/** The same number, written so that it has only one reading, given its decimal mark. */
+export function settled(text, decimalMark) {
+  const mark = doubtfulMark(text);
+  if (!mark || !decimalMark) return text;
+  return mark === decimalMark ? text.replace(/[.,]\d{3}/, "$&0") : text.replace(mark, "");
+}
+
+/** The decimal mark that these numbers show, or undefined if they show none or both. */
+export function decimalMarkOf(texts) {
+  const marks = new Set();
+  for (const figure of texts.map(bare).filter(one => /[.,]/.test(one) && !doubtfulMark(one))) {
+    if (WITH_POINTS.test(figure) || DECIMAL_COMMA.test(figure)) marks.add(",");
+    else if (WITH_COMMAS.test(figure) || PLAIN.test(figure)) marks.add(".");
+  }
+  return marks.size === 1 ? [...marks][0] : undefined;
+}
 
 /** Reads 1500000, 1,500,000, 1.500.000,00, 1 500 000, 1.5m and 2,5. NaN if it is none of those. */
 export function parseNumber(text) {
-  const [, figure, unit] = text.toLowerCase().replace(/[\s'’%€£$]/g, "").replace("−", "-").match(/^(.*?)(k|m|bn)?$/);
+  if (TWO_NUMBERS.test(text)) return NaN;
+  const [, figure, unit] = bare(text).match(/^(.*?)(k|m|bn)?$/);
   let plain = figure;
   if (WITH_COMMAS.test(figure)) plain = figure.replaceAll(",", "");
   else if (WITH_POINTS.test(figure) || DECIMAL_COMMA.test(figure)) plain = figure.replaceAll(".", "").replace(",", ".");

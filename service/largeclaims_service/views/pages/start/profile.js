@@ -19,13 +19,15 @@ export function read() {
 }
 
 export function write(request) {
+  clearFile();
   show(request.profile ?? null);
   writeFields($("profile-fields"), request);
 }
 
 function show(found, notes = []) {
   profile = found;
-  $("profile-fields").hidden = $("no-profile").hidden = !found;
+  $("profile-fields").hidden = !found;
+  $("no-profile").hidden = !found && !isUnread();
   $("profile-question").hidden = true;
   $("profile-read").replaceChildren();
   $("form").dispatchEvent(new Event("input"));

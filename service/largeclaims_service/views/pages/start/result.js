@@ -7,6 +7,7 @@ import {inWords, reporting} from "./faults.js";
 import {percent, rounded} from "./numbers.js";
 import {nameOf} from "./treaties.js";
 
+const FILES = {"file": "the claims", "profile-file": "the risk profile"};
 const bounds = interval => `${rounded(interval.lower, 2)} to ${interval.upper == null ? "no bound" : rounded(interval.upper, 2)}`;
 // Each column with its figure and how that is written. A column without any figure is left out.
 const COLUMNS = [
@@ -23,7 +24,12 @@ const COLUMNS = [
 
 function showPrices(quote) {
   const rows = quote.treaties.map(row => [nameOf(row.treaty), row]);
-  if (quote.total) rows.push(["Total", quote.total]);
+  if (quote.total) {
+    const parts = quote.treaties.map(row => row.technical_premium?.upfront);
+    const upfront = parts.every(part => part != null) ? parts.reduce((a, b) => a + b) : null;
+    rows.push(["Total", {...quote.total, technical_premium: {upfront}}]);
+  }
+  $("blend-note").hidden = rows.every(([, row]) => row.blended_premium == null);
   const used = COLUMNS.filter(([, figure]) => rows.some(([, row]) => figure(row) != null));
   const cells = rows.map(([name, row]) => [name, ...used.map(([, figure, write]) => figure(row) == null ? "" : write(figure(row)))]);
   $("prices").replaceChildren(table(["Treaty", ...used.map(([name]) => name)], cells));
@@ -34,7 +40,7 @@ function showWarnings(quote) {
     const item = element("li", {}, `${inWords(warning.message)} `), field = cureOf(warning, quote);
     item.dataset.code = warning.code;
     if (field) {
-      const name = field.type === "file" || field.closest("#preview") ? "the claims" : `“${labelOf(field)}”`;
+      const name = FILES[field.id] ?? (field.closest("#preview") ? FILES.file : `“${labelOf(field)}”`);
       item.append(element("button", {type: "button", onclick: () => goTo(cureOf(warning, quote))}, `Go to ${name}`));
     }
     return item;

@@ -2,13 +2,17 @@
 
 import {$} from "./dom.js";
 import {reporting} from "./faults.js";
-import {Fault, leftOver, readFields, setValue, withoutNulls, writeFields} from "./fields.js";
-import {exact, percent} from "./numbers.js";
+import {Fault, leftOver, readFields, setValue, withMore, withoutNulls, writeFields} from "./fields.js";
+import {exact, percent, shifted} from "./numbers.js";
 
 const DEFAULT_TERMS = {placed_share: 1, aggregate_deductible: 0};
 const rows = () => [...$("treaties").children];
 
 export function nameOf(treaty) {
+  return treaty.placed_share < 1 ? `${coverOf(treaty)}, ${exact(shifted(treaty.placed_share, 2))}% placed` : coverOf(treaty);
+}
+
+function coverOf(treaty) {
   const layer = () => `${treaty.limit ? exact(treaty.limit) : "unlimited"} xs ${exact(treaty.priority)}`;
   if (treaty.name) return treaty.name;
   if (treaty.type === "xl") return layer();
@@ -28,7 +32,8 @@ function renumber() {
 
 function readRow(row) {
   const {more, ...terms} = readFields(row);
-  return more?.type ? more : {...terms, ...more};
+  if (more?.type) delete terms.type;  // The list lacks some types, and is never empty.
+  return withMore(terms, more, row.querySelector("textarea"));
 }
 
 /** Terms that have no field are kept as JSON, so that none is lost. */
@@ -87,13 +92,17 @@ export function adopt(treaty) {
 }
 
 function addLayerOnTop() {
+  const structure = $("form").elements.structure;
+  if (rows().length > 1 && structure.value === "programme") {
+    throw new Fault("In a programme, each treaty covers what the earlier ones leave. Press “Add a treaty”, and give its priority on that net claim.", structure);
+  }
   const last = rows().at(-1), {name, more, ...below} = readRow(last);
   if (below.type !== "xl" || !below.limit) {
     throw new Fault("A layer goes on top of an excess of loss with a limit.", last.querySelector("[name=limit]:enabled, select"));
   }
   const {reinstatements, reinstatement_basis, index_clause, placed_share} = below;
   const row = add({type: "xl", priority: below.priority + below.limit, reinstatements, reinstatement_basis, index_clause, placed_share});
-  setValue($("form").elements.structure, "tower");
+  setValue(structure, "tower");
   row.querySelector("[name=limit]").focus();
 }
 
