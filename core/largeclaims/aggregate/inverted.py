@@ -64,7 +64,8 @@ class Transform:
 class InvertedAmount(ABC):
     """T and any layer of it, as a `YearlyTotal`."""
 
-    def __init__(self) -> None:
+    def __init__(self, tolerance: float = MOMENT_TOLERANCE) -> None:
+        self._tolerance = tolerance
         self._known_series: dict[tuple[float, int, int], FourierSeries] = {}
         self._transforms: dict[tuple[float, int, int], Transform] = {}
         self._known_moments: dict[int, tuple[float, float]] = {}
@@ -266,7 +267,7 @@ class InvertedAmount(ABC):
         allowed = math.inf  # A first, rough reading tells how small the difference is.
         for _ in range(2):
             top, bottom = (self._limited_moment(end, order, allowed) for end in (high, low))
-            allowed = (MOMENT_TOLERANCE * abs(top.value - bottom.value) + slack) / 2
+            allowed = (self._tolerance * abs(top.value - bottom.value) + slack) / 2
         return Approximation(max(top.value - bottom.value, 0.0), top.error + bottom.error)
 
     def layer_mean(self, low: float, width: float, slack: float = 0.0) -> Approximation:
@@ -283,7 +284,7 @@ class InvertedAmount(ABC):
         found = self._read(
             lambda series, fineness: self._moments_at(fineness)[0] - series.limited_moment(low, 1),
             self._width_to(low),
-            lambda value: MOMENT_TOLERANCE * abs(value) + slack + 10 * noise,
+            lambda value: self._tolerance * abs(value) + slack + 10 * noise,
         )
         return Approximation(max(found.value, 0.0), found.error + noise)
 

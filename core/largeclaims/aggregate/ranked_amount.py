@@ -17,6 +17,7 @@ from functools import cached_property
 import numpy as np
 
 from largeclaims import checks
+from largeclaims.aggregate.compound import MOMENT_TOLERANCE
 from largeclaims.aggregate.inverted import InvertedAmount, Transform
 from largeclaims.aggregate.kth_claim import LOG_STEP, KthClaim, Years
 from largeclaims.aggregate.ranked_atoms import RankedAtoms
@@ -41,8 +42,14 @@ _FAR_CAP_PROBABILITY = 1e-8  # Of the years with a claim.
 class RankedAmount(InvertedAmount):
     """T for one model of the claims."""
 
-    def __init__(self, severity: Severity, frequency: Frequency, part: RankedPart) -> None:
-        super().__init__()
+    def __init__(
+        self,
+        severity: Severity,
+        frequency: Frequency,
+        part: RankedPart,
+        tolerance: float = MOMENT_TOLERANCE,
+    ) -> None:
+        super().__init__(tolerance)
         self._severity = severity
         self._frequency = frequency
         self._part = part

@@ -1,4 +1,4 @@
-"""Uniform numbers that are spread more evenly than independent ones, so that quantiles are steady."""
+"""Uniform numbers that lie more evenly than independent ones, so that quantiles are steady."""
 
 import numpy as np
 

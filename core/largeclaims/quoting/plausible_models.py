@@ -30,7 +30,7 @@ _REPEATS_A_CLAIM = 4
 _SMALLEST_BODY = 500
 _LARGEST_BODY = 1_000_000
 _HIGHEST_SCORE, _SCORES = 5, 101  # The table from which gamma quantiles are read to about 1e-4.
-COUNTS_OF_A_TAIL = 4  # Counts are cheap to draw, and more of them steady the bounds.
+_COUNTS_OF_A_TAIL = 4  # Counts are cheap to draw, and more of them steady the bounds.
 
 
 @dataclass(frozen=True)
@@ -68,7 +68,7 @@ class PlausibleModels:
         observed = floats([len(fitted.sample), *map(len, strata)])
         shapes = np.append(observed[0] + 0.5, observed[1:])
         rng = monte_carlo.generator(1)
-        tail_of = np.repeat(np.arange(len(tails)), COUNTS_OF_A_TAIL)
+        tail_of = np.repeat(np.arange(len(tails)), _COUNTS_OF_A_TAIL)
         numbers = rng.gamma(shapes, size=(tail_of.size, shapes.size))
         levels = spread_levels(rng, tail_of.size, 3)
         numbers[:, 0] = _gamma_quantiles(shapes[0], levels[0])

@@ -80,6 +80,8 @@ class RoughPremiums:
         """
         weights, ranks = cover.rank_weights, np.arange(1, cover.ranks + 1)
         top = min(cover.limit or math.inf, cover.cap or math.inf, _NO_LIMIT)
+        if cover.over_kth and top < _NO_LIMIT:
+            return self._of_limited_excesses(cover.ranks, top)
         claims = np.minimum(self._claims, top)
         middles = self._numbers * math.exp(_LOG_STEP / 2)
         paid = dot(special.gammainc(ranks, middles[:, None]), weights)
@@ -91,6 +93,17 @@ class RoughPremiums:
         if weights[0]:
             costs += weights[0] * _RAREST_CLAIM * self._mean_excess(top - claims[:, 0])
         return costs
+
+    def _of_limited_excesses(self, k: int, limit: float) -> Floats:
+        """The mean of min(X - x, limit) above the k-th claim x, whose number has the law Gamma(k)."""
+        numbers, rates = self._numbers, self._models.rates.sum(axis=1, keepdims=True)
+        claims = np.where(numbers < rates, self._claims, 0.0)
+        chances = np.exp(k * np.log(numbers) - numbers - special.gammaln(k)) * _LOG_STEP
+        costs = np.zeros(len(claims))
+        for kth in np.flatnonzero(chances > _RAREST_CLAIM**2):
+            excesses = np.minimum(claims[:, :kth] - claims[:, kth, None], limit)
+            costs += chances[kth] * dot(excesses, numbers[:kth]) * _LOG_STEP / numbers[kth]
+        return floats((k - 1) * costs)
 
     def _mean_excess(self, room: Floats) -> Floats:
         """That of a claim above the rarest one, by the GPD through the three highest amounts."""

@@ -21,7 +21,7 @@ from largeclaims.loss import Interval
 from largeclaims.pricing.loadings import sum_if_known
 from largeclaims.pricing.valuation import Valuation
 from largeclaims.quoting.model import ClaimsModel
-from largeclaims.quoting.plausible_models import COUNTS_OF_A_TAIL, PlausibleModels
+from largeclaims.quoting.plausible_models import PlausibleModels
 from largeclaims.quoting.plausible_tails import cost_of_a_tail
 from largeclaims.quoting.rough_premiums import RoughPremiums
 from largeclaims.simulation.blocks import MonteCarlo
@@ -33,7 +33,7 @@ _MOST_RESAMPLES = 20_000  # Each is a severity in memory.
 # In claims drawn, of which a core does about 2e8 a second:
 _WORK_OF_TAILS = 1e9
 _WORK_OF_SIMULATED_PREMIUMS = 2e8
-_HARMLESS_SCATTER = 0.01  # Of the premiums about the rough figures. A bound has two digits.
+_HARMLESS_SCATTER = 0.003  # Of the premiums about the rough figures. A bound has two digits.
 _FIRST_REACH = 6  # With more scatter, so many models on each side of a bound are priced at first.
 _ORDER_TOLERANCE = 1.002  # Quick premiums have four digits, so closer ones count as in order.
 _NOTABLE_SHARE = 0.01  # Of the tails without a finite mean.
@@ -226,7 +226,8 @@ class _ModelPricer:
 
         if set(self.simulated).isdisjoint(indices):
             ranks = _ranks_of_bounds(rough.size, confidence)
-            return Interval(*(_premium_of_rank(rank, rough, premium) for rank in ranks))
+            stride = len(self._models) // len(self._models.tails)
+            return Interval(*(_premium_of_rank(rank, rough, premium, stride) for rank in ranks))
         if self.affordable < _fewest_models(confidence):
             return None
         # Rough premiums know too little of such treaties, so an even spread of models is priced.
@@ -268,22 +269,23 @@ def _ranks_of_bounds(count: int, confidence: float) -> tuple[int, int]:
     return outside, count - 1 - outside
 
 
-def _premium_of_rank(rank: int, rough: Floats, premium: Callable[[int], float]) -> float:
+def _premium_of_rank(
+    rank: int, rough: Floats, premium: Callable[[int], float], stride: int
+) -> float:
     """The premium that has this rank among the models'.
 
     Models with about the same rough figure should have about the same premium. If the three nearest
-    do, their median is taken. Otherwise a window of models is priced, which doubles until the
-    models in its outer two thirds lie on their own side of the bound.
+    do, their median is taken. Otherwise every `stride`-th model of a window is priced. That doubles
+    until the models in its outer two thirds lie on their own side of the bound.
     """
     order = np.argsort(rough, kind="stable").tolist()
     nearest = order[max(rank - 1, 0) : rank + 2]
     premiums, figures = floats(list(map(premium, nearest))), rough[nearest]
     with np.errstate(all="ignore"):
-        scatter = np.ptp(np.log(premiums / figures))
+        scatter = min(np.ptp(np.log(premiums)), np.ptp(np.log(premiums / figures)))
     if scatter <= _HARMLESS_SCATTER:
         return float(np.median(premiums))
-    # One model for each tail is enough here, and they are spread evenly over the order.
-    order, rank = order[rank % COUNTS_OF_A_TAIL :: COUNTS_OF_A_TAIL], rank // COUNTS_OF_A_TAIL
+    order, rank = order[rank % stride :: stride], rank // stride
     reach = _FIRST_REACH
     while True:
         start = max(rank - reach, 0)

@@ -17,6 +17,7 @@ _IN_WORDS = {
     "what_if": "the premiums under other choices",
     "the estimator mle": "maximum likelihood",
     "mle": "maximum likelihood",
+    "runs": "the number of simulated years",
     "credibility.exposure_cv": "the error of the exposure premium",
     "credibility.weight": "weight for the experience",
 }

@@ -58,5 +58,5 @@ def test_the_factors_scatter_as_a_poisson_fit_to_erratic_growing_counts_does(tre
     means = 5000 * 1.2 ** np.arange(-30, 0) * rng.gamma(50, 1 / 50, (1000, 30))
     fits = [fit_counts(row, family="poisson", frequency_trend=trend) for row in rng.poisson(means)]
     actual = np.std([np.log(fit.frequency.mean) for fit in fits])
-    drawn = np.std([np.log(plausible_counts(fit, rng, 20)[0]) for fit in fits])
+    drawn = np.std([np.log(plausible_counts(fit, rng.random((2, 20)))[0]) for fit in fits])
     assert drawn == pytest.approx(actual, rel=0.1)

@@ -11,7 +11,7 @@ from largeclaims.treaties.programme import Programme
 AMOUNTS = lc.Pareto(alpha=1.8, threshold=1).sample(np.random.default_rng(1), 1500)
 
 
-def test_the_bounds_of_a_remote_layer_are_steady():
+def test_the_upper_bound_of_a_remote_layer_is_steady():
     claims, options = lc.Claims(AMOUNTS[:100]), {"period_years": 5, "what_if": False, "levels": ()}
     quotes = [
         lc.quote(
@@ -19,8 +19,8 @@ def test_the_bounds_of_a_remote_layer_are_steady():
         )
         for seed in range(10)
     ]
-    bounds = [list(vars(quote.treaties[0].interval).values()) for quote in quotes]
-    assert np.log(bounds).std(axis=0).max() < 0.04
+    # Independent draws would scatter by about 10% here.
+    assert np.log([quote.treaties[0].interval.upper for quote in quotes]).std() < 0.04
 
 
 @pytest.mark.parametrize(

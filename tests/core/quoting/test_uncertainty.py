@@ -1,5 +1,6 @@
 """Premium intervals, against pricing every drawn model and against known laws."""
 
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -27,9 +28,12 @@ def quoted(treaties, amounts=AMOUNTS, **options):
 
 @cache
 def drawn():
-    found, body = quoted([XL(priority=2)], resamples=0), AMOUNTS[AMOUNTS <= 1.5]
+    found, body = quoted([XL(priority=2)], resamples=0), np.sort(AMOUNTS[AMOUNTS <= 1.5])
     seeded = MonteCarlo(seed=1)
-    return found, PlausibleModels.draw(found.fit.fitted, body, found.frequency_fit, 100, seeded)[0]
+    models, _ = PlausibleModels.draw(found.fit.fitted, body, found.frequency_fit, 100, seeded)
+    firsts = np.unique(models.tail_of, return_index=True)[1]  # One model for each tail.
+    kept = {name: getattr(models, name)[firsts] for name in ("tail_of", "rates", "contagions")}
+    return found, replace(models, **kept)
 
 
 @pytest.mark.slow
@@ -49,7 +53,9 @@ def test_the_search_finds_the_bounds_of_pricing_every_model(treaties):
     found, models = drawn()
     programme = Programme(treaties, "tower" if len(treaties) > 1 else "separate")
     fitted = Valuation(found.severity, found.frequency, programme)
-    every = np.array([models.model(i).valuation(programme).premiums(1) for i in range(100)])
+    every = np.array(
+        [models.model(i, programme).valuation(programme).premiums(1) for i in range(100)]
+    )
     if programme.has_total:
         every = np.column_stack([every, every.sum(axis=1)])
     found = intervals_over(models, fitted, fitted.premiums(1), 0.8, 1)
@@ -75,9 +81,15 @@ def test_the_share_of_tails_without_a_mean():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("treaty", [LCR(k=2, aggregate_limit=12), ECOMOR(k=3, aggregate_limit=3)])
-def test_a_simulated_interval_says_that_it_is_rough(treaty):
+@pytest.mark.parametrize(
+    ("treaty", "is_simulated"),
+    [
+        (WeightedLCR(weights=[1, 0.5], aggregate_limit=9), True),
+        (ECOMOR(k=3, aggregate_limit=3), False),
+    ],
+)
+def test_only_a_simulated_interval_says_that_it_is_rough(treaty, is_simulated):
     found = quoted([treaty], resamples=100)
     row = found.treaties[0]
     assert row.interval.lower < row.pure_premium < row.interval.upper < treaty.cap
-    assert "rough_interval" in {notice.code for notice in found.warnings}
+    assert ("rough_interval" in {notice.code for notice in found.warnings}) == is_simulated

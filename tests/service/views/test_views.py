@@ -142,7 +142,8 @@ def test_the_workbook_of_a_quote_has_numbers_as_numbers_and_names_as_text(api):
         quote["treaties"][0]["pure_premium"], rel=1e-15
     )
     assert [row[:5] for row in sheets["Years"][1:]] == [
-        (2021, 2, 80, 610, 230), (2022, 0, 85, 0, 0), (2023, 3, 95, 1435, 760), (2024, 2, 100, 2110, 1110),
+        (2021, 2, 80, 610, 230), (2022, 0, 85, 0, 0), (2023, 3, 95, 1435, 760),
+        (2024, 2, 100, 2110, 1110),
     ]  # fmt: skip
     assert len(sheets["What if"]) == len(quote["what_if"]) + 2
     assert [row[0] for row in sheets["Warnings"][1:]] == [one["code"] for one in quote["warnings"]]

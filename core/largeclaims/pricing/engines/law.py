@@ -10,6 +10,8 @@ from largeclaims.errors import Notice
 from largeclaims.loss import Loss, Methods, Risk
 from largeclaims.numerics.payoff import Payoff
 
+QUICK_TOLERANCE = 3e-4  # Far below the uncertainty of any fit.
+
 
 class Distribution(ABC):
     """The distribution of a yearly amount R. That of a treaty is at 100%, as its terms are."""

@@ -1,12 +1,13 @@
 """The exact law of LCR and ECOMOR, and the exact mean and variance under any weights."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
+from largeclaims.aggregate.compound import MOMENT_TOLERANCE
 from largeclaims.aggregate.largest_claim import LargestClaim
 from largeclaims.aggregate.ranked_amount import RankedAmount
 from largeclaims.aggregate.ranked_part import RankedPart
@@ -16,7 +17,7 @@ from largeclaims.extremes.ranked_sum import RankedSum
 from largeclaims.frequency import Frequency
 from largeclaims.loss import Loss, Methods, Risk
 from largeclaims.numerics.payoff import Payoff
-from largeclaims.pricing.engines.law import ExactEngine, YearlyLaw
+from largeclaims.pricing.engines.law import QUICK_TOLERANCE, ExactEngine, YearlyLaw
 from largeclaims.pricing.engines.sliced import SlicedDistribution
 from largeclaims.severity import Severity
 from largeclaims.severity.net import Net
@@ -45,6 +46,9 @@ class RankedEngine(ExactEngine):
 
     @cached_property
     def _distribution(self) -> SlicedDistribution | None:
+        return self._distribution_to(MOMENT_TOLERANCE)
+
+    def _distribution_to(self, tolerance: float) -> SlicedDistribution | None:
         cover, weight = self.cover, self.cover.even_weight
         if weight is None:
             return None
@@ -52,7 +56,7 @@ class RankedEngine(ExactEngine):
         if cover.has_yearly_limit:
             paid = Payoff.layer(width=cover.cap).of(paid)
         part = ranked_part(cover)
-        total: YearlyTotal = RankedAmount(self.severity, self.frequency, part)
+        total: YearlyTotal = RankedAmount(self.severity, self.frequency, part, tolerance)
         if part.k == 1 and part.pays:
             total = LargestClaim(self.severity, self.frequency, part.limit)
         return SlicedDistribution(total, self.treaty.after_corridor.of(paid))
@@ -115,15 +119,16 @@ class RankedEngine(ExactEngine):
         )
 
     def law_of_mean(self) -> YearlyLaw:
-        return self._law_of_mean(lambda payment: payment.mean_above(0.0))
+        return self._law_of_mean(is_quick=False)
 
     def quick_law(self) -> YearlyLaw:
-        return self._law_of_mean(RankedSum.quick_mean)
+        return self._law_of_mean(is_quick=True)
 
-    def _law_of_mean(self, mean_of: Callable[[RankedSum], float]) -> YearlyLaw:
-        distribution, attachment = self._distribution, None
+    def _law_of_mean(self, is_quick: bool) -> YearlyLaw:
+        distribution = self._distribution_to(QUICK_TOLERANCE if is_quick else MOMENT_TOLERANCE)
+        attachment = None
         if self._is_weighted_sum:
-            mean = mean_of(self._payment())
+            mean = self._payment().quick_mean() if is_quick else self._payment().mean_above(0.0)
         else:
             assert distribution is not None
             mean = distribution.layer_mean(0.0, math.inf).value
