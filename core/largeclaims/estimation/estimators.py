@@ -1,8 +1,9 @@
 """What an estimator is, and the two that search for a maximum."""
 
-import math
 from abc import ABC, abstractmethod
-from dataclasses import dataclass, replace
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import partial
 from typing import ClassVar
 
 import numpy as np
@@ -16,14 +17,30 @@ from largeclaims.estimation.families import FAMILIES, Parameters
 from largeclaims.estimation.gamma_likelihood import fit_gamma, has_gamma_shortcut
 from largeclaims.estimation.gpd_likelihood import fit_gpd
 from largeclaims.estimation.likelihood import Estimate
+from largeclaims.estimation.lognormal_likelihood import fit_lognormal
 from largeclaims.estimation.model import Model
-from largeclaims.estimation.sample import Sample
-from largeclaims.estimation.search import highest_maximum
-from largeclaims.numerics.maximise import Objective
+from largeclaims.estimation.objectives import density_power, has_formulas
+from largeclaims.estimation.sample import Batch, Sample
+from largeclaims.estimation.search import highest_maxima, require_regular
+from largeclaims.numerics.maximise import LocalMaxima
 from largeclaims.simulation.blocks import MonteCarlo
 
 _LEAST_TUNING = 1e-4  # With less, the estimate is that of maximum likelihood.
-_LARGEST_XI = 1e3  # Far beyond any real tail: it stops a search that diverges.
+# The work of a refit in a batch, in claims drawn: a part for its steps, and a part for each claim.
+# It is typical of a sample with a maximum. Following a ridge that has none takes far more.
+_SEARCH_WORK = {
+    "exponential": (2000, 3),
+    "levy": (2000, 3),
+    "lognormal": (10_000, 5),
+    "gamma": (30_000, 5),
+    "burr": (60_000, 250),
+    "extended_pareto": (60_000, 400),
+    "extended_weibull": (60_000, 400),
+    "gamma_loggamma": (800_000, 2500),
+    "gamma_lognormal": (800_000, 2500),
+}
+_USUAL_SEARCH_WORK = (20_000, 100)
+_WORK_OF_A_SURVIVAL_TERM = 100  # For each claim that is censored, and each distinct threshold.
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -78,10 +95,14 @@ class Estimator(ABC):
         """
         return 10.0 * len(sample)
 
+    def searches_in_batches(self, model: Model, sample: Sample) -> bool:
+        """Whether refits share the steps of a search, so that many cost little more than one."""
+        return False
+
 
 @dataclass(frozen=True, kw_only=True)
 class SearchingEstimator(Estimator):
-    """An estimator that searches the parameters, one sample at a time."""
+    """An estimator that searches the parameters."""
 
     @abstractmethod
     def search(self, model: Model, sample: Sample, near: Parameters | None) -> Estimate:
@@ -89,6 +110,15 @@ class SearchingEstimator(Estimator):
 
     def estimate(self, model: Model, sample: Sample, monte_carlo: MonteCarlo) -> Estimate:
         return self.search(model, sample, None)
+
+    def search_each(self, model: Model, batch: Batch, near: Parameters | None) -> Floats:
+        """The free parameters of each sample, NaN for no fit. An estimator may do all at once."""
+        found = np.full((len(batch), len(model.free)), np.nan)
+        for row in range(len(batch)):
+            with suppress(InputError):
+                estimate = self.search(model, batch.sample(row), near)
+                found[row] = [estimate.parameters[name] for name in model.free]
+        return found
 
     def refit(
         self,
@@ -98,17 +128,19 @@ class SearchingEstimator(Estimator):
         near: Parameters | None,
         rng: np.random.Generator,
     ) -> Floats:
-        found = np.full((len(rows), len(model.free)), np.nan)
-        for index, row in enumerate(rows):
-            try:
-                estimate = self.search(model, replace(like, amounts=row), near)
-            except InputError:
-                continue
-            found[index] = [estimate.parameters[name] for name in model.free]
-        return found
+        return self.search_each(model, Batch.of(like, rows), near)
 
     def cost(self, model: Model, sample: Sample) -> float:
         size = len(model.free)
+        if self.searches_in_batches(model, sample):
+            steps_work, claim_work = _SEARCH_WORK.get(model.name, _USUAL_SEARCH_WORK)
+            terms = len(sample) - sample.exact.size
+            if sample.lows is not None:
+                terms += np.unique(sample.lows).size
+            work = steps_work + claim_work * len(sample) + _WORK_OF_A_SURVIVAL_TERM * terms
+            if size < len(model.family.kinds):  # A step takes size^2 + size + 1 evaluations.
+                return work * (size / len(model.family.kinds)) ** 2
+            return work
         steps = 40 if model.name.startswith("extended") else 4 + size**2 / 2
         evaluations_a_step = size**2 + size + 1  # For Newton's differences, and the new point.
         return steps * evaluations_a_step * model.cost(sample)
@@ -127,21 +159,31 @@ class MLE(SearchingEstimator):
     def search(self, model: Model, sample: Sample, near: Parameters | None) -> Estimate:
         return likelihood.maximum_likelihood(model, sample, near)
 
-    def refit(
-        self,
-        model: Model,
-        like: Sample,
-        rows: Floats,
-        near: Parameters | None,
-        rng: np.random.Generator,
-    ) -> Floats:
+    def search_each(self, model: Model, batch: Batch, near: Parameters | None) -> Floats:
+        like, rows = batch.like, batch.amounts
+        if self.searches_in_batches(model, like):
+            return likelihood.search_each(model, batch, near)
         if likelihood.has_gpd_shortcut(model, like):
-            found = fit_gpd(rows - model.known["threshold"])
-            return np.column_stack([found.xi, found.scale])
+            fits = fit_gpd(rows - model.known["threshold"])
+            return np.column_stack([fits.xi, fits.scale])
         if has_gamma_shortcut(model, like):
             x = rows if model.name == "gamma" else np.log(rows / model.known["threshold"])
             return fit_gamma(x)
-        return super().refit(model, like, rows, near, rng)
+        if likelihood.has_lognormal_shortcut(model, like):
+            return fit_lognormal(rows, None)
+        if model.name == "pareto" and model.free == ["alpha"] and like.is_plain:
+            start = max(like.threshold or 0.0, model.known["threshold"])
+            return likelihood.pareto_alphas(rows, start)
+        return super().search_each(model, batch, near)
+
+    def searches_in_batches(self, model: Model, sample: Sample) -> bool:
+        shortcuts = (
+            likelihood.has_gpd_shortcut,
+            has_gamma_shortcut,
+            likelihood.has_lognormal_shortcut,
+        )
+        has_shortcut = model.name == "pareto" or any(has(model, sample) for has in shortcuts)
+        return has_formulas(model, sample) and not has_shortcut
 
     def cost(self, model: Model, sample: Sample) -> float:
         if likelihood.has_gpd_shortcut(model, sample):
@@ -149,9 +191,10 @@ class MLE(SearchingEstimator):
         if has_gamma_shortcut(model, sample):
             return 500 + 3.0 * len(sample)
         if model.name == "pareto" and sample.upper is None:
-            return 5000 + 2.0 * len(sample)
+            is_at_once = model.free == ["alpha"] and sample.is_plain
+            return (0 if is_at_once else 5000) + 2.0 * len(sample)
         if likelihood.has_lognormal_shortcut(model, sample):
-            return 15_000 + 6.0 * len(sample)
+            return 3.0 * len(sample)
         return super().cost(model, sample)
 
 
@@ -171,23 +214,16 @@ class MDPDE(SearchingEstimator):
         checks.between(_LEAST_TUNING, 1, tuning=self.tuning)
 
     def search(self, model: Model, sample: Sample, near: Parameters | None) -> Estimate:
-        found = highest_maximum(model, sample, self._objective, near)
+        found = self._maxima(model, Batch.of(sample), near).row(0)
+        require_regular(model, sample, found)
         return Estimate(model.estimates(found.point))
 
-    def _objective(self, model: Model, sample: Sample) -> Objective:
-        a = self.tuning
-        # Densities are measured in a typical excess, so that the objective is of the order of 1.
-        unit = float(np.median(sample.amounts - model.known["threshold"]))
-        if unit == 0:
-            unit = model.unit
+    def search_each(self, model: Model, batch: Batch, near: Parameters | None) -> Floats:
+        found = self._maxima(model, batch, near)
+        return model.estimate_rows(np.where(found.regular[:, None], found.points, np.nan))
 
-        def objective(coordinates: Floats) -> float:
-            p = model.estimates(coordinates)
-            if not (-1 < p["xi"] < _LARGEST_XI and checks.SMALLEST < p["scale"] < checks.LARGEST):
-                return -math.inf
-            # f^a - 1 in place of f^a only shifts the objective, and keeps its digits at small a.
-            powers = np.expm1(a * (model.severity(p).logpdf(sample.amounts) + math.log(unit)))
-            integral = (unit / p["scale"]) ** a / (1 + a + a * p["xi"])
-            return float((1 + 1 / a) * powers.mean() - integral)
+    def searches_in_batches(self, model: Model, sample: Sample) -> bool:
+        return has_formulas(model, sample)
 
-        return objective
+    def _maxima(self, model: Model, batch: Batch, near: Parameters | None) -> LocalMaxima:
+        return highest_maxima(model, batch, partial(density_power, a=self.tuning), near)

@@ -9,13 +9,14 @@ from collections.abc import Callable
 
 import numpy as np
 
-from largeclaims.arrays import Floats, floats
-from largeclaims.estimation.families import Parameters
+from largeclaims.arrays import Floats, Integers, floats
 from largeclaims.estimation.model import Model
-from largeclaims.estimation.sample import Sample
-from largeclaims.numerics.maximise import LocalMaximum, Objective, maximise
+from largeclaims.estimation.objectives import mean_log_likelihood
+from largeclaims.estimation.sample import Batch
+from largeclaims.estimation.search import starting_points
+from largeclaims.numerics.maximise import Objectives, maximise_each
 
-Edge = Callable[[Floats], Floats]  # beta as a function of alpha.
+Edge = Callable[[Floats, Integers], Floats]  # beta as a function of alpha and of the sample.
 
 _LOG_ALPHAS = np.arange(-4.0, 4, 0.3)  # Where to look for a start: alpha from 0.02 to 45.
 _STEPS_ALONG_AN_EDGE = 30  # From the best of those, Newton's method needs few.
@@ -27,43 +28,59 @@ _INTERIOR_STEPS_OF_A_REFIT = 6
 _CLEAR_GAIN = 1e-6
 
 
+def has_edges(model: Model) -> bool:
+    """Whether the model is an extended family with both of its parameters free."""
+    return model.name.startswith("extended") and len(model.free) == 2
+
+
 @np.errstate(all="ignore")
-def best_on_edge(
-    model: Model, sample: Sample, likelihood: Objective, near: Parameters | None
-) -> Floats | None:
-    """The coordinates of the maximum, if it lies on an edge. A refit `near` searches less."""
-    along_edges = [_maximum_along(edge, likelihood) for edge in _edges(model, sample)]
-    maxima = [found for found in along_edges if found is not None]
-    if not maxima:
-        return None
-    best = max(maxima, key=lambda found: found.value)
-    starts = model.starts(sample)[:1] if near else model.starts(sample)
-    steps = _INTERIOR_STEPS_OF_A_REFIT if near else _INTERIOR_STEPS
-    for start in starts:
-        interior = maximise(likelihood, model.coordinates(start), steps=steps)
-        if interior.value > best.value + _CLEAR_GAIN:
-            return None
-    return best.point
+def best_on_edge(model: Model, batch: Batch, is_refit: bool) -> Floats:
+    """The coordinates of each maximum that lies on an edge, or NaN. A refit searches less."""
+    likelihood = mean_log_likelihood(model, batch)
+    first, second = (_maxima_along(edge, likelihood, len(batch)) for edge in _edges(model, batch))
+    points = np.where((first[1] >= second[1])[:, None], first[0], second[0])
+    values = np.maximum(first[1], second[1])
+    points[values == -np.inf] = np.nan
+    rows = np.flatnonzero(values > -np.inf)
+    if rows.size:
+        starts = starting_points(model, batch.take(rows))[:, : 1 if is_refit else None]
+        steps = _INTERIOR_STEPS_OF_A_REFIT if is_refit else _INTERIOR_STEPS
+        rows = rows.repeat(starts.shape[1])
+        interior = maximise_each(likelihood, starts.reshape(-1, 2), rows, steps=steps)
+        points[rows[interior.values > values[rows] + _CLEAR_GAIN]] = np.nan
+    return points
 
 
-def _edges(model: Model, sample: Sample) -> list[Edge]:
+def _edges(model: Model, batch: Batch) -> list[Edge]:
     """S is 1 at the smallest claim, or the expression for S peaks at the threshold."""
-    amounts = floats([sample.amounts.min(), sample.threshold or math.nan])
-    z, peak = np.log(amounts * (1 - _EDGE_MARGIN) / model.known["scale"])
+    z, peak = (
+        np.log(amount * (1 - _EDGE_MARGIN) / model.known["scale"])
+        for amount in (batch.amounts.min(axis=1), batch.like.threshold or math.nan)
+    )
     if model.name == "extended_pareto":
-        return [lambda alpha: alpha * z / np.log(z), lambda alpha: alpha * peak]
-    return [lambda alpha: np.exp(alpha * z) / z, lambda alpha: alpha * np.exp(alpha * peak)]
+        return [lambda alpha, at: alpha * z[at] / np.log(z[at]), lambda alpha, _: alpha * peak]
+    return [
+        lambda alpha, at: np.exp(alpha * z[at]) / z[at],
+        lambda alpha, _: alpha * np.exp(alpha * peak),
+    ]
 
 
-def _maximum_along(edge: Edge, likelihood: Objective) -> LocalMaximum | None:
-    """The maximum along an edge, if the likelihood also falls to both sides of it."""
+def _maxima_along(edge: Edge, likelihood: Objectives, count: int) -> tuple[Floats, Floats]:
+    """Each maximum along an edge, and its value: -inf unless the likelihood falls to both sides."""
 
-    def on_edge(log_alpha: Floats) -> float:
-        return likelihood(np.append(log_alpha, edge(np.exp(log_alpha))))
+    def with_beta(log_alphas: Floats, rows: Integers) -> Floats:
+        return np.column_stack([log_alphas, edge(np.exp(log_alphas[:, 0]), rows)])
 
-    start = max(_LOG_ALPHAS[:, None], key=on_edge)
-    found = maximise(on_edge, start, steps=_STEPS_ALONG_AN_EDGE)
-    point = np.append(found.point, edge(np.exp(found.point)))
-    beside = (likelihood(point + floats([0, step])) for step in (-_SIDE_STEP, _SIDE_STEP))
-    regular = found.inverse_curvature is not None and max(beside) < likelihood(point)
-    return LocalMaximum(point, found.value) if regular else None
+    def on_edge(log_alphas: Floats, rows: Integers) -> Floats:
+        return likelihood(with_beta(log_alphas, rows), rows)
+
+    rows = np.arange(count)
+    grid = on_edge(np.tile(_LOG_ALPHAS, count)[:, None], rows.repeat(_LOG_ALPHAS.size))
+    starts = _LOG_ALPHAS[grid.reshape(count, -1).argmax(axis=1), None]
+    found = maximise_each(on_edge, starts, steps=_STEPS_ALONG_AN_EDGE)
+    points = with_beta(found.points, rows)
+    below, on, above = (
+        likelihood(points + floats([0, step]), rows) for step in (-_SIDE_STEP, 0, _SIDE_STEP)
+    )
+    regular = found.regular & (np.maximum(below, above) < on)
+    return points, np.where(regular, found.values, -np.inf)

@@ -4,13 +4,14 @@ import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from enum import Enum, auto
+from functools import cached_property
 
 import numpy as np
 from scipy import special
 
 from largeclaims import checks
 from largeclaims import severity as laws
-from largeclaims.arrays import Floats
+from largeclaims.arrays import Floats, floats
 from largeclaims.severity import Component, Mixture, Severity
 
 Parameters = dict[str, float]
@@ -36,14 +37,14 @@ class Kind(Enum):
         plain = self in (Kind.LOG_AMOUNT, Kind.REAL)
         return (value if plain else math.log(value)) - self._shift(unit)
 
-    def parameter(self, coordinate: float, unit: float) -> float:
+    def parameter(self, coordinates: Floats, unit: float) -> Floats:
         """The inverse of `coordinate`."""
         if self is Kind.SHARE:
-            return float(special.expit(coordinate))
-        shifted = float(coordinate) + self._shift(unit)
+            return floats(special.expit(coordinates))
+        shifted = coordinates + self._shift(unit)
         if self in (Kind.LOG_AMOUNT, Kind.REAL):
             return shifted
-        return math.exp(min(shifted, _LARGEST_EXPONENT))
+        return floats(np.exp(np.minimum(shifted, _LARGEST_EXPONENT)))
 
     def slope(self, value: float) -> float:
         """The derivative of the value by its coordinate."""
@@ -70,11 +71,11 @@ class SampleSummary:
         excess = float(self.x[self.x.size // 2] - self.origin)
         return excess if excess != 0 else float(self.x[-1])
 
-    @property
+    @cached_property
     def geometric_mean(self) -> float:
         return math.exp(np.log(self.x).mean())
 
-    @property
+    @cached_property
     def log_std(self) -> float:
         """The standard deviation of the logarithms."""
         return max(float(np.log(self.x).std()), _LEAST_LOG_SPREAD)

@@ -1,6 +1,6 @@
 """The bootstrap: fit a model again to resampled or simulated claims, and take percentiles."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
@@ -9,10 +9,10 @@ import numpy as np
 from largeclaims import checks
 from largeclaims.arrays import Floats
 from largeclaims.errors import InputError, LargeClaimsError, Notice
-from largeclaims.estimation.estimators import Estimator
+from largeclaims.estimation.estimators import Estimator, SearchingEstimator
 from largeclaims.estimation.families import Parameters
 from largeclaims.estimation.model import Model
-from largeclaims.estimation.sample import Sample
+from largeclaims.estimation.sample import Batch, Sample
 from largeclaims.loss import Interval
 from largeclaims.severity.base import log_uniforms
 from largeclaims.simulation.blocks import MonteCarlo
@@ -24,6 +24,11 @@ FEWEST_RESAMPLES = 20  # With fewer, not one lies in a tail of 5%.
 DEFAULT_RESAMPLES = 1000
 _FEWEST_DEFAULT_RESAMPLES = 200
 _DEFAULT_WORK = 1e9  # In claims drawn.
+_DEFAULT_WORK_OF_SEARCHES = 2e8  # Lower, since a search that finds no maximum exceeds its cost.
+# A step of a search has an overhead, which its block shares. So however dear the refits are, a
+# block is as large as if each cost this, plus so much a claim.
+_BLOCK_WORK = 1000
+_BLOCK_WORK_A_CLAIM = 10
 _QUANTILE_WORK = 30_000  # Building a refit's law and inverting it, in claims drawn.
 
 
@@ -54,6 +59,9 @@ class Fitted:
         picks = rng.integers(len(sample), size=(runs, len(sample)))
         if sample.lows is None and sample.censored is None:
             return self.refit(sample.amounts[picks], rng)
+        if isinstance(self.estimator, SearchingEstimator):
+            batch = Batch.of(sample).take(np.zeros((runs, 1), int), picks)
+            return self.estimator.search_each(self.model, batch, self.estimates)
         taken = map(sample.take, picks)
         return np.concatenate([self.refit(one.amounts[None], rng, one) for one in taken])
 
@@ -75,8 +83,25 @@ class Fitted:
 
     def default_runs(self) -> int:
         """The number of refits to make unless told otherwise, in whole hundreds."""
-        affordable = _DEFAULT_WORK / self.cost // 100 * 100
+        searches = self.estimator.searches_in_batches(self.model, self.sample)
+        affordable = (_DEFAULT_WORK_OF_SEARCHES if searches else _DEFAULT_WORK) / self.cost
+        affordable = affordable // 100 * 100
         return int(min(max(affordable, _FEWEST_DEFAULT_RESAMPLES), DEFAULT_RESAMPLES))
+
+    def run(
+        self,
+        block: Callable[[np.random.Generator, int], Floats],
+        monte_carlo: MonteCarlo,
+        *,
+        runs: int,
+        other_work: float,
+        stream: int,
+    ) -> Floats:
+        """Simulate runs that each make a refit, and do some other work."""
+        work = draws = self.cost + other_work
+        if self.estimator.searches_in_batches(self.model, self.sample):
+            draws = min(work, _BLOCK_WORK + _BLOCK_WORK_A_CLAIM * len(self.sample))
+        return monte_carlo.run(block, draws=draws, runs=runs, stream=stream, slowness=work / draws)
 
 
 def bootstrap(
@@ -98,8 +123,8 @@ def bootstrap(
             rows = np.hstack([rows, [fitted.quantiles(row, tails) for row in rows]])
         return rows.T
 
-    draws = fitted.cost + _QUANTILE_WORK if tails else fitted.cost
-    found = monte_carlo.run(block, draws=draws, runs=runs, stream=2).T
+    work = _QUANTILE_WORK if tails else 0
+    found = fitted.run(block, monte_carlo, runs=runs, other_work=work, stream=2).T
     kept = found[~np.isnan(found).any(axis=1)]
     return kept, failure_notices(runs - len(kept), runs)
 

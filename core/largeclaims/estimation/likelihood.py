@@ -6,15 +6,22 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from largeclaims.arrays import Floats
-from largeclaims.errors import InputError, Notice
+from largeclaims.errors import Notice
 from largeclaims.estimation import piecewise_pareto
-from largeclaims.estimation.extended_edges import best_on_edge
+from largeclaims.estimation.extended_edges import best_on_edge, has_edges
 from largeclaims.estimation.families import Parameters
 from largeclaims.estimation.gpd_likelihood import LOWEST_REGULAR_XI, fit_gpd
+from largeclaims.estimation.lognormal_likelihood import fit_lognormal, is_plain_lognormal
 from largeclaims.estimation.model import Model
-from largeclaims.estimation.sample import Sample
-from largeclaims.estimation.search import highest_maximum, no_maximum
-from largeclaims.numerics.maximise import Objective
+from largeclaims.estimation.objectives import mean_log_likelihood, share_of_lighter_part
+from largeclaims.estimation.sample import Batch, Sample
+from largeclaims.estimation.search import (
+    highest_maxima,
+    maxima_next_to,
+    no_maximum,
+    require_regular,
+)
+from largeclaims.numerics.maximise import LocalMaxima
 
 _FEW_IN_A_PART = 30  # A component of a mixture on fewer claims may fit chance.
 _SMALLEST_EXCESS_RATIO = 1e-100  # If excesses span more, the GPD profile's derivatives overflow.
@@ -47,16 +54,20 @@ def maximum_likelihood(model: Model, sample: Sample, near: Parameters | None = N
         return _gpd(sample.amounts - model.known["threshold"])
     if has_lognormal_shortcut(model, sample):
         return _lognormal(sample.amounts)
-    if model.name.startswith("extended") and len(model.free) == 2:
-        point = best_on_edge(model, sample, mean_log_likelihood(model, sample), near)
-        if point is not None:
+    batch = Batch.of(sample)
+    if has_edges(model):
+        point = best_on_edge(model, batch, near is not None)[0]
+        if not np.isnan(point).any():
             message = (
                 "The best law starts where the claims do,"
                 " so the estimate is not normal: no standard errors."
             )
             notice = Notice("no_standard_errors", message)
             return Estimate(model.estimates(point), warnings=[notice])
-    found = highest_maximum(model, sample, mean_log_likelihood, near)
+    found = _interior_maxima(model, batch, near).row(0)
+    if is_plain_lognormal(model, sample) and found.inverse_curvature is None:
+        raise no_maximum("The fit of lognormal keeps improving as mu falls")
+    require_regular(model, sample, found)
     assert found.inverse_curvature is not None
     estimates = model.estimates(found.point)
     variances = np.diag(found.inverse_curvature) / len(sample)
@@ -64,8 +75,29 @@ def maximum_likelihood(model: Model, sample: Sample, near: Parameters | None = N
         name: model.family.kinds[name].slope(value) * math.sqrt(variance)
         for (name, value), variance in zip(estimates.items(), variances, strict=True)
     }
-    notices = _part_notices(model, estimates, sample)
+    notices = _part_notices(model, found.point, sample) if model.is_mixture else []
     return _without_irregular_errors(Estimate(estimates, errors, warnings=notices))
+
+
+def search_each(model: Model, batch: Batch, near: Parameters | None) -> Floats:
+    """The free parameters of each sample, for a model without a closed form. NaN for no fit."""
+    points = np.full((len(batch), len(model.free)), np.nan)
+    if has_edges(model):
+        points = best_on_edge(model, batch, near is not None)
+    rest = np.flatnonzero(np.isnan(points[:, 0]))
+    if rest.size:
+        found = _interior_maxima(model, batch.take(rest), near)
+        points[rest[found.regular]] = found.points[found.regular]
+    return model.estimate_rows(points)
+
+
+def _interior_maxima(model: Model, batch: Batch, near: Parameters | None) -> LocalMaxima:
+    if not is_plain_lognormal(model, batch.like):
+        return highest_maxima(model, batch, mean_log_likelihood, near)
+    # The only maximum is known. The search says whether it is regular, and gives its curvature.
+    mu, sigma = fit_lognormal(batch.amounts, batch.like.threshold).T
+    starts = np.column_stack([mu - math.log(model.unit), np.log(sigma)])
+    return maxima_next_to(model, batch, mean_log_likelihood(model, batch), starts)
 
 
 def has_gpd_shortcut(model: Model, sample: Sample) -> bool:
@@ -80,8 +112,7 @@ def has_gpd_shortcut(model: Model, sample: Sample) -> bool:
 
 def has_lognormal_shortcut(model: Model, sample: Sample) -> bool:
     """Whether the estimate is the mean and the standard deviation of the logarithms."""
-    complete = sample.is_plain and not sample.threshold
-    return model.name == "lognormal" and len(model.free) == 2 and complete
+    return is_plain_lognormal(model, sample) and not sample.threshold
 
 
 def _gpd(excesses: Floats) -> Estimate:
@@ -95,7 +126,7 @@ def _gpd(excesses: Floats) -> Estimate:
 
 def _lognormal(x: Floats) -> Estimate:
     """mu and sigma are the mean and the standard deviation of log x."""
-    mu, sigma = float(np.log(x).mean()), float(np.log(x).std())
+    mu, sigma = fit_lognormal(x[None], None)[0].tolist()
     errors = {"mu": sigma / math.sqrt(x.size), "sigma": sigma / math.sqrt(2 * x.size)}
     return Estimate({"mu": mu, "sigma": sigma}, errors)
 
@@ -119,24 +150,14 @@ def _pareto(model: Model, sample: Sample) -> Estimate:
     return Estimate({"alpha": alpha}, {"alpha": alpha / math.sqrt(sample.exact.size)})
 
 
-def mean_log_likelihood(model: Model, sample: Sample) -> Objective:
-    """The log-likelihood over n, as a function of the coordinates, with amounts in `unit`."""
-    shift = sample.exact.size * math.log(model.unit)
-
-    def objective(coordinates: Floats) -> float:
-        estimates = model.estimates(coordinates)
-        if estimates.get("xi", 0.0) <= -1:  # There the GPD's likelihood has no bound.
-            return -math.inf
-        try:
-            return (model.log_likelihood(estimates, sample) + shift) / len(sample)
-        except InputError:
-            return -math.inf
-
-    return objective
+def pareto_alphas(x: Floats, threshold: float) -> Floats:
+    """The same alpha for rows of plain claims above a known threshold, NaN where there is none."""
+    mean = np.maximum(np.log(x / threshold), 0.0).mean(axis=1, keepdims=True)
+    return 1 / np.where(mean > _NO_LOG_EXCESS, mean, np.nan)
 
 
-def _part_notices(model: Model, estimates: Parameters, sample: Sample) -> list[Notice]:
-    fewest = model.claims_in_lighter_part(estimates, sample)
+def _part_notices(model: Model, point: Floats, sample: Sample) -> list[Notice]:
+    fewest = len(sample) * float(share_of_lighter_part(model, sample, point[None])[0])
     if fewest >= _FEW_IN_A_PART:
         return []
     message = f"One part of the mixture rests on about {fewest:.0f} claims, and may fit chance."

@@ -7,7 +7,6 @@ from functools import cached_property
 from typing import Self
 
 import numpy as np
-from scipy import special
 
 from largeclaims import checks
 from largeclaims.arrays import Floats, floats
@@ -15,7 +14,7 @@ from largeclaims.errors import InputError, Notice, within
 from largeclaims.estimation import piecewise_pareto
 from largeclaims.estimation.families import FAMILIES, Family, Kind, Parameters, SampleSummary
 from largeclaims.estimation.sample import Sample
-from largeclaims.severity import Mixture, Severity
+from largeclaims.severity import Severity
 from largeclaims.severity.truncated import log_mass
 
 
@@ -75,7 +74,7 @@ class Model:
     def is_mixture(self) -> bool:
         return "gamma_weight" in self.family.kinds
 
-    @property
+    @cached_property
     def free(self) -> list[str]:
         """The parameters to estimate."""
         return [n for n in (*self.family.kinds, *self.family.presets) if n not in self.known]
@@ -94,8 +93,14 @@ class Model:
 
     def estimates(self, coordinates: Floats) -> Parameters:
         """The inverse of `coordinates`."""
-        pairs = zip(self.free, coordinates, strict=True)
-        return {name: self.family.kinds[name].parameter(at, self.unit) for name, at in pairs}
+        return dict(zip(self.free, self.estimate_rows(coordinates[None])[0].tolist(), strict=True))
+
+    def estimate_rows(self, points: Floats) -> Floats:
+        """The free parameters at each row of coordinates."""
+        rows = np.empty_like(points)
+        for at, name in enumerate(self.free):
+            rows[:, at] = self.family.kinds[name].parameter(points[:, at], self.unit)
+        return rows
 
     def starts(self, sample: Sample) -> list[Parameters]:
         """Guesses of the free parameters."""
@@ -122,7 +127,7 @@ class Model:
         return float(total) if np.isfinite(total) else -math.inf
 
     def cost(self, sample: Sample) -> float:
-        """The work of one log-likelihood, in claims drawn."""
+        """The work of one log-likelihood on its own, in claims drawn."""
         slowness = 1
         if self.is_mixture:
             slowness = 3
@@ -138,17 +143,6 @@ class Model:
         upper = sample.upper or math.inf
         log_p = math.log(tail) + log_mass(law, sample.threshold or 0.0, upper)
         return float(law.inverse_logsf(np.logaddexp(log_p, law.logsf(upper))))
-
-    @np.errstate(all="ignore")
-    def claims_in_lighter_part(self, estimates: Mapping[str, float], sample: Sample) -> float:
-        """How many claims a mixture expects from its lesser part. Infinite for other laws."""
-        if not self.is_mixture:
-            return math.inf
-        law = self.severity(estimates)
-        bounds = (sample.threshold or 0.0, sample.upper or math.inf)
-        assert isinstance(law, Mixture)
-        first, second = (math.log(p.weight) + log_mass(p.severity, *bounds) for p in law.parts)
-        return len(sample) * float(special.expit(-abs(first - second)))
 
     def unit_notices(self, sample: Sample, fixed: Mapping[str, float]) -> list[Notice]:
         """Warn if a preset of 1 ties the fit to the currency."""

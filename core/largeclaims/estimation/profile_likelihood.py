@@ -16,14 +16,15 @@ from dataclasses import replace
 import numpy as np
 from scipy import optimize, special
 
-from largeclaims.arrays import Floats, floats
+from largeclaims.arrays import Floats, Integers, floats
 from largeclaims.errors import InputError
 from largeclaims.estimation.families import Parameters
 from largeclaims.estimation.intervals import Fitted
-from largeclaims.estimation.likelihood import mean_log_likelihood
-from largeclaims.estimation.search import local_maximum
+from largeclaims.estimation.objectives import mean_log_likelihood
+from largeclaims.estimation.sample import Batch
+from largeclaims.estimation.search import local_maxima
 from largeclaims.loss import Interval
-from largeclaims.numerics.maximise import Objective, maximise
+from largeclaims.numerics.maximise import Objective, maximise_each
 
 # Work is counted in claims drawn. A mixture's quantile is dear, as it is found by iteration.
 _MOST_WORK = 3e9
@@ -59,8 +60,10 @@ class Profile:
         self.model = replace(fitted.model, known=fitted.model.known | held)
         self._sample = fitted.sample
         self._work = 0.0
-        self._likelihood = mean_log_likelihood(self.model, fitted.sample)
-        self._maximum = maximise(self._likelihood, self.model.coordinates(fitted.estimates))
+        self._batch = Batch.of(fitted.sample)
+        self._likelihood = mean_log_likelihood(self.model, self._batch)
+        start = self.model.coordinates(fitted.estimates)
+        self._maximum = maximise_each(self._likelihood, start[None]).row(0)
         # z / sqrt(n), because the log-likelihood is a mean over the claims.
         self._critical = float(special.ndtri((1 + confidence) / 2)) / math.sqrt(len(fitted.sample))
 
@@ -96,8 +99,8 @@ class Profile:
         points = (self._bound(figure, side, covariance) for side in (-1, 1))
         return Interval(*(None if at is None else value(self.model.estimates(at)) for at in points))
 
-    def _count_work(self) -> None:
-        self._work += self.model.cost(self._sample)
+    def _count_work(self, evaluations: int) -> None:
+        self._work += evaluations * self.model.cost(self._sample)
         if self._work > _MOST_WORK:
             detail = (
                 f"The profile of {self.model.name} on {len(self._sample)} claims takes too long."
@@ -125,23 +128,27 @@ class Profile:
             """sqrt(likelihood-ratio statistic) / z - 1, which is 0 at the bound."""
             target = estimate + side * distance * deviation * self._critical
 
-            def penalised(at: Floats) -> float:
+            def penalised(trials: Floats, rows: Integers) -> Floats:
                 nonlocal evaluations
-                self._count_work()
+                self._count_work(len(trials))
                 if evaluations > _MOST_EVALUATIONS_A_BOUND:
                     raise _UnboundedError
-                evaluations += 1
-                gap = (figure(at) - target) / deviation
-                return self._likelihood(at) - _PENALTY * gap * gap
+                evaluations += len(trials)
+                gaps = (floats([figure(at) for at in trials]) - target) / deviation
+                return self._likelihood(trials, rows) - _PENALTY * gaps * gaps
 
             if distance not in points:
                 start = starts[min(starts, key=lambda known: abs(known - distance))]
-                found = local_maximum(self.model, self._sample, penalised, start, _NEWTON_STEPS)
+                found = local_maxima(
+                    self.model, self._batch, penalised, start[None], None, _NEWTON_STEPS
+                ).row(0)
                 if found.inverse_curvature is not None:
                     starts[distance] = found.point
                 elif not found.plateau:
                     raise _UnboundedError
-                drop = self._maximum.value - self._likelihood(found.point)
+                drop = (
+                    self._maximum.value - self._likelihood(found.point[None], np.zeros(1, int))[0]
+                )
                 points[distance] = found.point
                 excesses[distance] = math.sqrt(max(2 * drop, 0.0)) / self._critical - 1
             return excesses[distance]

@@ -54,11 +54,12 @@ class Sample:
                 " amount, leave upper out, and end any cover there."
             )
             raise InputError("contradictory_terms", detail, "upper")
+        own_lows = None if claims.thresholds is None else lows[kept]
         return cls(
             amounts=x[kept],
             threshold=threshold,
             upper=upper,
-            lows=lows[kept] if lows[kept].max() > (threshold or 0.0) else None,
+            lows=own_lows if own_lows is not None and own_lows.max() > (threshold or 0.0) else None,
             censored=censored if censored is not None and censored.any() else None,
             on_threshold=int(np.count_nonzero(x == lows)),
         )
@@ -115,6 +116,45 @@ class Sample:
             return []
         message = f"{repeats} of {len(self)} claims repeat another, but the test assumes no ties."
         return [Notice("ties", f"{message} If the claims are rounded, use degroup.")]
+
+
+@dataclass(frozen=True)
+class Batch:
+    """Samples of one size, a row each, with the threshold and the upper bound of `like`."""
+
+    like: Sample
+    amounts: Floats
+    lows: Floats | None
+    censored: Flags | None
+
+    @classmethod
+    def of(cls, like: Sample, rows: Floats | None = None) -> Self:
+        """Rows of amounts that were observed as `like` was, or else that sample alone."""
+        rows = like.amounts[None] if rows is None else rows
+        lows = None if like.lows is None else np.broadcast_to(like.lows, rows.shape)
+        censored = None if like.censored is None else np.broadcast_to(like.censored, rows.shape)
+        return cls(like, rows, lows, censored)
+
+    def __len__(self) -> int:
+        return len(self.amounts)
+
+    def take(self, rows: Integers, positions: Integers | slice = slice(None)) -> Self:
+        """These samples, or only their claims at some positions."""
+        return replace(
+            self,
+            amounts=self.amounts[rows, positions],
+            lows=None if self.lows is None else self.lows[rows, positions],
+            censored=None if self.censored is None else self.censored[rows, positions],
+        )
+
+    def sample(self, row: int) -> Sample:
+        """One of the samples."""
+        return replace(
+            self.like,
+            amounts=self.amounts[row],
+            lows=None if self.lows is None else self.lows[row],
+            censored=None if self.censored is None else self.censored[row],
+        )
 
 
 def share_above(claims: Claims, threshold: float) -> float:

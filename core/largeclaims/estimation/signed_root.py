@@ -17,10 +17,11 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from largeclaims.arrays import Floats, floats
+from largeclaims.arrays import Floats, Integers, dot, floats
 from largeclaims.estimation.intervals import Fitted
-from largeclaims.estimation.likelihood import mean_log_likelihood
-from largeclaims.numerics.maximise import LocalMaximum, maximise
+from largeclaims.estimation.objectives import mean_log_likelihood
+from largeclaims.estimation.sample import Batch
+from largeclaims.numerics.maximise import LocalMaximum, maximise_each
 
 EVALUATIONS_A_DRAW = 3  # Of the likelihood, on average.
 
@@ -54,7 +55,7 @@ class SignedRootSampler:
 
     def __init__(self, fitted: Fitted, top: LocalMaximum) -> None:
         assert top.inverse_curvature is not None
-        self._objective = mean_log_likelihood(fitted.model, fitted.sample)
+        self._likelihood = mean_log_likelihood(fitted.model, Batch.of(fitted.sample))
         self._count = len(fitted.sample)
         self._top = top
         covariance = top.inverse_curvature / self._count
@@ -74,26 +75,27 @@ class SignedRootSampler:
         model = fitted.model
         if any(name not in model.family.kinds for name in model.free):
             return None
-        objective = mean_log_likelihood(model, fitted.sample)
-        top = maximise(objective, model.coordinates(fitted.estimates))
+        likelihood = mean_log_likelihood(model, Batch.of(fitted.sample))
+        top = maximise_each(likelihood, model.coordinates(fitted.estimates)[None]).row(0)
         return None if top.inverse_curvature is None else cls(fitted, top)
 
     def draw(self, rng: np.random.Generator, runs: int) -> Floats:
         """A column of coordinates for each run."""
         leading_roots = special.ndtri((np.arange(runs) + rng.random(runs)) / runs)
         roots = floats([one.root for one in self._profile])
-        columns = []
-        for root in leading_roots:
-            centre = self._profile[int(np.argmin(np.abs(roots - root)))]
-            normals = floats(rng.standard_normal(centre.axes[0].size))
-            if centre.point.size > 1 and not roots.min() <= root <= roots.max():
-                unspent = root**2 - centre.root**2
-                normals *= math.sqrt(1 + unspent / float(normals @ normals))
-            columns.append(self._along_ray(centre, normals))
-        return np.column_stack(columns)
+        nearest = np.abs(roots - leading_roots[:, None]).argmin(axis=1)
+        axes = floats([one.axes for one in self._profile])[nearest]
+        normals = floats(rng.standard_normal((runs, axes.shape[2])))
+        if self._top.point.size > 1:
+            beyond = (leading_roots < roots.min()) | (leading_roots > roots.max())
+            unspent = np.where(beyond, leading_roots**2 - roots[nearest] ** 2, 0.0)
+            normals *= np.sqrt(1 + unspent / dot(normals, normals))[:, None]
+        return self._along_rays(
+            nearest, dot(axes, normals[:, None]), np.sqrt(dot(normals, normals))
+        ).T
 
-    def _root(self, value: float, highest: float) -> float:
-        return math.sqrt(2 * self._count * max(highest - value, 0.0))
+    def _roots(self, values: Floats, highest: Floats | float) -> Floats:
+        return floats(np.sqrt(2 * self._count * np.maximum(highest - values, 0.0)))
 
     def _axes(self, covariance: Floats) -> Floats:
         variances, directions = np.linalg.eigh(covariance)
@@ -128,37 +130,40 @@ class SignedRootSampler:
         """Maximise over the other parameters. On a plateau, they keep the `axes` that they had."""
 
         def with_others(others: Floats) -> Floats:
-            point = start.copy()
-            point[self._others] = others
-            return point
+            points = start[None].repeat(len(others), axis=0)
+            points[:, self._others] = others
+            return points
 
-        found = maximise(
-            lambda others: self._objective(with_others(others)),
-            start[self._others],
-            steps=_NEWTON_STEPS,
-        )
+        def likelihood(others: Floats, rows: Integers) -> Floats:
+            return self._likelihood(with_others(others), rows)
+
+        reached = maximise_each(likelihood, start[None, self._others], steps=_NEWTON_STEPS)
+        found = reached.row(0)
         if found.inverse_curvature is not None:
             axes = self._axes(found.inverse_curvature / self._count)
         elif not found.plateau:
             return None
-        root = side * self._root(found.value, self._top.value)
-        return _ProfilePoint(root, with_others(found.point), found.value, axes)
+        root = side * float(self._roots(reached.values, self._top.value)[0])
+        return _ProfilePoint(root, with_others(reached.points)[0], found.value, axes)
 
-    def _along_ray(self, centre: _ProfilePoint, normals: Floats) -> Floats:
-        """The point in the direction of `normals` whose root is their length."""
-        direction = centre.axes @ normals
-        target = float(np.linalg.norm(normals))
-        inside, outside, length = 0.0, math.inf, 1.0
+    def _along_rays(self, nearest: Integers, directions: Floats, targets: Floats) -> Floats:
+        """From these points of the profile, go in each direction until the root is its target."""
+        centres = floats([one.point for one in self._profile])[nearest]
+        highest = floats([one.value for one in self._profile])[nearest]
+        inside, outside = np.zeros_like(targets), np.full_like(targets, np.inf)
+        rays, length = np.arange(targets.size), np.ones_like(targets)
         for _ in range(_MOST_TRIALS):
-            point = centre.point + length * direction
-            root = self._root(self._objective(point), centre.value)
-            if abs(root - target) <= _ROOT_TOLERANCE * target:
-                return floats(point)
-            if root < target:
-                inside = length
-            else:
-                outside = length
-            length *= target / max(root, target / _FASTEST_GROWTH)
-            if not inside < length < outside:
-                length = (inside + outside) / 2
-        return floats(centre.point + inside * direction)
+            points = centres[rays] + length[:, None] * directions[rays]
+            root = self._roots(self._likelihood(points, np.zeros_like(rays)), highest[rays])
+            target = targets[rays]
+            arrived = np.abs(root - target) <= _ROOT_TOLERANCE * target
+            is_inside = arrived | (root < target)
+            inside[rays[is_inside]] = length[is_inside]
+            outside[rays[~is_inside]] = length[~is_inside]
+            length = length * target / np.maximum(root, target / _FASTEST_GROWTH)
+            low, high = inside[rays], outside[rays]
+            length = np.where((low < length) & (length < high), length, (low + high) / 2)
+            rays, length = rays[~arrived], length[~arrived]
+            if not rays.size:
+                break
+        return floats(centres + inside[:, None] * directions)

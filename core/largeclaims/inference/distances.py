@@ -6,7 +6,6 @@ import numpy as np
 from numpy.polynomial.polynomial import polyval
 
 from largeclaims.arrays import Floats, dot, floats
-from largeclaims.numerics.special import log1mexp
 
 # Each statistic tends to a weighted sum of chi-squares. Far out, the term with the largest weight
 # gives its tail. That takes over where SciPy's series for W^2 ends in noise, and where A^2 leaves
@@ -22,15 +21,18 @@ def distances(log_survival: Floats) -> Floats:
     D = max |F_i - (2i - 1) / 2n| + 1 / 2n,
     W^2 = sum of (F_i - (2i - 1) / 2n)^2 + 1 / 12n, and
     A^2 = -n - sum of (2i - 1) (log F_i + log(1 - F_(n+1-i))) / n.
+
+    Rows of claims give a column each.
     """
     log_s = -np.sort(-log_survival)
-    n = log_s.size
+    n = log_s.shape[-1]
     cdf = -np.expm1(log_s)
     odd = np.arange(1.0, 2 * n, 2)
     gaps = cdf - odd / (2 * n)
-    anderson_darling = -n - dot(odd, log1mexp(log_s) + log_s[::-1]) / n
+    with np.errstate(divide="ignore"):
+        anderson_darling = -n - dot(odd, np.log(cdf) + log_s[..., ::-1]) / n
     return floats(
-        [np.abs(gaps).max() + 1 / (2 * n), dot(gaps, gaps) + 1 / (12 * n), anderson_darling]
+        [np.abs(gaps).max(axis=-1) + 1 / (2 * n), dot(gaps, gaps) + 1 / (12 * n), anderson_darling]
     )
 
 

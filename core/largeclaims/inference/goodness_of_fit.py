@@ -14,7 +14,9 @@ from largeclaims.claims import Claims
 from largeclaims.errors import InputError, LargeClaimsError, Notice
 from largeclaims.estimation.estimators import Estimator
 from largeclaims.estimation.fit import Fit, fit_severity
+from largeclaims.estimation.formulas import FORMULAS, gives_a_law
 from largeclaims.estimation.intervals import MOST_RESAMPLES, Fitted, failure_notices
+from largeclaims.estimation.objectives import columns, has_formulas
 from largeclaims.estimation.sample import Sample
 from largeclaims.estimation.screening import screen, without_repeats
 from largeclaims.inference.distances import distances, p_values
@@ -166,20 +168,34 @@ def _refitted_p_values(
 
     def block(rng: np.random.Generator, runs: int) -> Floats:
         rows = fitted.simulate(rng, runs)
-        found = np.full((3, runs), np.nan)
-        for run, (row, estimates) in enumerate(zip(rows, fitted.refit(rows, rng), strict=True)):
-            with suppress(LargeClaimsError):  # The estimates are NaN, or give no law.
-                sample = replace(fitted.sample, amounts=row)
-                again = replace(fitted, sample=sample, estimates=fitted.named(estimates))
-                found[:, run] = distances(fitted_log_survival(again))
-        return found
+        return distances(_refitted_log_survival(fitted, rows, fitted.refit(rows, rng)))
 
-    # A refit, then building its law and measuring the distances, in claims drawn.
-    draws = fitted.cost + 60_000 + 15 * len(fitted.sample)
-    simulated = monte_carlo.run(block, draws=draws, runs=runs, stream=3)
+    # Drawing the claims and measuring their distances, and perhaps building a law, in claims drawn.
+    work = 15 * len(fitted.sample) + (0 if has_formulas(fitted.model, fitted.sample) else 60_000)
+    simulated = fitted.run(block, monte_carlo, runs=runs, other_work=work, stream=3)
     usable = int(np.count_nonzero(~np.isnan(simulated[0])))
     notices = failure_notices(runs - usable, runs)
     return ((1 + (simulated >= statistics[:, None]).sum(axis=1)) / (1 + usable)).tolist(), notices
+
+
+def _refitted_log_survival(fitted: Fitted, rows: Floats, estimates: Floats) -> Floats:
+    """`fitted_log_survival` of each row of claims under its own estimates, NaN without a law."""
+    model, sample = fitted.model, fitted.sample
+    logs = np.full(rows.shape, np.nan)
+    if has_formulas(model, sample):
+        valid = gives_a_law(model.free, estimates, columns(model, estimates))
+        logsf, p = FORMULAS[model.name].logsf, columns(model, estimates[valid])
+        logs[valid] = logsf(rows[valid], np.log(rows[valid]), p)
+        if sample.lows is not None or sample.threshold:
+            lows = floats([[sample.threshold]]) if sample.lows is None else sample.lows[None]
+            logs[valid] -= np.where(lows > 0, logsf(lows, np.log(lows), p), 0.0)
+        logs = np.minimum(logs, 0.0)
+    else:
+        for run, row in enumerate(rows):
+            with suppress(LargeClaimsError):
+                law = model.observed(fitted.named(estimates[run]), sample)
+                logs[run] = log_survival(law, replace(sample, amounts=row))
+    return np.sort(logs)[:, :-1] if "threshold" in model.free else logs
 
 
 def _chi_square(

@@ -1,15 +1,17 @@
-"""Maximise a smooth function of a few variables, and say whether the maximum is regular."""
+"""Maximise smooth functions of a few variables, and say whether each maximum is regular."""
 
-import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from itertools import combinations
+from functools import cache
+from typing import Self
 
 import numpy as np
 
-from largeclaims.arrays import Floats
+from largeclaims.arrays import Flags, Floats, Integers, dot, floats
 
 Objective = Callable[[Floats], float]
+# Many functions at once: given rows of points, and for each the number of its function.
+Objectives = Callable[[Floats, Integers], Floats]
 
 MOST_STEPS = 150  # Enough to follow a long, curved ridge. Most searches need far fewer.
 
@@ -50,103 +52,182 @@ class LocalMaximum:
     plateau: bool = False
 
 
-def maximise(
-    objective: Objective,
-    start: Floats,
+@dataclass(frozen=True)
+class LocalMaxima:
+    """A `LocalMaximum` in each row. The inverse curvature is NaN unless it is regular."""
+
+    points: Floats
+    values: Floats
+    inverse_curvatures: Floats
+    plateaus: Flags
+
+    @classmethod
+    def irregular(cls, points: Floats, values: Floats) -> Self:
+        """These points, none of which is known to be a maximum."""
+        count, size = points.shape
+        return cls(points, values, np.full((count, size, size), np.nan), np.zeros(count, bool))
+
+    @property
+    def regular(self) -> Flags:
+        return ~np.isnan(self.inverse_curvatures[:, 0, 0])
+
+    def row(self, index: int) -> LocalMaximum:
+        """One of the maxima."""
+        inverse = self.inverse_curvatures[index] if self.regular[index] else None
+        plateau = bool(self.plateaus[index])
+        return LocalMaximum(self.points[index], float(self.values[index]), inverse, plateau)
+
+    def put(self, rows: Integers, other: Self, picks: Integers | Flags | slice) -> None:
+        """Replace these rows by the rows `picks` of the other maxima."""
+        for name, column in vars(self).items():
+            column[rows] = vars(other)[name][picks]
+
+
+def maximise(objective: Objective, start: Floats, *, steps: int = MOST_STEPS) -> LocalMaximum:
+    """`maximise_each` for one function, which takes one point at a time."""
+
+    def at_each(points: Floats, _: Integers) -> Floats:
+        return floats([objective(point) for point in points])
+
+    return maximise_each(at_each, start[None], steps=steps).row(0)
+
+
+@np.errstate(all="ignore")
+def maximise_each(
+    objectives: Objectives,
+    starts: Floats,
+    functions: Integers | None = None,
     *,
     steps: int = MOST_STEPS,
-    give_up: Callable[[Floats], bool] = lambda point: False,
-) -> LocalMaximum:
-    """Newton's method, x <- x - Hessian^-1 gradient, for an objective of the order of 1.
+    give_up: Callable[[Floats], Flags] | None = None,
+) -> LocalMaxima:
+    """Newton's method, x <- x - Hessian^-1 gradient, for objectives of the order of 1.
+
+    Each row of `starts` begins a search of its own, on the function that `functions` names for it,
+    or else on the function with the number of the row.
 
     The derivatives are central differences along the eigenvectors of the last Hessian, scaled to
     unit curvature, so that a narrow ridge costs no accuracy. Eigenvalues count by their size, so
     that every step goes uphill. A point is a regular maximum only if the Hessian there is negative
-    definite and the step is negligible. The search also ends where `give_up` is true.
+    definite and the step is negligible. A search also ends where `give_up` is true.
     """
-    point = start
-    value = objective(start)
-    if not math.isfinite(value):
-        return LocalMaximum(point, value)
-    axes: Floats = np.eye(start.size)
-    differences = _differences
-    idle_steps = 0
-    on_plateau = False
+    count, size = starts.shape
+    functions = np.arange(count) if functions is None else functions
+    found = LocalMaxima.irregular(starts.copy(), objectives(starts, functions))
+    going = np.isfinite(found.values)
+    all_axes = np.tile(np.eye(size), (count, 1, 1))  # Each axis is a row.
+    extrapolates = np.zeros(count, bool)
+    idle_steps = np.zeros(count, int)
     for _ in range(steps):
-        slope, hessian = differences(objective, point, value, axes * _DIFFERENCE_STEP)
-        if not np.isfinite(hessian).all():  # A difference left the domain.
-            axes = axes / 10
-            if np.abs(axes).max() < _SHORTEST_AXIS:
-                break
-            continue
-        curvatures, rotation = np.linalg.eigh(-hessian / _DIFFERENCE_STEP**2)
-        axes = axes @ rotation
-        slope = rotation.T @ slope / _DIFFERENCE_STEP
-        lengths = np.linalg.norm(axes, axis=0)
-        divisors = np.maximum(np.abs(curvatures), _SMALLEST_DIVISOR)
-        step = axes @ (slope / divisors)
-        concave = _is_clearly_concave(curvatures, lengths)
-        if concave and np.abs(step).max() < _CONVERGED_STEP:
-            return LocalMaximum(point + step, value, (axes / curvatures) @ axes.T)
-        on_plateau = _is_level(slope, curvatures, lengths)
-        axes = axes * np.minimum(divisors**-0.5, _LONGEST_AXIS / lengths)
-        before = value
-        point, value = _line_search(objective, point, value, step)
-        idle_steps = idle_steps + 1 if value - before < _SMALLEST_GAIN else 0
-        if concave and idle_steps > 0:
-            # On a ridge that curves, the error of plain differences hides the last of the slope.
-            differences = _extrapolated
-        if idle_steps == _MOST_IDLE_STEPS:
+        rows = going.nonzero()[0]
+        if not rows.size:
             break
-        if give_up(point):
-            return LocalMaximum(point, value)
-    return LocalMaximum(point, value, plateau=on_plateau)
+        here = _Points(objectives, functions[rows], found.points[rows], found.values[rows])
+        slope, hessian = here.derivatives(all_axes[rows], extrapolates[rows])
+        inside = np.isfinite(hessian).all(axis=(1, 2))
+        if not inside.all():  # A difference left the domain.
+            left = rows[~inside]
+            all_axes[left] /= 10
+            going[left] = np.abs(all_axes[left]).max(axis=(1, 2)) >= _SHORTEST_AXIS
+            rows, slope, hessian = rows[inside], slope[inside], hessian[inside]
+            here = here.select(inside)
+        curvatures, rotation = np.linalg.eigh(-hessian)
+        axes = np.einsum("rji,rjk->rik", rotation, all_axes[rows])
+        slope = np.einsum("rji,rj->ri", rotation, slope)
+        lengths = np.sqrt(dot(axes, axes))
+        divisors = np.maximum(np.abs(curvatures), _SMALLEST_DIVISOR)
+        step = np.einsum("ri,rik->rk", slope / divisors, axes)
+        all_axes[rows] = axes * np.minimum(divisors**-0.5, _LONGEST_AXIS / lengths)[:, :, None]
+        concave = _is_clearly_concave(curvatures, lengths)
+        done = concave & (np.abs(step).max(axis=1) < _CONVERGED_STEP)
+        found.plateaus[rows] = _is_level(slope, curvatures, lengths) & ~done
+        if done.any():
+            found.points[rows[done]] += step[done]
+            found.inverse_curvatures[rows[done]] = np.einsum(
+                "ri,rij,rik->rjk", 1 / curvatures[done], axes[done], axes[done]
+            )
+            going[rows[done]] = False
+            rows, here, step, concave = rows[~done], here.select(~done), step[~done], concave[~done]
+        if not rows.size:
+            continue
+        found.points[rows], found.values[rows] = here.line_search(step)
+        idle = found.values[rows] - here.values < _SMALLEST_GAIN
+        idle_steps[rows] = (idle_steps[rows] + 1) * idle
+        # On a ridge that curves, the error of plain differences hides the last of the slope.
+        extrapolates[rows] |= concave & idle
+        going &= idle_steps < _MOST_IDLE_STEPS
+        if give_up is not None:
+            lost = rows[give_up(found.points[rows]) & going[rows]]
+            going[lost] = found.plateaus[lost] = False
+    return found
 
 
-def _is_clearly_concave(curvatures: Floats, lengths: Floats) -> bool:
+def _is_clearly_concave(curvatures: Floats, lengths: Floats) -> Flags:
     """Whether the Hessian is negative definite by more than the error of its differences."""
-    well_scaled = (curvatures > _LOWEST_SCALED_CURVATURE) & (curvatures < _HIGHEST_SCALED_CURVATURE)
-    return bool(np.all(well_scaled & (curvatures > _LOWEST_CURVATURE * lengths**2)))
+    lowest = np.maximum(_LOWEST_SCALED_CURVATURE, _LOWEST_CURVATURE * lengths**2)
+    is_clear = (curvatures > lowest) & (curvatures < _HIGHEST_SCALED_CURVATURE)
+    return np.asarray(is_clear.all(axis=1))
 
 
-def _is_level(slope: Floats, curvatures: Floats, lengths: Floats) -> bool:
+def _is_level(slope: Floats, curvatures: Floats, lengths: Floats) -> Flags:
     no_slope = np.abs(slope) < _PLATEAU_SLOPE * lengths
-    return bool(np.all(no_slope & (curvatures > -_PLATEAU_CURVATURE * lengths**2)))
+    return np.asarray((no_slope & (curvatures > -_PLATEAU_CURVATURE * lengths**2)).all(axis=1))
 
 
-def _line_search(
-    objective: Objective, point: Floats, value: float, step: Floats
-) -> tuple[Floats, float]:
-    """Shorten the step until the objective does not fall, and return the new point and value."""
-    longest = 1 + np.abs(point).max() / 2
-    step = step * min(1.0, longest / max(np.abs(step).max(), _TINY))
-    for _ in range(_MOST_BACKTRACKS):
-        trial = objective(point + step)
-        if trial >= value - _ROUNDING * (1 + abs(value)):
-            return point + step, trial
-        step /= 3
-    return point, value
+@cache
+def _pairs(size: int) -> tuple[Integers, Integers]:
+    first, second = np.triu_indices(size, 1)
+    return first, second
 
 
-def _extrapolated(
-    objective: Objective, point: Floats, value: float, steps: Floats
-) -> tuple[Floats, Floats]:
-    """The differences without their leading error, by Richardson's extrapolation."""
-    whole, half = (_differences(objective, point, value, steps / parts) for parts in (1, 2))
-    with np.errstate(invalid="ignore"):
-        return (8 * half[0] - whole[0]) / 3, (16 * half[1] - whole[1]) / 3
+@dataclass(frozen=True)
+class _Points:
+    """Where some searches stand, and the values of their functions there."""
 
+    objectives: Objectives
+    functions: Integers
+    points: Floats
+    values: Floats
 
-def _differences(
-    objective: Objective, point: Floats, value: float, steps: Floats
-) -> tuple[Floats, Floats]:
-    """First and second central differences along the columns of `steps`."""
-    ahead = np.array([objective(point + step) for step in steps.T])
-    behind = np.array([objective(point - step) for step in steps.T])
-    with np.errstate(invalid="ignore"):
-        second = np.diag(ahead + behind - 2 * value)
-        for i, j in combinations(range(point.size), 2):
-            both = steps[:, i] + steps[:, j]
-            across = objective(point + both) + objective(point - both) - 2 * value
-            second[i, j] = second[j, i] = (across - second[i, i] - second[j, j]) / 2
-        return (ahead - behind) / 2, second
+    def select(self, kept: Flags) -> "_Points":
+        return _Points(self.objectives, self.functions[kept], self.points[kept], self.values[kept])
+
+    def line_search(self, step: Floats) -> tuple[Floats, Floats]:
+        """Shorten each step until the objective does not fall. Return the new points and values."""
+        longest = 1 + np.abs(self.points).max(axis=1) / 2
+        step = step * np.minimum(1, longest / np.maximum(np.abs(step).max(axis=1), _TINY))[:, None]
+        lowest = self.values - _ROUNDING * (1 + np.abs(self.values))
+        points = self.points + step
+        values = self.objectives(points, self.functions)
+        fallen = (~(values >= lowest)).nonzero()[0]
+        for _ in range(_MOST_BACKTRACKS - 1):
+            if not fallen.size:
+                return points, values
+            step /= 3
+            points[fallen] = self.points[fallen] + step[fallen]
+            values[fallen] = self.objectives(points[fallen], self.functions[fallen])
+            fallen = fallen[~(values[fallen] >= lowest[fallen])]
+        points[fallen], values[fallen] = self.points[fallen], self.values[fallen]
+        return points, values
+
+    def derivatives(self, axes: Floats, extrapolates: Flags) -> tuple[Floats, Floats]:
+        """Slopes and Hessians along the axes. Richardson's extrapolation takes out some error."""
+        slope, hessian = self._differences(axes, _DIFFERENCE_STEP)
+        if extrapolates.any():
+            half = self.select(extrapolates)._differences(axes[extrapolates], _DIFFERENCE_STEP / 2)
+            slope[extrapolates] = (4 * half[0] - slope[extrapolates]) / 3
+            hessian[extrapolates] = (4 * half[1] - hessian[extrapolates]) / 3
+        return slope, hessian
+
+    def _differences(self, axes: Floats, length: float) -> tuple[Floats, Floats]:
+        """First and second central differences, over this length of each axis."""
+        count, size = self.points.shape
+        i, j = _pairs(size)
+        steps = length * np.concatenate([axes, axes[:, i] + axes[:, j]], axis=1)
+        around = self.points[:, None] + np.concatenate([steps, -steps], axis=1)
+        values = self.objectives(around.reshape(-1, size), self.functions.repeat(around.shape[1]))
+        ahead, behind = values.reshape(count, 2, -1).swapaxes(0, 1)
+        bends = (ahead + behind - 2 * self.values[:, None]) / length**2
+        second = bends[:, :size, None] * np.eye(size)
+        second[:, i, j] = second[:, j, i] = (bends[:, size:] - bends[:, i] - bends[:, j]) / 2
+        return (ahead - behind)[:, :size] / (2 * length), second
