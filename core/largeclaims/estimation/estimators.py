@@ -27,20 +27,21 @@ from largeclaims.simulation.blocks import MonteCarlo
 
 _LEAST_TUNING = 1e-4  # With less, the estimate is that of maximum likelihood.
 # The work of a refit in a batch, in claims drawn: a part for its steps, and a part for each claim.
-# It is typical of a sample with a maximum. Following a ridge that has none takes far more.
+# These are averages: a sample whose likelihood has a ridge and no maximum takes several times more.
 _SEARCH_WORK = {
     "exponential": (2000, 3),
     "levy": (2000, 3),
     "lognormal": (10_000, 5),
-    "gamma": (30_000, 5),
-    "burr": (60_000, 250),
+    "gamma": (60_000, 5),
+    "weibull": (80_000, 100),
+    "burr": (800_000, 1500),
     "extended_pareto": (60_000, 400),
     "extended_weibull": (60_000, 400),
     "gamma_loggamma": (800_000, 2500),
     "gamma_lognormal": (800_000, 2500),
 }
 _USUAL_SEARCH_WORK = (20_000, 100)
-_WORK_OF_A_SURVIVAL_TERM = 100  # For each claim that is censored, and each distinct threshold.
+_WORK_OF_A_SURVIVAL_TERM = 25  # For each claim that is censored, and each distinct threshold.
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -137,10 +138,9 @@ class SearchingEstimator(Estimator):
             terms = len(sample) - sample.exact.size
             if sample.lows is not None:
                 terms += np.unique(sample.lows).size
-            work = steps_work + claim_work * len(sample) + _WORK_OF_A_SURVIVAL_TERM * terms
-            if size < len(model.family.kinds):  # A step takes size^2 + size + 1 evaluations.
-                return work * (size / len(model.family.kinds)) ** 2
-            return work
+            # The evaluations of a step go with the square of the number of free parameters.
+            work = (steps_work + claim_work * len(sample)) / len(model.family.kinds) ** 2
+            return size**2 * (work + _WORK_OF_A_SURVIVAL_TERM * terms)
         steps = 40 if model.name.startswith("extended") else 4 + size**2 / 2
         evaluations_a_step = size**2 + size + 1  # For Newton's differences, and the new point.
         return steps * evaluations_a_step * model.cost(sample)

@@ -208,11 +208,10 @@ class GeneralizedMedian(Estimator):
         near: Parameters | None,
         rng: np.random.Generator,
     ) -> Floats:
-        estimates = []
-        for row in np.sort(rows, axis=1):
-            subsets, constant, threshold = self._prepare(model, row)
-            estimates.append((constant * subsets.rough_reciprocal_median(rng), threshold))
-        found = floats(estimates)
+        prepared = [self._prepare(model, row) for row in np.sort(rows, axis=1)]
+        subsets, constants, thresholds = zip(*prepared, strict=True)
+        medians = generalized_median.rough_reciprocal_medians(subsets, rng)
+        found = np.column_stack([floats(constants) * medians, thresholds])
         return np.where(np.isfinite(found[:, :1]), found[:, : len(model.free)], np.nan)
 
     def cost(self, model: Model, sample: Sample) -> float:

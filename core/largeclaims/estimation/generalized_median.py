@@ -5,13 +5,15 @@ is the median of that sum when alpha = 1.
 """
 
 import math
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 from scipy import optimize, special
 
 from largeclaims import checks
-from largeclaims.arrays import Floats, floats
+from largeclaims.arrays import Floats, Integers, floats
 from largeclaims.simulation.blocks import MOST_RUNS, MonteCarlo
 from largeclaims.simulation.summaries import Histogram
 
@@ -26,6 +28,7 @@ _FEWEST_SUBSETS = 100  # Fewer would not show the sampling error.
 _MEDIAN_TOLERANCE = 1e-14  # Nearly full precision, as alpha is in proportion to this median.
 
 
+@lru_cache(maxsize=1)  # Every resample asks for the same one.
 def median_sum(k: int, count: int, origin: str) -> float:
     """The median of Gamma(k), of Gamma(k - 1), or of their mixture by k / n."""
     if origin != "unbiased":
@@ -63,18 +66,24 @@ class Subsets:
             ]
         )
 
-    def random_sums(self, rng: np.random.Generator, runs: int) -> Floats:
-        """The sums of random subsets. A large subset is drawn as the claims that it leaves out."""
+    def random_picks(self, rng: np.random.Generator, runs: int) -> Integers:
+        """Ascending positions of random subsets. A large one is drawn as the claims left out."""
         count = self.logs.size
         size = min(self.k, count - self.k)
         picks = np.sort(rng.integers(count, size=(runs, size), dtype=np.int32), axis=1)
         rows = np.arange(runs)
         while rows.size:  # Draw repeats again; by symmetry every subset stays equally likely.
+            rows = rows[(np.diff(picks[rows]) == 0).any(axis=1)]
             part = picks[rows]
             repeated = part[:, 1:] == part[:, :-1]
             part[:, 1:][repeated] = rng.integers(count, size=np.count_nonzero(repeated))
             picks[rows] = np.sort(part, axis=1)
-            rows = rows[repeated.any(axis=1)]
+        return picks
+
+    def random_sums(self, rng: np.random.Generator, runs: int) -> Floats:
+        """The sums of random subsets."""
+        picks = self.random_picks(rng, runs)
+        size = picks.shape[1]
         sums = self.logs[picks].sum(axis=1)
         least = picks[:, 0]
         if size < self.k:
@@ -105,11 +114,29 @@ class Subsets:
             return math.inf, None
         return 1 / middle, (high - low) / 4 / middle**2
 
-    def rough_reciprocal_median(self, rng: np.random.Generator) -> float:
-        """The same from a few thousand subsets, which is close enough within a resample."""
-        few = self.number_at_most(_SUBSETS_IN_A_RESAMPLE)
-        sums = self.all_sums() if few else self.random_sums(rng, _SUBSETS_IN_A_RESAMPLE)
-        return float(np.median(1 / sums))
+
+def rough_reciprocal_medians(samples: Sequence[Subsets], rng: np.random.Generator) -> Floats:
+    """The median of 1 / sum for samples of one size, each from a few thousand subsets.
+
+    That is close enough within a resample. Drawing subsets is dearer than adding them up, so the
+    samples share their positions, and each shuffles its claims to get subsets of its own.
+    """
+    first = samples[0]
+    sums: Iterable[Floats]
+    if first.number_at_most(_SUBSETS_IN_A_RESAMPLE):
+        sums = (one.all_sums() for one in samples)
+    elif first.from_minimum or 2 * first.k > first.logs.size:  # These need the claims in order.
+        sums = (one.random_sums(rng, _SUBSETS_IN_A_RESAMPLE) for one in samples)
+    else:
+        picks = np.array(first.random_picks(rng, _SUBSETS_IN_A_RESAMPLE).T, np.intp, order="C")
+        sums = (rng.permutation(one.logs).take(picks).sum(axis=0).clip(0) for one in samples)
+    return floats([_reciprocal_median(one) for one in sums])
+
+
+def _reciprocal_median(sums: Floats) -> float:
+    ordered = np.sort(1 / sums)  # For a few thousand, this is quicker than np.median.
+    middle = (ordered[(sums.size - 1) // 2] + ordered[sums.size // 2]) / 2
+    return math.nan if math.isnan(ordered[-1]) else float(middle)
 
 
 def _subset_sums(values: Floats, k: int) -> Floats:

@@ -13,6 +13,7 @@ from largeclaims.arrays import Floats, dot, floats
 from largeclaims.estimation.families import Parameters
 from largeclaims.estimation.moments import Columns
 from largeclaims.numerics.bisection import bisect
+from largeclaims.numerics.secant import secant_root
 
 # Brackets that reach far beyond any plausible root: for the Lomax log scale, past the logarithms
 # of the smallest and the largest claim; for the loggamma shape, as a factor on a moment estimate.
@@ -56,8 +57,11 @@ def _loggamma_score(z: Floats, shape: Floats, alpha: Floats) -> Floats:
 def loggamma(x: Floats, known: Parameters) -> Columns:
     """mean T = 0 gives alpha for each shape, and mean T^2 = E T^2 then gives the shape."""
     z = np.log(x / known["threshold"])
-    mean_v = -np.expm1(-z).mean(axis=1)
-    mean_ratio = special.exprel(-z).mean(axis=1)
+    v = -np.expm1(-z)
+    ratio = np.where(z == 0, 1.0, v / z)
+    mean_v, mean_ratio = v.mean(axis=1), ratio.mean(axis=1)
+    v, ratio = v - mean_v[:, None], ratio - mean_ratio[:, None]
+    v_squares, products, ratio_squares = dot(v, v), dot(v, ratio), dot(ratio, ratio)
     weights = np.exp(-(_NORMAL_SCORES**2) / 2)
     tails = special.ndtr(-_NORMAL_SCORES)
 
@@ -67,14 +71,16 @@ def loggamma(x: Floats, known: Parameters) -> Columns:
     def excess(log_shape: Floats) -> Floats:
         shape, alpha = np.exp(log_shape)[:, None], alpha_of(np.exp(log_shape))[:, None]
         model = _loggamma_score(special.gammainccinv(shape, tails) / alpha, shape, alpha)
-        found = (_loggamma_score(z, shape, alpha) ** 2).mean(axis=1)
+        # As mean T = 0, mean T^2 is the variance of a v - b v / z.
+        a, b = alpha[:, 0] + 1, shape[:, 0] - 1
+        found = (a * a * v_squares - 2 * a * b * products + b * b * ratio_squares) / z.shape[1]
         return floats(found - dot(model**2, weights) / weights.sum())
 
     # Below this shape alpha would be negative.
     least = np.maximum(1 - (1 - mean_v) / mean_ratio, 0.0)
     guess = z.mean(axis=1) ** 2 / z.var(axis=1)
     low = np.maximum(guess / _SHAPE_FACTOR, least + _SHAPE_MARGIN * (1 - least))
-    shape = np.exp(bisect(excess, np.log(low), np.log(np.maximum(guess, 1) * _SHAPE_FACTOR)))
+    shape = np.exp(secant_root(excess, np.log(low), np.log(np.maximum(guess, 1) * _SHAPE_FACTOR)))
     return {"shape": shape, "alpha": alpha_of(shape)}
 
 

@@ -10,7 +10,7 @@ from contextlib import contextmanager
 import numpy as np
 from scipy import special
 
-from largeclaims.arrays import Floats, Integers, floats
+from largeclaims.arrays import Flags, Floats, Integers, floats
 from largeclaims.claims import Claims
 from largeclaims.errors import InputError, Notice
 from largeclaims.severity import Severity
@@ -113,16 +113,12 @@ def limit_notices(claims: Claims, lowest: float = 0.0) -> list[Notice]:
 def _piles(claims: Claims, lowest: float) -> dict[float, int]:
     """The number of claims at each amount that looks like a limit."""
     exact = _exact_amounts(claims)
-    if np.diff(np.sort(exact[exact >= lowest])).all():
+    # The smaller claims are read only if there is a candidate.
+    _, counts = np.unique(exact[exact >= lowest], return_counts=True)
+    if not _could_be_piles(counts, exact.size).any():
         return {}
     amounts, counts = np.unique(exact, return_counts=True)
-    above = exact.size - np.cumsum(counts)
-    is_candidate = (
-        (amounts >= lowest)
-        & (counts >= np.where(above == 0, 2, _SMALLEST_PILE))
-        & (counts >= _LEAST_SHARE_STOPPED * (counts + above))
-        & (above <= exact.size / 2)
-    )
+    is_candidate = (amounts >= lowest) & _could_be_piles(counts, exact.size)
     is_candidate[0] = False  # No smaller claims show what is usual.
     if not is_candidate.any():
         return {}
@@ -133,6 +129,16 @@ def _piles(claims: Claims, lowest: float) -> dict[float, int]:
             piles[float(amounts[at])] = int(counts[at])
             counts[at] = 1  # A lower limit must not hide a higher one.
     return piles
+
+
+def _could_be_piles(counts: Integers, total: int) -> Flags:
+    """From the claims at each of the highest amounts, ascending, out of `total` claims in all."""
+    above = counts.sum() - np.cumsum(counts)
+    return np.asarray(
+        (counts >= np.where(above == 0, 2, _SMALLEST_PILE))
+        & (counts >= _LEAST_SHARE_STOPPED * (counts + above))
+        & (above <= total / 2)
+    )
 
 
 def _is_pile(amounts: Floats, counts: Integers, step: float) -> bool:
