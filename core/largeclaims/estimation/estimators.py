@@ -32,7 +32,8 @@ _SEARCH_WORK = {
     "exponential": (2000, 3),
     "levy": (2000, 3),
     "lognormal": (10_000, 5),
-    "gamma": (60_000, 5),
+    "gamma": (60_000, 500),  # Most of it goes on drawing claims above a threshold.
+    "loggamma": (60_000, 500),
     "weibull": (80_000, 100),
     "burr": (800_000, 1500),
     "extended_pareto": (60_000, 400),

@@ -116,8 +116,8 @@ class Johnson(_Explicit):
     _pareto = staticmethod(pareto.johnson)
 
     def cost(self, model: Model, sample: Sample) -> float:
-        bisected = model.name in ("lomax", "loggamma") and len(model.free) == 2
-        return 150_000 + 200.0 * len(sample) if bisected else super().cost(model, sample)
+        is_solved = model.name in ("lomax", "loggamma") and len(model.free) == 2
+        return 150_000 + 200.0 * len(sample) if is_solved else super().cost(model, sample)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -113,7 +113,7 @@ def _gamma_logsf(x: Floats, log_x: Floats, p: Columns) -> Any:
     log_s = np.empty(scaled.shape)
     log_s[by_head] = np.log1p(-special.gammainc(shape[by_head], scaled[by_head]))
     log_s[~by_head] = np.log(special.gammaincc(shape[~by_head], scaled[~by_head]))
-    for row in (log_s < _LOG_NEAR_UNDERFLOW).any(axis=1).nonzero()[0]:
+    for row in np.flatnonzero((log_s < _LOG_NEAR_UNDERFLOW).any(axis=1)):
         log_s[row] = log_gamma_tail(float(shape[row, 0]), scaled[row])
     return log_s
 

@@ -40,7 +40,7 @@ def lomax(x: Floats, known: Parameters) -> Columns:
     if "scale" in known:
         return {"alpha": 1 / shares(floats([known["scale"]])).mean(axis=1) - 1}
     low, high = np.log(x[:, 0]) - _LOG_SCALE_BELOW, np.log(x[:, -1]) + _LOG_SCALE_ABOVE
-    scale = np.exp(bisect(excess, low, high))
+    scale = np.exp(secant_root(excess, low, high))
     return {"alpha": 1 / shares(scale).mean(axis=1) - 1, "scale": scale}
 
 

@@ -135,7 +135,7 @@ class Profile:
                     raise _UnboundedError
                 evaluations += len(trials)
                 gaps = (floats([figure(at) for at in trials]) - target) / deviation
-                return self._likelihood(trials, rows) - _PENALTY * gaps * gaps
+                return floats(self._likelihood(trials, rows) - _PENALTY * gaps * gaps)
 
             if distance not in points:
                 start = starts[min(starts, key=lambda known: abs(known - distance))]

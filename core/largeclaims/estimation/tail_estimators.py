@@ -14,7 +14,7 @@ import numpy as np
 from scipy import special
 
 from largeclaims import checks
-from largeclaims.arrays import Flags, Floats, floats
+from largeclaims.arrays import Flags, Floats, Integers, floats
 
 FEWEST_FOR_SECOND_ORDER = 20  # The claims needed to estimate the rho and beta of Hill's bias.
 _ZERO_ESTIMATE = 1e-13  # Tied claims give an estimate of 0, which rounding can leave this large.
@@ -79,6 +79,10 @@ class TailEstimator(ABC):
     @abstractmethod
     def path(self, top: Top) -> Floats:
         """The estimates."""
+
+    def _path_at(self, top: Top, k: slice | Integers) -> Floats:
+        """The estimates at these positions (k - 1)."""
+        return self.path(top)[..., k]
 
     def variance(self, xi: Floats, k: Floats, top: Top) -> Floats:
         """The limit of k times the estimate's variance."""
@@ -177,8 +181,11 @@ class TruncatedHill(TailEstimator):
     first_k = 3
 
     def path(self, top: Top) -> Floats:
-        span = -top.logs[..., 1:]
-        target = top.hill() / span
+        return self._path_at(top, slice(None))
+
+    def _path_at(self, top: Top, k: slice | Integers) -> Floats:
+        span = -top.logs[..., 1:][..., k]
+        target = top.hill()[..., k] / span
         u = np.where(target < _HIGHEST_TRUNCATED_RATIO, 12 * (0.5 - target), np.nan)
         u = np.maximum(u, 1 / target - 2)
         for _ in range(_NEWTON_STEPS):
@@ -346,11 +353,9 @@ class AMLEWeibull(AMLE):
 
 
 @np.errstate(all="ignore")
-def estimates_at(
-    estimator: TailEstimator, top: Top, k: slice | np.typing.NDArray[np.int64]
-) -> Floats:
+def estimates_at(estimator: TailEstimator, top: Top, k: slice | Integers) -> Floats:
     """The path at these positions (k - 1), with NaN wherever the estimator fails."""
-    path = estimator.path(top)[..., k]
+    path = estimator._path_at(top, k)
     lowest = _ZERO_ESTIMATE if estimator.heavy_only else -np.inf
     path[~((path > lowest) & (path < np.inf))] = np.nan
     return path

@@ -187,7 +187,7 @@ def _refitted_log_survival(fitted: Fitted, rows: Floats, estimates: Floats) -> F
         logsf, p = FORMULAS[model.name].logsf, columns(model, estimates[valid])
         logs[valid] = logsf(rows[valid], np.log(rows[valid]), p)
         if sample.lows is not None or sample.threshold:
-            lows = floats([[sample.threshold]]) if sample.lows is None else sample.lows[None]
+            lows = np.full((1, 1), sample.threshold) if sample.lows is None else sample.lows[None]
             logs[valid] -= np.where(lows > 0, logsf(lows, np.log(lows), p), 0.0)
         logs = np.minimum(logs, 0.0)
     else:

@@ -124,7 +124,7 @@ def maximise_each(
             break
         here = _Points(objectives, functions[rows], found.points[rows], found.values[rows])
         slope, hessian = here.derivatives(all_axes[rows], extrapolates[rows])
-        inside = np.isfinite(hessian).all(axis=(1, 2))
+        inside = np.asarray(np.isfinite(hessian).all(axis=(1, 2)))
         if not inside.all():  # A difference left the domain.
             left = rows[~inside]
             all_axes[left] /= 10
