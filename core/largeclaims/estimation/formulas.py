@@ -32,10 +32,8 @@ _SMALLEST_GPD_EXCESS = 1e-12  # As a share of the threshold.
 _NEGLIGIBLE_XI = 1e-30  # It stands in for xi = 0, and changes no digit of S.
 _LOG_NEGLIGIBLE = -40  # For log t below this, 1 - exp(-t) equals t to the last digit.
 _LOG_NEAR_UNDERFLOW = -575  # A smaller gamma tail needs its continued fraction.
-# Up to here, SciPy's 1 - S of the gamma law is far quicker than its S. With a smaller shape, S can
-# be so small there that it would lose digits.
-_QUICK_HEAD_UP_TO = 1.0
-_LEAST_SHAPE_BY_HEAD = 0.3
+_QUICK_HEAD_UP_TO = 1.0  # Up to here, SciPy's 1 - S of the gamma law is far quicker than its S.
+_LEAST_LOG_TAIL_BY_HEAD = -4  # A smaller S would lose two digits or more in that way.
 
 
 @dataclass(frozen=True)
@@ -109,10 +107,11 @@ def _lognormal_logpdf(x: Floats, log_x: Floats, p: Columns) -> Any:
 
 def _gamma_logsf(x: Floats, log_x: Floats, p: Columns) -> Any:
     shape, scaled = np.broadcast_arrays(p["shape"], p["rate"] * x)
-    by_head = (scaled <= _QUICK_HEAD_UP_TO) & (shape >= _LEAST_SHAPE_BY_HEAD)
-    log_s = np.empty(scaled.shape)
-    log_s[by_head] = np.log1p(-special.gammainc(shape[by_head], scaled[by_head]))
-    log_s[~by_head] = np.log(special.gammaincc(shape[~by_head], scaled[~by_head]))
+    near = scaled <= _QUICK_HEAD_UP_TO
+    log_s = np.full(scaled.shape, -np.inf)
+    log_s[near] = np.log1p(-special.gammainc(shape[near], scaled[near]))
+    far = ~(log_s >= _LEAST_LOG_TAIL_BY_HEAD)
+    log_s[far] = np.log(special.gammaincc(shape[far], scaled[far]))
     for row in np.flatnonzero((log_s < _LOG_NEAR_UNDERFLOW).any(axis=1)):
         log_s[row] = log_gamma_tail(float(shape[row, 0]), scaled[row])
     return log_s
