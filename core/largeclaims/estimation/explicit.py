@@ -116,8 +116,8 @@ class Johnson(_Explicit):
     _pareto = staticmethod(pareto.johnson)
 
     def cost(self, model: Model, sample: Sample) -> float:
-        bisected = model.name in ("lomax", "loggamma") and len(model.free) == 2
-        return 150_000 + 200.0 * len(sample) if bisected else super().cost(model, sample)
+        is_solved = model.name in ("lomax", "loggamma") and len(model.free) == 2
+        return 150_000 + 200.0 * len(sample) if is_solved else super().cost(model, sample)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -208,11 +208,10 @@ class GeneralizedMedian(Estimator):
         near: Parameters | None,
         rng: np.random.Generator,
     ) -> Floats:
-        estimates = []
-        for row in np.sort(rows, axis=1):
-            subsets, constant, threshold = self._prepare(model, row)
-            estimates.append((constant * subsets.rough_reciprocal_median(rng), threshold))
-        found = floats(estimates)
+        prepared = [self._prepare(model, row) for row in np.sort(rows, axis=1)]
+        subsets, constants, thresholds = zip(*prepared, strict=True)
+        medians = generalized_median.rough_reciprocal_medians(subsets, rng)
+        found = np.column_stack([floats(constants) * medians, thresholds])
         return np.where(np.isfinite(found[:, :1]), found[:, : len(model.free)], np.nan)
 
     def cost(self, model: Model, sample: Sample) -> float:
