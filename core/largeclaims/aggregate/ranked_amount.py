@@ -29,7 +29,7 @@ from largeclaims.numerics.laplace import Complex, Frequencies
 from largeclaims.severity import Severity, integrals
 from largeclaims.severity.pieces import SurvivalPieces
 
-_NEGLIGIBLE_YEARS = 1e-15  # A kind of year that is rarer adds only to the moments.
+_NEGLIGIBLE_YEARS = 1e-14  # A kind of year that is rarer adds only to the moments.
 _HORIZON = 40  # In units of 1 / Re(s). A longer excess leaves nothing of exp(-s X).
 _MOMENT_RESOLUTION = 1e-6  # As a share of the median claim.
 _FAR_OUT = 1e-12  # Among years so rare, the terms of a moment follow a power of u.

@@ -27,7 +27,9 @@ _WIDTHS = 1.5  # Atoms further out than this do not disturb a series.
 _MOST_VALUES = 2**20  # Kinds of year times points of the lattice.
 _MOST_CLAIM_ATOMS = 500  # Sums of more atoms than this are as good as continuous.
 _ON_LATTICE = 1e-11  # A number this close to a whole one, relatively, differs by rounding.
-_NEGLIGIBLE_ATOM = 1e-13  # As a share of the years with a claim.
+# As shares of the years with a claim: all the atoms together, and those of one kind of year.
+_NEGLIGIBLE_ATOMS = 1e-8
+_NEGLIGIBLE_ATOM = 1e-13
 _ROUNDING = 1e-13  # Of a difference of probabilities.
 
 
@@ -92,6 +94,8 @@ class RankedAtoms:
                 points = fft.next_fast_len(math.ceil(reach / unit) + 1, real=True)
                 points += points % 2
                 chances = years.weights * self._chances(years, claims, unit)
+                if chances.sum() < _NEGLIGIBLE_ATOMS * years.weights.sum():
+                    break
                 kept = years.where(chances > _NEGLIGIBLE_ATOM * years.weights.sum())
                 if kept.u.size * points <= _MOST_VALUES:
                     return self._on_lattice(kept, claims, unit, points)

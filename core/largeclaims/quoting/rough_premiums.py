@@ -9,6 +9,7 @@ from scipy import special
 from largeclaims import checks
 from largeclaims.arrays import Floats, dot, floats
 from largeclaims.errors import LargeClaimsError
+from largeclaims.numerics.quadrature import edges_within, gauss_nodes, gauss_rule, geometric_edges
 from largeclaims.quoting.plausible_models import PlausibleModels
 from largeclaims.severity import Severity
 from largeclaims.treaties import XL, RankedTreaty, Treaty
@@ -17,6 +18,9 @@ from largeclaims.treaties import XL, RankedTreaty, Treaty
 # but never has two, in steps of this much in its logarithm.
 _RAREST_CLAIM = 1e-3
 _LOG_STEP = 0.25
+# A layer is integrated on panels that double in width, from this far below a typical excess.
+_BELOW_TYPICAL = 16
+_GAUSS_POINTS = 4
 _NO_LIMIT = 1e90  # Keeps the differences of overflowing claims finite.
 
 
@@ -70,8 +74,23 @@ class RoughPremiums:
         models = self._models
         in_strata = (np.clip(stratum - priority, 0, limit) for stratum in models.strata)
         body = floats([np.mean(part**order) for part in in_strata])
-        tail = floats([_layer_moment(tail, priority, limit, order) for tail in models.tails])
+        if limit < _NO_LIMIT:
+            tail = self._limited_moments(priority, limit, order)
+        else:
+            tail = floats([_unlimited_moment(tail, priority, order) for tail in models.tails])
         return floats(models.rates[:, 0] * tail[models.tail_of] + dot(models.rates[:, 1:], body))
+
+    def _limited_moments(self, priority: float, limit: float, order: int) -> Floats:
+        """The integral of order y^(order - 1) S(priority + y), at the same points for every tail."""
+        tails = self._models.tails
+        start = min(max(self._models.threshold - priority, 0.0), limit)
+        typical = max(float(tails[0].isf(0.5)) - self._models.threshold, checks.SMALLEST)
+        cuts = start + geometric_edges(typical / _BELOW_TYPICAL, limit - start, 2.0)
+        edges = edges_within(start, limit, cuts)
+        y = gauss_nodes(edges[:-1], edges[1:], _GAUSS_POINTS).ravel()
+        weights = np.outer(np.diff(edges), gauss_rule(_GAUSS_POINTS)[1]).ravel()
+        survival = floats([tail.sf(priority + y) for tail in tails])
+        return floats(start**order + dot(survival, weights * order * y ** (order - 1)))
 
     def _of_ranks(self, cover: RankedTreaty) -> Floats:
         """The integral over x of the sum of w_j P(N(x) >= j), where N(x) claims exceed x.
@@ -137,9 +156,8 @@ class RoughPremiums:
         return claims
 
 
-def _layer_moment(severity: Severity, priority: float, limit: float, order: int) -> float:
-    width = min(limit, checks.LARGEST) if limit < math.inf else None
+def _unlimited_moment(severity: Severity, priority: float, order: int) -> float:
     try:
-        return severity.layer_moment(priority, width, order)
+        return severity.layer_moment(priority, None, order)
     except LargeClaimsError:  # Only a tail too heavy to compute with fails.
         return math.inf
