@@ -126,10 +126,9 @@ def quantile_by_prospicio(points):
 
 
 def totals():
-    logging.getLogger("lossmodel").disabled = True
     layer = partial(race, ours=layer_simulated, rtol=0.01)
     layer("XL, 1e6 years; gemact", theirs=layer_by_gemact, at_least=100, repeats=3)
-    layer("The same; PAL, thinned by hand", theirs=layer_by_pal, at_least=4)
+    layer("The same; PAL, thinned by hand", theirs=layer_by_pal, at_least=6)
     # We choose our own grid and bound its error. prospicio has to be given one.
     for figure, ours, theirs, smallest in (
         ("That layer exactly", layer_exactly, layer_by_prospicio, 2**12),
@@ -138,7 +137,7 @@ def totals():
         figure += "; prospicio on 16,384 points"
         race(figure, ours, partial(theirs, 2**14), at_least=2, rtol=1e-3)
         figure = f"The same on {smallest:,}, tuned by hand to the known answer"
-        race(figure, ours, partial(theirs, smallest), rtol=1e-3)
+        race(figure, ours, partial(theirs, smallest), at_least=1.5, rtol=1e-3)
     np.testing.assert_allclose(layer_exactly(), LAYER_FIGURES, rtol=5e-4)
     report("Our quantile's relative error", abs(quantile() / LOGNORMAL_QUANTILE - 1), at_most=1e-4)
 
@@ -175,12 +174,14 @@ def fits(rng):
     def hill():
         return tail_index(Claims(amounts), Hill()).xi
 
-    race("Hill path of 1e6 claims; tailestim", hill, hill_by_tailestim, at_least=1.5, rtol=1e-9)
+    # Both sort once and take one running sum, so there is no target.
+    race("Hill path of 1e6 claims, a tie; tailestim", hill, hill_by_tailestim, rtol=1e-9)
     # Importing largeclaims tunes the allocator, and the peer gains from that too.
     alone = float(subprocess.check_output([sys.executable, "-c", TAILESTIM_ALONE]))
     report_ratio("The same, with tailestim in a process of its own", alone, timed(hill, 21)[0])
 
 
 def run():
+    logging.disable(logging.WARNING)  # The peers report every step.
     totals()
     fits(np.random.default_rng(1))

@@ -40,9 +40,9 @@ def run():
             return prices["treaties"][0]["ceded"]["risk"][1]["var"]
 
         thousand, billion = ({"family": "fixed", "count": count} for count in (1000, 10**9))
-        for figure, baseline, frequency, treaty in (
-            ("XL, 1e6 years", xl_drawing_every_claim, CASE["frequency"], CASE["treaty"]),
-            ("LCR(20) of 1,000 claims, 1e6 years", lcr_from_whole_samples, thousand, LCR),
+        for figure, baseline, frequency, treaty, target in (
+            ("XL, 1e6 years", xl_drawing_every_claim, CASE["frequency"], CASE["treaty"], 130),
+            ("LCR(20) of 1,000 claims, 1e6 years", lcr_from_whole_samples, thousand, LCR, 100),
         ):
             ours, var = timed(
                 lambda frequency=frequency, treaty=treaty: simulate(frequency, treaty)
@@ -50,7 +50,7 @@ def run():
             plain, plain_var = timed(baseline, repeats=1)
             np.testing.assert_allclose(var, plain_var, rtol=0.02)
             report_ratio(
-                f"{figure}: times faster than drawing every claim", plain, ours, at_least=100
+                f"{figure}: times faster than drawing every claim", plain, ours, at_least=target
             )
         many, few = (
             timed(lambda: simulate(billion, LCR))[0],

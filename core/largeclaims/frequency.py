@@ -22,6 +22,7 @@ LARGEST_COUNT = 1e15  # Counts stay exact in a double.
 # NumPy's Poisson sampler loses digits at a huge mean: at 1e15 its variance is 3% too high.
 _LARGEST_NUMPY_POISSON_MEAN = 1e10
 _LOG_OF_ZERO = -800.0  # A finite number whose exponential is 0 in a double.
+_TRIED_STEPS = np.arange(1.0, 129)  # A search tries these at about the cost of one.
 RealOrComplex = TypeVar("RealOrComplex", bound=NDArray[Any])
 
 
@@ -79,17 +80,17 @@ class Frequency(ABC):
     def isf(self, p: float, share: float = 1.0) -> int:
         """The smallest count with P(N > count) <= p."""
         checks.between(0, 1, p=p)
-        # Double the count until it is high enough, and then bisect.
-        low, high = -1, 1
-        while self.sf(high, share) > p:
-            low, high = high, 2 * high
-        while high - low > 1:
-            middle = (low + high) // 2
-            if self.sf(middle, share) > p:
-                low = middle
+        # Try evenly spaced counts: further apart until one is high enough, and then closer again.
+        low, stride = 0, 1
+        while True:
+            too_low = np.count_nonzero(self.sf(low - 1 + stride * _TRIED_STEPS, share) > p)
+            if too_low == _TRIED_STEPS.size and low == 0:
+                stride *= _TRIED_STEPS.size
+            elif stride == 1:
+                return low + int(too_low)
             else:
-                high = middle
-        return high
+                low += int(too_low) * stride
+                stride //= _TRIED_STEPS.size
 
     @abstractmethod
     def log_pgf(self, step: RealOrComplex) -> RealOrComplex:

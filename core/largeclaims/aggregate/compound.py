@@ -8,7 +8,7 @@ from functools import cached_property
 from largeclaims import checks
 from largeclaims.aggregate.grids import Grids
 from largeclaims.aggregate.lattice import NOISE, Lattice
-from largeclaims.aggregate.refinement import Approximation, Reading, refine
+from largeclaims.aggregate.refinement import FEWEST_DOUBLINGS, Approximation, Reading, refine
 from largeclaims.errors import AccuracyError
 from largeclaims.frequency import Frequency
 from largeclaims.loss import Loss, Methods, Risk
@@ -20,6 +20,7 @@ MOMENT_TOLERANCE = 1e-6
 RISK_TOLERANCE = 3e-5
 PROBABILITY_TOLERANCE = 1e-4
 _NOISE_MARGIN = 10  # Grids cannot agree more closely than a few times their rounding errors.
+_PEAK_STEPS = 2  # A grid smears a narrow peak of totals this far to either side.
 _SMALL_EXCESS = 100  # A VaR's excess over the deductible is judged against at least VaR / 100.
 
 _NEGLIGIBLE_PROBABILITY = 1e-30  # A count this rare is taken as impossible.
@@ -254,16 +255,18 @@ class Compound:
 
         def figure(doublings: int) -> Reading:
             found = layer(doublings)
+            lattices = (lattice for lattice, _ in found.ends)
+            finest = max(lattices, key=lambda one: (not one.is_exact, one.points))
+            value = found.variance if variance else found.mean
+            if doublings < FEWEST_DOUBLINGS:
+                return Reading(value, finest)
             # An atom between two points is misplaced, which shows only at the ends of the layer.
             # Halving the step need not change that error, so it is counted on its own.
             atom_error = sum(
                 lattice.step / 2 * lattice.spread_mass(end)
                 for lattice, end in found.ends
-                if grids.has_stray_atoms(lattice)
+                if grids.has_stray_atoms(lattice) or lattice.has_peak(end)
             )
-            lattices = (lattice for lattice, _ in found.ends)
-            finest = max(lattices, key=lambda one: (not one.is_exact, one.points))
-            value = found.variance if variance else found.mean
             return Reading(value, finest, error_scale * atom_error)
 
         def tolerance(value: float) -> float:
@@ -273,8 +276,7 @@ class Compound:
         return Approximation(max(result.value, 0.0), result.error + noise)
 
     def _layer(self, low: float, high: float, doublings: int, variance: bool) -> _Layer:
-        width = self._grids.width_to(high)
-        lattice = self._grids.doubled(width, doublings)
+        lattice = self._grids.doubled(self._grids.width_to(high), doublings)
         mean, layer_variance, inside = lattice.layer(low, high)
         if variance:  # What the grid adds to the variance is known, and shows only in the layer.
             layer_variance -= inside * self._grids.added_variance(lattice)
@@ -323,7 +325,7 @@ class Compound:
 
         def figure(doublings: int) -> Reading:
             lattice = grids.doubled(width, doublings)
-            return Reading(lattice.layer(low, high, power)[0], lattice, 0.0)
+            return Reading(lattice.layer(low, high, power)[0], lattice)
 
         return refine(figure, lambda value: PROBABILITY_TOLERANCE * value, extrapolate=True).value
 
@@ -359,6 +361,10 @@ class Compound:
             atom_error = lattice.step if grids.has_stray_atoms(lattice) else 0.0
             if amount is None:
                 return Reading(lattice.origin + width, lattice, atom_error)
+            if doublings < FEWEST_DOUBLINGS:
+                return Reading(amount, lattice)
+            if not atom_error and lattice.may_misplace(level, amount):
+                atom_error = _PEAK_STEPS * lattice.step
             return Reading(amount, lattice, atom_error, lattice.quantile_noise(level, noise))
 
         def tolerance(amount: float) -> float:

@@ -17,6 +17,7 @@ import numpy as np
 from largeclaims.arrays import Floats, Integers
 from largeclaims.frequency import Frequency
 from largeclaims.severity import Severity
+from largeclaims.simulation.draws import Draws
 from largeclaims.simulation.summaries import SampleMoments
 from largeclaims.simulation.years import ragged_chunks
 
@@ -42,6 +43,10 @@ class ConditionalTail:
         others = self.frequency.others()
         other_claims = 0.0 if others is None else others.mean / self._drawn_share
         return other_claims + _DRAWS_AN_AMOUNT * self.amounts.size
+
+    @cached_property
+    def _claims(self) -> Draws:
+        return Draws(self.severity)
 
     @cached_property
     def _rare_counts(self) -> Floats | None:
@@ -87,7 +92,7 @@ class ConditionalTail:
         if others is None:
             return total, largest, ties
         for years, starts, sizes in ragged_chunks(self._counts(others, rng, runs)):
-            claims = self.severity.sample(rng, int(sizes.sum()))
+            claims = self._claims.sample(rng, int(sizes.sum()))
             highest = np.maximum(largest[years], np.maximum.reduceat(claims, starts))
             if atoms.size:
                 equal = np.add.reduceat(claims == np.repeat(highest, sizes), starts, dtype=np.int64)

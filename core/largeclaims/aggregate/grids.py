@@ -76,8 +76,9 @@ class Grids:
         self.severity = severity
         self.frequency = frequency
         self.priority = priority
-        largest_excess = float(_excesses(floats([severity.support[1]]), priority)[0])
-        self.limit = min(limit, max(largest_excess, 0.0))
+        self.limit = limit
+        if (largest := severity.support[1]) < math.inf:
+            self.limit = min(limit, max(float(_excesses(floats([largest]), priority)[0]), 0.0))
         self.paying_share = float(severity.sf(priority))
         self.log_no_loss = float(frequency.log_pgf(floats(-self.paying_share)))
         self._lattices: dict[tuple[float, int], Lattice] = {}
@@ -86,7 +87,7 @@ class Grids:
 
     @cached_property
     def atoms(self) -> tuple[Floats, Floats]:
-        """The positive atoms of Y."""
+        """The positive atoms of Y, ascending."""
         amounts, masses = self.severity.atoms
         excesses = _excesses(amounts, self.priority)
         inside = (excesses > 0) & (excesses < self.limit)
@@ -97,6 +98,8 @@ class Grids:
 
     def _continuous_above_limit(self) -> float:
         top = self.priority + self.limit
+        if top == math.inf:
+            return 0.0
         amounts, masses = self.severity.atoms
         return float(self.severity.sf(top) - masses[amounts > top].sum())
 
@@ -178,7 +181,7 @@ class Grids:
         fewest = self.fewest_points(width)
         # Three grids are read in a row, and the cells of the finest serve them all.
         if doublings == 0 and fewest <= 4 * FEWEST_POINTS:
-            self._cell_means(width, width / fewest / 4)
+            self.lattice(width, 4 * fewest)
         return self.lattice(width, fewest << doublings)
 
     def _cap(self, width: float) -> float:
@@ -188,19 +191,19 @@ class Grids:
     def _cell_means(self, width: float, step: float) -> Floats:
         """The claim's mean loss in each cell, added up from finer cells where those are known."""
         cap = self._cap(width)
+        cells = math.ceil(cap / step)
+        if (cells - 1) * step >= cap:  # The quotient was rounded up past a whole number.
+            cells -= 1
         means = np.empty(0)
-        edges = step * np.arange(math.ceil(cap / step), dtype=np.float64)
-        edges = np.append(edges[edges < cap], cap)
         for known_cap, (known_step, known) in self._finest.items():
-            if known_cap == cap:
-                shared = edges.size - 1
-            else:
-                shared = int(min(known_cap, cap) / step - _CELL_ROUNDING)
+            shared = cells if known_cap == cap else int(min(known_cap, cap) / step - _CELL_ROUNDING)
             if known_step <= step and shared > means.size:
                 stride = round(min(step / known_step, known.size))
                 means = np.add.reduceat(known, np.arange(0, known.size, stride))[:shared]
-        if means.size < edges.size - 1:
-            means = np.append(means, self.severity.cell_means(self.priority, edges[means.size :]))
+        if means.size < cells:
+            edges = step * np.arange(means.size, cells + 1.0)
+            edges[-1] = cap
+            means = np.concatenate([means, self.severity.cell_means(self.priority, edges)])
             self._finest[cap] = step, means
         return means
 
@@ -208,9 +211,10 @@ class Grids:
         """The law of the total over this width, from the floor or from 0."""
         if (width, points) not in self._lattices:
             step = width / points
-            cap = self._cap(width)
             amounts, masses = self.atoms
-            aligned = (amounts <= cap) & _is_whole(np.minimum(amounts, cap) / step)
+            within = amounts.searchsorted(self._cap(width), "right")
+            cells = amounts[:within] / step
+            aligned = _is_whole(cells)
             self._lattices[width, points] = Lattice(
                 frequency=self.frequency,
                 step=step,
@@ -218,8 +222,8 @@ class Grids:
                 points=points,
                 cell_survival=self._cell_means(width, step) / step,
                 paying_share=self.paying_share,
-                atom_cells=np.rint(amounts[aligned] / step).astype(np.int64),
-                atom_masses=masses[aligned],
+                atom_cells=np.rint(cells[aligned]).astype(np.int64),
+                atom_masses=masses[:within][aligned],
             )
         return self._lattices[width, points]
 
@@ -253,6 +257,8 @@ def _excesses(amounts: Floats, priority: float) -> Floats:
     1,000,000.1 - 1,000,000 is 0.09999999998, and no multiple of that meets a deductible of 0.3.
     """
     excesses = amounts - priority
+    if priority == 0 or amounts.size == 0:
+        return excesses
     power = 10.0 ** (_ROUND_DIGITS - np.ceil(np.log10(amounts)))
     rounded = np.rint(excesses * power) / power
     change = np.abs(rounded - excesses)

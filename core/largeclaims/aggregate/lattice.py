@@ -13,11 +13,12 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import fft, special
+from scipy import fft
 
 from largeclaims.arrays import Floats, dot, floats
 from largeclaims.frequency import Frequency
 from largeclaims.numerics.laplace import Complex
+from largeclaims.numerics.special import complex_expm1
 
 # The transform is taken on a circle inside the unit one (Grübel and Hermesmeier 1999), which damps
 # wrapped mass by exp(-TILT). Only the first third is read, where rounding is magnified least.
@@ -27,10 +28,12 @@ NOISE = 1e-11  # What is left of both, as a share of the largest probability.
 
 _MASS_ROUNDING = 1e-13  # The atoms' masses add up to P(Y > 0) only to within this share.
 _AMOUNT_ROUNDING = 1e-12  # An amount within this share of a grid point lies on it.
-_LOG_NEGLIGIBLE_TERM = -45  # For a smaller real part, exp(x) - 1 is -1 to the last digit.
 _LOG_NEGLIGIBLE_ATOMS = -40  # Atoms of the total with less probability are lost in rounding.
 _LEVEL_MARGIN = 1e-6  # The margin for rounding at a level is at most this share of its tail.
 _MOST_CACHED_POINTS = 2**16  # Larger circles would hold too much memory between requests.
+# A point with this many times the mass of those a few steps away, on both sides, is a peak that the
+# grid does not resolve. A normal density is one if its standard deviation is under two steps.
+_PEAK_RATIO = 2
 
 
 class _Cell(NamedTuple):
@@ -64,7 +67,7 @@ class Lattice:
     def origin(self) -> float:
         return self.first * self.step
 
-    @property
+    @cached_property
     def is_exact(self) -> bool:
         """Whether every claim lies on a grid point, so that the grid changes nothing."""
         off_grid = self.paying_share - float(self.atom_masses.sum())
@@ -74,14 +77,13 @@ class Lattice:
     def sf(self) -> Floats:
         """P(S > point), whose power series is (G_S(z) / z^first - 1) / (z - 1)."""
         log_z, z_minus_one, damping = circle(self.points)
-        log_pgf = self.frequency.log_pgf(z_minus_one * self._transform(self.cell_survival, damping))
-        exponent = log_pgf - self.first * log_z
-        # With many claims, most of the transform is -1 to the last digit.
-        series = np.full_like(exponent, -1)
-        significant = ~(exponent.real < _LOG_NEGLIGIBLE_TERM)
-        series[significant] = special.expm1(exponent[significant])
-        series /= z_minus_one
-        return floats(np.clip(fft.irfft(series)[: self.points] / damping[: self.points], 0, 1))
+        exponent = self.frequency.log_pgf(
+            z_minus_one * self._transform(self.cell_survival, damping)
+        )
+        if self.first:
+            exponent -= self.first * log_z
+        series = complex_expm1(exponent) / z_minus_one
+        return floats((fft.irfft(series)[: self.points] / damping[: self.points]).clip(0.0, 1.0))
 
     @cached_property
     def _atoms(self) -> Floats:
@@ -89,12 +91,15 @@ class Lattice:
         log_only_atoms = self.frequency.log_pgf(floats(self.atom_masses.sum() - self.paying_share))
         masses = np.zeros(self.points)
         if log_only_atoms > _LOG_NEGLIGIBLE_ATOMS and self.atom_cells.size:
-            log_z, _, damping = circle(self.points)
-            series = self._transform(
-                floats(np.bincount(self.atom_cells, self.atom_masses)), damping
-            )
-            pgf = np.exp(self.frequency.log_pgf(series - self.paying_share) - self.first * log_z)
-            masses = fft.irfft(pgf)[: self.points] / damping[: self.points]
+            # They lie on a coarser grid. If the limit is the only atom, that has very few points.
+            stride = math.gcd(int(np.gcd.reduce(self.atom_cells)), self.first, self.points // 2)
+            points = self.points // stride
+            log_z, _, damping = circle(points)
+            claim = np.bincount(self.atom_cells // stride, self.atom_masses)
+            series = fft.rfft(claim * damping[: claim.size], PADDING * points)
+            log_pgf = self.frequency.log_pgf(series - self.paying_share)
+            pgf = np.exp(log_pgf - self.first // stride * log_z)
+            masses[::stride] = fft.irfft(pgf)[:points] / damping[:points]
         elif self.first == 0:
             masses[0] = np.exp(log_only_atoms)
         return masses
@@ -108,7 +113,7 @@ class Lattice:
         The mass of a point, less its true atom, stands for the cell centred on it.
         """
         reached = self.sf <= (1 - level) + _margin(level)
-        index = int(np.argmax(reached))
+        index = int(reached.argmax())
         if not reached[index]:
             return None
         cell = self._cell(index)
@@ -123,6 +128,29 @@ class Lattice:
             return cell.centre + self.step / 2 * (needed / below - 1)
         share = min(max((needed - below - cell.atom) / (cell.smooth - below), 0.0), 1.0)
         return cell.centre + self.step / 2 * share
+
+    def may_misplace(self, level: float, quantile: float) -> bool:
+        """Whether the quantile depends on where the mass lies inside a cell, unseen by the grid.
+
+        Next to an atom, that mass may lie all below it or all above.
+        """
+        cell = self._nearest_cell(quantile)
+        if quantile == cell.centre and cell.atom > NOISE:
+            needed = cell.at_least - (1 - level)
+            return not cell.smooth - NOISE <= needed <= cell.atom + NOISE
+        return self.has_peak(quantile)
+
+    def has_peak(self, amount: float) -> bool:
+        """Whether totals crowd around the amount, as those of nearly constant claims do."""
+        cell = int(amount / self.step) - self.first
+        if amount == 0 or cell < 0:
+            return False
+        before, *around, after = self._smooth_masses(cell - 2, cell + 4)
+        return max(around) > _PEAK_RATIO * max(before, after) + NOISE * float(self.sf[0])
+
+    def _smooth_masses(self, begin: int, end: int) -> list[float]:
+        """The probabilities of these points less their true atoms, and 0 outside the grid."""
+        return [self._cell(at).smooth if 0 <= at < self.points else 0.0 for at in range(begin, end)]
 
     def quantile_noise(self, level: float, noise: float) -> float:
         """How far the quantile moves if F is off by `noise`, but for a jump at the level itself."""
@@ -139,9 +167,12 @@ class Lattice:
         smooth_below = smooth / 2 if centre > 0 else 0.0  # No total is negative.
         return _Cell(centre, at_least, atom, smooth, smooth_below)
 
+    def _nearest_cell(self, amount: float) -> _Cell:
+        return self._cell(min(max(round(amount / self.step) - self.first, 0), self.points - 1))
+
     def survival(self, amount: float, inclusive: bool) -> float:
         """P(S > amount), or P(S >= amount), read as `quantile` reads it."""
-        cell = self._cell(min(max(round(amount / self.step) - self.first, 0), self.points - 1))
+        cell = self._nearest_cell(amount)
         below = cell.smooth_below
         if abs(amount - cell.centre) <= _AMOUNT_ROUNDING * amount:
             from_centre = cell.at_least - below
@@ -163,8 +194,10 @@ class Lattice:
         end = min(math.ceil(high / self.step) - self.first, self.points)
         if end <= begin:
             return start - low, 0.0, 0.0
-        edges = np.clip((self.first + np.arange(begin, end + 1)) * self.step, start, high) - start
-        slices = self.sf[begin:end] ** power * np.diff(edges)
+        points = np.arange(self.first + begin, self.first + end + 1.0) * self.step
+        edges = points.clip(start, high) - start
+        survival = self.sf[begin:end] if power == 1 else self.sf[begin:end] ** power
+        slices = survival * (edges[1:] - edges[:-1])
         mean = float(slices.sum())
         square = float(dot(slices, edges[1:] + edges[:-1]))
         entered = 1.0 if low <= self.origin else float(self.sf[begin])
@@ -173,13 +206,9 @@ class Lattice:
     def spread_mass(self, amount: float) -> float:
         """The probability on the four points around the amount, less their true atoms."""
         cell = int(amount / self.step) - self.first
-        begin, end = max(cell - 1, 0), min(cell + 3, self.points)
-        if amount == 0 or end <= begin:
-            return 0.0
-        before = float(self.sf[begin - 1]) if begin > 0 else 1.0
-        return max(before - float(self.sf[end - 1] + self._atoms[begin:end].sum()), 0.0)
+        return max(sum(self._smooth_masses(cell - 1, cell + 3)), 0.0) if amount > 0 else 0.0
 
-    @property
+    @cached_property
     def claim_square(self) -> float:
         """E[Y^2] of the claim on the grid, which exceeds the true one."""
         odd = np.arange(1.0, 2 * self.cell_survival.size, 2)
@@ -201,7 +230,7 @@ def circle(points: int) -> tuple[Complex, Complex, Floats]:
 def _new_circle(points: int) -> tuple[Complex, Complex, Floats]:
     size = PADDING * points
     log_z: Complex = np.arange(size // 2 + 1) * (-2j * np.pi / size) - _TILT / size
-    return log_z, special.expm1(log_z), np.exp(-_TILT / size * np.arange(2 * points))
+    return log_z, complex_expm1(log_z), np.exp(-_TILT / size * np.arange(2 * points))
 
 
 _cached_circle = lru_cache(_new_circle)

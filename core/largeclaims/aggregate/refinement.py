@@ -13,6 +13,7 @@ from largeclaims.aggregate.lattice import Lattice
 _EXTRAPOLATION_GAIN = 8
 _EXTRAPOLATION_SAFETY = 2
 _ATOM_ERROR_ALLOWANCE = 3  # That error is a worst case, so it may be this many tolerances.
+FEWEST_DOUBLINGS = 2  # It takes three grids to judge an error.
 
 
 @dataclass(frozen=True)
@@ -54,13 +55,14 @@ class YearlyTotal(Protocol):
 class Reading:
     """A figure on one grid.
 
-    `atom_error` comes from atoms that fall between grid points, and comparing grids may not reveal
-    it. `noise` comes from rounding, and no finer grid removes it.
+    `atom_error` comes from atoms that fall between grid points, or from peaks as narrow as a cell,
+    and comparing grids may not reveal it. `noise` comes from rounding, and no finer grid removes
+    it. Neither is needed before `FEWEST_DOUBLINGS`.
     """
 
     value: float
     lattice: Lattice
-    atom_error: float
+    atom_error: float = 0.0
     noise: float = 0.0
 
 
@@ -77,7 +79,7 @@ def refine(
         values.append(reading.value)
         if reading.lattice.is_exact:
             return Approximation(reading.value)
-        if len(values) < 3:
+        if len(values) <= FEWEST_DOUBLINGS:
             continue
         best = _last_of(values)
         if extrapolate and len(values) >= 4:

@@ -14,7 +14,7 @@ from functools import cached_property
 from typing import Self
 
 import numpy as np
-from scipy import fft, optimize, special
+from scipy import fft, optimize
 
 from largeclaims.aggregate.grids import Grids
 from largeclaims.aggregate.lattice import NOISE, PADDING, Lattice, circle
@@ -23,6 +23,7 @@ from largeclaims.aggregate.tilted_count import tilted_count
 from largeclaims.arrays import Floats, floats
 from largeclaims.frequency import Frequency
 from largeclaims.numerics.laplace import Complex
+from largeclaims.numerics.special import complex_expm1
 from largeclaims.severity import Severity
 
 _TOLERANCE = 1e-4  # The relative error that the grids are refined to.
@@ -40,19 +41,17 @@ def tilted_survival(severity: Severity, frequency: Frequency, amount: float) -> 
     """P(S > amount), for an amount above the mean."""
     grids = Grids(severity, frequency, priority=0.0, limit=math.inf)
     width = grids.width_to(grids.floor + _GRID_MARGIN * (amount - grids.floor))
-    readings = []
+    noises = []
 
     def figure(doublings: int) -> Reading:
         lattice = TiltedLattice.around(amount, grids.doubled(width, doublings))
         atom_error = lattice.spread_mass(amount) if grids.has_stray_atoms(lattice) else 0.0
-        noise = lattice.noise + _UNDERFLOW * max(frequency.mean, 1.0)
-        value = lattice.survival(amount, inclusive=False)
-        readings.append(Reading(value, lattice, atom_error, noise))
-        return readings[-1]
+        noises.append(lattice.noise + _UNDERFLOW * max(frequency.mean, 1.0))
+        return Reading(lattice.survival(amount, inclusive=False), lattice, atom_error, noises[-1])
 
     found = refine(figure, lambda value: _TOLERANCE * value, extrapolate=True)
     # Even a grid that holds every claim exactly has its rounding.
-    return Approximation(found.value, max(found.error, readings[-1].noise))
+    return Approximation(found.value, max(found.error, noises[-1]))
 
 
 @dataclass(frozen=True)
@@ -109,6 +108,10 @@ class TiltedLattice(Lattice):
         """log E exp(theta (S - origin)), by which the series are divided lest they overflow."""
         return self._log_bound(self._tilt)[0] + self._tilt * self.target
 
+    @cached_property
+    def _circle(self) -> tuple[Complex, Complex, Floats]:
+        return circle(self.points)
+
     @property
     def noise(self) -> float:
         """A bound on the rounding error of the probabilities next to the target."""
@@ -117,8 +120,8 @@ class TiltedLattice(Lattice):
     @cached_property
     def sf(self) -> Floats:
         """As on any lattice, with z on a circle that is exp(tilt) times as large."""
-        log_z = circle(self.points)[0] + self._tilt
-        z_minus_one = special.expm1(log_z)
+        log_z = self._circle[0] + self._tilt
+        z_minus_one = complex_expm1(log_z)
         series, log_unit = self._tilted_transform(self._log_cells)
         exponent = self._log_pgf(z_minus_one * series, log_unit, 0.0) - self.first * log_z
         scaled = np.exp(exponent - self._log_scale) - math.exp(-self._log_scale)
@@ -130,7 +133,7 @@ class TiltedLattice(Lattice):
         masses = np.bincount(self.atom_cells, self.atom_masses)[: self.target + _POINTS_BEYOND + 1]
         if not masses.any():
             return np.zeros(self.points)
-        log_z = circle(self.points)[0] + self._tilt
+        log_z = self._circle[0] + self._tilt
         series, log_unit = self._tilted_transform(np.log(masses))
         exponent = self._log_pgf(series, log_unit, -self.paying_share) - self.first * log_z
         return self._probabilities(np.exp(exponent - self._log_scale))
@@ -139,7 +142,7 @@ class TiltedLattice(Lattice):
         """The power series on the circle, in units of its largest term, and the log of that."""
         terms = log_series + self._tilt * np.arange(log_series.size)
         log_unit = max(float(terms.max()), 0.0)
-        return self._transform(np.exp(terms - log_unit), circle(self.points)[2]), log_unit
+        return self._transform(np.exp(terms - log_unit), self._circle[2]), log_unit
 
     @np.errstate(divide="ignore")
     def _log_pgf(self, series: Complex, log_unit: float, constant: float) -> Complex:
@@ -156,7 +159,7 @@ class TiltedLattice(Lattice):
         """The coefficients around the target, with the damping, the tilt and the scale undone."""
         near = np.arange(self.target - _POINTS_BEYOND, self.target + _POINTS_BEYOND)
         near = near[(near >= 0) & (near < self.points)]
-        terms = fft.irfft(transform, PADDING * self.points)[near] / circle(self.points)[2][near]
+        terms = fft.irfft(transform, PADDING * self.points)[near] / self._circle[2][near]
         probabilities = np.full(self.points, np.nan)
         probabilities[near] = np.clip(terms * np.exp(self._log_scale - self._tilt * near), 0, 1)
         return probabilities

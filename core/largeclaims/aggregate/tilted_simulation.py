@@ -26,6 +26,7 @@ from largeclaims.frequency import Frequency
 from largeclaims.numerics.bisection import bisect
 from largeclaims.numerics.special import log1mexp
 from largeclaims.severity import Severity
+from largeclaims.simulation.draws import Draws
 from largeclaims.simulation.summaries import SampleMoments
 from largeclaims.simulation.years import ragged_chunks
 
@@ -46,6 +47,8 @@ _HARMLESS_SHARE = 0.01  # Of Chernoff's bound, which overstates such years sever
 _NEAR_BOUND = 5e-4  # With a higher bound, plain sampling meets the years that a power tail needs.
 _COUNT_WEIGHTS = (0.0, 0.35, 0.6, 0.75, 0.87)  # Those that are tried in `_scores`.
 _ROUNDING = 1e-15  # A smaller share of an amount is lost in it.
+# A table gives the cell at so many evenly spaced probabilities, so few claims need a search.
+_GUIDE_STEPS = 2**13
 _DRAWS_A_RUN = 4  # The work of a run beside that of its other claims.
 
 
@@ -122,6 +125,10 @@ class TiltedTail:
         others = self.frequency.others()
         assert others is not None
         return others
+
+    @cached_property
+    def _claims(self) -> Draws:
+        return Draws(self.severity)
 
     @property
     def _one_claim_suffices(self) -> float:
@@ -251,14 +258,19 @@ class TiltedTail:
         """Their total T, the level of their largest, and the total of their scores."""
         cells, bands = self._cells, self._bands
         cumulative = np.cumsum(bands.cell_shares[band])
+        cumulative /= cumulative[-1]
+        guide = np.searchsorted(cumulative, np.arange(_GUIDE_STEPS) / _GUIDE_STEPS)
         relative_widths = np.expm1(np.diff(cells.edges))
         total, largest_level, tilted_total = np.zeros((3, runs))
         counts = self._others.sample(rng, runs, float(bands.count_growth[band]))
         for years, starts, sizes in ragged_chunks(counts):
             size = int(sizes.sum())
-            drawn = np.searchsorted(cumulative, cumulative[-1] * rng.random(size))
+            uniforms = rng.random(size)
+            drawn = guide[(uniforms * _GUIDE_STEPS).astype(np.intp)]
+            further = np.flatnonzero(cumulative[drawn] < uniforms)
+            drawn[further] = np.searchsorted(cumulative, uniforms[further])
             levels = cells.edges[drawn] + np.log1p(relative_widths[drawn] * rng.random(size))
-            total[years] += np.add.reduceat(self.severity.inverse_logsf(levels), starts)
+            total[years] += np.add.reduceat(self._claims.inverse_logsf(levels), starts)
             tilted_total[years] += np.add.reduceat(bands.scores[band][drawn], starts)
             lowest = np.minimum.reduceat(levels, starts)
             largest_level[years] = np.minimum(largest_level[years], lowest)

@@ -14,6 +14,7 @@ from largeclaims.severity.base import Severity
 # With a smaller xi, S is 0 in a double long before amounts overflow, so no asymptote is needed.
 _SMALLEST_POWER_XI = 1e-6
 _CLEAR_OF_ENDPOINT = 0.99  # As a share of the way from the start to the endpoint.
+_LEAST_DIFFERENCE = 0.01  # A difference below this share of its terms has lost two digits or more.
 
 
 class ParetoType(Severity):
@@ -90,16 +91,17 @@ class ParetoType(Severity):
         return -(one_minus_tilt_xi * log_x + math.log(xi / scale)) / xi
 
     def _layer_moment(self, priority: float, limit: float, order: int) -> float:
-        """The closed forms for the mean of a layer, and the second moment of an unlimited one.
+        """The closed forms for the first two moments of a layer.
 
-        The excess over a priority d >= start is a GPD with the scale s = scale + xi (d - start):
+        The excess over a priority d >= start is a GPD with the scale s = scale + xi (d - start).
+        With its cumulative hazard H at the limit, and I(k) = (1 - exp(-(1 - k xi) H)) / (1 - k xi),
 
-            E[Y]   = S(d) s (1 - (1 + xi limit / s)^(1 - 1/xi)) / (1 - xi),
-            E[Y^2] = 2 S(d) s^2 / ((1 - xi) (1 - 2 xi))  without a limit.
+            E[Y] = S(d) s I(1)  and  E[Y^2] = 2 S(d) s^2 (I(2) - I(1)) / xi.
 
-        Every claim pays the part of the layer below `start` in full.
+        Without a limit, the latter is 2 S(d) s^2 / ((1 - xi) (1 - 2 xi)). Every claim pays the part
+        of the layer below `start` in full.
         """
-        if order > 2 or (order == 2 and limit < math.inf):
+        if order > 2:
             return super()._layer_moment(priority, limit, order)
         xi, scale, start = self.as_gpd
         paid_in_full = min(max(start - priority, 0.0), limit)
@@ -111,16 +113,23 @@ class ParetoType(Severity):
         else:
             scale *= math.exp(-xi * log_survival)
         width = limit - paid_in_full
-        if width == math.inf or xi * width <= -scale:
-            mean = scale / self._one_minus_order_xi(1)
+        one_minus_xi, one_minus_two_xi = self._one_minus_order_xi(1), self._one_minus_order_xi(2)
+        is_unlimited = width == math.inf or xi * width <= -scale
+        if is_unlimited:
+            first = 1 / one_minus_xi
         else:
-            # Written with the cumulative hazard and exprel, the mean also holds at xi = 0 and 1.
+            # Written with exprel, the integrals also hold at xi = 0, 1/2 and 1.
             hazard = width / scale if xi == 0 else math.log1p(xi * width / scale) / xi
-            mean = scale * hazard * float(special.exprel(-self._one_minus_order_xi(1) * hazard))
-        mean *= math.exp(log_survival)
+            first = hazard * float(special.exprel(-one_minus_xi * hazard))
+        mean = scale * first * math.exp(log_survival)
         if order == 1:
             return paid_in_full + mean
-        return paid_in_full**2 + 2 * mean * (paid_in_full + scale / self._one_minus_order_xi(2))
+        if is_unlimited:
+            return paid_in_full**2 + 2 * mean * (paid_in_full + scale / one_minus_two_xi)
+        second = hazard * float(special.exprel(-one_minus_two_xi * hazard))
+        if not _LEAST_DIFFERENCE * first < abs(second - first) < math.inf:
+            return super()._layer_moment(priority, limit, order)
+        return paid_in_full**2 + 2 * mean * (paid_in_full + scale * (second / first - 1) / xi)
 
     def cell_means(self, priority: float, edges: Floats) -> Floats:
         """The same closed form for each cell. Near an endpoint, the integral keeps more digits."""
@@ -128,9 +137,9 @@ class ParetoType(Severity):
         if xi < 0 and priority + edges[-1] > start + _CLEAR_OF_ENDPOINT * scale / -xi:
             return super().cell_means(priority, edges)
         to_start = start - priority
-        paid_in_full = np.diff(np.minimum(edges, to_start))
-        beyond = np.maximum(edges, to_start)
-        widths, excesses = np.diff(beyond), beyond[:-1] - to_start
+        below, beyond = np.minimum(edges, to_start), np.maximum(edges, to_start)
+        paid_in_full = below[1:] - below[:-1]
+        widths, excesses = beyond[1:] - beyond[:-1], beyond[:-1] - to_start
         if xi == 0:
             return floats(
                 paid_in_full - scale * np.exp(-excesses / scale) * np.expm1(-widths / scale)

@@ -133,7 +133,8 @@ class Truncated(Severity):
             # Measure from the nearer bound, to keep the digits of a small probability.
             from_lower = log_lower + log1mexp(log1mexp(log_p) + (self._log_mass - log_lower))
             target = np.where(log_p > LOG_HALF, from_lower, np.logaddexp(target, log_upper))
-        return floats(np.clip(self.severity.inverse_logsf(target), *self.support))
+        x = floats(self.severity.inverse_logsf(target))
+        return x.clip(*self.support, out=x)
 
     def logsf_far(self, log_x: Floats, tilt: float) -> Floats:
         if self.upper is not None:

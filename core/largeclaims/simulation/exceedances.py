@@ -80,7 +80,7 @@ def simulate_exceedances(
 
         def draw(rng: np.random.Generator, size: int) -> Floats:
             if rejection is None:
-                claims, proposals = above.law.sample(rng, size), size
+                claims, proposals = above.draw(rng, size), size
             else:
                 claims, proposals = rejection.draw(rng, size)
             effort[:] += size, proposals

@@ -36,9 +36,10 @@ class SimulatedLoss:
     @classmethod
     def of(cls, amounts: Floats, *companions: Floats) -> Self:
         """Summarise the amounts, with the moments of other variables of the same years."""
-        # NaN arises only as a difference of claims that overflowed.
-        histogram = Histogram.of(np.fmin(amounts, np.inf) if np.isnan(amounts.sum()) else amounts)
-        return cls(histogram, SampleMoments.of(amounts, *companions))
+        moments = SampleMoments.of(amounts, *companions)
+        if np.isnan(moments.means[0]):  # NaN arises only as a difference of claims that overflowed.
+            amounts = np.fmin(amounts, np.inf)
+        return cls(Histogram.of(amounts), moments)
 
     @classmethod
     def merge(cls, parts: Sequence[Self]) -> Self:

@@ -100,19 +100,26 @@ class Histogram:
     @classmethod
     def of(cls, values: Floats) -> Self:
         """Summarise the values."""
-        ordered = np.sort(values)
+        # Years without a loss often come first. One of them can stand for all.
+        zeros = max(int((values != 0).argmax()) - 1, 0)
+        ordered = np.sort(values[zeros:])
         bins = _bin(ordered)
-        starts = np.append(0, np.flatnonzero(bins[1:] != bins[:-1]) + 1)
-        ends = np.append(starts[1:], ordered.size)
+        is_edge = np.ones(ordered.size + 1, dtype=bool)
+        np.not_equal(bins[1:], bins[:-1], out=is_edge[1:-1])
+        edges = np.flatnonzero(is_edge)
+        starts, ends = edges[:-1], edges[1:]
         # An atom that fills over half of its bin is the bin's middle value.
-        middles = (starts + ends) // 2
+        middles = (starts + ends) >> 1
         atoms = ordered[middles]
-        repeats = np.ones_like(starts)
+        counts, repeats = ends - starts, np.ones_like(starts)
         tied = np.flatnonzero(atoms == ordered[middles - 1])
         first_equal = np.searchsorted(ordered, atoms[tied])
         repeats[tied] = np.searchsorted(ordered, atoms[tied], "right") - first_equal
+        at_zero = np.searchsorted(atoms, 0.0)
+        counts[at_zero : at_zero + 1] += zeros
+        repeats[at_zero : at_zero + 1] += zeros
         sums = np.add.reduceat(ordered, starts)
-        return cls(ends - starts, sums, ordered[starts], ordered[ends - 1], atoms, repeats)
+        return cls(counts, sums, ordered[starts], ordered[ends - 1], atoms, repeats)
 
     @classmethod
     @np.errstate(all="ignore")
@@ -186,4 +193,5 @@ class Histogram:
 def _bin(values: Floats) -> Integers:
     """The number of each value's bin. The mask drops the sign, so that -0.0 falls with 0."""
     leading_bits = values.view(np.int64) >> (_FRACTION_BITS - _KEPT_BITS)
-    return np.asarray(leading_bits & (2 ** (_EXPONENT_BITS + _KEPT_BITS) - 1))
+    leading_bits &= 2 ** (_EXPONENT_BITS + _KEPT_BITS) - 1
+    return leading_bits

@@ -9,6 +9,7 @@ import numpy as np
 from largeclaims.arrays import Floats, Integers, floats
 from largeclaims.frequency import Frequency
 from largeclaims.severity.base import Severity, log_uniforms
+from largeclaims.simulation.draws import Draws
 
 CHUNK = 2**16  # Claims handled at a time: they and their temporaries stay in the L2 cache.
 
@@ -47,6 +48,11 @@ class Exceedances:
         return self.severity.between(self.threshold)
 
     @cached_property
+    def draw(self) -> Draw:
+        """Draws such claims."""
+        return Draws(self.law).sample
+
+    @cached_property
     def _count_table(self) -> Floats | None:
         """P(count = 0), P(count = 1), ..., or None if the table would be long."""
         if self.frequency.sf(_LARGEST_TABLED_COUNT, self.share) > _MASS_BEYOND_TABLE:
@@ -72,7 +78,7 @@ class Exceedances:
         draw: Draw | None = None,
     ) -> Floats:
         """For each function of a claim, its sum over each year. Years may come ordered by count."""
-        draw = draw or self.law.sample
+        draw = draw or self.draw
         if self.expected_count > _SHORT_YEAR or self._count_table is None:
             return self._sums_of_long_years(rng, runs, parts, draw)
         return self._sums_of_short_years(rng, runs, parts, draw)
@@ -115,7 +121,7 @@ def whole_years(above: Exceedances, rng: np.random.Generator, runs: int) -> Iter
         batch, counts = np.split(counts, [max(CHUNK // width, 1)])
         claims = np.zeros((batch.size, width))
         if batch[0] > 0:
-            claims[np.arange(width) < batch[:, None]] = above.law.sample(rng, int(batch.sum()))
+            claims[np.arange(width) < batch[:, None]] = above.draw(rng, int(batch.sum()))
         yield claims
 
 

@@ -10,7 +10,7 @@ from largeclaims.aggregate.compound import Compound
 from largeclaims.aggregate.grids import Grids
 from largeclaims.aggregate.lattice import Lattice
 from largeclaims.frequency import Binomial, Fixed, NegativeBinomial, Poisson
-from largeclaims.severity import Empirical, Exponential, Gamma, Levy, Lognormal
+from largeclaims.severity import Component, Empirical, Exponential, Gamma, Levy, Lognormal, Mixture
 from tests.core.yearly_totals import GammaTotal, count_law, enumerated, likely_counts, panjer
 
 
@@ -134,3 +134,38 @@ def test_cells_shared_between_grids_are_those_of_a_fresh_grid():
             found = shared.doubled(width, doublings)
             fresh = grids().lattice(width, found.points)
             np.testing.assert_allclose(found.cell_survival, fresh.cell_survival, rtol=1e-9)
+
+
+@pytest.mark.parametrize(
+    ("shape", "mean", "full_share", "count", "level"),
+    [
+        (5.74e7, 0.250085, 0.3, 3, 0.396137),
+        (4.39e7, 0.250074, 0.0, 3, 0.731248),
+        (4.18e8, 0.500118, 0.0, 0.2, 0.990664),
+        (1.14e8, 0.249975, 0.0, 1, 0.988676),
+    ],
+)
+def test_nearly_constant_claims_that_add_up_to_the_limit(shape, mean, full_share, count, level):
+    """Their totals crowd into one cell, which looks the same on several grids."""
+    small, full = np.arange(1, 30)[:, None], np.arange(2)
+    small_law, full_law = stats.poisson(count * (1 - full_share)), stats.poisson(count * full_share)
+
+    def cdf(x):
+        sums = special.gammainc(small * shape, np.maximum(x - full, 0) * shape / mean)
+        given_full = small_law.pmf(0) * (x >= full) + (small_law.pmf(small) * sums).sum(axis=0)
+        return full_law.pmf(full) @ given_full
+
+    claims = Gamma(shape=shape, rate=shape / mean)
+    if full_share:
+        large = Component(weight=full_share, severity=Empirical(amounts=[2.0]))
+        claims = Mixture(components=[Component(weight=1 - full_share, severity=claims), large])
+    expected = optimize.bisect(lambda x: cdf(x) - level, 0.9, 1.1)
+    assert_within_error(Compound(claims, Poisson(mean=count), limit=1).quantile(level), expected)
+
+
+def test_a_quantile_just_below_the_atom_at_the_limit():
+    """The mass of the limit's cell lies all below it."""
+    claims, frequency = Gamma(shape=1000, rate=1000), Poisson(mean=0.1)
+    expected = 1.0996
+    level = frequency.pmf(0) + frequency.pmf(1) * claims.cdf(expected)
+    assert_within_error(Compound(claims, frequency, limit=1.1).quantile(level), expected)
