@@ -260,13 +260,7 @@ class Compound:
             value = found.variance if variance else found.mean
             if doublings < FEWEST_DOUBLINGS:
                 return Reading(value, finest)
-            # An atom between two points is misplaced, which shows only at the ends of the layer.
-            # Halving the step need not change that error, so it is counted on its own.
-            atom_error = sum(
-                lattice.step / 2 * lattice.spread_mass(end)
-                for lattice, end in found.ends
-                if grids.has_stray_atoms(lattice) or lattice.has_peak(end)
-            )
+            atom_error = sum(self._misplaced(lattice, end) for lattice, end in found.ends)
             return Reading(value, finest, error_scale * atom_error)
 
         def tolerance(value: float) -> float:
@@ -274,6 +268,17 @@ class Compound:
 
         result = refine(figure, tolerance, extrapolate=True)
         return Approximation(max(result.value, 0.0), result.error + noise)
+
+    def _misplaced(self, lattice: Lattice, end: float) -> float:
+        """The error in a layer's mean from an atom between two points, or a peak as narrow.
+
+        It shows only at the layer's ends. Halving the step need not change it.
+        """
+        if self._grids.has_stray_atoms(lattice):
+            return lattice.step / 2 * lattice.spread_mass(end)
+        if lattice.has_peak(end):
+            return _PEAK_STEPS * lattice.step / 2 * lattice.spread_mass(end)
+        return 0.0
 
     def _layer(self, low: float, high: float, doublings: int, variance: bool) -> _Layer:
         lattice = self._grids.doubled(self._grids.width_to(high), doublings)

@@ -132,13 +132,15 @@ class Lattice:
     def may_misplace(self, level: float, quantile: float) -> bool:
         """Whether the quantile depends on where the mass lies inside a cell, unseen by the grid.
 
-        Next to an atom, that mass may lie all below it or all above.
+        At an atom or a jump of the density, that mass may lie all below the point or all above.
         """
         cell = self._nearest_cell(quantile)
         if quantile == cell.centre and cell.atom > NOISE:
             needed = cell.at_least - (1 - level)
             return not cell.smooth - NOISE <= needed <= cell.atom + NOISE
-        return self.has_peak(quantile)
+        index = round(quantile / self.step) - self.first
+        before, _, after = self._smooth_masses(index - 1, index + 2)
+        return self._towers_over(max(before, after), min(before, after)) or self.has_peak(quantile)
 
     def has_peak(self, amount: float) -> bool:
         """Whether totals crowd around the amount, as those of nearly constant claims do."""
@@ -146,7 +148,10 @@ class Lattice:
         if amount == 0 or cell < 0:
             return False
         before, *around, after = self._smooth_masses(cell - 2, cell + 4)
-        return max(around) > _PEAK_RATIO * max(before, after) + NOISE * float(self.sf[0])
+        return self._towers_over(max(around), max(before, after))
+
+    def _towers_over(self, mass: float, other: float) -> bool:
+        return mass > _PEAK_RATIO * other + NOISE * float(self.sf[0])
 
     def _smooth_masses(self, begin: int, end: int) -> list[float]:
         """The probabilities of these points less their true atoms, and 0 outside the grid."""

@@ -169,3 +169,13 @@ def test_a_quantile_just_below_the_atom_at_the_limit():
     expected = 1.0996
     level = frequency.pmf(0) + frequency.pmf(1) * claims.cdf(expected)
     assert_within_error(Compound(claims, frequency, limit=1.1).quantile(level), expected)
+
+
+def test_the_tvar_above_a_narrow_peak_at_the_end_of_a_grid():
+    shape, mean, level = 1.139e8, 0.24997524, 0.988676
+    total = Compound(Gamma(shape=shape, rate=shape / mean), Poisson(mean=1), limit=1)
+    loss = total.loss([level])
+    var, counts = loss.risk[0].var, np.arange(1, 30)
+    above, biased = (special.gammaincc(counts * shape + k, var * shape / mean) for k in (0, 1))
+    beyond = stats.poisson(1).pmf(counts) @ (counts * mean * biased - var * above)
+    assert loss.risk[0].tvar == pytest.approx(var + beyond / (1 - level), rel=loss.grid_error)
