@@ -1,12 +1,12 @@
 """The core beside its fastest peers, on the same work. Needs the extra `peers`."""
 
-import logging
 import subprocess
 import sys
 import tracemalloc
 from functools import partial
 
 import numpy as np
+import twiggy
 from gemact import lossmodel as gemact
 from insurance_evt import GPDFitter
 from pal import contracts, distributions, frequency_severity
@@ -182,6 +182,6 @@ def fits(rng):
 
 
 def run():
-    logging.disable(logging.WARNING)  # The peers report every step.
+    twiggy.quick_setup(twiggy.levels.ERROR)  # gemact logs every step through it.
     totals()
     fits(np.random.default_rng(1))
