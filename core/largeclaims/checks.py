@@ -30,7 +30,7 @@ def require(holds: bool, name: str, rule: str, value: object) -> None:
 def positive(**values: float | None) -> None:
     """Each value is absent, or above zero and of a workable size."""
     for name, value in values.items():
-        if value is not None:
+        if value is not None and not SMALLEST <= value <= LARGEST:
             require(value > 0, name, "above 0", value)
             between(SMALLEST, LARGEST, **{name: value})
 
@@ -46,7 +46,8 @@ def non_negative(**values: float | None) -> None:
 def between(low: float, high: float, /, **values: float | None) -> None:
     """Each value is absent or in [low, high]."""
     for name, value in values.items():
-        require(value is None or low <= value <= high, name, f"from {low:g} to {high:g}", value)
+        if value is not None and not low <= value <= high:
+            require(False, name, f"from {low:g} to {high:g}", value)
 
 
 def fraction(**values: float) -> None:
@@ -58,8 +59,8 @@ def fraction(**values: float) -> None:
 def whole(low: int, high: float, /, **values: float | None) -> None:
     """Each value is absent, or a whole number in [low, high]."""
     for name, value in values.items():
-        holds = value is None or (low <= value <= high and value == int(value))
-        require(holds, name, f"a whole number from {low:,} to {int(high):,}", value)
+        if value is not None and not (low <= value <= high and value == int(value)):
+            require(False, name, f"a whole number from {low:,} to {int(high):,}", value)
 
 
 def one_of(literal: object, /, **values: str | None) -> None:

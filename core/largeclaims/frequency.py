@@ -74,6 +74,8 @@ class Frequency(ABC):
     def sf(self, count: ArrayLike, share: ArrayLike = 1.0) -> Floats:
         """P(N > count)."""
         least = np.floor(floats(count)) + 1
+        if least.ndim == 0 and 1 <= least <= self.most:
+            return self._at_least(least, floats(share))
         inside = self._at_least(floats(np.clip(least, 1, max(self.most, 1))), floats(share))
         return np.where(least < 1, 1.0, np.where(least > self.most, 0.0, inside))
 
@@ -194,6 +196,8 @@ class NegativeBinomial(Frequency):
         odds = self.contagion * self.mean * share
         # Pass whichever of p and 1 - p is the smaller, because the other has lost digits.
         from_p = special.betainc(count, shape, odds / (1 + odds))
+        if (odds < 1).all():  # The complement is slow.
+            return floats(from_p)
         return np.where(odds < 1, from_p, special.betaincc(shape, count, 1 / (1 + odds)))
 
     def sample(self, rng: np.random.Generator, size: int, share: float = 1.0) -> Integers:

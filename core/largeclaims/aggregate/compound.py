@@ -82,6 +82,7 @@ class Compound:
         self._limit = limit
         # A step of about the tolerance times the width is fine enough wherever the atoms lie.
         self._grids = Grids(severity, frequency, priority, limit or math.inf, 0.5 / tolerance)
+        self._widths: dict[float, float] = {}
         self._far_caps: dict[float, tuple[Compound, float] | None] = {}
 
     @cached_property
@@ -281,11 +282,20 @@ class Compound:
         return 0.0
 
     def _layer(self, low: float, high: float, doublings: int, variance: bool) -> _Layer:
-        lattice = self._grids.doubled(self._grids.width_to(high), doublings)
+        lattice = self._grids.doubled(self._width_of_layer(high), doublings)
         mean, layer_variance, inside = lattice.layer(low, high)
         if variance:  # What the grid adds to the variance is known, and shows only in the layer.
             layer_variance -= inside * self._grids.added_variance(lattice)
         return _Layer(mean, layer_variance, ((lattice, low), (lattice, high)))
+
+    def _width_of_layer(self, high: float) -> float:
+        """For a rough figure, grids that are at hand will do even if they are twice too wide."""
+        if high not in self._widths:
+            width = self._grids.width_to(high)
+            if self._tolerance > MOMENT_TOLERANCE and 2 * width in self._widths.values():
+                width *= 2
+            self._widths[high] = width
+        return self._widths[high]
 
     def survival(self, amount: float, inclusive: bool = False) -> Approximation:
         """P(S > amount), or P(S >= amount) for an amount above 0."""

@@ -196,8 +196,8 @@ class FourierSeries:
             guide = _crossed_cells(noisy + of_atoms, tail * (1 + _NOISY_LEVEL_MARGIN))[0]
             distances = np.abs(edges[cells] - edges[guide])
             cells = cells[distances <= max(_NOISE_DEVIATIONS * deviation, distances.min())]
-        falls = -np.diff(survival, prepend=survival[0], append=survival[-1])
-        cell = cells[np.argmax(falls[cells])]
+        falls = survival[np.maximum(cells - 1, 0)] - survival[np.minimum(cells, survival.size - 1)]
+        cell = cells[np.argmax(falls)]
         value = float(edges[cell + 1])
         if 0 < cell < amounts.size:
             value = self._root(tail, float(edges[cell]), value)

@@ -38,7 +38,7 @@ _SHARES_OF_PANEL = (1 / 3000, 1 / 60, 1 / 8)
 _ORDERS = (1, 2, 3, 6)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Years:
     """Kinds of year, each with its probability `weights`.
 

@@ -23,7 +23,7 @@ from largeclaims.aggregate.kth_claim import LOG_STEP, KthClaim, Years
 from largeclaims.aggregate.ranked_atoms import RankedAtoms
 from largeclaims.aggregate.ranked_part import RankedPart
 from largeclaims.aggregate.refinement import Approximation
-from largeclaims.arrays import Floats, dot, floats
+from largeclaims.arrays import Floats, Integers, dot, floats
 from largeclaims.frequency import Frequency
 from largeclaims.numerics.laplace import Complex, Frequencies
 from largeclaims.severity import Severity, integrals
@@ -58,10 +58,14 @@ class RankedAmount(InvertedAmount):
         # The count whose generating function is G_k / G_k(1), if the claims below the k-th count.
         self._others = frequency.others(part.k) if part.is_retained else None
         self._atoms = RankedAtoms(severity, self._others, part)
+        self._known_years: dict[int, Years] = {}
 
     def _likely_years(self, fineness: int) -> Years:
-        years = self._kth_claim.years(fineness)
-        return years.where(years.weights > _NEGLIGIBLE_YEARS * years.weights.sum())
+        if fineness not in self._known_years:
+            years = self._kth_claim.years(fineness)
+            is_likely = years.weights > _NEGLIGIBLE_YEARS * years.weights.sum()
+            self._known_years[fineness] = years.where(is_likely)
+        return self._known_years[fineness]
 
     def _size(self, fineness: int) -> int:
         return self._likely_years(fineness).u.size + min(self._severity.knots.size, _MOST_KNOTS)
@@ -137,7 +141,7 @@ class RankedAmount(InvertedAmount):
             bends = self._bends(years)
             to_bend = points.decays(part.inside * part.spans(years.kth))
             top_gap += to_bend * (gap(part.beyond, bends) - gap(part.inside, bends))
-        given_u = _powers(1 - top_gap / u, years)
+        given_u = _powers(1 - top_gap * (1 / u), years.above)
         given_u *= points.decays(part.k * part.of(years.kth, years.kth))
         if self._others:
             full = years.full
@@ -216,10 +220,11 @@ class RankedAmount(InvertedAmount):
 
     def _moments_above(self, amount: float) -> tuple[float, float]:
         """E[(X - amount)+] and the mean of its square."""
-        if self._severity.logsf(amount) == -math.inf:
+        survival = float(self._severity.sf(amount))
+        if survival == 0:
             return 0.0, 0.0
         first, second = (
-            integrals.layer_moment(self._severity, amount, math.inf, order)
+            survival * integrals.excess_moment(self._severity, amount, order)
             if self._severity.decay.has_moment(order)
             else math.inf
             for order in (1, 2)
@@ -250,11 +255,15 @@ class RankedAmount(InvertedAmount):
         return Approximation(found.value, found.error + overshoot * (2 * amount) ** (order - 1))
 
 
-def _powers(bases: Complex, years: Years) -> Complex:
-    """Each row to the power of its claims above the k-th, by repeated squaring."""
-    exponents, result = years.above, np.ones_like(bases)
-    while exponents.any():
-        np.multiply(result, bases, out=result, where=(exponents % 2 == 1)[:, None])
-        exponents = exponents // 2
-        bases = bases * bases
+def _powers(bases: Complex, exponents: Integers) -> Complex:
+    """Each row to its own power. Repeated squaring is several times as fast as NumPy's power."""
+    most = int(exponents.max(initial=0))
+    fewer = exponents < most  # Only years with under k claims.
+    result, square = np.ones_like(bases), bases
+    for digit in range(most.bit_length()):
+        if digit:
+            square = square * square
+        if most >> digit & 1:
+            result *= square
+    result[fewer] = bases[fewer] ** exponents[fewer, None]
     return result

@@ -59,6 +59,7 @@ class RankedAtoms:
         self._severity = severity
         self._others = others
         self._part = part
+        self._known_chances: dict[tuple[Years, float], Floats] = {}
 
     def above_zero(self, years: Years) -> float:
         """P(T > 0)."""
@@ -67,6 +68,12 @@ class RankedAtoms:
 
     def _chances(self, years: Years, claims: Atoms, unit: float) -> Floats:
         """For each kind of year, the probability that every claim adds a multiple of the unit."""
+        key = years, unit  # The unit decides which of the claim's atoms count.
+        if key not in self._known_chances:
+            self._known_chances[key] = self._new_chances(years, claims, unit)
+        return self._known_chances[key]
+
+    def _new_chances(self, years: Years, claims: Atoms, unit: float) -> Floats:
         chances = self._top(years, claims).on_multiples(unit) ** years.above
         chances[~_is_multiple(self._part.k * self._part.of(years.kth, years.kth), unit)] = 0.0
         if self._others:

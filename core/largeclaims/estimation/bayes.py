@@ -88,8 +88,10 @@ class Bayes(SearchingEstimator):
         estimate = self.search(model, sample, None)
         if "xi" in model.known:
             return estimate
-        notices = _conflict_notices(self.prior, model, sample)
-        return replace(estimate, prior=self.prior.description, warnings=notices)
+        return replace(estimate, prior=self.prior.description)
+
+    def doubts(self, model: Model, sample: Sample) -> list[Notice]:
+        return [] if "xi" in model.known else _conflict_notices(self.prior, model, sample)
 
     def cost(self, model: Model, sample: Sample) -> float:
         return _WORK_PER_CLAIM * min(len(sample), _MOST_POOLED_CLAIMS) + 100.0 * len(sample)

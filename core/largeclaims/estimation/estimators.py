@@ -11,7 +11,7 @@ import numpy as np
 from largeclaims import checks
 from largeclaims.arrays import Floats
 from largeclaims.claims import Claims
-from largeclaims.errors import InputError
+from largeclaims.errors import InputError, Notice
 from largeclaims.estimation import likelihood
 from largeclaims.estimation.families import FAMILIES, Parameters
 from largeclaims.estimation.gamma_likelihood import fit_gamma, has_gamma_shortcut
@@ -77,6 +77,10 @@ class Estimator(ABC):
     @abstractmethod
     def estimate(self, model: Model, sample: Sample, monte_carlo: MonteCarlo) -> Estimate:
         """The estimate from one sample, or an error that says why there is none."""
+
+    def doubts(self, model: Model, sample: Sample) -> list[Notice]:
+        """Warnings that take work of their own, and so are looked for only if they are shown."""
+        return []
 
     @abstractmethod
     def refit(

@@ -168,6 +168,7 @@ def fit_sample(
     fixed: Mapping[str, float],
     estimator: Estimator,
     monte_carlo: MonteCarlo,
+    with_doubts: bool = True,
 ) -> Fit:
     """The fit without quantiles or intervals."""
     model = Model.of(family, sample, fixed)
@@ -183,7 +184,8 @@ def fit_sample(
         detail = f"The estimate is no {family} law that gives these claims: {error}"
         raise InputError("no_solution", detail, "claims") from error
     log_likelihood = model.log_likelihood(estimate.parameters, sample)
-    notices = estimate.warnings + model.unit_notices(sample, fixed)
+    notices = estimate.warnings + (estimator.doubts(model, sample) if with_doubts else [])
+    notices += model.unit_notices(sample, fixed)
     if sample.exact.size < FEW_EXCEEDANCES:
         notices.append(
             Notice("few_exceedances", f"The fit rests on only {sample.exact.size} claims.")

@@ -11,19 +11,20 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy import interpolate, special
+from scipy import special
 
 from largeclaims.arrays import Flags, Floats, Integers, dot, floats
 from largeclaims.errors import InputError
 from largeclaims.estimation.families import Parameters
 from largeclaims.estimation.model import Model
 from largeclaims.estimation.sample import Sample
+from largeclaims.numerics.interpolation import cubic_between
 from largeclaims.numerics.spread import even_levels, levels_beside
 
 Range = tuple[float, float]
 
 _SEARCH_CELLS = (24, 24)  # Of xi and of nu, while the grid closes in on the posterior.
-_FINAL_CELLS = (96, 48)
+_FINAL_CELLS = (64, 72)  # The likelihood of a bounded law has an edge, which takes cells of nu.
 _NEGLIGIBLE = 16.0  # A density of exp(-16) times the highest adds nothing to a figure.
 _MARGIN = 1.5  # In cells, kept around the part of a grid that is not negligible.
 # The search ends when that part fills this share of both axes. No whole number of half cells gives
@@ -40,7 +41,7 @@ _ALMOST_ZERO = 1e-9  # Stands in for xi = 0, where the formula of S is 0 / 0.
 _CLASS_WIDTH = 0.005
 _KEPT_APART = 100
 _MOST_UNPOOLED = 1000
-_PHI_STEP = 0.04  # The spline's relative error is then about 1e-9.
+_PHI_STEP = 0.04  # The relative error of interpolation is then about 1e-8.
 _SPARE_KNOTS = 5
 _TERMS_AT_ONCE = 2**17  # Keeps the temporaries in the processor's cache.
 
@@ -68,7 +69,7 @@ class _Excesses:
     def sums_of_logs(self, thetas: Floats) -> Floats:
         """The sum of log(1 + theta y) for each theta = xi / scale, or NaN if that allows no y.
 
-        Over theta, it is smooth in phi = log(1 + theta max y). So a spline serves a fine grid.
+        Over theta, it is smooth in phi = log(1 + theta max y). So a few thetas serve a fine grid.
         """
         largest = self.values.max(initial=0.0)
         phis = np.log1p(thetas * largest)
@@ -80,8 +81,8 @@ class _Excesses:
         knots = _PHI_STEP * (math.floor(low / _PHI_STEP) - 1.5 + np.arange(count))  # None is 0.
         at_knots = np.expm1(knots) / largest
         ratios = dot(np.log1p(np.outer(at_knots, self.values)), self.counts) / at_knots
-        spline = interpolate.CubicSpline(knots, np.log(ratios))
-        return floats(thetas * np.exp(spline(np.where(is_allowed, phis, np.nan))))
+        places = (np.where(is_allowed, phis, 0.0) - knots[0]) / _PHI_STEP
+        return np.where(is_allowed, thetas * np.exp(cubic_between(np.log(ratios), places)), np.nan)
 
 
 class GPDLikelihood:
@@ -134,7 +135,9 @@ class GPDLikelihood:
         def logsf(y: Floats | float) -> Floats:
             return floats(np.log1p(np.maximum(xi / scale * y, -1.0)) / -xi)
 
-        def log_mass_above(claims: _Excesses) -> Floats:
+        def log_mass_above(claims: _Excesses) -> Floats | float:
+            if self._upper is None and not claims.values.any():
+                return 0.0
             logs = logsf(claims.values)
             if self._upper is not None:
                 logs += np.log(-np.expm1(logsf(self._upper) - logs))

@@ -18,8 +18,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from largeclaims import checks
-from largeclaims.arrays import Floats, dot, floats
+from largeclaims.arrays import Floats, Integers, dot, floats
 from largeclaims.errors import AccuracyError
 from largeclaims.extremes.reach import amount_out_of_reach
 from largeclaims.frequency import Frequency
@@ -42,7 +41,6 @@ _SPARE_ROOT_COUNT = 9  # Once sqrt(E N(x)) is this far above sqrt(k), a year sur
 _LARGEST_AMOUNT = 1e150  # The variance squares amounts, which must not overflow.
 _SMALLEST_AMOUNT = 1e-290  # The first edge above 0 stays clear of underflow.
 _MANY_KNOTS = 500  # With more, it pays to find out first which of them a year's ranks can reach.
-_LOG_CLEAR_OF_UNDERFLOW = -100
 _QUICKLY_MISSED = 1e-7  # A quick mean takes all but so few years to have k claims.
 _SMALLEST_SURVIVAL = 1e-300  # This stands in for S = 0 as a divisor.
 
@@ -189,12 +187,7 @@ class RankedSum:
             return _TailIntegrals(0.0, 0.0, 0.0, np.zeros(self._k))
 
         def excess(order: int) -> float:
-            if first == 1 and log_s > _LOG_CLEAR_OF_UNDERFLOW and start <= checks.LARGEST:
-                # The severity's own moment may have a closed form.
-                return self._severity.layer_moment(start, order=order) / math.exp(log_s)
-            return integrals.layer_moment(
-                self._severity, start, math.inf, order, first, -first * log_s
-            )
+            return integrals.excess_moment(self._severity, start, order, first)
 
         weight = float(self._cumulative_weights[first])
         mean_excess = excess(1)
@@ -209,7 +202,7 @@ class RankedSum:
         """Add the panels to the far tail, from the largest amounts down, a batch at a time."""
         beyond = _TailIntegrals(**vars(far))
         values_per_panel = 1 if self._first_paying == self._k else self._k
-        if not self._is_even:
+        if with_variance and not self._is_even:
             values_per_panel *= _ORDER
         size = max(_VALUES_AT_ONCE // values_per_panel, 1)
         for stop in range(edges.size, 1, -size):
@@ -223,7 +216,7 @@ class RankedSum:
         widths = np.diff(edges)
         nodes = quadrature.gauss_nodes(edges[:-1], edges[1:], _ORDER)
         survival = self._severity.sf(nodes)
-        shares, at = np.unique(survival, return_inverse=True)  # S is flat between observed claims.
+        shares, at = _without_repeats(survival)  # S is flat between observed claims.
         at_least_k = self._frequency.sf(k - 1, shares)
         if self._first_paying == k:  # Only the last rank pays, so all smaller counts are alike.
             pmf = 1 - at_least_k[:, None]
@@ -262,6 +255,13 @@ class RankedSum:
             within[panel] += _thinned(beyond.given_count, past_panel[panel])
             beyond.given_count = within[panel, 0]
         return floats(within[:, 1:])
+
+
+def _without_repeats(values: Floats) -> tuple[Floats, Integers]:
+    """The values that differ from the one before, and where each value is among those."""
+    in_a_row = values.ravel()
+    is_new = np.append(True, in_a_row[1:] != in_a_row[:-1])
+    return in_a_row[is_new], (np.cumsum(is_new) - 1).reshape(values.shape)
 
 
 def _integrals_above(values: Floats, widths: Floats, beyond: float) -> tuple[Floats, float]:

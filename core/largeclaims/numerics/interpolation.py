@@ -1,4 +1,4 @@
-"""A costly function as one polynomial on each of many short intervals."""
+"""A costly function, read from polynomials through a few of its values."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -73,3 +73,14 @@ class PiecewisePolynomial:
     def derivative(self) -> "PiecewisePolynomial":
         slopes = polynomial.polyder(self.coefficients) * 2 / np.diff(self.edges)
         return PiecewisePolynomial(self.edges, floats(slopes))
+
+
+def cubic_between(values: Floats, places: Floats) -> Floats:
+    """The cubic through the four nearest values, which lie at the places 0, 1, 2 and so on.
+
+    This is Newton's forward formula. SciPy's splines take far longer to set up than to read.
+    """
+    first = np.clip(places.astype(np.int64) - 1, 0, values.size - 4)
+    t = places - first
+    step, bend, twist = (np.diff(values, order)[first] for order in (1, 2, 3))
+    return floats(values[first] + t * (step + (t - 1) / 2 * (bend + (t - 2) / 3 * twist)))

@@ -86,6 +86,16 @@ class Payoff:
             reached += rate * width
         return Payoff(slices, self.at_zero)
 
+    def joined(self) -> "Payoff":
+        """The same function, with neighbouring slices of one rate as a single slice."""
+        slices: list[Slice] = []
+        for one in self.slices:
+            if slices and (slices[-1].top, slices[-1].rate) == (one.start, one.rate):
+                slices[-1] = slices[-1]._replace(width=slices[-1].width + one.width)
+            else:
+                slices.append(one)
+        return Payoff(slices, self.at_zero)
+
     @property
     def highest(self) -> float:
         """The value beyond the last slice, which may be infinite."""

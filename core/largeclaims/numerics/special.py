@@ -58,6 +58,8 @@ def log_poisson(count: ArrayLike, mean: ArrayLike) -> Floats:
     Stirling's formula is taken out first (Loader 2000), so that a count of 1e12 loses no digits.
     """
     n, mean = floats(count), floats(mean)
+    if n.size and n.min() >= 0 and n.max() <= _STIRLING_FROM and mean.max(initial=0) < math.inf:
+        return floats(np.where(n == 0, 0.0, n * np.log(mean)) - mean - special.gammaln(n + 1))
     # The result is -(mean - n - n log(mean / n)) - (log n! - n log n + n).
     inverse_square = n**-2.0
     later_terms = 1 / 360 - inverse_square * (1 / 1260 - inverse_square / 1680)
@@ -100,7 +102,7 @@ def gamma_head(shape: float | Floats, x: Floats) -> Floats:
     at 1e12. A continued fraction converges quickly there.
     """
     result = np.array(special.gammainc(shape, x))
-    if np.max(shape, initial=0.0) > _LARGE_SHAPE:
+    if floats(shape).max(initial=0.0) > _LARGE_SHAPE:
         shape, x = np.broadcast_arrays(floats(shape), floats(x))
         far = (shape > _LARGE_SHAPE) & (x < shape - _FAR_BELOW_MEAN * np.sqrt(shape))
         a, x = shape[far], x[far]

@@ -10,7 +10,10 @@ import numpy as np
 from largeclaims.arrays import Floats
 from largeclaims.claims import Claims
 from largeclaims.estimation.estimators import Estimator
-from largeclaims.estimation.fit import Fit, fit_severity
+from largeclaims.estimation.families import FAMILIES
+from largeclaims.estimation.fit import Fit, fit_sample, fit_severity
+from largeclaims.estimation.sample import Sample
+from largeclaims.estimation.screening import explaining_refusals
 from largeclaims.extremes.reach import share_within_reach
 from largeclaims.frequency import Frequency
 from largeclaims.pricing.valuation import Valuation
@@ -43,6 +46,17 @@ class TailChoice:
             estimator=self.estimator,
             monte_carlo=monte_carlo,
         )
+
+    def fit_without_warnings(self, claims: Claims, monte_carlo: MonteCarlo) -> Fit:
+        """The same, but the claims are not screened and the prior is not checked."""
+        if not self.threshold or self.family not in FAMILIES:  # Its start is not the threshold.
+            return self.fit(claims, monte_carlo)
+        sample = Sample.of(claims, self.threshold, self.upper)
+        with explaining_refusals(claims, self.threshold):
+            fixed = self.fixed or {}
+            return fit_sample(
+                sample, self.family, fixed, self.estimator, monte_carlo, with_doubts=False
+            )
 
 
 @dataclass(frozen=True, kw_only=True)

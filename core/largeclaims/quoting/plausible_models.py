@@ -18,6 +18,7 @@ from largeclaims.quoting.model import MISSED_YEARS, ClaimsModel
 from largeclaims.quoting.plausible_counts import plausible_counts
 from largeclaims.quoting.plausible_tails import plausible_tails
 from largeclaims.severity import Severity
+from largeclaims.severity.pareto_type import ParetoType
 from largeclaims.simulation.blocks import MonteCarlo
 from largeclaims.treaties.programme import Programme
 
@@ -116,6 +117,28 @@ class PlausibleModels:
             frequency=count(float(mean)),
             claims_left_out=float(rates.sum() - mean),
         )
+
+    @cached_property
+    def _gpds(self) -> Floats | None:
+        """The columns of xi, scale and start, if every tail is a GPD. Then they go at once."""
+        rows = [tail.as_gpd for tail in self.tails if isinstance(tail, ParetoType)]
+        return floats(rows).T[..., None] if len(rows) == len(self.tails) else None
+
+    def tail_survival(self, amounts: Floats) -> Floats:
+        """S at these amounts, one row a tail."""
+        if self._gpds is None:
+            return floats([tail.sf(amounts) for tail in self.tails])
+        xi, scale, start = self._gpds
+        excesses = np.maximum(amounts - start, 0.0) / scale
+        growth = np.log1p(np.maximum(xi * excesses, -1.0))
+        return floats(np.exp(-np.where(xi == 0, excesses, growth / xi)))
+
+    def tail_quantiles(self, log_p: Floats) -> Floats:
+        """The amounts at which log S has these values, one row a tail."""
+        if self._gpds is None:
+            return floats([tail.inverse_logsf(log_p) for tail in self.tails])
+        xi, scale, start = self._gpds
+        return floats(start - scale * log_p * special.exprel(-xi * log_p))
 
     @cached_property
     def _body(self) -> Floats:

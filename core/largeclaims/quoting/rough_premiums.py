@@ -48,6 +48,9 @@ class RoughPremiums:
         deductible = cover.aggregate_deductible
         limit = min(cover.claim_layer.limit, deductible + cover.cap)
         if not deductible:
+            if cover.cap < math.inf and self._models.contagions.any():
+                # The more erratic a model's count, the more of its mean lies beyond the cap.
+                return self._gamma_approximation(cover, limit)
             return self._layer_moments(cover.priority, limit)
         # What a claim has above the deductible is paid in full. The rest adds up to about a gamma.
         costs = self._gamma_approximation(cover, min(limit, deductible))
@@ -81,7 +84,7 @@ class RoughPremiums:
         return floats(models.rates[:, 0] * tail[models.tail_of] + dot(models.rates[:, 1:], body))
 
     def _limited_moments(self, priority: float, limit: float, order: int) -> Floats:
-        """The integral of order y^(order - 1) S(priority + y), at the same points for every tail."""
+        """The integral of order y^(order - 1) S(priority + y), on one grid for every tail."""
         tails = self._models.tails
         start = min(max(self._models.threshold - priority, 0.0), limit)
         typical = max(float(tails[0].isf(0.5)) - self._models.threshold, checks.SMALLEST)
@@ -89,7 +92,7 @@ class RoughPremiums:
         edges = edges_within(start, limit, cuts)
         y = gauss_nodes(edges[:-1], edges[1:], _GAUSS_POINTS).ravel()
         weights = np.outer(np.diff(edges), gauss_rule(_GAUSS_POINTS)[1]).ravel()
-        survival = floats([tail.sf(priority + y) for tail in tails])
+        survival = self._models.tail_survival(priority + y)
         return floats(start**order + dot(survival, weights * order * y ** (order - 1)))
 
     def _of_ranks(self, cover: RankedTreaty) -> Floats:
@@ -114,7 +117,7 @@ class RoughPremiums:
         return costs
 
     def _of_limited_excesses(self, k: int, limit: float) -> Floats:
-        """The mean of min(X - x, limit) above the k-th claim x, whose number has the law Gamma(k)."""
+        """The mean of min(X - x, limit) above the k-th claim x, whose number is Gamma(k)."""
         numbers, rates = self._numbers, self._models.rates.sum(axis=1, keepdims=True)
         claims = np.where(numbers < rates, self._claims, 0.0)
         chances = np.exp(k * np.log(numbers) - numbers - special.gammaln(k)) * _LOG_STEP
@@ -143,7 +146,7 @@ class RoughPremiums:
         tail_rates = models.rates[:, :1]
         steps = np.maximum(np.log(tail_rates / self._numbers), 0.0) / _LOG_STEP
         log_tails = -_LOG_STEP * np.arange(math.ceil(steps.max()) + 2)
-        table = floats([tail.inverse_logsf(log_tails) for tail in models.tails])
+        table = models.tail_quantiles(log_tails)
         logs = np.log(np.clip(table, checks.SMALLEST, _NO_LIMIT))
         below, rows = steps.astype(np.int64), models.tail_of[:, None]
         lower, upper = logs[rows, below], logs[rows, below + 1]

@@ -274,11 +274,16 @@ def _premium_of_rank(
 ) -> float:
     """The premium that has this rank among the models'.
 
-    Models with about the same rough figure should have about the same premium. If the three nearest
-    do, their median is taken. Otherwise every `stride`-th model of a window is priced. That doubles
-    until the models in its outer two thirds lie on their own side of the bound.
+    If the rough figure of that rank proves to be its model's premium, the order is right. If not,
+    models with about the same rough figure should still have about the same premium. If the three
+    nearest do, their median is taken. Otherwise every `stride`-th model of a window is priced. That
+    doubles until the models in its outer two thirds lie on their own side of the bound.
     """
     order = np.argsort(rough, kind="stable").tolist()
+    if 0 < premium(order[rank]) < math.inf and math.isclose(
+        premium(order[rank]), rough[order[rank]], rel_tol=_HARMLESS_SCATTER
+    ):
+        return premium(order[rank])
     nearest = order[max(rank - 1, 0) : rank + 2]
     premiums, figures = floats(list(map(premium, nearest))), rough[nearest]
     with np.errstate(all="ignore"):

@@ -54,7 +54,7 @@ def alternatives(
             estimator=choice.estimator,
         )
         try:
-            fit = choice.fit(used, MonteCarlo(runs=_SUBSETS, seed=seed))
+            fit = choice.fit_without_warnings(used, MonteCarlo(runs=_SUBSETS, seed=seed))
             model = ClaimsModel.splice(used, fit, frequency.thinned(len(used) / len(claims)))
             premiums = [paid.money * one for one in model.valuation(paid.programme).premiums(seed)]
         except LargeClaimsError as error:

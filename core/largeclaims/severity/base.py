@@ -80,7 +80,11 @@ class Severity(ABC):
         """log S(x) = log P(X > x)."""
         x = floats(x)
         low, high = self.support
-        if x.size and low <= x.min() and x.max() < high:
+        if x.ndim == 0:
+            smallest = largest = float(x)
+        else:
+            smallest, largest = x.min(initial=low), x.max(initial=0.0)
+        if low <= smallest and largest < high:
             return floats(np.minimum(self._logsf(x), 0.0))
         inside = np.minimum(self._logsf(floats(np.clip(x, low, high))), 0.0)
         return np.where(x < low, 0.0, np.where(x >= high, -np.inf, inside))
@@ -126,11 +130,11 @@ class Severity(ABC):
 
     def between(self, lower: float = 0.0, upper: float = math.inf) -> "Severity":
         """The law of X given lower < X <= upper, in its simplest form."""
+        if upper >= self.support[1] and self.logsf(lower) == 0:
+            return self
         # A late import, because a truncated law is itself a severity.
         from largeclaims.severity.truncated import Truncated
 
-        if self.logsf(lower) == 0 and upper >= self.support[1]:
-            return self
         return Truncated(severity=self, lower=lower, upper=upper if upper < math.inf else None)
 
     @cached_property

@@ -29,8 +29,9 @@ class GPD(ParetoType):
         checks.positive(scale=self.scale)
         checks.non_negative(threshold=self.threshold)
         least = _SMALLEST_EXCESS * self.threshold * max(-self.xi, 1.0)
-        rule = f"at least {least:,.8g}, for claims to be told apart from the threshold"
-        checks.require(self.scale >= least, "scale", rule, self.scale)
+        if self.scale < least:
+            rule = f"at least {least:,.8g}, for claims to be told apart from the threshold"
+            checks.require(False, "scale", rule, self.scale)
 
     @property
     def as_gpd(self) -> tuple[float, float, float]:

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from largeclaims import checks
 from largeclaims.arrays import Floats, floats
 from largeclaims.numerics.quadrature import edges_within, gauss, geometric_edges, integrate
 
@@ -14,6 +15,7 @@ if TYPE_CHECKING:
 _LOG_FAR = 400.0  # Beyond exp(400) every priority is negligible, and amounts soon overflow.
 _LARGEST_AMOUNT = 1e300  # An edge of a panel stays below this, clear of overflow.
 _LOG_RANGE = 700.0  # exp(t) is an ordinary double for |t| up to this.
+_LOG_CLEAR_OF_UNDERFLOW = -100
 _SMALL_EXCESS = 1e-3  # Adding a smaller share of the priority to it loses three digits or more.
 
 # The panels of a layer's moment, in t = log y.
@@ -92,6 +94,16 @@ def layer_moment(
         # Only the factor (log x)^beta makes this finite, and its integral has a closed form.
         total += float(integrand(_DOUBLINGS[-1:])[0]) * end / -(rank * severity.decay.beta + 1)
     return total
+
+
+def excess_moment(severity: "Severity", amount: float, order: int, rank: int = 1) -> float:
+    """E[(Y - amount)^order | Y > amount], for a Y whose survival function is S^rank."""
+    log_survival = float(severity.logsf(amount))
+    is_in_range = checks.SMALLEST <= amount <= checks.LARGEST
+    if rank == 1 and log_survival > _LOG_CLEAR_OF_UNDERFLOW and is_in_range:
+        # The severity's own moment may have a closed form.
+        return severity.layer_moment(amount, order=order) / math.exp(log_survival)
+    return layer_moment(severity, amount, math.inf, order, rank, -rank * log_survival)
 
 
 def shortfall(severity: "Severity", priority: float, width: float, order: int) -> float:

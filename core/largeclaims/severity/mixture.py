@@ -83,9 +83,9 @@ class Blend(Severity):
         return self._log_average(lambda severity: severity.logsf_far(log_x, tilt))
 
     def _layer_moment(self, priority: float, limit: float, order: int) -> float:
-        return sum(
-            part.weight * part.severity._layer_moment(priority, limit, order) for part in self.parts
-        )
+        reaching = (part for part in self.parts if part.severity.support[1] > priority)
+        moments = (p.weight * p.severity._layer_moment(priority, limit, order) for p in reaching)
+        return float(sum(moments))
 
     def cell_means(self, priority: float, edges: Floats) -> Floats:
         means = (part.weight * part.severity.cell_means(priority, edges) for part in self.parts)

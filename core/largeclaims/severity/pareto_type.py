@@ -48,6 +48,11 @@ class ParetoType(Severity):
         xi, _, start = self.as_gpd
         return start, self._endpoint[0] if xi < 0 else math.inf
 
+    def between(self, lower: float = 0.0, upper: float = math.inf) -> Severity:
+        if lower <= self.as_gpd[2] and upper == math.inf:
+            return self
+        return super().between(lower, upper)
+
     def _logsf(self, x: Floats) -> Floats:
         xi, scale, start = self.as_gpd
         if xi == 0:

@@ -85,8 +85,11 @@ class SurvivalPieces:
         decays = points.decays(lengths)
         rows = np.zeros((self.edges.size, points.count), dtype=complex)
         self._fill_with_each_piece(rows[:-1], points.s, lengths, decays)
-        for piece in reversed(range(lengths.size)):
-            rows[piece] += decays[piece] * rows[piece + 1]
+        above = rows[-1]
+        for row, decay in zip(rows[-2::-1], decays[::-1], strict=True):
+            decay *= above
+            row += decay
+            above = row
         return rows
 
     def _fill_with_each_piece(

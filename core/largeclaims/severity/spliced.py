@@ -63,7 +63,9 @@ class Spliced(Blend):
     def _logsf(self, x: Floats) -> Floats:
         """Each amount needs only the part in which it lies."""
         body, tail = self.parts
-        logs = np.asarray(math.log(tail.weight) + tail.severity.logsf(x))
+        logs = np.asarray(
+            math.log(tail.weight) + tail.severity.logsf(np.maximum(x, self.threshold))
+        )
         in_body = x < self.threshold
         if in_body.any():
             log_body = body.severity.logsf(x[in_body])

@@ -27,7 +27,7 @@ def log_mass(severity: Severity, amounts: ArrayLike, bound: float) -> Floats:
     """log |S(x) - S(bound)|: the log probability of a claim between each amount and the bound."""
     x = floats(amounts)
     log_s = severity.logsf(x)
-    log_bound = float(severity.logsf(bound))
+    log_bound = float(severity.logsf(bound)) if bound < math.inf else -math.inf
     if log_bound == -math.inf:
         return log_s
     gap = np.abs(log_s - log_bound)
@@ -117,6 +117,9 @@ class Truncated(Severity):
         result = np.array(log_mass(self.severity, x, upper) - self._log_mass)
         # Where S is nearly 1, its digits are in the probability below x.
         near_one = result > _LOG_SURVIVAL_NEAR_ONE
+        if self.upper is None:  # Then only the difference of two close logarithms loses digits.
+            near_one &= (result > _CLOSE * self._log_mass) & (x > lower)
+            result[x == lower] = 0.0
         if near_one.any():
             result[near_one] = log1mexp(
                 log_mass(self.severity, x[near_one], lower) - self._log_mass

@@ -57,7 +57,7 @@ class RankedTreaty(Cover):
     def rank_weights(self) -> Floats:
         """w_1, ..., w_k."""
 
-    @property
+    @cached_property
     def ranks(self) -> int:
         return self.rank_weights.size
 
@@ -83,7 +83,7 @@ class RankedTreaty(Cover):
     def cap(self) -> float:
         return min(self.aggregate_limit or math.inf, self._cap_by_claims)
 
-    @property
+    @cached_property
     def _cap_by_claims(self) -> float:
         """The most that the limit on each claim lets a year cost."""
         if self.limit is None:
@@ -100,7 +100,7 @@ class RankedTreaty(Cover):
         """Whether the aggregate limit can bind."""
         return self.cap < self._cap_by_claims
 
-    @property
+    @cached_property
     def even_weight(self) -> float | None:
         """The weight that all the paying ranks share, if they are the first and share one."""
         weights = np.trim_zeros(self.rank_weights, "b")
@@ -201,7 +201,7 @@ class ECOMOR(RankedTreaty):
     def rank_weights(self) -> Floats:
         return np.append(np.ones(self.k - 1), 1.0 - self.k)
 
-    @property
+    @cached_property
     def even_weight(self) -> float:
         return 1.0
 

@@ -58,6 +58,8 @@ def _with_ranges(model: type[Term]) -> type[Searched]:
         __base__=Searched,
         __doc__=model.__doc__,
         __module__=__name__,
+        # It has no source, and pydantic's search for one would slow every start.
+        __config__={"use_attribute_docstrings": False},
         **fields,
     )
     searched.kind = model.builds

@@ -47,7 +47,7 @@ def test_a_quote_and_its_report_say_how_the_claims_were_read(api):
     }
     assert "unscaled_amounts" in api.codes(quote)
     report = api.http.post("/v1/pricing/quote?format=html", json=request).text
-    assert "<b>Paid (000)+Reserve (000)</b> in motor.csv" in report
+    assert "<b>Paid (000)+Reserve (000)</b> in <b>motor.csv</b>" in report
     assert "amounts are in thousands" in report
 
 

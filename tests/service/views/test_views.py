@@ -101,9 +101,8 @@ def test_the_report_has_the_premiums_and_then_every_warning_and_needs_nothing_el
     assert not re.search(r'(src|href)="[^#]|url\([^#]', page.text)
     words, request = page.text.split('<pre id="request">')
     assert not re.search(r"\b(gpd|mle|what_if)\b", words)
-    assert (
-        api.post("pricing/quote", **json.loads(html.unescape(request.split("</pre>")[0]))) == quote
-    )
+    again = api.post("pricing/quote", **json.loads(html.unescape(request.split("</pre>")[0])))
+    assert again == quote | {"threshold_method": "Given in the request."}
 
 
 def sheets_of(response):

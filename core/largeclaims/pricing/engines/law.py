@@ -36,7 +36,7 @@ class Distribution(ABC):
     def mean_of(self, payoff: Payoff, negligible: float = 0.0) -> Approximation:
         """E payoff(R), with the error of its grids beyond a `negligible` amount."""
         value, error = payoff.at_zero, 0.0
-        for start, width, rate in payoff.slices:
+        for start, width, rate in payoff.joined().slices:
             mean = self.layer_mean(start, width, negligible / abs(rate))
             value, error = value + rate * mean.value, error + abs(rate) * mean.error
         return Approximation(value, error)

@@ -11,12 +11,10 @@ from largeclaims.aggregate.compound import MOMENT_TOLERANCE, Compound
 from largeclaims.aggregate.refinement import Approximation
 from largeclaims.frequency import Frequency
 from largeclaims.numerics.payoff import Payoff
-from largeclaims.pricing.engines.law import ExactEngine, YearlyLaw
+from largeclaims.pricing.engines.law import QUICK_TOLERANCE, ExactEngine, YearlyLaw
 from largeclaims.pricing.engines.sliced import SlicedDistribution
 from largeclaims.severity import Severity
 from largeclaims.treaties import XL, Treaty
-
-_QUICK_TOLERANCE = 3e-4  # Far below the uncertainty of any fit.
 
 
 @dataclass(frozen=True)
@@ -67,7 +65,7 @@ class LayerEngine(ExactEngine):
         return self._law_of_mean(MOMENT_TOLERANCE)
 
     def quick_law(self) -> YearlyLaw:
-        return self._law_of_mean(_QUICK_TOLERANCE)
+        return self._law_of_mean(QUICK_TOLERANCE)
 
     def _law_of_mean(self, tolerance: float) -> YearlyLaw:
         distribution = SlicedDistribution(self._total(self.frequency, tolerance), self._payoff)

@@ -51,7 +51,9 @@ def find_header(table: Table, options: UploadOptions) -> Header:
     if any(len(row) > limits.MOST_COLUMNS for _, row in sample):
         raise too_wide()
     if not any(is_number(cell) for _, row in sample for cell in row):
-        raise unreadable("The file holds no figures: no cell near its top is a number.")
+        raise unreadable(
+            "The file holds no claims or other figures: no cell near its top is a number."
+        )
     if options.header_row is None:
         at = _best_row(sample, options.column)
     else:
