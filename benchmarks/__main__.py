@@ -8,6 +8,7 @@ from benchmarks import measure
 NAMES = (
     "pricing",
     "everyday",
+    "slowest",
     "best_treaty",
     "estimation",
     "study",

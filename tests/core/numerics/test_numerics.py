@@ -8,6 +8,8 @@ from numpy.testing import assert_allclose
 
 from largeclaims.errors import AccuracyError
 from largeclaims.numerics import quadrature, roots, special
+from largeclaims.numerics.interpolation import cubic_between
+from largeclaims.numerics.payoff import Payoff, Slice
 from tests.core.oracles import mp
 
 
@@ -93,3 +95,14 @@ def test_solve_linear_log(b):
     assert_allclose(special.solve_linear_log(b, v - b * np.log(v)), v, rtol=1e-11)
     if b > 0:
         assert special.solve_linear_log(b, np.array([-1e3])) == b
+
+
+def test_interpolation_by_cubics_is_exact_for_a_cubic_up_to_both_ends():
+    cubic, places = np.polynomial.Polynomial([3, -2, 0.5, 0.25]), np.linspace(0, 7, 50)
+    assert_allclose(cubic_between(cubic(np.arange(8.0)), places), cubic(places), rtol=1e-13)
+
+
+def test_only_slices_that_touch_and_share_a_rate_are_joined():
+    slices = [Slice(0, 1, 2), Slice(1, 2, 2), Slice(3, 1, 0.5), Slice(5, 1, 0.5)]
+    joined = Payoff(slices, 7).joined()
+    assert (joined.at_zero, list(joined.slices)) == (7, [(0, 3, 2), (3, 1, 0.5), (5, 1, 0.5)])

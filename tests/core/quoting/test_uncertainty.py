@@ -13,6 +13,7 @@ from largeclaims.pricing.valuation import Valuation
 from largeclaims.quoting.plausible_models import PlausibleModels
 from largeclaims.quoting.quote import quote
 from largeclaims.quoting.uncertainty import intervals_over
+from largeclaims.severity import GPD
 from largeclaims.simulation.blocks import MonteCarlo
 from largeclaims.treaties import ECOMOR, LCR, XL, StopLoss, WeightedLCR
 from largeclaims.treaties.programme import Programme
@@ -93,3 +94,13 @@ def test_only_a_simulated_interval_says_that_it_is_rough(treaty, is_simulated):
     row = found.treaties[0]
     assert row.interval.lower < row.pure_premium < row.interval.upper < treaty.cap
     assert ("rough_interval" in {notice.code for notice in found.warnings}) == is_simulated
+
+
+@pytest.mark.parametrize("xi", [-0.4, 0, 0.7])
+def test_gpd_tails_taken_at_once_are_those_of_scipy(xi):
+    models = replace(drawn()[1], tails=[GPD(xi=xi, scale=2, threshold=1.5)])
+    law, amounts = stats.genpareto(xi, 1.5, 2), np.array([0, 1.5, 2, 6, 30])
+    with np.errstate(all="ignore"):
+        assert models.tail_survival(amounts)[0] == pytest.approx(law.sf(amounts), rel=1e-12)
+    chances = np.array([1, 0.5, 1e-6])
+    assert models.tail_quantiles(np.log(chances))[0] == pytest.approx(law.isf(chances), rel=1e-12)
