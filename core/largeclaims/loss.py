@@ -104,11 +104,6 @@ class Loss:
         return notices
 
 
-def check_method(method: str) -> None:
-    """The method is one of the three."""
-    checks.one_of(Method, method=method)
-
-
 def check_levels(levels: Sequence[float]) -> None:
     """Levels lie where double precision still resolves the tail of a sum."""
     values = floats(levels)

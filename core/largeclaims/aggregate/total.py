@@ -11,7 +11,7 @@ from largeclaims.aggregate.compound import Compound
 from largeclaims.arrays import Floats, floats
 from largeclaims.errors import AccuracyError, InputError, Notice
 from largeclaims.frequency import Frequency
-from largeclaims.loss import DEFAULT_LEVELS, Loss, Method, check_levels, check_method
+from largeclaims.loss import DEFAULT_LEVELS, Loss, Method, check_levels
 from largeclaims.severity import Severity
 from largeclaims.severity.cost import slowness
 from largeclaims.simulation.blocks import MonteCarlo
@@ -63,7 +63,7 @@ def total_claims(
     """The sum of the claims strictly above the threshold. Warnings call it `subject`."""
     checks.non_negative(threshold=threshold)
     check_levels(levels)
-    check_method(method)
+    checks.one_of(Method, method=method)
     above = Exceedances(severity, frequency, threshold)
     curve = curve_levels(curve_points)
     if above.expected_count < checks.SMALLEST:

@@ -175,7 +175,7 @@ class Experience:
         return own + fit.warnings
 
 
-experience = Experience.of
+experience = Experience.of  # Another name, which released programs may use.
 
 
 def refuse_without_years(**options: object) -> None:

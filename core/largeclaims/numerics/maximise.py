@@ -83,13 +83,13 @@ class LocalMaxima:
             column[rows] = vars(other)[name][picks]
 
 
-def maximise(objective: Objective, start: Floats, *, steps: int = MOST_STEPS) -> LocalMaximum:
+def maximise(objective: Objective, start: Floats) -> LocalMaximum:
     """`maximise_each` for one function, which takes one point at a time."""
 
     def at_each(points: Floats, _: Integers) -> Floats:
         return floats([objective(point) for point in points])
 
-    return maximise_each(at_each, start[None], steps=steps).row(0)
+    return maximise_each(at_each, start[None]).row(0)
 
 
 @np.errstate(all="ignore")

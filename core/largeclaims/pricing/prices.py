@@ -11,7 +11,7 @@ from largeclaims import checks
 from largeclaims.arrays import Floats, floats
 from largeclaims.errors import InputError, Notice
 from largeclaims.frequency import Frequency
-from largeclaims.loss import DEFAULT_LEVELS, Loss, Method, check_levels, check_method
+from largeclaims.loss import DEFAULT_LEVELS, Loss, Method, check_levels
 from largeclaims.pricing import figures
 from largeclaims.pricing.capital import CAPITAL_LEVEL, rise_in_var
 from largeclaims.pricing.ceded_risk import CededRisk
@@ -110,7 +110,7 @@ def price_treaties(
     With `payments`, every amount is in the money in which it is paid, and each treaty has its own
     payment shares and its present value at `discount_rate`.
     """
-    check_method(method)
+    checks.one_of(Method, method=method)
     check_levels(levels)
     checks.instance(PremiumRule, "PremiumRule(loadings=[...])", premium=premium)
     monte_carlo = monte_carlo or MonteCarlo()

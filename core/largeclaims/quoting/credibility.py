@@ -118,7 +118,7 @@ def blends(
     credibility: Credibility | None,
     years: float,
     subject_premium: float | None,
-    unlisted: Sequence[float] = (),
+    unlisted: Sequence[float],
 ) -> tuple[list[Blend], list[Notice]]:
     """One for each treaty. An `unlisted` share of its loss is a further error of the experience."""
     credibility = credibility or Credibility()
@@ -127,7 +127,7 @@ def blends(
     for index, (own, exposure) in enumerate(zip(by_experience, by_exposure.treaties, strict=True)):
         experience, interval = own.pure_premium, intervals.treaties[index]
         c = _experience_cv(experience, interval, confidence, exposure, years)
-        error = math.hypot(c, unlisted[index]) if unlisted else c
+        error = math.hypot(c, unlisted[index])
         found.append(_blend(experience, error, exposure.pure_premium, credibility))
         if experience is None or not exposure.pure_premium:
             continue

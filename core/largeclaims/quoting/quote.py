@@ -10,7 +10,7 @@ from largeclaims.errors import Notice
 from largeclaims.estimation.counts import CountFamily, FrequencyFit, FrequencyTrend
 from largeclaims.estimation.estimators import Estimator
 from largeclaims.estimation.fit import Fit
-from largeclaims.experience.past_claims import Experience, Exposures, experience
+from largeclaims.experience.past_claims import Experience, Exposures
 from largeclaims.experience.size_trend import size_trend_notices
 from largeclaims.experience.subject_premium import Exposure
 from largeclaims.exposure.profile import RiskProfile
@@ -158,7 +158,7 @@ def quote(
     programme = Programme(treaties, structure)
 
     development = checked(development)
-    listed = experience(claims) if isinstance(claims, Claims) else claims
+    listed = Experience.of(claims) if isinstance(claims, Claims) else claims
     sizes = Exposure.of(
         listed, exposures, exposure, subject_premiums, rate_changes, subject_premium
     )

@@ -34,9 +34,9 @@ class SimulatedLoss:
     moments: SampleMoments
 
     @classmethod
-    def of(cls, amounts: Floats, *companions: Floats) -> Self:
-        """Summarise the amounts, with the moments of other variables of the same years."""
-        moments = SampleMoments.of(amounts, *companions)
+    def of(cls, amounts: Floats) -> Self:
+        """Summarise the amounts, one a year."""
+        moments = SampleMoments.of(amounts)
         if np.isnan(moments.means[0]):  # NaN arises only as a difference of claims that overflowed.
             amounts = np.fmin(amounts, np.inf)
         return cls(Histogram.of(amounts), moments)

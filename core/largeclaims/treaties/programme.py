@@ -110,10 +110,6 @@ class Programme:
         """The treaties whose recoveries are taken off the claims before this one sees them."""
         return self.treaties[:index] if self.inures else []
 
-    def settle(self, claims: Floats) -> list[Floats]:
-        """What each treaty's cover pays at 100% for each row of claims, in order of occurrence."""
-        return [paid for _, paid in self.recoveries(claims)]
-
     def recoveries(self, claims: Floats) -> Iterator[tuple[Floats, Floats]]:
         """For each treaty, what its cover pays on each claim and on each row, before a corridor."""
         rounding = np.zeros(claims.shape[:-1])

@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal
 from pydantic import Field, ValidationError, ValidatorFunctionWrapHandler, WrapValidator
 
 from largeclaims.claims import Claims
-from largeclaims.experience.past_claims import Experience, experience
+from largeclaims.experience.past_claims import Experience
 from largeclaims_service.limits import MOST_YEARS
 from largeclaims_service.vocabulary.base import Number, Schema, Whole
 
@@ -44,7 +44,7 @@ class ExperienceRequest(Schema):
 
     def experience_of(self, claims: Claims) -> Experience:
         """The claims of the period, in the money asked for."""
-        return experience(claims, **self.arguments(*self.experience_fields))
+        return Experience.of(claims, **self.arguments(*self.experience_fields))
 
     def other_options(self, *but: str) -> dict[str, Any]:
         """The options that are not about the experience."""

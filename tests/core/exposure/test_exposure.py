@@ -235,7 +235,7 @@ def test_premiums_disagree_without_two_bounds(ratio, bounds, years, disagree):
     interval = bounds and Interval(*(bound and bound * row.pure_premium for bound in bounds))
     own = replace(row, pure_premium=ratio * row.pure_premium)
     intervals = PremiumIntervals(treaties=[interval], total=None, uncertainty=None, warnings=[])
-    _, notices = blends([own], intervals, by_exposure, None, years, None)
+    _, notices = blends([own], intervals, by_exposure, None, years, None, [0.0])
     assert ("premiums_disagree" in [notice.code for notice in notices]) == disagree
 
 
