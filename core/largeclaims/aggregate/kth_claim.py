@@ -13,8 +13,8 @@ from scipy import special
 
 from largeclaims.arrays import Flags, Floats, Integers, floats
 from largeclaims.frequency import Frequency
-from largeclaims.numerics.bisection import bisect
 from largeclaims.numerics.quadrature import edges_within, gauss_nodes, gauss_rule
+from largeclaims.numerics.roots import bisect
 from largeclaims.severity import Severity
 
 LOG_STEP = 1.5  # The most that log u changes across a panel.

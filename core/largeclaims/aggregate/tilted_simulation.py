@@ -23,7 +23,7 @@ from scipy import special
 from largeclaims.aggregate.tilted_count import tilted_count
 from largeclaims.arrays import Flags, Floats, Integers, dot, floats
 from largeclaims.frequency import Frequency
-from largeclaims.numerics.bisection import bisect
+from largeclaims.numerics.roots import bisect
 from largeclaims.numerics.special import log1mexp
 from largeclaims.severity import Severity
 from largeclaims.simulation.draws import Draws

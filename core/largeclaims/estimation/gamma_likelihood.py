@@ -6,7 +6,7 @@ from scipy import special
 from largeclaims.arrays import Floats, floats
 from largeclaims.estimation.model import Model
 from largeclaims.estimation.sample import Sample
-from largeclaims.numerics.bisection import bisect
+from largeclaims.numerics.roots import bisect
 
 
 def has_gamma_shortcut(model: Model, sample: Sample) -> bool:

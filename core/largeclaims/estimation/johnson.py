@@ -12,8 +12,7 @@ from scipy import special
 from largeclaims.arrays import Floats, dot, floats
 from largeclaims.estimation.families import Parameters
 from largeclaims.estimation.moments import Columns
-from largeclaims.numerics.bisection import bisect
-from largeclaims.numerics.secant import secant_root
+from largeclaims.numerics.roots import bisect, secant_root
 
 # Brackets that reach far beyond any plausible root: for the Lomax log scale, past the logarithms
 # of the smallest and the largest claim; for the loggamma shape, as a factor on a moment estimate.

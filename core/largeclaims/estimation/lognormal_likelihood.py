@@ -14,7 +14,7 @@ from scipy import special
 from largeclaims.arrays import Floats, floats
 from largeclaims.estimation.model import Model
 from largeclaims.estimation.sample import Sample
-from largeclaims.numerics.bisection import bisect
+from largeclaims.numerics.roots import bisect
 
 _HIGHEST_CUT = 300  # Of h. Well before this, the likelihood is too flat for a regular maximum.
 

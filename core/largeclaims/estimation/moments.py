@@ -7,7 +7,7 @@ import numpy as np
 
 from largeclaims.arrays import Floats, dot, floats
 from largeclaims.estimation.families import Parameters
-from largeclaims.numerics.bisection import bisect
+from largeclaims.numerics.roots import bisect
 
 Columns = dict[str, Floats]
 

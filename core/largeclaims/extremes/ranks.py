@@ -16,7 +16,7 @@ from largeclaims.errors import InputError, Notice
 from largeclaims.extremes.ranked_sum import RankedSum
 from largeclaims.frequency import Frequency
 from largeclaims.loss import Loss, Methods, Risk, check_levels
-from largeclaims.numerics.bisection import bisect
+from largeclaims.numerics.roots import bisect
 from largeclaims.severity import Mixture, Severity, Spliced, Truncated
 from largeclaims.severity.cost import inversion_cost
 

@@ -1,4 +1,4 @@
-"""Roots of many decreasing functions at once, by Newton's method within a bracket."""
+"""Roots of many functions at once: by Newton's method, by bisection or by secants."""
 
 from collections.abc import Callable
 
@@ -9,11 +9,19 @@ from largeclaims.arrays import Floats
 # The bracket stays within the positive doubles, so that it has a geometric middle.
 _SMALLEST_ROOT = 1e-308
 _LARGEST_ROOT = 1e308
-_TOLERANCE = 1e-14  # A relative step this small is close to the rounding of x.
+_NEWTON_TOLERANCE = 1e-14  # A relative step this small is close to the rounding of x.
 # Later steps only bisect, so that the loop ends even if Newton's steps cycle.
 _MOST_NEWTON_STEPS = 50
 # The 70 bisections that are left narrow even the widest bracket to the tolerance.
 _MOST_STEPS = 120
+
+_HALVINGS = 53  # One for each binary digit of a double.
+
+# The halvings choose the root, and leave a bracket in which the function is nearly straight.
+_HALVINGS_BEFORE_SECANTS = 8
+_MOST_SECANTS = 45  # A simple root takes about four.
+# Convergence is faster than linear, so such a step lands within 1e-13.
+_CONVERGED_SECANT_STEP = 1e-9
 
 
 @np.errstate(all="ignore")
@@ -38,9 +46,48 @@ def solve_falling(
         use_newton = (newton >= low) & (newton <= high) & (step < _MOST_NEWTON_STEPS)
         next_x = np.where(use_newton, newton, np.sqrt(low) * np.sqrt(high))
         roots[unsolved] = next_x
-        moving = np.abs(next_x - x) > _TOLERANCE * x
+        moving = np.abs(next_x - x) > _NEWTON_TOLERANCE * x
         if not moving.any():
             break
         unsolved, x, target = unsolved[moving], next_x[moving], target[moving]
         low, high = low[moving], high[moving]
+    return roots
+
+
+def bisect(
+    function: Callable[[Floats], Floats], low: Floats, high: Floats, halvings: int = _HALVINGS
+) -> Floats:
+    """A root in each bracket, by default to 1e-16 of its width. NaN where the sign is constant."""
+    low_sign = np.sign(function(low))
+    bracketed = low_sign * np.sign(function(high)) < 0
+    for _ in range(halvings):
+        middle = (low + high) / 2
+        same = np.sign(function(middle)) == low_sign
+        low, high = np.where(same, middle, low), np.where(same, high, middle)
+    return np.where(bracketed, (low + high) / 2, np.nan)
+
+
+@np.errstate(all="ignore")
+def secant_root(function: Callable[[Floats], Floats], low: Floats, high: Floats) -> Floats:
+    """A root in each bracket, on a scale of the order of 1. NaN where the sign is constant.
+
+    For a smooth function that is dear to evaluate, this is quicker than `bisect`.
+    """
+    before, last = low, high
+    at_before, at_last = function(before), function(last)
+    low_sign = np.sign(at_before)
+    going = low_sign * np.sign(at_last) < 0
+    roots = np.full(low.shape, np.nan)
+    for step in range(_HALVINGS_BEFORE_SECANTS + _MOST_SECANTS):
+        x = (low + high) / 2
+        if step >= _HALVINGS_BEFORE_SECANTS:
+            secant = last - at_last * (last - before) / (at_last - at_before)
+            x = np.where((low <= secant) & (secant <= high), secant, x)
+            roots[going] = x[going]
+            going &= np.abs(x - last) > _CONVERGED_SECANT_STEP
+        if not going.any():
+            break
+        before, at_before, last, at_last = last, at_last, x, function(x)
+        same = np.sign(at_last) == low_sign
+        low, high = np.where(same, x, low), np.where(same, high, x)
     return roots

@@ -17,7 +17,7 @@ from largeclaims.estimation.model import Model
 from largeclaims.estimation.objectives import columns, mean_log_likelihood
 from largeclaims.estimation.sample import Batch, Sample
 from largeclaims.inference.goodness_of_fit import _refitted_log_survival, fitted_log_survival
-from largeclaims.numerics.secant import secant_root
+from largeclaims.numerics.roots import secant_root
 
 X = np.random.default_rng(3).lognormal(5.3, 0.8, 120)
 LOWS = np.where((X > 150) & (np.arange(X.size) % 3 == 0), 150.0, 0.0)
