@@ -1,4 +1,4 @@
-"""Checks of parameters. Each keyword is the name that the error points to."""
+"""The ranges of parameters, and their checks. Each keyword is the name that the error points to."""
 
 from types import UnionType
 from typing import get_args
@@ -12,6 +12,9 @@ from largeclaims.errors import InputError
 # Squares and ratios of numbers in this range stay within double precision.
 SMALLEST = 1e-100
 LARGEST = 1e100
+# Amounts that agree to this share are equal but for rounding: 0.1 + 0.2 must use up a cap of 0.3.
+SAME_AMOUNT = 1e-12
+LAST_YEAR = 9999  # A calendar date has a year of at most four digits.
 
 # The formulas of the families keep their digits for shape parameters in this range.
 _SMALLEST_SHAPE = 1e-6

@@ -12,7 +12,6 @@ from largeclaims.arrays import Flags, Floats, Integers, floats
 from largeclaims.history import History
 
 _EPOCH_YEAR = 1970  # NumPy counts dates from this year.
-_LAST_YEAR = 9999  # A calendar date has a year of at most four digits.
 
 
 @dataclass(frozen=True, init=False, eq=False)
@@ -114,13 +113,13 @@ def _calendar_years(years: Floats | None, dates: NDArray[np.datetime64] | None) 
     """The claims' years. Where there are dates too, the two must agree."""
     if dates is not None:
         date_years = dates.astype("datetime64[Y]").astype(np.int64) + _EPOCH_YEAR
-        in_calendar = (date_years >= 1) & (date_years <= _LAST_YEAR)
+        in_calendar = (date_years >= 1) & (date_years <= checks.LAST_YEAR)
         checks.each(in_calendar, "dates", "calendar dates", dates)
         if years is not None:
             checks.each(years == date_years, "years", "the years of the dates", years)
         return date_years
     if years is None:
         return None
-    whole = (years >= 1) & (years <= _LAST_YEAR) & (years == np.floor(years))
-    checks.each(whole, "years", f"whole numbers from 1 to {_LAST_YEAR}", years)
+    whole = (years >= 1) & (years <= checks.LAST_YEAR) & (years == np.floor(years))
+    checks.each(whole, "years", f"whole numbers from 1 to {checks.LAST_YEAR}", years)
     return years.astype(np.int64)

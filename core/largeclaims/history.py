@@ -10,8 +10,6 @@ from largeclaims import checks
 from largeclaims.arrays import Floats, Integers, floats
 from largeclaims.errors import InputError
 
-_LAST_YEAR = 9999
-
 
 @dataclass(frozen=True, init=False, eq=False)
 class History:
@@ -45,8 +43,8 @@ class History:
             valuation_months = np.full(amounts.size, 12)
         columns = {
             "claims": _whole(claims, "claims", 0, 2**53),
-            "loss_years": _whole(loss_years, "loss_years", 0, _LAST_YEAR),
-            "valuation_years": _whole(valuation_years, "valuation_years", 1, _LAST_YEAR),
+            "loss_years": _whole(loss_years, "loss_years", 0, checks.LAST_YEAR),
+            "valuation_years": _whole(valuation_years, "valuation_years", 1, checks.LAST_YEAR),
             "valuation_months": _whole(valuation_months, "valuation_months", 0, 12),
             "incurred": amounts,
             "outstanding": None if outstanding is None else floats(outstanding),

@@ -14,7 +14,7 @@ Source = Literal["exact", "simulated"]
 DEFAULT_LEVELS = (0.9, 0.99, 0.995)
 
 _GRID_ERROR_TO_WARN = 2e-4  # Several times what a grid aims for, so it has missed its tolerance.
-_SMALLEST_TAIL = 1e-7  # Closer to 0 or 1, the rounding of the FFT shows in a quantile.
+SMALLEST_TAIL = 1e-7  # Closer to 0 or 1, the rounding of the FFT shows in a quantile.
 
 
 @dataclass(frozen=True)
@@ -107,5 +107,5 @@ class Loss:
 def check_levels(levels: Sequence[float]) -> None:
     """Levels lie where double precision still resolves the tail of a sum."""
     values = floats(levels)
-    resolved = (values >= _SMALLEST_TAIL) & (values <= 1 - _SMALLEST_TAIL)
+    resolved = (values >= SMALLEST_TAIL) & (values <= 1 - SMALLEST_TAIL)
     checks.each(resolved, "levels", "from 1e-7 to 0.9999999", values)

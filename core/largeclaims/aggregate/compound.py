@@ -9,6 +9,7 @@ from largeclaims import checks
 from largeclaims.aggregate.grids import Grids
 from largeclaims.aggregate.lattice import NOISE, Lattice
 from largeclaims.aggregate.refinement import FEWEST_DOUBLINGS, Approximation, Reading, refine
+from largeclaims.checks import SAME_AMOUNT
 from largeclaims.errors import AccuracyError
 from largeclaims.frequency import Frequency
 from largeclaims.loss import Loss, Methods, Risk
@@ -24,7 +25,6 @@ _PEAK_STEPS = 2  # A grid smears a narrow peak of totals this far to either side
 _SMALL_EXCESS = 100  # A VaR's excess over the deductible is judged against at least VaR / 100.
 
 _NEGLIGIBLE_PROBABILITY = 1e-30  # A count this rare is taken as impossible.
-_AMOUNT_ROUNDING = 1e-12  # An amount within this share of the largest total counts as equal to it.
 _LEVEL_ROUNDING = 1e-15  # A level that equals P(S = 0) must give the quantile 0, despite rounding.
 # A nearly certain amount has a variance made of rounding errors. So its error is judged against
 # this share of the squared mean, and a negligible share of that again is reported as 0.
@@ -139,7 +139,7 @@ class Compound:
         most = min(cap, max(self._largest - deductible, 0.0))
         total = self.quantile(level, deductible, deductible + cap)
         var = min(total.value - deductible, most)
-        rounding = min(_AMOUNT_ROUNDING * total.value, cap / 2)
+        rounding = min(SAME_AMOUNT * total.value, cap / 2)
         if var <= rounding:
             var = 0.0
         elif var >= cap - rounding:
@@ -163,7 +163,7 @@ class Compound:
         self, low: float, width: float, slack: float, variance: bool
     ) -> Approximation:
         """The mean of the layer, or its variance, by the method that suits its two ends."""
-        if width <= 0 or low >= self._largest * (1 - _AMOUNT_ROUNDING):
+        if width <= 0 or low >= self._largest * (1 - SAME_AMOUNT):
             return Approximation(0.0)
         high = min(low + width, self._largest)
         floor = self._grids.floor
@@ -304,9 +304,9 @@ class Compound:
         if amount <= grids.floor:
             return Approximation(any_loss)
         if inclusive:
-            is_beyond_largest = amount > self._largest * (1 + _AMOUNT_ROUNDING)
+            is_beyond_largest = amount > self._largest * (1 + SAME_AMOUNT)
         else:
-            is_beyond_largest = amount >= self._largest * (1 - _AMOUNT_ROUNDING)
+            is_beyond_largest = amount >= self._largest * (1 - SAME_AMOUNT)
         if is_beyond_largest:
             return Approximation(0.0)
         noise = NOISE * any_loss

@@ -15,6 +15,7 @@ from largeclaims.aggregate.second_order import delta_coefficient
 from largeclaims.aggregate.tilted_lattice import tilted_survival
 from largeclaims.aggregate.tilted_simulation import TiltedTail
 from largeclaims.arrays import Flags, Floats, floats
+from largeclaims.checks import SAME_AMOUNT
 from largeclaims.errors import AccuracyError, Notice
 from largeclaims.frequency import Frequency
 from largeclaims.severity import Severity
@@ -27,7 +28,6 @@ _LARGEST_GRID_ERROR = 0.01  # A probability by FFT with a larger relative error 
 _GOOD_GRID_ERROR = 3e-4  # A tilted grid would not do much better than this.
 _SLOWNESS_OF_TILTING = 10  # Finding a claim's cell takes as long as so many of the fastest draws.
 _WORK_OF_TILTING = 1e9  # In claims drawn. Up to this, every run that is asked for is made.
-_AMOUNT_ROUNDING = 1e-12  # A total of atoms within this share of an amount does not exceed it.
 _SMALLEST_SCALE = 1e-150  # The estimates are divided by a scale, and their squares must be finite.
 _LISTED_AMOUNTS = 5  # A warning names this many amounts at most, to stay readable.
 # Chance explains this many standard errors between the simulation and an approximation.
@@ -69,7 +69,8 @@ def far_tail(
     single = severity.sf(x)
     first_order = frequency.mean * single
     is_light = severity.decay.alpha == math.inf
-    to_exceed = x * (1 + _AMOUNT_ROUNDING) if severity.atoms[0].size else x
+    # A total of atoms that equals an amount but for rounding does not exceed it.
+    to_exceed = x * (1 + SAME_AMOUNT) if severity.atoms[0].size else x
     tails = [TiltedTail(severity, frequency, amount) for amount in to_exceed.tolist()]
     tilted = {index: tail for index, tail in enumerate(tails) if tail.is_needed}
     monte_carlo = monte_carlo or MonteCarlo()

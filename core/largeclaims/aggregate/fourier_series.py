@@ -27,7 +27,7 @@ _ALL_PERIODS = float(_ALIASING.sum())
 REACH = 1.125  # A series can still be read at this many widths.
 _WINDOW_STEEPNESS = 10  # The window falls from 1 to 0 to within 1e-12.
 _POINTS_PER_TERM = 4  # Of the grid on which a quantile is bracketed.
-_SAME_AMOUNT = 1e-10  # An amount this close to an atom, relatively, is that atom.
+_NEAR_ATOM = 1e-10  # An amount this close to an atom, relatively, is that atom.
 # A level that equals F at an atom must not slip past it through the error of that F.
 _LEVEL_MARGIN = 1e-8
 # A series rings beside a step, and can then cross a level at the wrong step. The law of T plus a
@@ -119,7 +119,7 @@ class FourierSeries:
         """P(T > amount), or P(T >= amount)."""
         if not self.atoms.masses.size:
             return self._integrated_survival(amount, 0)
-        edge = amount * (1 - _SAME_AMOUNT if inclusive else 1 + _SAME_AMOUNT)
+        edge = amount * (1 - _NEAR_ATOM if inclusive else 1 + _NEAR_ATOM)
         of_atoms = float(self.atoms.masses[self.atoms.amounts > edge].sum())
         return self._integrated_survival(amount, 0) + of_atoms
 
@@ -147,7 +147,7 @@ class FourierSeries:
 
     def _atoms_above(self, amounts: Floats) -> Floats:
         beyond = np.append(np.cumsum(self.atoms.masses[::-1])[::-1], 0.0)
-        return beyond[np.searchsorted(self.atoms.amounts, amounts * (1 + _SAME_AMOUNT), "right")]
+        return beyond[np.searchsorted(self.atoms.amounts, amounts * (1 + _NEAR_ATOM), "right")]
 
     def quantile(self, level: float) -> float:
         """The smallest x with F(x) >= level, or the reach of the series if x lies beyond it."""
@@ -167,7 +167,7 @@ class FourierSeries:
         surplus = self._integrated_survival(value, 0) - (1 - level) * (1 + _LEVEL_MARGIN)
         ends = []
         for side in (-1, 1):
-            amounts = value + side * (self._blur * _DISTANCES_IN_BLURS + 2 * _SAME_AMOUNT * value)
+            amounts = value + side * (self._blur * _DISTANCES_IN_BLURS + 2 * _NEAR_ATOM * value)
             surpluses = surplus - density * (amounts - value) + self._atoms_above(amounts)
             distances = _DISTANCES_IN_BLURS[-side * surpluses > ripple]
             ends.append(value + side * self._blur * float(distances.min(initial=_MOST_BLURS)))
@@ -215,8 +215,8 @@ class FourierSeries:
             return float(low)
         if surplus(high) > 0:
             return float(high)
-        root = optimize.brentq(surplus, low, high, xtol=_SAME_AMOUNT * high / 10, maxiter=200)
-        is_atom = np.abs(self.atoms.amounts - root) <= 2 * _SAME_AMOUNT * high
+        root = optimize.brentq(surplus, low, high, xtol=_NEAR_ATOM * high / 10, maxiter=200)
+        is_atom = np.abs(self.atoms.amounts - root) <= 2 * _NEAR_ATOM * high
         return float(self.atoms.amounts[is_atom][0] if is_atom.any() else root)
 
     def distorted(self, power: float, low: float, high: float) -> float:

@@ -30,7 +30,7 @@ _POINTS_PER_FLOOR_WIDTH = 100
 _MOST_DECIMALS = 9  # Round amounts have at most this many decimals.
 _LARGEST_WHOLE = 1e15  # Whole numbers up to this are exact in a double.
 _MOST_UNITS = 2**16  # A divisor is too fine for a grid if the largest atom has more of them.
-_WHOLE_TOLERANCE = 1e-11  # A number this close to a whole one, relatively, differs by rounding.
+WHOLE_TOLERANCE = 1e-11  # A number this close to a whole one, relatively, differs by rounding.
 _ROUND_DIGITS = 13  # A round amount has at most this many significant digits.
 _AMOUNT_ROUNDING = 1e-15  # More than the relative error of an amount and a priority together.
 _HARMLESS_ROUNDING = 1e-13  # An excess with a smaller relative error is read correctly as it is.
@@ -282,4 +282,4 @@ def common_divisor(ascending: Floats) -> float | None:
 
 def _is_whole(values: Floats) -> Flags:
     nearest = np.rint(values)
-    return np.asarray((nearest > 0) & (np.abs(values - nearest) <= _WHOLE_TOLERANCE * nearest))
+    return np.asarray((nearest > 0) & (np.abs(values - nearest) <= WHOLE_TOLERANCE * nearest))

@@ -16,6 +16,7 @@ from numpy.typing import NDArray
 from scipy import fft
 
 from largeclaims.arrays import Floats, dot, floats
+from largeclaims.checks import SAME_AMOUNT
 from largeclaims.frequency import Frequency
 from largeclaims.numerics.laplace import Complex
 from largeclaims.numerics.special import complex_expm1
@@ -27,7 +28,6 @@ PADDING = 3
 NOISE = 1e-11  # What is left of both, as a share of the largest probability.
 
 _MASS_ROUNDING = 1e-13  # The atoms' masses add up to P(Y > 0) only to within this share.
-_AMOUNT_ROUNDING = 1e-12  # An amount within this share of a grid point lies on it.
 _LOG_NEGLIGIBLE_ATOMS = -40  # Atoms of the total with less probability are lost in rounding.
 _LEVEL_MARGIN = 1e-6  # The margin for rounding at a level is at most this share of its tail.
 _MOST_CACHED_POINTS = 2**16  # Larger circles would hold too much memory between requests.
@@ -179,7 +179,7 @@ class Lattice:
         """P(S > amount), or P(S >= amount), read as `quantile` reads it."""
         cell = self._nearest_cell(amount)
         below = cell.smooth_below
-        if abs(amount - cell.centre) <= _AMOUNT_ROUNDING * amount:
+        if abs(amount - cell.centre) <= SAME_AMOUNT * amount:
             from_centre = cell.at_least - below
             return max(from_centre if inclusive else from_centre - cell.atom, 0.0)
         offset = 2 * (amount - cell.centre) / self.step  # From -1 to 1 across the cell.

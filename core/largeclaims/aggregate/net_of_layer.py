@@ -17,9 +17,10 @@ from largeclaims.aggregate.compound import Compound
 from largeclaims.aggregate.fourier_series import Atoms
 from largeclaims.aggregate.inverted import InvertedAmount, Transform
 from largeclaims.arrays import Floats, dot, floats
+from largeclaims.checks import SAME_AMOUNT
 from largeclaims.errors import AccuracyError
 from largeclaims.frequency import Frequency
-from largeclaims.numerics.laplace import Complex, Frequencies
+from largeclaims.numerics.laplace import HORIZON, Complex, Frequencies
 from largeclaims.numerics.payoff import Payoff
 from largeclaims.severity import Severity
 from largeclaims.severity.net import Net
@@ -36,8 +37,6 @@ _NEGLIGIBLE_ATOM = 1e-9
 # of this mass or more.
 _HEAVY_ATOM = 0.01
 _RARE_YEAR = 1e-6
-_SAME_AMOUNT = 1e-12
-_HORIZON = 40  # In units of 1 / Re(s). A longer excess leaves nothing of exp(-s X).
 
 
 @dataclass(frozen=True)
@@ -138,7 +137,7 @@ class NetOfLayer(InvertedAmount):
             for count in counts.tolist():
                 masses = weight * chances[count - 1] * fft.ifft(inside**count).real
                 for level in self._f.flat_values:
-                    is_flat = np.isclose(values, level, rtol=_SAME_AMOUNT, atol=0)
+                    is_flat = np.isclose(values, level, rtol=SAME_AMOUNT, atol=0)
                     found[count * self._priority + level] += masses[is_flat].sum()
         amounts = sorted(found)
         return Atoms(floats(amounts), floats([found[amount] for amount in amounts]))
@@ -156,7 +155,7 @@ class NetOfLayer(InvertedAmount):
 
     def _transform(self, points: Frequencies, width: float, fineness: int) -> Transform:
         marks = floats([0.0, self._priority, self._priority + self._limit])
-        end = 2 * marks[-1] + _HORIZON / points.first.real
+        end = 2 * marks[-1] + HORIZON / points.first.real
         pieces = SurvivalPieces.of(self._severity, marks, end, points.resolution, fineness + 1)
         no_claim = float(self._frequency.pmf(0))
 

@@ -24,18 +24,17 @@ from largeclaims.aggregate.ranked_atoms import RankedAtoms
 from largeclaims.aggregate.ranked_part import RankedPart
 from largeclaims.aggregate.refinement import Approximation
 from largeclaims.arrays import Floats, Integers, dot, floats
+from largeclaims.checks import SAME_AMOUNT
 from largeclaims.frequency import Frequency
-from largeclaims.numerics.laplace import Complex, Frequencies
+from largeclaims.numerics.laplace import HORIZON, Complex, Frequencies
 from largeclaims.severity import Severity, integrals
 from largeclaims.severity.pieces import SurvivalPieces
 
 _NEGLIGIBLE_YEARS = 1e-14  # A kind of year that is rarer adds only to the moments.
-_HORIZON = 40  # In units of 1 / Re(s). A longer excess leaves nothing of exp(-s X).
 _MOMENT_RESOLUTION = 1e-6  # As a share of the median claim.
 _FAR_OUT = 1e-12  # Among years so rare, the terms of a moment follow a power of u.
 _MOST_KNOTS = 500  # More than this are thinned out by the resolution.
 _FINENESS_OF_ATOMS = 3  # One probability is cheap, so it is taken at a fineness that is ample.
-_SAME_AMOUNT = 1e-12
 _FAR_CAP_PROBABILITY = 1e-8  # Of the years with a claim.
 
 
@@ -72,7 +71,7 @@ class RankedAmount(InvertedAmount):
 
     def survival(self, amount: float, inclusive: bool = False) -> Approximation:
         ranks_can_fill = self._frequency.most >= self._part.paying_ranks
-        is_largest = math.isclose(amount, self._largest, rel_tol=_SAME_AMOUNT)
+        is_largest = math.isclose(amount, self._largest, rel_tol=SAME_AMOUNT)
         if inclusive and is_largest and ranks_can_fill:
             return Approximation(self._atoms.all_at_limit(self._likely_years(_FINENESS_OF_ATOMS)))
         return super().survival(self._largest if is_largest else amount, inclusive)
@@ -114,7 +113,7 @@ class RankedAmount(InvertedAmount):
     def _transform(self, points: Frequencies, width: float, fineness: int) -> Transform:
         part, years = self._part, self._likely_years(fineness)
         marks = self._marks(years)
-        horizon = _HORIZON / points.first.real / min(part.inside or 1.0, 1.0)
+        horizon = HORIZON / points.first.real / min(part.inside or 1.0, 1.0)
         end = 2 * float(marks.max()) + horizon
         pieces = SurvivalPieces.of(self._severity, marks, end, points.resolution, fineness)
         return Transform(

@@ -14,7 +14,7 @@ import numpy as np
 from scipy import fft
 
 from largeclaims.aggregate.fourier_series import Atoms
-from largeclaims.aggregate.grids import common_divisor
+from largeclaims.aggregate.grids import WHOLE_TOLERANCE, common_divisor
 from largeclaims.aggregate.kth_claim import Years
 from largeclaims.aggregate.lattice import NOISE, PADDING, circle
 from largeclaims.aggregate.ranked_part import RankedPart
@@ -26,7 +26,6 @@ from largeclaims.severity import Severity
 _WIDTHS = 1.5  # Atoms further out than this do not disturb a series.
 _MOST_VALUES = 2**20  # Kinds of year times points of the lattice.
 _MOST_CLAIM_ATOMS = 500  # Sums of more atoms than this are as good as continuous.
-_ON_LATTICE = 1e-11  # A number this close to a whole one, relatively, differs by rounding.
 # As shares of the years with a claim: all the atoms together, and those of one kind of year.
 _NEGLIGIBLE_ATOMS = 1e-8
 _NEGLIGIBLE_ATOM = 1e-13
@@ -87,7 +86,7 @@ class RankedAtoms:
         part = self._part
         most = min(part.limit, self._severity.support[1])
         retention = years.kth if part.over_kth else np.zeros_like(years.kth)
-        reaches = self._severity.sf((retention + most) * (1 - _ON_LATTICE))
+        reaches = self._severity.sf((retention + most) * (1 - WHOLE_TOLERANCE))
         if not part.over_kth:
             return float(years.weights[years.full & (years.u <= reaches)].sum())
         shares = np.minimum(reaches / years.u, 1.0) ** part.paying_ranks
@@ -183,5 +182,5 @@ def _cells(amounts: Floats, unit: float, points: int) -> tuple[Integers, Flags]:
     """The nearest point of the lattice, and whether each amount lies on it."""
     places = np.clip(amounts / unit, -1.0, points)
     cells = np.rint(places)
-    is_on = (np.abs(places - cells) <= _ON_LATTICE * cells) & (cells >= 0) & (cells < points)
+    is_on = (np.abs(places - cells) <= WHOLE_TOLERANCE * cells) & (cells >= 0) & (cells < points)
     return cells.astype(np.int64), is_on

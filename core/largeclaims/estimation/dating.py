@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from largeclaims import checks
 from largeclaims.arrays import Flags, Integers
 from largeclaims.claims import Claims
 from largeclaims.errors import Notice
@@ -57,7 +58,9 @@ def with_placeholders_dated(
         return claims, []
     when = claims.years if claims.dates is None else claims.dates
     listed = ", ".join(map(str, np.unique(when[undated])[:_MOST_LISTED]))
-    left_out = undated & ((claims.years < (first_year or 0)) | (claims.years > (last_year or 9999)))
+    is_early = claims.years < (first_year or 0)
+    is_late = claims.years > (last_year or checks.LAST_YEAR)
+    left_out = undated & (is_early | is_late)
     message = (
         f"A placeholder ({listed}) seems to stand for the date of {undated.sum()} of the claims."
     )

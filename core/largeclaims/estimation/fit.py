@@ -8,6 +8,7 @@ import numpy as np
 
 from largeclaims import checks
 from largeclaims.arrays import floats
+from largeclaims.checks import SAME_AMOUNT
 from largeclaims.claims import Claims
 from largeclaims.errors import InputError, Notice
 from largeclaims.estimation import piecewise_pareto
@@ -23,7 +24,7 @@ from largeclaims.estimation.johnson import johnson_mean
 from largeclaims.estimation.likelihood import Estimate
 from largeclaims.estimation.model import Model
 from largeclaims.estimation.profile_likelihood import Profile
-from largeclaims.estimation.sample import EQUAL_WITHIN, Sample, share_above
+from largeclaims.estimation.sample import Sample, share_above
 from largeclaims.estimation.screening import explaining_refusals, screen
 from largeclaims.loss import Interval
 from largeclaims.severity import Severity
@@ -174,7 +175,7 @@ def fit_sample(
     model = Model.of(family, sample, fixed)
     estimator.check(model, sample)
     sample.require_count(max(len(model.free) + 1, 2), f"A fit of {family}")
-    if len(model.free) > 1 and np.ptp(sample.exact) <= EQUAL_WITHIN * sample.exact[0]:
+    if len(model.free) > 1 and np.ptp(sample.exact) <= SAME_AMOUNT * sample.exact[0]:
         detail = f"All {sample.exact.size} claims are equal, which cannot fix two parameters."
         raise InputError("identical_claims", detail, "claims")
     estimate = estimator.estimate(model, sample, monte_carlo) if model.free else Estimate({})

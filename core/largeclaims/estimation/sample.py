@@ -10,7 +10,6 @@ from largeclaims.arrays import Flags, Floats, Integers
 from largeclaims.claims import Claims
 from largeclaims.errors import InputError, Notice
 
-EQUAL_WITHIN = 1e-12  # Claims that differ by a smaller share are equal but for rounding.
 _CLAIMS_A_HARMLESS_TIE = 10  # Up to one repeat in so many claims goes without a warning.
 
 

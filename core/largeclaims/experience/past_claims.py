@@ -67,7 +67,9 @@ class Experience:
         `reporting_threshold` is in each year's own money, and is indexed with the claims.
         Smaller claims are left out. Claims with a placeholder for a date are spread over the years.
         """
-        checks.whole(1, 9999, first_year=first_year, last_year=last_year, price_year=price_year)
+        checks.whole(
+            1, checks.LAST_YEAR, first_year=first_year, last_year=last_year, price_year=price_year
+        )
         checks.between(-0.5, 10, inflation=inflation)
         checks.between(0, float(claims.amounts.max()), reporting_threshold=reporting_threshold)
         if claims.years is None:

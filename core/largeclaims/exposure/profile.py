@@ -12,7 +12,7 @@ from largeclaims.errors import InputError, Notice
 from largeclaims.exposure.curves import ExposureCurve, Policy
 
 MOST_BANDS = 5000  # The work of tabulating their claims grows with the square of their number.
-_HIGHEST_LOSS_RATIO = 5  # It refuses 55 typed for 55%.
+HIGHEST_LOSS_RATIO = 5  # It refuses 55 typed for 55%.
 _MOST_BANDS_LISTED = 10
 _A_CURVE = "SwissReCurve(c=3)"
 
@@ -30,7 +30,7 @@ class Band:
     def __post_init__(self) -> None:
         checks.positive(sum_insured=self.sum_insured)
         checks.non_negative(premium=self.premium, deductible=self.deductible)
-        checks.between(0, _HIGHEST_LOSS_RATIO, loss_ratio=self.loss_ratio)
+        checks.between(0, HIGHEST_LOSS_RATIO, loss_ratio=self.loss_ratio)
         checks.instance(ExposureCurve, _A_CURVE, curve=self.curve)
 
 
@@ -55,7 +55,7 @@ class RiskProfile:
         object.__setattr__(self, "bands", tuple(self.bands))
         rule = f"1 to {MOST_BANDS:,} long"
         checks.require(1 <= len(self.bands) <= MOST_BANDS, "bands", rule, f"{len(self.bands)} long")
-        checks.between(0, _HIGHEST_LOSS_RATIO, loss_ratio=self.loss_ratio)
+        checks.between(0, HIGHEST_LOSS_RATIO, loss_ratio=self.loss_ratio)
         checks.instance(ExposureCurve, _A_CURVE, curve=self.curve)
         if not self._risks:
             detail = "No band has both a premium and a loss ratio above 0, so there are no claims."

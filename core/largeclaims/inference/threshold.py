@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from largeclaims.arrays import Floats, floats
+from largeclaims.checks import SAME_AMOUNT
 from largeclaims.claims import Claims
 from largeclaims.errors import InputError, Notice
-from largeclaims.estimation.sample import EQUAL_WITHIN
 
 CRITICAL_VALUE = 1.25  # Guillou and Hall's choice, for Q(k).
 FEWEST_CLAIMS = 20  # Fewer give Q(k) too few log-spacings to show a trend.
@@ -76,7 +76,7 @@ def choose_threshold(claims: Claims, *, count_censored: bool = False) -> Thresho
         )
         raise InputError("too_few_claims", detail, "claims")
     descending = np.sort(amounts)[::-1]
-    if descending[0] - descending[-1] <= EQUAL_WITHIN * descending[0]:
+    if descending[0] - descending[-1] <= SAME_AMOUNT * descending[0]:
         detail = "All claims are equal, so they have no tail."
         raise InputError("identical_claims", detail, "claims")
     stable_k = int(np.flatnonzero(drift(amounts) < CRITICAL_VALUE).max(initial=-1)) + 1

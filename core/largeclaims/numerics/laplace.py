@@ -13,6 +13,8 @@ Complex = NDArray[np.complex128]
 
 _STRIDE = 16  # The count of points is a multiple of this.
 
+HORIZON = 40  # In units of 1 / Re(s). A longer excess leaves nothing of exp(-s X).
+
 
 @dataclass(frozen=True)
 class Frequencies:

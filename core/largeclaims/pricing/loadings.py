@@ -8,12 +8,12 @@ from typing import ClassVar, Literal
 
 from largeclaims import checks
 from largeclaims.errors import AccuracyError, Notice
+from largeclaims.loss import SMALLEST_TAIL
 from largeclaims.pricing.ceded_risk import CededRisk
 from largeclaims.pricing.hazard import HazardIntegral
 
 RiskMeasure = Literal["var", "tvar"]
 Loaded = tuple[float | None, list[Notice]]
-_HIGHEST_LEVEL = 1 - 1e-7  # As for any VaR: a grid resolves no rarer year.
 _HIGHEST_RHO = 5  # Beyond this, nearly all of the loading would come from the extrapolated tail.
 _NOTABLE_DOUBT = 0.01  # A loading that may be off by this share gets a warning,
 _LEAST_STATED_DOUBT = 0.05  # which claims no more accuracy than this.
@@ -98,7 +98,7 @@ class CostOfCapital(Loading):
 
     def __post_init__(self) -> None:
         checks.between(0, 1, rate=self.rate)
-        checks.between(0.5, _HIGHEST_LEVEL, level=self.level)
+        checks.between(0.5, 1 - SMALLEST_TAIL, level=self.level)
         checks.one_of(RiskMeasure, measure=self.measure)
 
     @property

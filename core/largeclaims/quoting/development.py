@@ -46,7 +46,7 @@ class Development:
     count_tail_factor: float | None = None
 
     def __post_init__(self) -> None:
-        checks.whole(1, 9999, valuation_year=self.valuation_year)
+        checks.whole(1, checks.LAST_YEAR, valuation_year=self.valuation_year)
         check_tail_factors(self.tail_factor, self.count_tail_factor)
         if self.reported is not None:
             shares = floats(self.reported)

@@ -11,6 +11,7 @@ import numpy as np
 
 from largeclaims import checks
 from largeclaims.arrays import Flags, Floats, floats
+from largeclaims.checks import SAME_AMOUNT
 from largeclaims.errors import Notice
 from largeclaims.numerics.payoff import Payoff, Slice
 from largeclaims.severity import Severity
@@ -19,8 +20,6 @@ from largeclaims.treaties.loss_sensitive import LossSensitiveTerms
 if TYPE_CHECKING:
     from largeclaims.treaties.index_clause import IndexClause
 
-# Amounts that agree to this share are equal: 0.1 + 0.2 must use up a cap of 0.3.
-SAME_AMOUNT = 1e-12
 # No more than this share of a cap is put down to rounding, however large the claims beside it.
 _MOST_ROUNDING = 1e-4
 SMALLEST_SHARE = 1e-9  # A smaller share of a claim is lost when it is taken off the claim.

@@ -8,8 +8,8 @@ import numpy as np
 
 from largeclaims import checks
 from largeclaims.arrays import Floats, Integers, floats
+from largeclaims.checks import SAME_AMOUNT
 from largeclaims.errors import InputError, within
-from largeclaims.treaties.base import SAME_AMOUNT
 
 ClauseType = Literal["full", "franchise", "severe"]
 # These refuse 3 typed for 3%.

@@ -10,9 +10,10 @@ import numpy as np
 
 from largeclaims import checks
 from largeclaims.arrays import Floats
+from largeclaims.checks import SAME_AMOUNT
 from largeclaims.errors import InputError
 from largeclaims.severity import Severity
-from largeclaims.treaties.base import SAME_AMOUNT, SMALLEST_SHARE, LayerTerms, Treaty
+from largeclaims.treaties.base import SMALLEST_SHARE, LayerTerms, Treaty
 
 Structure = Literal["separate", "tower", "programme"]
 ROUNDING = 1e-13  # What is left of an amount, as a share of it, when its parts are taken away.

@@ -11,9 +11,10 @@ import numpy as np
 
 from largeclaims import checks
 from largeclaims.arrays import Floats, Integers, floats
+from largeclaims.checks import SAME_AMOUNT
 from largeclaims.errors import Notice
 from largeclaims.severity import Severity
-from largeclaims.treaties.base import SAME_AMOUNT, Cover, LeadingClaim
+from largeclaims.treaties.base import Cover, LeadingClaim
 
 MOST_RANKS = 10_000  # The work of exact moments grows with the square of the ranks.
 # Weights in this range, times any claim, stay within double precision.

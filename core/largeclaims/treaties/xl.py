@@ -10,18 +10,12 @@ import numpy as np
 
 from largeclaims import checks
 from largeclaims.arrays import Floats, floats
+from largeclaims.checks import SAME_AMOUNT
 from largeclaims.errors import InputError, Notice
 from largeclaims.numerics.payoff import Payoff, Slice
 from largeclaims.severity import Severity
 from largeclaims.severity.net import Net
-from largeclaims.treaties.base import (
-    SAME_AMOUNT,
-    SMALLEST_SHARE,
-    Cover,
-    LayerTerms,
-    LeadingClaim,
-    Treaty,
-)
+from largeclaims.treaties.base import SMALLEST_SHARE, Cover, LayerTerms, LeadingClaim, Treaty
 from largeclaims.treaties.index_clause import IndexClause
 
 ReinstatementBasis = Literal["amount", "amount_and_time"]

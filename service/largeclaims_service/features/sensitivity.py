@@ -8,6 +8,7 @@ from largeclaims.errors import InputError
 from largeclaims.studies import candidates as models
 from largeclaims.studies import sensitivity as comparing
 from largeclaims_service.features.aggregate import LOGGAMMA, Curve
+from largeclaims_service.limits import LONGEST_NAME
 from largeclaims_service.operation import Context, operation
 from largeclaims_service.vocabulary.base import (
     Figures,
@@ -31,7 +32,7 @@ class Candidate(Term):
 
     builds = models.Candidate
     tag = ""
-    name: Annotated[str, Field(max_length=200)] | None = None
+    name: Annotated[str, Field(max_length=LONGEST_NAME)] | None = None
     """Your own label."""
     family: Family | None = None
     """The family to fit."""

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from largeclaims.aggregate.total import curve_levels
+from largeclaims.aggregate.total import CURVE_POINTS, curve_levels
 from largeclaims_service.views import quote_tables, tables
 from largeclaims_service.views.charts import (
     development,
@@ -49,7 +49,7 @@ class _Views:
     request_fields: tuple[str, ...] = ()
 
 
-_CURVE = {"levels": curve_levels(30).tolist()}
+_CURVE = {"levels": curve_levels(CURVE_POINTS).tolist()}
 _VIEWS = {
     "pricing/quote": _Views(tables.prices, losses.quote),
     "pricing/treaties": _Views(tables.prices, losses.treaties, _CURVE),

@@ -9,7 +9,7 @@ import numpy as np
 
 from largeclaims.arrays import Flags, Floats
 from largeclaims.errors import InputError
-from largeclaims.exposure.profile import MOST_BANDS
+from largeclaims.exposure.profile import HIGHEST_LOSS_RATIO, MOST_BANDS
 from largeclaims_service.ingest.cells import Cell, text_of
 from largeclaims_service.ingest.currencies import currency_in
 from largeclaims_service.ingest.formats.table import Table
@@ -27,7 +27,6 @@ from largeclaims_service.vocabulary.profile_files import ProfileOptions, Profile
 _MONEY = ("sum_insured", "size", "total_sum_insured", "lower", "upper", "premium", "deductible")
 _MULTIPLE = re.compile(r"(?<=\d) ?[a-z]+\.?$")
 _SUM_ROUNDING = 1e-3  # The rows of a profile are often rounded to thousands.
-_HIGHEST_LOSS_RATIO = 5
 
 
 @dataclass(frozen=True)
@@ -118,10 +117,10 @@ class ProfileSheet:
         values = self.numbers(list(map(_without_percent, cells)), "a loss ratio", kept)
         is_percentage = np.array([text_of(cell).endswith("%") for cell in cells])
         unmarked = values[~is_percentage & (values > 0)]
-        if unmarked.size and np.median(unmarked) > _HIGHEST_LOSS_RATIO:
+        if unmarked.size and np.median(unmarked) > HIGHEST_LOSS_RATIO:
             is_percentage[:] = True
         ratios = np.where(is_percentage, values / 100, values)
-        if (odd := np.flatnonzero((ratios < 0) | (ratios > _HIGHEST_LOSS_RATIO))).size:
+        if (odd := np.flatnonzero((ratios < 0) | (ratios > HIGHEST_LOSS_RATIO))).size:
             raise unreadable(
                 f"Row {self.body.row_numbers[odd[0]]} has a loss ratio of {ratios[odd[0]]:.0%}. A"
                 " profile needs the expected one. If these are past results, read the file with"
