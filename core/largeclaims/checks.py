@@ -17,8 +17,8 @@ SAME_AMOUNT = 1e-12
 LAST_YEAR = 9999  # A calendar date has a year of at most four digits.
 
 # The formulas of the families keep their digits for shape parameters in this range.
-_SMALLEST_SHAPE = 1e-6
-_LARGEST_SHAPE = 1e9
+SMALLEST_SHAPE = 1e-6
+LARGEST_SHAPE = 1e9
 # An interval shrinks to a point as its level nears 0, and grows without bound as it nears 1.
 _LOWEST_CONFIDENCE = 0.01
 _HIGHEST_CONFIDENCE = 0.9999
@@ -104,7 +104,7 @@ def shape(**values: float) -> None:
     """Each value is a shape parameter in the range over which the formulas keep their digits."""
     for name, value in values.items():
         require(value > 0, name, "above 0", value)
-        between(_SMALLEST_SHAPE, _LARGEST_SHAPE, **{name: value})
+        between(SMALLEST_SHAPE, LARGEST_SHAPE, **{name: value})
 
 
 def confidence(value: float) -> None:

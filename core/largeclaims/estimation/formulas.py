@@ -15,22 +15,26 @@ from scipy import special
 from largeclaims import checks
 from largeclaims.arrays import Flags, Floats, dot, floats
 from largeclaims.numerics.special import LOG_ROOT_TWO_PI, log1mexp, log_gamma_tail, log_poisson
+from largeclaims.severity.extended import LARGEST_BETA, SMALLEST_BETA
+from largeclaims.severity.frechet import LOG_NEGLIGIBLE
+from largeclaims.severity.gpd import LARGEST_XI, NEGLIGIBLE_XI, SMALLEST_EXCESS
+from largeclaims.severity.lognormal import LARGEST_MU
 
 Columns = Mapping[str, Any]  # A known parameter is a number.
 Formula = Callable[[Floats, Floats, Columns], Any]  # Of x, log x and the parameters.
 
-_SHAPES = (1e-6, 1e9)
+_SHAPES = (checks.SMALLEST_SHAPE, checks.LARGEST_SHAPE)
 _AMOUNTS = (checks.SMALLEST, checks.LARGEST)
 # The ranges that the laws themselves allow.
 _RANGES = dict.fromkeys(("alpha", "gamma", "shape", "sigma", "gamma_shape"), _SHAPES)
 _RANGES |= dict.fromkeys(("scale", "rate", "gamma_rate", "threshold"), _AMOUNTS)
-_RANGES |= {"mu": (-600, 600), "xi": (-1e6, 1e6), "beta": (-100, 100)}
-_RANGES |= {"gamma_weight": (checks.SMALLEST, math.nextafter(1, 0))}
-_SMALLEST_BETA = 1e-6  # In absolute value, unless it is 0.
-_SMALLEST_GPD_EXCESS = 1e-12  # As a share of the threshold.
+_RANGES |= {
+    "mu": (-LARGEST_MU, LARGEST_MU),
+    "xi": (-LARGEST_XI, LARGEST_XI),
+    "beta": (-LARGEST_BETA, LARGEST_BETA),
+    "gamma_weight": (checks.SMALLEST, math.nextafter(1, 0)),
+}
 
-_NEGLIGIBLE_XI = 1e-30  # It stands in for xi = 0, and changes no digit of S.
-_LOG_NEGLIGIBLE = -40  # For log t below this, 1 - exp(-t) equals t to the last digit.
 _LOG_NEAR_UNDERFLOW = -575  # A smaller gamma tail needs its continued fraction.
 _QUICK_HEAD_UP_TO = 1.0  # Up to here, SciPy's 1 - S of the gamma law is far quicker than its S.
 _LEAST_LOG_TAIL_BY_HEAD = -4  # A smaller S would lose two digits or more in that way.
@@ -53,9 +57,9 @@ def gives_a_law(names: list[str], rows: Floats, p: Columns) -> Flags:
     lowest, highest = floats([_RANGES[name] for name in names]).T
     valid = (rows >= lowest) & (rows <= highest)
     if "beta" in p:
-        valid &= (p["beta"] == 0) | (np.abs(p["beta"]) >= _SMALLEST_BETA)
+        valid &= (p["beta"] == 0) | (np.abs(p["beta"]) >= SMALLEST_BETA)
     if "xi" in p:
-        valid &= p["scale"] >= _SMALLEST_GPD_EXCESS * p["threshold"] * np.maximum(-p["xi"], 1)
+        valid &= p["scale"] >= SMALLEST_EXCESS * p["threshold"] * np.maximum(-p["xi"], 1)
     return np.asarray(valid.all(axis=1))
 
 
@@ -68,7 +72,7 @@ def _pareto_logpdf(x: Floats, log_x: Floats, p: Columns) -> Any:
 
 
 def _gpd_logsf(x: Floats, log_x: Floats, p: Columns) -> Any:
-    xi = np.where(np.abs(p["xi"]) > _NEGLIGIBLE_XI, p["xi"], _NEGLIGIBLE_XI)
+    xi = np.where(np.abs(p["xi"]) > NEGLIGIBLE_XI, p["xi"], NEGLIGIBLE_XI)
     growth = np.maximum(x - p["threshold"], 0.0) * (xi / p["scale"])
     return np.log1p(np.maximum(growth, -1.0)) * (-1 / xi)
 
@@ -147,7 +151,7 @@ def _weibull_logpdf(x: Floats, log_x: Floats, p: Columns) -> Any:
 
 def _frechet_logsf(x: Floats, log_x: Floats, p: Columns) -> Any:
     w = p["alpha"] * (np.log(p["scale"]) - log_x)
-    return np.where(w < _LOG_NEGLIGIBLE, w, log1mexp(-np.exp(w)))
+    return np.where(w < LOG_NEGLIGIBLE, w, log1mexp(-np.exp(w)))
 
 
 def _frechet_logpdf(x: Floats, log_x: Floats, p: Columns) -> Any:

@@ -18,8 +18,8 @@ from largeclaims.numerics.special import solve_linear_log
 from largeclaims.severity.base import Decay
 from largeclaims.severity.log_scale import LogScale
 
-_LARGEST_BETA = 100  # In absolute value. Beta is meant as a correction to the tail that alpha sets.
-_SMALLEST_BETA = 1e-6  # In absolute value, unless it is 0. The quantile function divides by beta.
+LARGEST_BETA = 100  # In absolute value. Beta is meant as a correction to the tail that alpha sets.
+SMALLEST_BETA = 1e-6  # In absolute value, unless it is 0. The quantile function divides by beta.
 _SMALLEST_ATOM = 1e-12  # Without an atom, rounding of the start still leaves a trace of mass there.
 _LARGEST_HAZARD = 1e308  # An infinite hazard times a survival probability of 0 would be NaN.
 
@@ -32,8 +32,8 @@ class _Extended(LogScale):
 
     def __post_init__(self) -> None:
         checks.shape(alpha=self.alpha)
-        checks.between(-_LARGEST_BETA, _LARGEST_BETA, beta=self.beta)
-        usable = self.beta == 0 or abs(self.beta) >= _SMALLEST_BETA
+        checks.between(-LARGEST_BETA, LARGEST_BETA, beta=self.beta)
+        usable = self.beta == 0 or abs(self.beta) >= SMALLEST_BETA
         checks.require(usable, "beta", "0 or at least 1e-6 from 0", self.beta)
         checks.positive(scale=self.scale)
         rule = "small enough against alpha for the law to start below 1e100"

@@ -13,7 +13,7 @@ from largeclaims.severity.base import Decay
 from largeclaims.severity.log_scale import LogScale
 
 # For log t below this, 1 - exp(-t) equals t to the last digit.
-_LOG_NEGLIGIBLE = -40
+LOG_NEGLIGIBLE = -40
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -39,13 +39,13 @@ class Frechet(LogScale):
     def _logsf_z(self, z: Floats) -> Floats:
         log_power = -self.alpha * z
         # Far out S equals the power itself, which would underflow.
-        return np.where(log_power < _LOG_NEGLIGIBLE, log_power, log1mexp(-np.exp(log_power)))
+        return np.where(log_power < LOG_NEGLIGIBLE, log_power, log1mexp(-np.exp(log_power)))
 
     def _logpdf_z(self, z: Floats) -> Floats:
         return floats(math.log(self.alpha) - self.alpha * z - np.exp(-self.alpha * z))
 
     def _inverse_z(self, log_p: Floats) -> Floats:
-        return np.where(log_p < _LOG_NEGLIGIBLE, log_p, np.log(-log1mexp(log_p))) / -self.alpha
+        return np.where(log_p < LOG_NEGLIGIBLE, log_p, np.log(-log1mexp(log_p))) / -self.alpha
 
     def _log_slowly_varying(self, z: Floats) -> Floats:
         return floats(np.log(special.exprel(-np.exp(-self.alpha * z))))

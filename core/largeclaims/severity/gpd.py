@@ -6,10 +6,10 @@ from largeclaims import checks
 from largeclaims.severity.base import Decay
 from largeclaims.severity.pareto_type import ParetoType
 
-_LARGEST_XI = 1e6  # In absolute value. It is 1 / alpha at the smallest alpha of the Pareto law.
-_NEGLIGIBLE_XI = 1e-30  # A smaller xi changes no digit of S, but its reciprocal could overflow.
+LARGEST_XI = 1e6  # In absolute value. It is 1 / alpha at the smallest alpha of the Pareto law.
+NEGLIGIBLE_XI = 1e-30  # A smaller xi changes no digit of S, but its reciprocal could overflow.
 # As a share of the threshold. Smaller excesses keep under four digits once it is added to them.
-_SMALLEST_EXCESS = 1e-12
+SMALLEST_EXCESS = 1e-12
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -25,17 +25,17 @@ class GPD(ParetoType):
     threshold: float = 0.0
 
     def __post_init__(self) -> None:
-        checks.between(-_LARGEST_XI, _LARGEST_XI, xi=self.xi)
+        checks.between(-LARGEST_XI, LARGEST_XI, xi=self.xi)
         checks.positive(scale=self.scale)
         checks.non_negative(threshold=self.threshold)
-        least = _SMALLEST_EXCESS * self.threshold * max(-self.xi, 1.0)
+        least = SMALLEST_EXCESS * self.threshold * max(-self.xi, 1.0)
         if self.scale < least:
             rule = f"at least {least:,.8g}, for claims to be told apart from the threshold"
             checks.require(False, "scale", rule, self.scale)
 
     @property
     def as_gpd(self) -> tuple[float, float, float]:
-        xi = self.xi if abs(self.xi) > _NEGLIGIBLE_XI else 0.0
+        xi = self.xi if abs(self.xi) > NEGLIGIBLE_XI else 0.0
         return xi, self.scale, self.threshold
 
     @property

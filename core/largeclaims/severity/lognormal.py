@@ -12,7 +12,7 @@ from largeclaims.numerics.quadrature import gauss
 from largeclaims.numerics.special import LOG_ROOT_TWO_PI
 from largeclaims.severity.log_scale import LogScale
 
-_LARGEST_MU = 600  # In absolute value. The median exp(mu) then stays well inside a double.
+LARGEST_MU = 600  # In absolute value. The median exp(mu) then stays well inside a double.
 # The closed form of a layer's mean keeps twelve digits for a sigma in this range, in layers that
 # start up to so many standard deviations out,
 _USUAL_SIGMAS = (0.3, 5.0)
@@ -30,7 +30,7 @@ class Lognormal(LogScale):
     sigma: float
 
     def __post_init__(self) -> None:
-        checks.between(-_LARGEST_MU, _LARGEST_MU, mu=self.mu)
+        checks.between(-LARGEST_MU, LARGEST_MU, mu=self.mu)
         checks.shape(sigma=self.sigma)
 
     @property
