@@ -8,33 +8,35 @@ from functools import cached_property
 from largeclaims import checks
 from largeclaims.aggregate.grids import Grids
 from largeclaims.aggregate.lattice import NOISE, Lattice
-from largeclaims.aggregate.refinement import FEWEST_DOUBLINGS, Approximation, Reading, refine
+from largeclaims.aggregate.refinement import (
+    FEWEST_DOUBLINGS,
+    GRID_MARGIN,
+    MOMENT_TOLERANCE,
+    NOISE_MARGIN,
+    PROBABILITY_TOLERANCE,
+    RISK_TOLERANCE,
+    SMALL_VARIANCE,
+    Approximation,
+    Reading,
+    error_of_std,
+    refine,
+)
 from largeclaims.checks import SAME_AMOUNT
 from largeclaims.errors import AccuracyError
 from largeclaims.frequency import Frequency
 from largeclaims.loss import Loss, Methods, Risk
 from largeclaims.severity.base import Severity
 
-# The relative errors that the grids are refined to. Only a mean or a variance converges smoothly
-# enough for six digits.
-MOMENT_TOLERANCE = 1e-6
-RISK_TOLERANCE = 3e-5
-PROBABILITY_TOLERANCE = 1e-4
-_NOISE_MARGIN = 10  # Grids cannot agree more closely than a few times their rounding errors.
 _PEAK_STEPS = 2  # A grid smears a narrow peak of totals this far to either side.
 _SMALL_EXCESS = 100  # A VaR's excess over the deductible is judged against at least VaR / 100.
 
 _NEGLIGIBLE_PROBABILITY = 1e-30  # A count this rare is taken as impossible.
 _LEVEL_ROUNDING = 1e-15  # A level that equals P(S = 0) must give the quantile 0, despite rounding.
-# A nearly certain amount has a variance made of rounding errors. So its error is judged against
-# this share of the squared mean, and a negligible share of that again is reported as 0.
-SMALL_VARIANCE = 1e-6
-_NEGLIGIBLE_VARIANCE = 1e-7
+_NEGLIGIBLE_VARIANCE = 1e-7  # A variance below this share of a small one is reported as 0.
 
 # One grid resolves both ends of a layer whose top is at most this many times as far up the grid.
 _NARROW_LAYER = 4
 _MANY_LIMITS = 100  # The quick test of a cap is tried only below this many full losses.
-_GRID_MARGIN = 1.02  # A grid ends a little beyond an amount whose neighbouring points are read.
 _WIDENING = 1.5  # Widths are rounded up to a power of two, so asking for this doubles one.
 _MOST_WIDTH_TRIALS = 400  # Enough doublings to cross 120 orders of magnitude.
 # The first guess at a large claim stays inside the range that a layer's limit may have.
@@ -116,11 +118,7 @@ class Compound:
         variance = self.layer_variance(deductible, cap)
         small_variance = SMALL_VARIANCE * mean.value * mean.value
         is_certain = variance.value <= min(variance.error, _NEGLIGIBLE_VARIANCE * small_variance)
-        errors = [
-            mean.relative_error,
-            # A standard deviation has half the relative error of its variance.
-            Approximation(max(variance.value, small_variance), variance.error / 2).relative_error,
-        ]
+        errors = [mean.relative_error, error_of_std(mean, variance)]
         risks = []
         for level in levels:
             risk, risk_errors = self._risk(level, deductible, cap)
@@ -265,7 +263,7 @@ class Compound:
             return Reading(value, finest, error_scale * atom_error)
 
         def tolerance(value: float) -> float:
-            return self._tolerance * value + slack + _NOISE_MARGIN * noise
+            return self._tolerance * value + slack + NOISE_MARGIN * noise
 
         result = refine(figure, tolerance, extrapolate=True)
         return Approximation(max(result.value, 0.0), result.error + noise)
@@ -312,7 +310,7 @@ class Compound:
         noise = NOISE * any_loss
         if (bound := self._markov_bound(amount)) < noise:  # A grid would show only rounding.
             return Approximation(0.0, bound)
-        width = grids.width_to(grids.floor + _GRID_MARGIN * (amount - grids.floor))
+        width = grids.width_to(grids.floor + GRID_MARGIN * (amount - grids.floor))
 
         def figure(doublings: int) -> Reading:
             lattice = grids.doubled(width, doublings)
@@ -320,7 +318,7 @@ class Compound:
             return Reading(lattice.survival(amount, inclusive), lattice, atom_error)
 
         def tolerance(value: float) -> float:
-            return PROBABILITY_TOLERANCE * value + _NOISE_MARGIN * noise
+            return PROBABILITY_TOLERANCE * value + NOISE_MARGIN * noise
 
         found = refine(figure, tolerance, extrapolate=False)
         return Approximation(found.value, found.error + noise)

@@ -13,14 +13,15 @@ from functools import cached_property
 import numpy as np
 
 from largeclaims import checks
-from largeclaims.aggregate.compound import (
+from largeclaims.aggregate.fourier_series import REACH, Atoms, FourierSeries, frequencies
+from largeclaims.aggregate.refinement import (
     MOMENT_TOLERANCE,
+    NOISE_MARGIN,
     PROBABILITY_TOLERANCE,
     RISK_TOLERANCE,
     SMALL_VARIANCE,
+    Approximation,
 )
-from largeclaims.aggregate.fourier_series import REACH, Atoms, FourierSeries, frequencies
-from largeclaims.aggregate.refinement import Approximation
 from largeclaims.errors import AccuracyError
 from largeclaims.numerics.laplace import Complex, Frequencies
 
@@ -200,7 +201,7 @@ class InvertedAmount(ABC):
         found = self._read(
             lambda series, _: series.survival(amount, inclusive),
             self._width_to(amount),
-            lambda value: PROBABILITY_TOLERANCE * abs(value) + 10 * noise,
+            lambda value: PROBABILITY_TOLERANCE * abs(value) + NOISE_MARGIN * noise,
         )
         return Approximation(found.value if found.value > noise else 0.0, found.error + noise)
 
@@ -258,7 +259,7 @@ class InvertedAmount(ABC):
         found = self._read(
             lambda series, _: series.limited_moment(amount, order),
             self._width_to(amount),
-            lambda _: slack + 10 * noise,
+            lambda _: slack + NOISE_MARGIN * noise,
         )
         return Approximation(found.value, found.error + noise)
 
@@ -284,7 +285,7 @@ class InvertedAmount(ABC):
         found = self._read(
             lambda series, fineness: self._moments_at(fineness)[0] - series.limited_moment(low, 1),
             self._width_to(low),
-            lambda value: self._tolerance * abs(value) + slack + 10 * noise,
+            lambda value: self._tolerance * abs(value) + slack + NOISE_MARGIN * noise,
         )
         return Approximation(max(found.value, 0.0), found.error + noise)
 
@@ -313,7 +314,7 @@ class InvertedAmount(ABC):
                 series.limited_moment(amount, 2) - series.limited_moment(amount, 1) ** 2
             ),
             self._width_to(amount),
-            lambda value: RISK_TOLERANCE * max(value, small) + 10 * noise,
+            lambda value: RISK_TOLERANCE * max(value, small) + NOISE_MARGIN * noise,
         )
         return Approximation(found.value if found.value > noise else 0.0, found.error + noise)
 

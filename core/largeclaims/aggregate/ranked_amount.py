@@ -17,12 +17,11 @@ from functools import cached_property
 import numpy as np
 
 from largeclaims import checks
-from largeclaims.aggregate.compound import MOMENT_TOLERANCE
 from largeclaims.aggregate.inverted import InvertedAmount, Transform
 from largeclaims.aggregate.kth_claim import LOG_STEP, KthClaim, Years
 from largeclaims.aggregate.ranked_atoms import RankedAtoms
 from largeclaims.aggregate.ranked_part import RankedPart
-from largeclaims.aggregate.refinement import Approximation
+from largeclaims.aggregate.refinement import MOMENT_TOLERANCE, Approximation
 from largeclaims.arrays import Floats, Integers, dot, floats
 from largeclaims.checks import SAME_AMOUNT
 from largeclaims.frequency import Frequency

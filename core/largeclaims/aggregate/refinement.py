@@ -15,6 +15,17 @@ _EXTRAPOLATION_SAFETY = 2
 _ATOM_ERROR_ALLOWANCE = 3  # That error is a worst case, so it may be this many tolerances.
 FEWEST_DOUBLINGS = 2  # It takes three grids to judge an error.
 
+# The relative errors that the grids are refined to. Only a mean or a variance converges smoothly
+# enough for six digits.
+MOMENT_TOLERANCE = 1e-6
+RISK_TOLERANCE = 3e-5
+PROBABILITY_TOLERANCE = 1e-4
+NOISE_MARGIN = 10  # Grids cannot agree more closely than a few times their rounding errors.
+# A nearly certain amount has a variance made of rounding errors. So its error is judged against
+# this share of the squared mean.
+SMALL_VARIANCE = 1e-6
+GRID_MARGIN = 1.02  # A grid ends a little beyond an amount whose neighbouring points are read.
+
 
 @dataclass(frozen=True)
 class Approximation:
@@ -28,6 +39,12 @@ class Approximation:
         if self.error == 0:
             return 0.0
         return self.error / max(self.value, self.error)
+
+
+def error_of_std(mean: Approximation, variance: Approximation) -> float:
+    """The relative error of a standard deviation, which is half that of its variance."""
+    small_variance = SMALL_VARIANCE * mean.value * mean.value
+    return Approximation(max(variance.value, small_variance), variance.error / 2).relative_error
 
 
 class YearlyTotal(Protocol):

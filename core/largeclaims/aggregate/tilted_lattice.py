@@ -18,7 +18,13 @@ from scipy import fft, optimize
 
 from largeclaims.aggregate.grids import Grids
 from largeclaims.aggregate.lattice import NOISE, PADDING, Lattice, circle
-from largeclaims.aggregate.refinement import Approximation, Reading, refine
+from largeclaims.aggregate.refinement import (
+    GRID_MARGIN,
+    PROBABILITY_TOLERANCE,
+    Approximation,
+    Reading,
+    refine,
+)
 from largeclaims.aggregate.tilted_count import tilted_count
 from largeclaims.arrays import Floats, floats
 from largeclaims.frequency import Frequency
@@ -26,8 +32,6 @@ from largeclaims.numerics.laplace import Complex
 from largeclaims.numerics.special import complex_expm1
 from largeclaims.severity import Severity
 
-_TOLERANCE = 1e-4  # The relative error that the grids are refined to.
-_GRID_MARGIN = 1.02  # A grid ends a little beyond the amount, whose neighbouring points are read.
 _POINTS_BEYOND = 3  # So many of those points lie above the amount.
 # The range of theta times the step: from no effect on the longest grid, to a factor between
 # neighbouring points that still leaves digits in both.
@@ -40,7 +44,7 @@ _UNDERFLOW = 1e-300  # Claims rarer than this are lost, as their cells' probabil
 def tilted_survival(severity: Severity, frequency: Frequency, amount: float) -> Approximation:
     """P(S > amount), for an amount above the mean."""
     grids = Grids(severity, frequency, priority=0.0, limit=math.inf)
-    width = grids.width_to(grids.floor + _GRID_MARGIN * (amount - grids.floor))
+    width = grids.width_to(grids.floor + GRID_MARGIN * (amount - grids.floor))
     noises = []
 
     def figure(doublings: int) -> Reading:
@@ -49,7 +53,7 @@ def tilted_survival(severity: Severity, frequency: Frequency, amount: float) -> 
         noises.append(lattice.noise + _UNDERFLOW * max(frequency.mean, 1.0))
         return Reading(lattice.survival(amount, inclusive=False), lattice, atom_error, noises[-1])
 
-    found = refine(figure, lambda value: _TOLERANCE * value, extrapolate=True)
+    found = refine(figure, lambda value: PROBABILITY_TOLERANCE * value, extrapolate=True)
     # Even a grid that holds every claim exactly has its rounding.
     return Approximation(found.value, max(found.error, noises[-1]))
 

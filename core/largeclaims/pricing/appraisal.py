@@ -4,7 +4,8 @@ import math
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from largeclaims.aggregate.compound import RISK_TOLERANCE, Compound
+from largeclaims.aggregate.compound import Compound
+from largeclaims.aggregate.refinement import RISK_TOLERANCE
 from largeclaims.errors import AccuracyError, InputError
 from largeclaims.frequency import Frequency
 from largeclaims.pricing.ceded_risk import CededRisk

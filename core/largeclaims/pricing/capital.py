@@ -3,7 +3,7 @@
 from contextlib import suppress
 from dataclasses import replace
 
-from largeclaims.aggregate.compound import RISK_TOLERANCE
+from largeclaims.aggregate.refinement import RISK_TOLERANCE
 from largeclaims.errors import AccuracyError
 from largeclaims.loss import Method
 from largeclaims.pricing.engines.amount import Amount

@@ -7,8 +7,8 @@ from functools import cached_property
 
 from scipy import integrate
 
-from largeclaims.aggregate.compound import MOMENT_TOLERANCE, Compound
-from largeclaims.aggregate.refinement import Approximation
+from largeclaims.aggregate.compound import Compound
+from largeclaims.aggregate.refinement import MOMENT_TOLERANCE, Approximation
 from largeclaims.frequency import Frequency
 from largeclaims.numerics.payoff import Payoff
 from largeclaims.pricing.engines.law import QUICK_TOLERANCE, ExactEngine, YearlyLaw

@@ -7,11 +7,10 @@ from functools import cached_property
 
 import numpy as np
 
-from largeclaims.aggregate.compound import MOMENT_TOLERANCE
 from largeclaims.aggregate.largest_claim import LargestClaim
 from largeclaims.aggregate.ranked_amount import RankedAmount
 from largeclaims.aggregate.ranked_part import RankedPart
-from largeclaims.aggregate.refinement import YearlyTotal
+from largeclaims.aggregate.refinement import MOMENT_TOLERANCE, YearlyTotal
 from largeclaims.errors import AccuracyError, Notice
 from largeclaims.extremes.ranked_sum import RankedSum
 from largeclaims.frequency import Frequency

@@ -7,8 +7,12 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from largeclaims.aggregate.compound import RISK_TOLERANCE, SMALL_VARIANCE
-from largeclaims.aggregate.refinement import Approximation, YearlyTotal
+from largeclaims.aggregate.refinement import (
+    RISK_TOLERANCE,
+    Approximation,
+    YearlyTotal,
+    error_of_std,
+)
 from largeclaims.loss import Loss, Methods, Risk
 from largeclaims.numerics.payoff import Payoff
 from largeclaims.pricing.engines.law import Distribution
@@ -89,14 +93,11 @@ class SlicedDistribution(Distribution):
     def loss(self, levels: Sequence[float]) -> Loss:
         """All the figures."""
         mean, variance = self.layer_mean(0.0, math.inf), self.variance()
-        small_variance = SMALL_VARIANCE * mean.value * mean.value
-        # A standard deviation has half the relative error of its variance.
-        of_std = Approximation(max(variance.value, small_variance), variance.error / 2)
         risks, error = self.risks(levels)
         return Loss(
             mean=mean.value,
             std=math.sqrt(variance.value),
             risk=risks,
             methods=Methods("exact", "exact", "exact"),
-            grid_error=max(error, mean.relative_error, of_std.relative_error),
+            grid_error=max(error, mean.relative_error, error_of_std(mean, variance)),
         )
