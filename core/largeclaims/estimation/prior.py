@@ -9,6 +9,7 @@ import numpy as np
 from scipy import special
 
 from largeclaims.arrays import Floats, floats
+from largeclaims.numerics.spread import middle_levels
 
 LOWEST_XI = -0.5  # Below it the density no longer falls smoothly to 0 at the law's endpoint.
 HIGHEST_XI = 5.0  # An alpha of 0.2, far beyond any real tail.
@@ -56,7 +57,7 @@ class WeakPrior(XiPrior):
     @property
     def percentiles(self) -> Floats:
         parts = [
-            special.betaincinv(a, b, _even_levels(percent))
+            special.betaincinv(a, b, middle_levels(percent))
             for (a, b), percent in self._PERCENT_BY_SHAPES.items()
         ]
         return floats(LOWEST_XI + (self.highest - LOWEST_XI) * np.concatenate(parts))
@@ -83,7 +84,7 @@ class NormalPrior(XiPrior):
     @property
     def percentiles(self) -> Floats:
         low, high = special.ndtr((floats([LOWEST_XI, self.highest]) - self.mean) / self.std)
-        return floats(self.mean + self.std * special.ndtri(low + (high - low) * _even_levels(100)))
+        return floats(self.mean + self.std * special.ndtri(low + (high - low) * middle_levels(100)))
 
     @property
     def description(self) -> str:
@@ -92,7 +93,3 @@ class NormalPrior(XiPrior):
             f"The prior on xi is normal, with mean {self.mean:g} and standard deviation"
             f" {self.std:g}. It gives a tail without a finite mean a chance of {infinite_mean:.0%}."
         )
-
-
-def _even_levels(count: int) -> Floats:
-    return floats((np.arange(count) + 0.5) / count)

@@ -22,6 +22,7 @@ from largeclaims.estimation.intervals import Fitted
 from largeclaims.estimation.objectives import mean_log_likelihood
 from largeclaims.estimation.sample import Batch
 from largeclaims.numerics.maximise import LocalMaximum, maximise_each
+from largeclaims.numerics.spread import even_levels
 
 EVALUATIONS_A_DRAW = 3  # Of the likelihood, on average.
 
@@ -81,7 +82,7 @@ class SignedRootSampler:
 
     def draw(self, rng: np.random.Generator, runs: int) -> Floats:
         """A column of coordinates for each run."""
-        leading_roots = special.ndtri((np.arange(runs) + rng.random(runs)) / runs)
+        leading_roots = special.ndtri(even_levels(rng, runs))
         roots = floats([one.root for one in self._profile])
         nearest = np.abs(roots - leading_roots[:, None]).argmin(axis=1)
         axes = floats([one.axes for one in self._profile])[nearest]

@@ -16,6 +16,7 @@ from largeclaims.errors import InputError
 from largeclaims.experience.late_claims import CountPattern, weights_for_lateness
 from largeclaims.experience.open_claims import Growth
 from largeclaims.experience.triangles import ClaimTriangle
+from largeclaims.numerics.spread import middle_levels
 
 # An open claim is spread over so many equally likely ultimates: fewer if there are many claims.
 _MOST_OUTCOMES = 200
@@ -63,7 +64,7 @@ class _Ultimates:
         count = int(
             np.clip(_OUTCOMES_OF_ALL_CLAIMS // weights.size, _FEWEST_OUTCOMES, _MOST_OUTCOMES)
         )
-        normals = special.ndtri((np.arange(count) + 0.5) / count)
+        normals = special.ndtri(middle_levels(count))
         amounts = self.medians[spread, None] * np.exp(self.sigmas[spread, None] * normals)
         return (
             np.append(self.medians[~spread], amounts),
@@ -125,7 +126,7 @@ def _read_off(outcomes: Floats, masses: Floats, count: int, threshold: float) ->
     order = np.argsort(-outcomes, kind="stable")
     logs, shares = np.log(outcomes[order]), masses[order] / masses.sum()
     log_tails = np.log(np.cumsum(shares) - shares / 2)
-    wanted = np.log((np.arange(count) + 0.5) / count)
+    wanted = np.log(middle_levels(count))
     lowest = np.log(threshold) if threshold > 0 else logs[-1]
     found = np.interp(wanted, np.append(log_tails, 0.0), np.append(logs, lowest))
     # A largest claim that stands for several is spread as a Pareto tail with Hill's xi would be.

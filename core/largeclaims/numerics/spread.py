@@ -10,6 +10,11 @@ _GOLDEN_SECTION = (5**0.5 - 1) / 2
 _ALMOST_ONE = 1 - 2.0**-53
 
 
+def middle_levels(size: int) -> Floats:
+    """The middle of each equal slice of probability, ascending."""
+    return floats((np.arange(size) + 0.5) / size)
+
+
 def even_levels(rng: np.random.Generator, size: int) -> Floats:
     """One draw from each equal slice of probability, ascending."""
     return floats((np.arange(size) + rng.random(size)) / size)

@@ -16,6 +16,7 @@ from largeclaims.estimation.fit import Fit, fit_sample
 from largeclaims.estimation.intervals import Fitted
 from largeclaims.estimation.sample import Sample
 from largeclaims.frequency import Frequency
+from largeclaims.numerics.spread import middle_levels
 from largeclaims.severity import Severity
 from largeclaims.simulation.blocks import MonteCarlo
 from largeclaims.simulation.losses import SimulatedLoss
@@ -59,7 +60,7 @@ class Candidate:
 
     def fit_to_quantiles(self, truth: Severity, monte_carlo: MonteCarlo) -> Fitted:
         """Fit the family to evenly spaced quantiles of a true severity."""
-        quantiles = truth.isf((np.arange(_QUANTILE_COUNT) + 0.5) / _QUANTILE_COUNT)
+        quantiles = truth.isf(middle_levels(_QUANTILE_COUNT))
         claims = Claims(quantiles.clip(checks.SMALLEST, checks.LARGEST))
         return self.fit(claims, monte_carlo).fitted
 
