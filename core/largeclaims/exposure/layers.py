@@ -18,7 +18,8 @@ from largeclaims.frequency import Frequency, Poisson
 from largeclaims.loss import DEFAULT_LEVELS, Method
 from largeclaims.pricing.loadings import PremiumRule
 from largeclaims.pricing.payments import Payments, in_money_of_inception
-from largeclaims.pricing.prices import Prices, price_treaties
+from largeclaims.pricing.price_list import Prices
+from largeclaims.pricing.prices import price_treaties
 from largeclaims.severity import Pareto, PiecewisePareto, Severity, Spliced
 from largeclaims.simulation.blocks import MonteCarlo
 from largeclaims.treaties import Treaty

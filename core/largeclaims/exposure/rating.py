@@ -19,7 +19,8 @@ from largeclaims.frequency import Frequency, Poisson
 from largeclaims.loss import DEFAULT_LEVELS, Method
 from largeclaims.pricing.loadings import PremiumRule
 from largeclaims.pricing.payments import Payments, in_money_of_inception
-from largeclaims.pricing.prices import Prices, TreatyPrice, price_treaties
+from largeclaims.pricing.price_list import Prices, TreatyPrice
+from largeclaims.pricing.prices import price_treaties
 from largeclaims.severity import Severity
 from largeclaims.simulation.blocks import MonteCarlo
 from largeclaims.treaties import Treaty

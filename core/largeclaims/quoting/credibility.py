@@ -13,7 +13,7 @@ from largeclaims.exposure.profile import RiskProfile
 from largeclaims.exposure.rating import ExposurePrice, ExposurePrices
 from largeclaims.loss import Interval
 from largeclaims.pricing.loadings import sum_if_known
-from largeclaims.pricing.prices import TreatyPrice
+from largeclaims.pricing.price_list import TreatyPrice
 from largeclaims.quoting.count import FittedCount
 from largeclaims.quoting.coverage import start_of_listing
 from largeclaims.quoting.uncertainty import PremiumIntervals

@@ -19,7 +19,8 @@ from largeclaims.frequency import Frequency
 from largeclaims.loss import DEFAULT_LEVELS, Interval, Method
 from largeclaims.pricing.loadings import PremiumRule
 from largeclaims.pricing.payments import Payments
-from largeclaims.pricing.prices import Prices, TotalPrice, TreatyPrice, price_treaties
+from largeclaims.pricing.price_list import Prices, TotalPrice, TreatyPrice
+from largeclaims.pricing.prices import price_treaties
 from largeclaims.quoting.burning_cost import BurningCost, burning_costs
 from largeclaims.quoting.count import fit_count
 from largeclaims.quoting.coverage import coverage_notices

@@ -24,7 +24,7 @@ _MISSED_YEARS = 1e-7  # So few may lack their last rank, which no simulation cou
 
 
 @dataclass(frozen=True)
-class Payments:
+class SimulatedYears:
     """Some simulated years, each array with one entry a year.
 
     `by_treaty` is what each cover pays at 100%, by its position in the programme. `leading_claims`
@@ -74,7 +74,7 @@ class SeparateSampler:
         covers = len(self._layers) + len(self._ranked)
         return (claims + 2) * (1 + (covers - 1) / 4)
 
-    def payments(self, rng: np.random.Generator, runs: int) -> Payments:
+    def payments(self, rng: np.random.Generator, runs: int) -> SimulatedYears:
         """So many years."""
         parts = [layer.in_layer for layer in self._layers.values()]
         by_rank = np.empty((len(self._ranked), runs))
@@ -97,7 +97,7 @@ class SeparateSampler:
                 gross = totals
             else:
                 paid[index] = layer.ceded(totals)
-        return Payments(paid, gross, leading)
+        return SimulatedYears(paid, gross, leading)
 
 
 class InuringSampler:
@@ -134,7 +134,7 @@ class InuringSampler:
             passes += 1
         return (claims + 2) * (1 + 3 * passes)
 
-    def payments(self, rng: np.random.Generator, runs: int) -> Payments:
+    def payments(self, rng: np.random.Generator, runs: int) -> SimulatedYears:
         """So many years."""
         treaties = self._programme.treaties
         paid, gross = [], []
@@ -151,7 +151,7 @@ class InuringSampler:
                     shares.append(treaty.reinstatement_share_by_time(recoveries[index], unexpired))
             if self._wants_gross:
                 gross.append(claims.sum(axis=1))
-        return Payments(
+        return SimulatedYears(
             by_treaty=dict(enumerate(np.hstack(paid))),
             gross=np.concatenate(gross) if self._wants_gross else None,
             leading_claims=np.empty((0, runs)),

@@ -14,7 +14,7 @@ from largeclaims.frequency import Frequency
 from largeclaims.loss import Risk
 from largeclaims.pricing.engines.amount import Amount
 from largeclaims.pricing.engines.law import Distribution, YearlyLaw
-from largeclaims.pricing.engines.samplers import InuringSampler, Payments, SeparateSampler
+from largeclaims.pricing.engines.samplers import InuringSampler, SeparateSampler, SimulatedYears
 from largeclaims.severity import Severity
 from largeclaims.severity.cost import slowness
 from largeclaims.simulation.blocks import MonteCarlo
@@ -115,7 +115,7 @@ class SimulationEngine:
             for amount, summary in zip(amounts, summaries, strict=True)
         ]
 
-    def _summary(self, amount: Amount, payments: Payments) -> _Summary:
+    def _summary(self, amount: Amount, payments: SimulatedYears) -> _Summary:
         """What a single treaty pays is summarised at 100%."""
         if treaty := amount.only_treaty(self.programme):
             [index] = amount.treaties
@@ -134,11 +134,11 @@ class SimulationEngine:
             total += self._further_premiums(index, premium, payments)
         return SimulatedLoss.of(total), np.zeros(0), np.zeros(0)
 
-    def _ceded(self, index: int, payments: Payments) -> Floats:
+    def _ceded(self, index: int, payments: SimulatedYears) -> Floats:
         treaty, paid = self.programme.treaties[index], payments.by_treaty[index]
         return treaty.after_corridor(paid) if treaty.corridor else paid
 
-    def _further_premiums(self, index: int, premium: float, payments: Payments) -> Floats:
+    def _further_premiums(self, index: int, premium: float, payments: SimulatedYears) -> Floats:
         """What each year costs beyond one without a loss."""
         treaty, ceded = self.programme.treaties[index], self._ceded(index, payments)
         lost_bonus = np.where(ceded > 0, premium * (treaty.no_claims_bonus or 0.0), 0.0)

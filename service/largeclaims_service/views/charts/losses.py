@@ -9,7 +9,7 @@ import numpy as np
 from largeclaims.aggregate.far_tail import FarTail
 from largeclaims.aggregate.total import TotalClaims
 from largeclaims.loss import Loss
-from largeclaims.pricing.prices import Prices
+from largeclaims.pricing.price_list import Prices
 from largeclaims.quoting.quote import Quote
 from largeclaims.simulation.exceedances import SimulatedExceedances
 from largeclaims.studies.sensitivity import Sensitivity

@@ -1,0 +1,304 @@
+"""The figures of a price, and how they are read off the laws of the yearly amounts."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import TypeVar
+
+import numpy as np
+
+from largeclaims.arrays import Floats, floats
+from largeclaims.errors import Notice
+from largeclaims.loss import Loss, Method
+from largeclaims.pricing import figures
+from largeclaims.pricing.capital import rise_in_var
+from largeclaims.pricing.ceded_risk import CededRisk
+from largeclaims.pricing.discounting import Timing
+from largeclaims.pricing.engines.amount import Amount
+from largeclaims.pricing.engines.law import YearlyLaw
+from largeclaims.pricing.loadings import PremiumRule, TechnicalPremium, sum_if_known
+from largeclaims.pricing.premium_terms import (
+    ExpectedTerms,
+    expected_further_premium,
+    expected_terms,
+)
+from largeclaims.pricing.pure_premium import PurePremium, pure_premium
+from largeclaims.pricing.valuation import Laws, Valuation
+from largeclaims.simulation.blocks import MonteCarlo
+from largeclaims.treaties import Treaty
+
+_ROUGH_RELIEF = 0.02  # A standard error of this share of the capital relief gets a warning.
+
+
+@dataclass(frozen=True, kw_only=True)
+class Cession:
+    """What is ceded, and on request what is left. The reliefs are at the level 99.5%.
+
+    `capital_relief` also counts the premiums that rise with the loss, and `var_relief` does not.
+    With a payment pattern, `present_value` is that of the mean ceded, and `payment_shares` are the
+    shares of that mean which are paid at the pattern's times.
+    """
+
+    ceded: Loss
+    pure_premium: float | None
+    attachment_probability: float | None
+    retained: Loss | None
+    var_relief: float | None
+    capital_relief: float | None
+    warnings: list[Notice]
+    present_value: float | None = None
+    payment_shares: Floats | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class TreatyPrice(Cession, ExpectedTerms):
+    """One treaty. A figure that does not apply to its kind is None."""
+
+    treaty: Treaty
+    pure_premium_standard_error: float | None
+    reinstatement_premium: float | None
+    exhaustion_probability: float | None
+    expected_claims: float | None
+    rate_on_line: float | None
+    equivalent_priority: float | None
+    technical_premium: TechnicalPremium | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class TotalPrice(Cession):
+    """A tower or a programme as a whole. Its premiums are the sums of its treaties'."""
+
+    technical_premium: float | None
+
+
+_Priced = TypeVar("_Priced", bound=Cession)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Prices:
+    """One price a treaty, and the warnings of them all. `runs` counts the simulated years."""
+
+    treaties: Sequence[TreatyPrice]
+    total: TotalPrice | None
+    gross: Loss | None
+    runs: int | None
+    warnings: list[Notice]
+
+
+def _no_exact_method(amount: Amount) -> Notice:
+    message = (
+        f"Some figures of {amount.subject} have no exact method and are null. The method auto"
+        " simulates them."
+    )
+    return Notice("no_exact_method", message)
+
+
+def _upfront_premium(
+    treaty: Treaty, pure: float | None, technical: TechnicalPremium | None
+) -> float:
+    """What reinstatements and a bonus are charged on: the agreed premium, or the best known."""
+    upfront = technical.upfront if technical else None
+    known = (treaty.agreed_premium, upfront, pure)
+    return next((one for one in known if one is not None and one < math.inf), 0.0)
+
+
+def _pooled_shares(rows: Sequence[TreatyPrice]) -> Floats | None:
+    """The payment shares of the treaties together."""
+    payments = []
+    for row in rows:
+        if row.ceded.mean == 0:
+            continue
+        if row.ceded.mean is None or row.payment_shares is None:
+            return None
+        payments.append(row.ceded.mean * row.payment_shares)
+    return floats(np.sum(payments, axis=0) / np.sum(payments)) if payments else None
+
+
+@dataclass(frozen=True)
+class PriceList:
+    """Reads the prices off the laws.
+
+    Each loss has a row of risk for the `levels_asked`, and then rows for capital and loadings.
+    `as_written` are the treaties before an index clause has moved their terms.
+    """
+
+    valuation: Valuation
+    laws: Laws
+    levels_asked: int
+    as_written: Sequence[Treaty]
+    timings: Sequence[Timing] | None
+    method: Method
+    monte_carlo: MonteCarlo
+
+    def prices(self, rule: PremiumRule | None) -> Prices:
+        programme = self.valuation.programme
+        rows = [self._treaty(index, rule) for index in range(len(programme.treaties))]
+        runs = next((law.runs for law in self.laws.values() if law.runs), None)
+        total = gross = None
+        if programme.has_total:
+            total, more_runs = self._after_premiums(self._total(rows), self.valuation.total, rows)
+            runs = runs or more_runs
+        else:
+            for index, row in enumerate(rows):
+                rows[index], more_runs = self._after_premiums(
+                    row, self.valuation.ceded(index), rows
+                )
+                runs = runs or more_runs
+        warnings = [notice for row in rows for notice in row.warnings]
+        if total:
+            warnings += total.warnings
+        if law := self.laws.get(self.valuation.gross):
+            gross = self._shown(law.loss)
+            warnings += self._notices(self.valuation.gross, law)
+        return Prices(treaties=rows, total=total, gross=gross, runs=runs, warnings=warnings)
+
+    def _shown(self, loss: Loss) -> Loss:
+        return replace(loss, risk=loss.risk[: self.levels_asked])
+
+    def _notices(self, amount: Amount, law: YearlyLaw) -> list[Notice]:
+        """Why figures of an amount are infinite, rough or missing."""
+        notices = [*law.loss.notices(amount.subject), *law.warnings]
+        if not self.valuation.is_finished(amount, law):
+            notices.append(_no_exact_method(amount))
+        return notices
+
+    def _treaty(self, index: int, rule: PremiumRule | None) -> TreatyPrice:
+        severity, frequency = self.valuation.severity, self.valuation.frequency
+        programme, amount = self.valuation.programme, self.valuation.ceded(index)
+        treaty, law = programme.treaties[index], self.laws[amount]
+        covered = programme.covered(index, severity)
+        premium = pure_premium(law, treaty)
+        cession = self._cession(amount, premium)
+        written = self.as_written[index]
+        notices = cession.warnings + written.notices(amount.subject)
+        timing = self.timings[index] if self.timings else None
+        if timing:
+            notices += timing.notices(amount.subject)
+            value = None if law.mean is None else timing.discount_factor * law.mean
+            cession = replace(cession, present_value=value, payment_shares=timing.shares)
+
+        technical = None
+        if rule:
+            risk = CededRisk(
+                treaty=treaty,
+                subject=amount.subject,
+                law=law,
+                dominant=amount.dominant_claim(programme, severity, frequency),
+                covered=covered,
+                frequency=frequency,
+            )
+            reinstated, discount_factor = premium.reinstatement_share, 1.0
+            if rule.discounted and timing:
+                reinstated *= timing.reinstatement_discount_factor
+                discount_factor = timing.discount_factor
+            technical, more = rule.apply(risk, reinstated - premium.bonus_share, discount_factor)
+            notices += more
+
+        claims = priority = None
+        if covered:
+            claims = figures.expected_claims(covered, frequency, treaty)
+            priority = figures.equivalent_priority(covered, frequency, treaty, law.mean)
+        if treaty.claim_layer and claims is None:
+            message = (
+                f"An earlier treaty ties the claims of {amount.subject} together, so their"
+                " expected number is not computed."
+            )
+            notices.append(Notice("no_expected_claims", message))
+        if treaty.ranks and priority is None and 0 < (law.mean or 0.0) < math.inf:
+            message = f"No unlimited XL costs what {amount.subject} does"
+            if covered is None:
+                message += " on its own, as an earlier treaty ties the claims together"
+            notices.append(Notice("no_equivalent_priority", f"{message}."))
+
+        return TreatyPrice(
+            **vars(replace(cession, warnings=notices)),
+            **vars(expected_terms(law, treaty, premium)),
+            treaty=written,
+            pure_premium_standard_error=premium.standard_error,
+            reinstatement_premium=premium.for_reinstatements,
+            exhaustion_probability=law.exhaustion_probability,
+            expected_claims=claims,
+            rate_on_line=figures.rate_on_line(written, premium.amount),
+            equivalent_priority=priority,
+            technical_premium=technical,
+        )
+
+    def _total(self, rows: Sequence[TreatyPrice]) -> TotalPrice:
+        premium = PurePremium(amount=sum_if_known([row.pure_premium for row in rows]))
+        technical = sum_if_known(
+            [row.technical_premium.total if row.technical_premium else None for row in rows]
+        )
+        cession = self._cession(self.valuation.total, premium)
+        if self.timings:
+            value = sum_if_known([row.present_value for row in rows])
+            cession = replace(cession, present_value=value, payment_shares=_pooled_shares(rows))
+        return TotalPrice(**vars(cession), technical_premium=technical)
+
+    def _cession(self, amount: Amount, premium: PurePremium) -> Cession:
+        law = self.laws[amount]
+        if law.loss.grid_error is not None:
+            grid_error = law.loss.grid_error + premium.grid_error
+            law = replace(law, loss=replace(law.loss, grid_error=grid_error))
+        notices = self._notices(amount, law)
+        retained = var_relief = capital_relief = None
+        net_amount = self.valuation.retained(amount)
+        if net := self.laws.get(net_amount):
+            retained = self._shown(net.loss)
+            var_relief, capital_relief, more = self._reliefs(amount, net)
+            notices += self._notices(net_amount, net) + more
+        return Cession(
+            ceded=self._shown(law.loss),
+            pure_premium=premium.amount,
+            attachment_probability=law.attachment_probability,
+            retained=retained,
+            var_relief=var_relief,
+            capital_relief=capital_relief,
+            warnings=notices,
+        )
+
+    def _after_premiums(
+        self, cession: _Priced, ceded: Amount, rows: Sequence[TreatyPrice]
+    ) -> tuple[_Priced, int | None]:
+        """Take off the capital for the premiums that rise with the loss. Gives any years drawn."""
+        treaties = [self.valuation.programme.treaties[index] for index in ceded.treaties]
+        if cession.capital_relief is None or not any(t.premium_follows_loss for t in treaties):
+            return cession, None
+        premiums, means = [], []
+        for index, treaty in zip(ceded.treaties, treaties, strict=True):
+            row, law = rows[index], self.laws[self.valuation.ceded(index)]
+            premium = _upfront_premium(treaty, row.pure_premium, row.technical_premium)
+            premiums.append(premium)
+            means.append(expected_further_premium(law, treaty, pure_premium(law, treaty), premium))
+        net = self.valuation.retained(ceded)
+        rise, runs = rise_in_var(
+            self.valuation, net, self.laws[net], tuple(premiums), self.method, self.monte_carlo
+        )
+        mean = sum_if_known(means)
+        if rise is None or mean is None:
+            warnings = [*cession.warnings, _no_exact_method(ceded)]
+            return replace(cession, capital_relief=None, warnings=warnings), runs
+        return replace(cession, capital_relief=cession.capital_relief - (rise - mean)), runs
+
+    def _reliefs(
+        self, ceded: Amount, net: YearlyLaw
+    ) -> tuple[float | None, float | None, list[Notice]]:
+        """The fall in the VaR, and in the capital, which is the VaR less the mean."""
+        before = self.laws[self.valuation.gross].loss.risk[self.levels_asked]
+        after = net.loss.risk[self.levels_asked]
+        if before.var is None or after.var is None:
+            return None, None, []
+        var_relief = before.var - after.var
+        mean_ceded = self.laws[ceded].mean
+        if mean_ceded is None:
+            return var_relief, None, []
+        capital_relief = var_relief - mean_ceded
+        notices = []
+        error = math.hypot(before.var_standard_error or 0.0, after.var_standard_error or 0.0)
+        if error > _ROUGH_RELIEF * abs(capital_relief):
+            to_two_digits = float(f"{error:.2g}")
+            message = (
+                f"The capital relief of {ceded.subject} is simulated, with a standard error"
+                f" of up to {to_two_digits:,.12g}. Raise runs."
+            )
+            notices.append(Notice("rough_relief", message))
+        return var_relief, capital_relief, notices
