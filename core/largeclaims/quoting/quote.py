@@ -38,11 +38,11 @@ from largeclaims.quoting.development import (
     Development,
     as_listed,
     by_history,
-    by_own_patterns,
-    checked,
+    checked_development,
 )
 from largeclaims.quoting.extrapolation import extrapolated_shares, extrapolation_notices
 from largeclaims.quoting.model import ClaimsModel
+from largeclaims.quoting.own_patterns import by_own_patterns
 from largeclaims.quoting.tail import fit_tail, refit_tail
 from largeclaims.quoting.timing import PaidProgramme
 from largeclaims.quoting.uncertainty import (
@@ -158,7 +158,7 @@ def quote(
     monte_carlo = monte_carlo or MonteCarlo()
     programme = Programme(treaties, structure)
 
-    development = checked(development)
+    development = checked_development(development)
     listed = Experience.of(claims) if isinstance(claims, Claims) else claims
     sizes = Exposure.of(
         listed, exposures, exposure, subject_premiums, rate_changes, subject_premium
