@@ -1,7 +1,6 @@
-"""Look at the dates before counting: for placeholders, and for years that are oddly empty."""
+"""Find the claims that have a placeholder for a date, and spread them over the years."""
 
 import math
-from collections.abc import Sequence
 
 import numpy as np
 
@@ -21,7 +20,6 @@ _CALENDAR = (1900, 2100)  # If most claims lie outside these years, the years ar
 _SHORTEST_CUT_OFF = 3  # In empty years. Fewer may just be missing from the listing.
 _NEIGHBOURS = 20  # So many of the nearest claims give the rate beside a gap.
 _IMPOSSIBLE = 1e-4  # A gap with a smaller probability changes the claims' dates.
-_IMPROBABLE = 1e-3  # A run of empty years with a smaller probability is warned of.
 _GOLDEN_RATIO = (1 + math.sqrt(5)) / 2
 _MOST_LISTED = 3  # In a message, so that it stays short.
 
@@ -87,13 +85,14 @@ def _has_placeholder(claims: Claims) -> Flags:
     else:
         suspect |= np.isin(claims.dates, _PLACEHOLDER_DAYS)
     others = years[~suspect]
-    if not (suspect.any() and _are_calendar_years(others)):
+    if not (suspect.any() and are_calendar_years(others)):
         return np.zeros(years.size, dtype=bool)
     cut_off = [year for year in np.unique(years[suspect]) if _is_cut_off(year, others)]
     return suspect & np.isin(years, cut_off)
 
 
-def _are_calendar_years(years: Integers) -> bool:
+def are_calendar_years(years: Integers) -> bool:
+    """Whether these are real years, and not the numbers of simulated ones."""
     return bool(
         np.count_nonzero((years >= _CALENDAR[0]) & (years <= _CALENDAR[1])) > years.size / 2
     )
@@ -106,60 +105,3 @@ def _is_cut_off(year: int, others: Integers) -> bool:
     gap = int(nearest[0]) - 1
     span = int(nearest[-1] - nearest[0]) + 1
     return gap >= _SHORTEST_CUT_OFF and (1 + gap / span) ** -nearest.size < _IMPOSSIBLE
-
-
-def empty_year_notices(claim_years: Integers, period: Sequence[int]) -> list[Notice]:
-    """Warn of runs of years without claims that the rate of the other years makes improbable."""
-    runs = _improbable_runs(claim_years, period)
-    if not runs:
-        return []
-    # The runs cut the period into stretches, of which the one with the most claims is advised.
-    starts = [period[0], *(run.stop for run in runs)]
-    stops = [*(run.start for run in runs), period[-1] + 1]
-    ascending = np.sort(claim_years)
-    counts = np.searchsorted(ascending, stops) - np.searchsorted(ascending, starts)
-    best = int(np.argmax(counts))
-    listed = ", ".join(
-        f"{run[0]} to {run[-1]}" if len(run) > 1 else str(run[0]) for run in runs[:_MOST_LISTED]
-    )
-    message = (
-        f"There are no claims in {sum(map(len, runs))} of the {len(period)} years ({listed}), which"
-        " chance does not explain. If these years were not observed, any yearly average is too low."
-        f" Correct the dates, or give first_year {starts[best]} and last_year {stops[best] - 1}"
-    )
-    if outside := claim_years.size - counts[best]:
-        message += f", which leaves out {outside} of the claims"
-    return [Notice("empty_years", f"{message}.")]
-
-
-def _improbable_runs(claim_years: Integers, period: Sequence[int]) -> list[range]:
-    """The runs of empty years that are too long, in order of time.
-
-    Of n independent claims in T years, the chance that some g years in a row have none is at most
-    min(n + 1, T) (1 - g / T)^(n - 1). The longest run is tested first. One that fails leaves T.
-    """
-    occupied, counts = np.unique(claim_years, return_counts=True)
-    n = _independent_claims(counts) if _are_calendar_years(claim_years) else occupied.size
-    edges = np.concatenate([[period[0] - 1], occupied, [period[-1] + 1]])
-    lengths = np.diff(edges) - 1
-    years = len(period)
-    runs = []
-    for at in np.argsort(-lengths, kind="stable"):
-        if min(n + 1, years) * (1 - lengths[at] / years) ** (n - 1) >= _IMPROBABLE:
-            break
-        runs.append(range(edges[at] + 1, edges[at + 1]))
-        years -= lengths[at]
-    return sorted(runs, key=lambda run: run.start)
-
-
-def _independent_claims(counts: Integers) -> float:
-    """The number of Poisson claims that would leave a year empty as often as these do.
-
-    A negative binomial count with variance / mean = d is 0 with the probability
-    exp(-mean log(d) / (d - 1)).
-    """
-    total = float(counts.sum())
-    dispersion = float(counts.var() / counts.mean())
-    if dispersion <= 1:
-        return total
-    return max(total * math.log(dispersion) / (dispersion - 1), counts.size)

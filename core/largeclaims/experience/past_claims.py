@@ -9,20 +9,16 @@ from largeclaims import checks
 from largeclaims.arrays import Floats, floats
 from largeclaims.claims import Claims
 from largeclaims.errors import InputError, Notice, within
-from largeclaims.estimation.count_notices import PART_YEAR_CURE
 from largeclaims.estimation.counts import CountFamily, FrequencyFit, FrequencyTrend, fit_counts
-from largeclaims.estimation.dating import empty_year_notices, with_placeholders_dated
+from largeclaims.estimation.dating import with_placeholders_dated
 from largeclaims.estimation.sample import fully_reported
 from largeclaims.estimation.screening import limit_notices
+from largeclaims.experience.empty_years import empty_year_notices, partial_year_notices
 from largeclaims.history import History
 
 Exposures = Mapping[int, float] | Sequence[float]
 
 _MOST_YEARS_LISTED = 12  # In a message, so that it stays short.
-# A year looks incomplete if it starts or ends with a gap that is long enough to matter, an eighth
-# of the year, and that steady claims would leave with a probability below exp(-7), about 0.1%.
-_LONGEST_HARMLESS_GAP_DAYS = 45
-_LOG_PROBABILITY_OF_A_GAP = -7
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -136,10 +132,9 @@ class Experience:
         if years is None or claims.years is None:
             detail = "Counts by year need claims with years or dates."
             raise InputError("period_unknown", detail, "claims")
-        notices = _partial_year_notices(claims, years)
-        if (
-            self.reported is not None and self.reported[-1] < 1
-        ):  # Its last claims are still to come.
+        notices = partial_year_notices(claims, years)
+        if self.reported is not None and self.reported[-1] < 1:
+            # The last year's latest claims are still to come, so a gap at its end is no fault.
             notices = [notice for notice in notices if notice.code != "incomplete_last_year"]
         if isinstance(exposures, Mapping):
             if unused := sorted(exposures.keys() - set(years)):
@@ -299,29 +294,3 @@ def _by_year(
 def _listed(years: Sequence[int]) -> str:
     listed = ", ".join(map(str, years[:_MOST_YEARS_LISTED]))
     return f"{listed} and more" if len(years) > _MOST_YEARS_LISTED else listed
-
-
-def _partial_year_notices(claims: Claims, years: Sequence[int]) -> list[Notice]:
-    """Warn if the dates leave a gap at either end in which many claims were to be expected."""
-    if claims.dates is None:
-        return []
-    first, last = claims.dates.min(), claims.dates.max()
-    opens, closes = np.datetime64(f"{years[0]:04}-01-01"), np.datetime64(f"{years[-1]:04}-12-31")
-    span = max(int((last - first).astype(int)), 1)
-
-    def is_unlikely(gap: np.timedelta64) -> bool:
-        """n steady claims leave such a gap with the probability (1 + days / span)^-(n - 1)."""
-        days = int(gap.astype(int))
-        if days <= _LONGEST_HARMLESS_GAP_DAYS:
-            return False
-        return bool(-(len(claims) - 1) * np.log1p(days / span) < _LOG_PROBABILITY_OF_A_GAP)
-
-    cure = f"If it is incomplete, the frequency is too low. Leave it out; or {PART_YEAR_CURE}."
-    notices = []
-    if is_unlikely(first - opens):
-        message = f"There are no claims before {first}, yet the first year counts in full. {cure}"
-        notices.append(Notice("incomplete_first_year", message))
-    if is_unlikely(closes - last):
-        message = f"There are no claims after {last}, yet the last year counts in full. {cure}"
-        notices.append(Notice("incomplete_last_year", message))
-    return notices
