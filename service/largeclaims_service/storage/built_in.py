@@ -13,9 +13,9 @@ import numpy as np
 from largeclaims.claims import Claims
 from largeclaims_service.vocabulary.datasets import ReadAs
 from largeclaims_service.vocabulary.listing import History, Ledger, Listing
+from largeclaims_service.vocabulary.moments import end_of
 
 _BUILT_IN = ReadAs(format="built_in")
-_YEAR_END = 1231
 
 # fmt: off
 _PAYMENTS = (
@@ -41,7 +41,7 @@ def _motor_history() -> Listing:
     history = History(
         claims=np.unique(numbers, return_inverse=True)[1],
         loss_years=loss_years,
-        valuations=valuation_years * 10_000 + _YEAR_END,
+        valuations=end_of(valuation_years),
         incurred=(paid + outstanding).astype(float),
         outstanding=outstanding.astype(float),
     )

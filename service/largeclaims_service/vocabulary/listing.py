@@ -11,6 +11,7 @@ from largeclaims.arrays import Floats, Integers
 from largeclaims.claims import Claims
 from largeclaims.errors import Notice
 from largeclaims_service.vocabulary.datasets import FileColumn, LeftOut, ReadAs, Reading, YearEnd
+from largeclaims_service.vocabulary.moments import YEAR
 
 
 @dataclass(frozen=True)
@@ -31,7 +32,7 @@ class History:
     @property
     def year_ends(self) -> list[YearEnd]:
         """The totals in each year with a valuation."""
-        years, of_row = np.unique(self.valuations // 10_000, return_inverse=True)
+        years, of_row = np.unique(self.valuations // YEAR, return_inverse=True)
         is_first = np.append(True, np.diff(self.claims) != 0)
 
         def totals(amounts: Floats) -> list[float]:
@@ -70,7 +71,7 @@ class Ledger:
             for_core = history.History(
                 claims=self.history.claims,
                 loss_years=self.history.loss_years,
-                valuation_years=self.history.valuations // 10_000,
+                valuation_years=self.history.valuations // YEAR,
                 valuation_months=self.history.valuations // 100 % 100,
                 incurred=self.history.incurred,
                 outstanding=self.history.outstanding,

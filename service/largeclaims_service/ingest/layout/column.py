@@ -3,7 +3,6 @@
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from datetime import date
 from functools import cached_property
 from typing import Literal
 
@@ -19,6 +18,7 @@ from largeclaims_service.ingest.numbers import is_number, number_of
 from largeclaims_service.ingest.periods import any_period_of, is_span, period_of, year_of
 from largeclaims_service.ingest.refusals import ambiguous, shown
 from largeclaims_service.vocabulary.datasets import ColumnRole
+from largeclaims_service.vocabulary.moments import end_of, moment_of
 
 # "figures" look like amounts but cannot be read, as "410 grand" does. "spans" are as 2000-2003.
 Kind = Literal[
@@ -138,14 +138,9 @@ def _is_long_span(cell: Cell) -> bool:
 
 def _moment(cell: Cell, order: str) -> float:
     if period := any_period_of(cell):
-        return period.year * 10_000 + period.month * 100 + 31
+        return end_of(period.year, period.month)
     day = date_of(cell, order)
     return moment_of(day) if day else np.nan
-
-
-def moment_of(day: date) -> int:
-    """The date as the number yyyymmdd."""
-    return day.year * 10_000 + day.month * 100 + day.day
 
 
 def find_column(columns: Sequence[Column], name: str) -> Column | None:

@@ -9,19 +9,19 @@ from largeclaims.arrays import Flags, Floats
 from largeclaims_service.ingest.cells import has_no_value
 from largeclaims_service.ingest.dates import ORDERS
 from largeclaims_service.ingest.layout.column import Column
+from largeclaims_service.vocabulary.moments import QUARTER_ENDS, YEAR
 
 NEARLY_ALL = 0.9  # A rule holds for a column if it holds in this share of the rows.
 _FEWEST_WITH_A_SLIP = 4  # A sum that holds in so many rows may fail in one.
 _MOST_COLUMNS_SEARCHED = 20  # For one that is the sum of two others.
 _LOOSEST_ROUNDING = 0.01  # The most, as a share of a sum, that rounding its parts may explain.
-_FLOAT_TOLERANCE = 1e-9
-_LAST_DAYS = (331, 630, 631, 930, 931, 1231)  # Of the quarters, as mmdd. A period ends on "31".
+FLOAT_TOLERANCE = 1e-9  # The share of a sum that the error of adding floats may explain.
 
 
 def agree(total: Floats, parts: Floats) -> Flags:
     """Where the two are equal, but for the rounding of each figure to a whole unit."""
     size = np.abs(total)
-    tolerance = np.minimum(1.5, _LOOSEST_ROUNDING * size) + _FLOAT_TOLERANCE * size
+    tolerance = np.minimum(1.5, _LOOSEST_ROUNDING * size) + FLOAT_TOLERANCE * size
     return np.abs(total - parts) <= tolerance
 
 
@@ -76,7 +76,7 @@ class Times:
         return bool((first > second).any() and np.mean(first >= second) >= NEARLY_ALL)
 
     def have_same_years(self, column: Column, other: Column) -> bool:
-        first, second = self._moments[column] // 10_000, self._moments[other] // 10_000
+        first, second = self._moments[column] // YEAR, self._moments[other] // YEAR
         known = np.isfinite(first) & np.isfinite(second)
         return bool(known.any() and np.all(first[known] == second[known]))
 
@@ -87,7 +87,7 @@ class Times:
     def ends_quarters(self, column: Column) -> bool:
         """Whether all its dates are the last days of quarters, as those of valuations are."""
         known = self._known(column)
-        return column.kind == "dates" and bool(np.isin(known % 10_000, _LAST_DAYS).all())
+        return column.kind == "dates" and bool(np.isin(known % YEAR, QUARTER_ENDS).all())
 
     def starts_months(self, column: Column) -> bool:
         """Whether most of its dates are the first days of months, as those of policies are."""
@@ -101,7 +101,7 @@ class Times:
         """The rows that both have, by the year alone unless both hold dates."""
         first, second = self._moments[column], self._moments[other]
         if {column.kind, other.kind} != {"dates"}:
-            first, second = first // 10_000, second // 10_000
+            first, second = first // YEAR, second // YEAR
         known = np.isfinite(first) & np.isfinite(second)
         return first[known], second[known]
 

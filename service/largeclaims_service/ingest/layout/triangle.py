@@ -8,13 +8,13 @@ from itertools import pairwise
 from largeclaims_service.ingest.cells import has_no_value
 from largeclaims_service.ingest.dates import date_of, full_year, is_date
 from largeclaims_service.ingest.headers import meaning_of, words
-from largeclaims_service.ingest.layout.column import Column, moment_of
+from largeclaims_service.ingest.layout.column import Column
 from largeclaims_service.ingest.periods import period_of
+from largeclaims_service.vocabulary.moments import end_of, moment_of
 
 _YEAR = re.compile(r"(?<![\d.,])(?:19|20)\d\d(?![\d.,])")
 _SHORT_YEAR = re.compile(r"\b(?:ye|fy|cy)[ '_-]?(\d\d)\b", re.IGNORECASE)
 _AGE = re.compile(r"(?<![\d.,])\d{1,3}(?![\d.,])")
-_YEAR_END = 1231  # As mmdd.
 _FEWEST_AGES = 3  # "Loss 1" and "Loss 2" are no triangle.
 _MONTHS = ("m", "mo", "mth", "mths", "month", "months")
 
@@ -70,12 +70,12 @@ def _time_in(header: str) -> tuple[int, str, bool] | None:
         if is_date(text) and (day := date_of(text, "dmy") or date_of(text, "mdy")):
             return moment_of(day), rest, False
         if period := period_of(text):
-            return period.year * 10_000 + period.month * 100 + 31, rest, False
+            return end_of(period.year, period.month), rest, False
     if found := _YEAR.search(header):
-        return int(found.group()) * 10_000 + _YEAR_END, _YEAR.sub(" ", header), False
+        return end_of(int(found.group())), _YEAR.sub(" ", header), False
     if found := _SHORT_YEAR.search(header.replace("_", " ")):
         rest = _SHORT_YEAR.sub(" ", header.replace("_", " "))
-        return full_year(found[1]) * 10_000 + _YEAR_END, rest, False
+        return end_of(full_year(found[1])), rest, False
     if found := _AGE.search(header):
         return int(found.group()), _AGE.sub(" ", header), True
     return None

@@ -23,6 +23,7 @@ from largeclaims_service.ingest.rows.totals import are_claims
 from largeclaims_service.ingest.rows.valuations import Valuations, stacked, valuations_of
 from largeclaims_service.vocabulary.datasets import RowRule
 from largeclaims_service.vocabulary.listing import History, Ledger
+from largeclaims_service.vocabulary.moments import YEAR
 
 _ANY_DATE = 20000101  # Stands in for a blank one, until the claim is given its place.
 
@@ -69,7 +70,7 @@ def read_claims(source: Source) -> FoundClaims:
     if years is None:
         losses = times_of_loss(source, dated_by[is_kept])
     else:
-        losses = Moments(years[is_claim][is_kept] * 10_000, are_days=False)
+        losses = Moments(years[is_claim][is_kept] * YEAR, are_days=False)
     claims = _claims(source, kept, losses, reader.decimal)
     numbered = source.claim_numbers if years is None else None
     in_turn = np.argsort(~is_kept, kind="stable")  # The claims that are now nil come last.

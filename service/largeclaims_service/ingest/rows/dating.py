@@ -9,14 +9,13 @@ from largeclaims.arrays import Flags, Integers
 from largeclaims.errors import InputError
 from largeclaims_service.ingest.cells import Cell, is_nil, is_not_known, text_of
 from largeclaims_service.ingest.dates import is_date, read_dates
-from largeclaims_service.ingest.layout.column import moment_of
 from largeclaims_service.ingest.layout.times import event_of
 from largeclaims_service.ingest.numbers import number_of
 from largeclaims_service.ingest.periods import any_period_of, is_split_year, read_periods
 from largeclaims_service.ingest.refusals import ambiguous, shown, unreadable
 from largeclaims_service.ingest.rows.source import Coded, Source
+from largeclaims_service.vocabulary.moments import YEAR, end_of, moment_of
 
-_YEAR = 10_000  # In a time that is written yyyymmdd.
 _ZERO_DATES = ("0", "00000000", "0000-00-00", "00/00/0000", "00.00.0000")
 
 
@@ -30,12 +29,12 @@ class Moments:
 
     @property
     def years(self) -> Integers:
-        return self.values // _YEAR
+        return self.values // YEAR
 
     @property
     def dates(self) -> NDArray[np.datetime64]:
         values = self.values.astype(np.int32)  # Half the memory, for a million claims.
-        months = (values // _YEAR - 1970) * 12 + values // 100 % 100 - 1
+        months = (values // YEAR - 1970) * 12 + values // 100 % 100 - 1
         first_days = months.astype("datetime64[M]").astype("datetime64[D]")
         return np.asarray(first_days + (values % 100 - 1))
 
@@ -77,7 +76,7 @@ def times_of_valuation(source: Source, positions: Integers) -> Integers | None:
                 raise
             return _read(source, coded, positions, "valuation_column", losses.order).values
     ages = np.array([number_of(cell, ".") for cell in coded.cells])[coded.codes[positions]]
-    if not (is_age := (ages >= 0) & (ages < _YEAR)).all():
+    if not (is_age := (ages >= 0) & (ages < YEAR)).all():
         at = int(is_age.argmin())
         row, (cell,) = source.body.row_numbers[positions[at]], coded.at(positions[at : at + 1])
         raise unreadable(f"Row {row}: {shown(cell)} is no age. Mend it, or set valuation_column.")
@@ -91,7 +90,7 @@ def ends_of_ages(ages: Integers, loss_years: Integers) -> Integers:
     if np.all(ages % 3 == 0) and ages.max() > 3:
         months = np.maximum(ages, 1)
     years_later, month = np.divmod(months - 1, 12)
-    return np.asarray((loss_years + years_later) * _YEAR + (month + 1) * 100 + 31)
+    return np.asarray(end_of(loss_years + years_later, month + 1))
 
 
 def _read(
@@ -107,9 +106,7 @@ def _read(
     is_year_column = parameter == "year_column" and not any(map(is_date, cells))
     if is_year_column or any(map(_is_period, cells)):
         periods = read_periods(cells, rows, parameter)
-        by_code[codes[written]] = [
-            one.year * _YEAR + one.month * 100 + 31 for one in periods.values()
-        ]
+        by_code[codes[written]] = [end_of(one.year, one.month) for one in periods.values()]
         return Moments(by_code[column.codes[positions]], are_days=False)
     days, order = read_dates(cells, rows, source.options.date_order or order, parameter)
     by_code[codes[written]] = [moment_of(days[cell]) for cell in cells]

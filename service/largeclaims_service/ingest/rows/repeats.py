@@ -16,8 +16,8 @@ from largeclaims_service.ingest.rows.dating import times_of_loss, times_of_valua
 from largeclaims_service.ingest.rows.entries import Entries
 from largeclaims_service.ingest.rows.source import Coded, Source
 from largeclaims_service.vocabulary.datasets import RowRule
+from largeclaims_service.vocabulary.moments import QUARTER_ENDS, YEAR
 
-_QUARTER_ENDS = (331, 630, 631, 930, 931, 1231)  # As mmdd. A period ends on "31".
 # A claim's value seldom turns negative, or loses over half of itself. Its movements often do.
 _MOST_NEGATIVE_VALUATIONS = 0.1
 _MOST_STEEP_FALLS = 0.25
@@ -184,7 +184,7 @@ class _Repeats:
         are_values = any(money_in(one.meaning) in ("incurred", "outstanding") for one in added)
         is_named = event_of(self._valuation) in ("valuation", "development")
         are_valuations = is_named or (
-            not self._are_transactions and np.isin(times % 10_000, _QUARTER_ENDS).all()
+            not self._are_transactions and np.isin(times % YEAR, QUARTER_ENDS).all()
         )
         if are_movements or (not are_valuations and not are_values):
             if are_movements or self._are_transactions or has_negatives:

@@ -11,6 +11,7 @@ import numpy as np
 from largeclaims.arrays import Flags, Floats, Integers
 from largeclaims.errors import Notice
 from largeclaims_service.ingest.labels import is_bare
+from largeclaims_service.ingest.layout.evidence import FLOAT_TOLERANCE
 from largeclaims_service.ingest.rows.source import Coded, Source
 
 _WRITE_OFF = re.compile(r"total loss\b|(?:perte|sinistre|perdida|siniestro) total")
@@ -24,7 +25,6 @@ _MOST_GROUPS = 50  # A total is compared with the sums back to so many earlier t
 _CHANCE_SUM_UNDATED = 2
 _CHANCE_SUM_DATED = 5
 _ROUNDING_TOLERANCE = 1e-4  # The most, as a share of a total, that rounding its rows may explain.
-_FLOAT_TOLERANCE = 1e-9  # The same for the error of adding floats.
 _SMALLEST_ROUNDED = 1e4  # Whole amounts below this are taken as exact, and must add up exactly.
 
 
@@ -202,5 +202,5 @@ def _agree(amount: float, total: float, count: int) -> bool:
     """Equal, but for each row's rounding to the digits shown."""
     is_exact = amount == round(amount) and total == round(total) and amount < _SMALLEST_ROUNDED
     rounding = 0.0 if is_exact else math.sqrt(count)
-    tolerance = min(rounding, _ROUNDING_TOLERANCE * total) + _FLOAT_TOLERANCE * total
+    tolerance = min(rounding, _ROUNDING_TOLERANCE * total) + FLOAT_TOLERANCE * total
     return bool(total > 0 and abs(amount - total) <= tolerance)

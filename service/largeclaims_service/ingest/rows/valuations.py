@@ -13,8 +13,7 @@ from largeclaims_service.ingest.rows.dating import ends_of_ages, times_of_loss
 from largeclaims_service.ingest.rows.entries import Entries, carried_forward
 from largeclaims_service.ingest.rows.repeats import Grouping, looks_like_movements
 from largeclaims_service.ingest.rows.source import Source
-
-_YEAR = 10_000  # In a time that is written yyyymmdd.
+from largeclaims_service.vocabulary.moments import YEAR
 
 
 @dataclass(frozen=True)
@@ -43,9 +42,9 @@ class Valuations:
     @property
     def by_year_end(self) -> "Valuations | None":
         """The last of each claim in each year."""
-        if self.times is None or np.any(self.times < _YEAR * 1000):
+        if self.times is None or np.any(self.times < YEAR * 1000):
             return None
-        is_last = (np.diff(self.claims) != 0) | (np.diff(self.times // _YEAR) != 0)
+        is_last = (np.diff(self.claims) != 0) | (np.diff(self.times // YEAR) != 0)
         return self.select(np.append(is_last, True))
 
 
@@ -115,10 +114,9 @@ def _of_triangle(source: Source, grouping: Grouping) -> Valuations:
     times = np.array(series.times)[places]
     if series.is_by_age:
         losses = times_of_loss(source, positions)
-        years = losses.years[rows] if losses else np.zeros(1, np.int64)
-        times = ends_of_ages(np.array([*series.times[:1], *times]), np.append(0, years + 0 * rows))[
-            1:
-        ]
+        years = losses.years[rows] if losses else np.zeros(rows.size, np.int64)
+        # The first age decides how ages are counted, even if its column is blank.
+        times = ends_of_ages(np.append(series.times[0], times), np.append(0, years))[1:]
     found = Valuations(
         claims[rows],
         times,
@@ -199,5 +197,5 @@ def stacked(source: Source, entries: Entries) -> tuple[Entries, Integers] | None
         )
         source.remarks.warnings.append(Notice("rows_assumed", message))
     places, rows = np.nonzero(is_written.T)
-    years = np.array(series_of(source).times)[places] // _YEAR
+    years = np.array(series_of(source).times)[places] // YEAR
     return Entries(entries.positions[rows], entries.amounts[rows, places][:, None], None), years
