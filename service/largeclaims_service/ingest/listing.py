@@ -55,8 +55,9 @@ def preview(content: bytes, options: UploadOptions) -> Preview:
             found.columns = _described(sheet, unlabelled, options, {})
     else:
         found = Preview.model_validate(dict(found) | listing.summary, from_attributes=True)
-    for at in range(min(len(sheet.body), _PREVIEW_ROWS)) if sheet else ():
-        assert sheet
+    if sheet is None:
+        return found
+    for at in range(min(len(sheet.body), _PREVIEW_ROWS)):
         cells = [text_of(cell)[:_LONGEST_CELL_SHOWN] for cell in sheet.body.row(at)]
         found.rows.append((cells + [""] * len(found.columns))[: len(found.columns)])
     return found

@@ -153,10 +153,7 @@ def _is_code(text: str) -> bool:
 
 def _lists_claims(header: Row) -> bool:
     """Whether it heads claims, with their numbers or dates, and not a summary of them."""
-    for meaning in map(meaning_of, map(text_of, header)):
-        if meaning.has("date") or meaning.has("number"):
-            return True
-    return False
+    return any(meaning_of(text_of(cell)).has("date", "number") for cell in header)
 
 
 def _is_lower_header(row: Row, below: list[Row]) -> bool:
@@ -181,9 +178,8 @@ def _is_upper_header(row: Row, lower: Row) -> bool:
         return False
     if not filled(row[1:]):
         return False  # A title.
-    if len(filled(row)) == len(filled(row[:2])) == 2 and _weight(row, None) == 0 < _weight(
-        lower, None
-    ):
+    is_pair = len(filled(row)) == len(filled(row[:2])) == 2
+    if is_pair and _weight(row, None) == 0 and _weight(lower, None) > 0:
         return False  # A label and its value, such as the cedant's name.
     names = [text_of(cell) for cell in filled(lower)]
     fills_a_gap = any(

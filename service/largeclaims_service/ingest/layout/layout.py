@@ -221,12 +221,10 @@ def _check_rows_are_claims(columns: list[Column], when: When) -> None:
 def _amount(columns: list[Column], named_sum: Amount | None, named: dict[str, Column]) -> Amount:
     chooser = AmountChooser(columns, is_alone=sum(bool(one.values) for one in columns) == 1)
     parts = [one for one in columns if one.role in ("paid", "outstanding")]
+    is_one_of_each = sorted(one.role for one in parts) == ["outstanding", "paid"]
     if named_sum:
         amount = chooser.with_parts(named_sum)
-    elif named.keys() & {"paid", "outstanding"} and sorted(one.role for one in parts) == [
-        "outstanding",
-        "paid",
-    ]:
+    elif is_one_of_each and ("paid" in named or "outstanding" in named):
         amount = chooser.with_parts(Amount(parts))
     else:
         amount = chooser.chosen()

@@ -93,7 +93,7 @@ def _holds_times(column: Column, is_only_figure: bool) -> bool:
         is_numbering = column.is_serial(_FEWEST_SERIAL_YEARS)
         return money_in(meaning) is None and not is_only_figure and not is_numbering
     if kind != "numbers":
-        return names_a_time and column.mostly(lambda cell: any(map(str.isdigit, text_of(cell))), 0)
+        return names_a_time and _has_digits(column)
     if meaning.has("development") and not meaning.has(*_OF_A_CLAIM):
         return True
     if meaning.has("year"):  # "Paid in year" is money, but simulated years start at 1.
@@ -107,4 +107,8 @@ def _holds_times(column: Column, is_only_figure: bool) -> bool:
 def _may_be_unreadable_amounts(column: Column) -> bool:
     """Whether its header plainly names an amount of the claim, and some cells have digits."""
     names_amounts = column.meaning.is_plain and money_in(column.meaning) in _OF_A_CLAIM
-    return names_amounts and column.mostly(lambda cell: any(map(str.isdigit, text_of(cell))), 0)
+    return names_amounts and _has_digits(column)
+
+
+def _has_digits(column: Column) -> bool:
+    return any(letter.isdigit() for cell in column.values for letter in text_of(cell))
