@@ -21,6 +21,7 @@ from largeclaims_service.storage.datasets import DatasetStore
 from largeclaims_service.storage.jobs import JobRecord
 from largeclaims_service.strict_json import parse_json
 from largeclaims_service.validation import validated
+from largeclaims_service.views.same_figures import show_the_same
 from largeclaims_service.vocabulary.base import Result, Schema
 from largeclaims_service.vocabulary.datasets import UploadOptions
 from largeclaims_service.vocabulary.listing import StoredClaims
@@ -122,7 +123,7 @@ def view_job(here: Surroundings, owner: str, id: str, path: str, format: str) ->
 
         return operation.run(request, dataset, with_stored_simulations(job, _direct_runner(here)))
 
-    if job.code_version != code_version() and not views.show_the_same(run()[0], stored):
+    if job.code_version != code_version() and not show_the_same(run()[0], stored):
         detail = (
             "An earlier version made this result, and today's gives other figures. It is kept as"
             " JSON and as a table. For a chart or a report, submit the job again."

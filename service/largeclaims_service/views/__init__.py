@@ -1,6 +1,5 @@
 """The other views of a result: its chart, its table, and a quote's report."""
 
-import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
@@ -8,20 +7,21 @@ from typing import Any
 import numpy as np
 
 from largeclaims.aggregate.total import CURVE_POINTS, curve_levels
-from largeclaims_service.views import quote_tables, tables
+from largeclaims_service.views import flattening, quote_tables, tables
 from largeclaims_service.views.charts import (
     development,
     exposure,
     largest,
     losses,
     optimum,
+    quote,
     severity,
     style,
     tails,
 )
 from largeclaims_service.views.report import report
 from largeclaims_service.views.tables import beside, columns, one_row, records
-from largeclaims_service.views.workbook import Sheet, workbook
+from largeclaims_service.views.workbook import warnings_sheet, workbook
 from largeclaims_service.vocabulary.base import Result, Schema
 
 TABLE_FORMATS = ("csv", "xlsx")  # These are made from the response alone.
@@ -32,7 +32,6 @@ MEDIA_TYPES = {
     "png": "image/png",
     "html": "text/html",
 }
-_SAME_FIGURE = 1e-9  # Relative. A chart or a report shows far fewer digits.
 
 
 @dataclass(frozen=True)
@@ -51,7 +50,7 @@ class _Views:
 
 _CURVE = {"levels": curve_levels(CURVE_POINTS).tolist()}
 _VIEWS = {
-    "pricing/quote": _Views(tables.prices, losses.quote),
+    "pricing/quote": _Views(tables.prices, quote.premiums_and_fit),
     "pricing/treaties": _Views(tables.prices, losses.treaties, _CURVE),
     "pricing/exposure": _Views(tables.exposure, exposure.profile),
     "pricing/layers": _Views(tables.prices, exposure.layers),
@@ -119,22 +118,6 @@ def prepare(path: str, request: Schema, format: str) -> None:
             setattr(request, name, values)
 
 
-def show_the_same(today: Result, stored: Result) -> bool:
-    """Whether a result made again has the stored one's figures. Its words may differ."""
-    return _same_figures(today.model_dump(mode="json"), stored.model_dump(mode="json"))
-
-
-def _same_figures(new: Any, old: Any) -> bool:
-    if isinstance(old, dict) and isinstance(new, dict):
-        names = old.keys() - {"warnings", "record"}
-        return all(_same_figures(new.get(name), old[name]) for name in names)
-    if isinstance(old, list) and isinstance(new, list):
-        return len(old) == len(new) and all(map(_same_figures, new, old))
-    if isinstance(old, int | float):
-        return isinstance(new, int | float) and math.isclose(new, old, rel_tol=_SAME_FIGURE)
-    return not isinstance(old, dict | list)
-
-
 def warning_codes(result: Result) -> list[str]:
     return list(dict.fromkeys(warning.code for warning in result.warnings))
 
@@ -152,6 +135,6 @@ def render(path: str, format: str, request: Schema, result: Result, found: Any) 
     asked = {name: getattr(request, name) for name in views.request_fields}
     table = views.table(result.model_dump() | asked)
     if format == "csv":
-        return tables.to_csv(table, codes)
-    warnings = Sheet(["Code", "Warning"], [[one.code, one.message] for one in result.warnings])
-    return workbook({"Result": tables.to_sheet(table), "Warnings": warnings})
+        return flattening.to_csv(table, codes)
+    warnings = warnings_sheet(result.warnings)
+    return workbook({"Result": flattening.to_sheet(table), "Warnings": warnings})

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from largeclaims_service.views import wording
-from largeclaims_service.views.workbook import Share, Sheet
+from largeclaims_service.views.workbook import Share, Sheet, warnings_sheet
 
 
 class Year(NamedTuple):
@@ -48,13 +48,12 @@ def exposure_name(quote: Any) -> str:
 
 def sheets(quote: Any) -> dict[str, Sheet]:
     labels = wording.distinct([wording.treaty_label(row.treaty.build()) for row in quote.treaties])
-    warnings = [[warning.code, warning.message] for warning in quote.warnings]
     return {
         "Premiums": Sheet.of(list(_premiums(quote, labels))),
         "Years": _years(quote, labels),
         "Fit": Sheet(["Figure", "Value", "Standard error"], list(_fit(quote))),
         "What if": _what_if(quote, labels),
-        "Warnings": Sheet(["Code", "Warning"], warnings),
+        "Warnings": warnings_sheet(quote.warnings),
         "Record": Sheet(["Item", "Value"], [row for row in _record(quote) if row[1] is not None]),
     }
 

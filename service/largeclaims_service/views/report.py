@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING, Any
 
 from largeclaims.quoting.quote import Quote
 from largeclaims_service.views import quote_tables, wording
-from largeclaims_service.views.charts import experience, losses, style, tails
+from largeclaims_service.views.charts import quote as quote_charts
+from largeclaims_service.views.charts import style, tails
 
 if TYPE_CHECKING:
     from jinja2 import Template
@@ -79,7 +80,7 @@ def report(quote: Quote, response: Any) -> bytes:
     lines = (
         f"  {json.dumps(name)}: {json.dumps(request[name], ensure_ascii=False)}" for name in request
     )
-    yearly = experience.YearlyFigures(years, quote)
+    yearly = quote_charts.YearlyFigures(years, quote)
     return (
         _template()
         .render(
@@ -96,8 +97,10 @@ def report(quote: Quote, response: Any) -> bytes:
             years=years,
             exposure_name=quote_tables.exposure_name(response),
             request="{\n" + ",\n".join(lines) + "\n}",
-            premiums_chart=inline(losses.premiums, quote, losses.premiums_height(quote)),
-            years_chart=inline(experience.years, yearly) if len(years) > 1 else "",
+            premiums_chart=inline(
+                quote_charts.premiums, quote, quote_charts.premiums_height(quote)
+            ),
+            years_chart=inline(quote_charts.years, yearly) if len(years) > 1 else "",
             fit_chart=inline(tails.fit, quote.fit),
         )
         .encode()

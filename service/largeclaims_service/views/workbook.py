@@ -7,6 +7,7 @@ from datetime import UTC, datetime, time
 from typing import Any, NamedTuple
 
 from largeclaims.errors import InputError
+from largeclaims_service.vocabulary.base import Notice
 
 # Excel's own limits.
 _MOST_ROWS = 1_048_575
@@ -31,6 +32,10 @@ class Sheet(NamedTuple):
         names = {name: None for record in records for name in record}
         used = [name for name in names if any(one.get(name) is not None for one in records)]
         return cls(used, [[record.get(name) for name in used] for record in records])
+
+
+def warnings_sheet(warnings: Sequence[Notice]) -> Sheet:
+    return Sheet(["Code", "Warning"], [[one.code, one.message] for one in warnings])
 
 
 def workbook(sheets: Mapping[str, Sheet]) -> bytes:

@@ -10,7 +10,7 @@ from largeclaims.exposure.rating import ExposurePrices
 from largeclaims.frequency import Frequency
 from largeclaims.severity import Severity
 from largeclaims_service.views.charts import style
-from largeclaims_service.views.charts.losses import MOST_SERIES, treaty_labels
+from largeclaims_service.views.charts.style import MOST_SERIES, treaty_labels
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -10,6 +10,9 @@ from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
+from largeclaims.treaties import Treaty
+from largeclaims_service.views.wording import distinct, main_terms, treaty_label
+
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.axis import Axis
@@ -44,6 +47,8 @@ _SMALLEST_PERCENTAGE = 1e-5  # A smaller share reads better as a power of ten.
 _LARGEST_ABBREVIATED = 1e15  # So does a larger amount.
 _FEWEST_VALUES_TO_TRIM = 30  # Up to so many, no value is left outside a chart's range.
 _DRAWING = threading.Lock()  # matplotlib's settings and fonts are shared by all threads.
+
+MOST_SERIES = 12  # The styles of lines repeat after so many.
 
 
 def render(
@@ -177,3 +182,14 @@ def focus(axes: "Axes", *series: Any) -> None:
     if values.size > _FEWEST_VALUES_TO_TRIM:
         low, high = np.quantile(values, [0.04, 0.96])
         axes.set_ylim(low - 0.3 * (high - low), high + 0.3 * (high - low))
+
+
+def treaty_labels(treaties: Sequence[Treaty]) -> list[str]:
+    """Short and distinct. The terms come first where the font may not show the name."""
+    names = [printable(treaty_label(treaty)) for treaty in treaties]
+    return distinct(
+        [
+            name if has_glyphs(name) else printable(f"{main_terms(treaty)}: {name}")
+            for name, treaty in zip(names, treaties, strict=True)
+        ]
+    )
