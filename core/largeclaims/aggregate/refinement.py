@@ -12,7 +12,7 @@ from largeclaims.aggregate.lattice import Lattice
 # ones, which shows that the error does fall with step^2. Its own error is then doubled for safety.
 _EXTRAPOLATION_GAIN = 8
 _EXTRAPOLATION_SAFETY = 2
-_ATOM_ERROR_ALLOWANCE = 3  # That error is a worst case, so it may be this many tolerances.
+_ATOM_ERROR_ALLOWANCE = 3  # An `atom_error` is a worst case, so it may be this many tolerances.
 FEWEST_DOUBLINGS = 2  # It takes three grids to judge an error.
 
 # The relative errors that the grids are refined to. Only a mean or a variance converges smoothly
