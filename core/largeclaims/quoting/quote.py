@@ -10,7 +10,7 @@ from largeclaims.errors import Notice
 from largeclaims.estimation.counts import CountFamily, FrequencyFit, FrequencyTrend
 from largeclaims.estimation.estimators import Estimator
 from largeclaims.estimation.fit import Fit
-from largeclaims.experience.past_claims import Experience, Exposures, experience
+from largeclaims.experience.past_claims import Experience, Exposures
 from largeclaims.experience.size_trend import size_trend_notices
 from largeclaims.experience.subject_premium import Exposure
 from largeclaims.exposure.profile import RiskProfile
@@ -19,7 +19,8 @@ from largeclaims.frequency import Frequency
 from largeclaims.loss import DEFAULT_LEVELS, Interval, Method
 from largeclaims.pricing.loadings import PremiumRule
 from largeclaims.pricing.payments import Payments
-from largeclaims.pricing.prices import Prices, TotalPrice, TreatyPrice, price_treaties
+from largeclaims.pricing.price_list import Prices, TotalPrice, TreatyPrice
+from largeclaims.pricing.prices import price_treaties
 from largeclaims.quoting.burning_cost import BurningCost, burning_costs
 from largeclaims.quoting.count import fit_count
 from largeclaims.quoting.coverage import coverage_notices
@@ -37,11 +38,11 @@ from largeclaims.quoting.development import (
     Development,
     as_listed,
     by_history,
-    by_own_patterns,
-    checked,
+    checked_development,
 )
 from largeclaims.quoting.extrapolation import extrapolated_shares, extrapolation_notices
 from largeclaims.quoting.model import ClaimsModel
+from largeclaims.quoting.own_patterns import by_own_patterns
 from largeclaims.quoting.tail import fit_tail, refit_tail
 from largeclaims.quoting.timing import PaidProgramme
 from largeclaims.quoting.uncertainty import (
@@ -157,8 +158,8 @@ def quote(
     monte_carlo = monte_carlo or MonteCarlo()
     programme = Programme(treaties, structure)
 
-    development = checked(development)
-    listed = experience(claims) if isinstance(claims, Claims) else claims
+    development = checked_development(development)
+    listed = Experience.of(claims) if isinstance(claims, Claims) else claims
     sizes = Exposure.of(
         listed, exposures, exposure, subject_premiums, rate_changes, subject_premium
     )

@@ -10,9 +10,10 @@ import numpy as np
 
 from largeclaims import checks
 from largeclaims.arrays import Floats
+from largeclaims.checks import SAME_AMOUNT
 from largeclaims.errors import InputError
 from largeclaims.severity import Severity
-from largeclaims.treaties.base import SAME_AMOUNT, SMALLEST_SHARE, LayerTerms, Treaty
+from largeclaims.treaties.base import SMALLEST_SHARE, LayerTerms, Treaty
 
 Structure = Literal["separate", "tower", "programme"]
 ROUNDING = 1e-13  # What is left of an amount, as a share of it, when its parts are taken away.
@@ -109,10 +110,6 @@ class Programme:
     def inuring_to(self, index: int) -> Sequence[Treaty]:
         """The treaties whose recoveries are taken off the claims before this one sees them."""
         return self.treaties[:index] if self.inures else []
-
-    def settle(self, claims: Floats) -> list[Floats]:
-        """What each treaty's cover pays at 100% for each row of claims, in order of occurrence."""
-        return [paid for _, paid in self.recoveries(claims)]
 
     def recoveries(self, claims: Floats) -> Iterator[tuple[Floats, Floats]]:
         """For each treaty, what its cover pays on each claim and on each row, before a corridor."""
