@@ -1,6 +1,14 @@
+import gc
+import os
+
 from hypothesis import settings
 
 from largeclaims.simulation.blocks import available_cores
+from largeclaims_service import allocator
+
+# The tests' processes are set up as the service's are, which makes them quicker.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+allocator.configure()
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
@@ -9,6 +17,10 @@ settings.load_profile("seeded")
 def pytest_collection_modifyitems(items):
     """Tests with real processes go first, so that none is left to run alone at the end."""
     items.sort(key=lambda item: "service/jobs" not in item.nodeid)
+
+
+def pytest_collection_finish():
+    gc.freeze()  # Or each full collection would walk through all the tests and their modules.
 
 
 def pytest_xdist_auto_num_workers():

@@ -20,7 +20,7 @@ from scipy import special
 
 from largeclaims.arrays import Floats, Integers, dot, floats
 from largeclaims.errors import AccuracyError
-from largeclaims.extremes.reach import amount_out_of_reach
+from largeclaims.extremes.reach import MISSED_YEARS, amount_out_of_reach
 from largeclaims.frequency import Frequency
 from largeclaims.numerics import quadrature
 from largeclaims.severity import integrals
@@ -41,7 +41,6 @@ _SPARE_ROOT_COUNT = 9  # Once sqrt(E N(x)) is this far above sqrt(k), a year sur
 _LARGEST_AMOUNT = 1e150  # The variance squares amounts, which must not overflow.
 _SMALLEST_AMOUNT = 1e-290  # The first edge above 0 stays clear of underflow.
 _MANY_KNOTS = 500  # With more, it pays to find out first which of them a year's ranks can reach.
-_QUICKLY_MISSED = 1e-7  # A quick mean takes all but so few years to have k claims.
 _SMALLEST_SURVIVAL = 1e-300  # This stands in for S = 0 as a divisor.
 
 # The panels are halved until the moments move by less than these shares of themselves.
@@ -117,7 +116,7 @@ class RankedSum:
         """E T to about six digits, from the first panels alone."""
         if self._first_paying == 0 or self.finite_moments == 0:
             return self.mean_above(0.0)
-        edges = self._edges(0.0, _QUICKLY_MISSED)
+        edges = self._edges(0.0, MISSED_YEARS)
         rest = self._integrate(edges, self._far_tail(float(edges[-1]), False), False)
         return float(self._cumulative_weights[-1] * edges[0] + rest.mean)
 

@@ -7,6 +7,7 @@ import numpy as np
 from largeclaims.frequency import Frequency
 from largeclaims.severity import Severity
 
+MISSED_YEARS = 1e-7  # So few years may lack a ranked claim, which no simulation could show.
 _TRIED = 1.15 ** np.arange(80)  # Expected numbers of claims, as multiples of k.
 
 

@@ -14,15 +14,13 @@ from largeclaims.estimation.families import FAMILIES
 from largeclaims.estimation.fit import Fit, fit_sample, fit_severity
 from largeclaims.estimation.sample import Sample
 from largeclaims.estimation.screening import explaining_refusals
-from largeclaims.extremes.reach import share_within_reach
+from largeclaims.extremes.reach import MISSED_YEARS, share_within_reach
 from largeclaims.frequency import Frequency
 from largeclaims.pricing.valuation import Valuation
 from largeclaims.severity import Severity
 from largeclaims.severity.spliced import with_observed_body
 from largeclaims.simulation.blocks import MonteCarlo
 from largeclaims.treaties.programme import Programme
-
-MISSED_YEARS = 1e-7  # So few may lack a ranked claim that was left out.
 
 
 @dataclass(frozen=True, kw_only=True)

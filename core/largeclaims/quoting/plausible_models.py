@@ -11,10 +11,10 @@ from largeclaims.arrays import Floats, Integers, floats
 from largeclaims.errors import Notice
 from largeclaims.estimation.counts import FrequencyFit
 from largeclaims.estimation.intervals import Fitted
-from largeclaims.extremes.reach import share_within_reach
+from largeclaims.extremes.reach import MISSED_YEARS, share_within_reach
 from largeclaims.frequency import Frequency, mixed_poisson
 from largeclaims.numerics.spread import spread_levels
-from largeclaims.quoting.model import MISSED_YEARS, ClaimsModel
+from largeclaims.quoting.model import ClaimsModel
 from largeclaims.quoting.plausible_counts import plausible_counts
 from largeclaims.quoting.plausible_tails import plausible_tails
 from largeclaims.severity import Severity

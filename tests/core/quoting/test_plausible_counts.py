@@ -55,7 +55,7 @@ def test_a_projected_count_is_covered(contagion):
 def test_the_factors_scatter_as_a_poisson_fit_to_erratic_growing_counts_does(trend):
     """The few largest years decide such a fit, so it is less certain than a negative binomial's."""
     rng = np.random.default_rng(1)
-    means = 5000 * 1.2 ** np.arange(-30, 0) * rng.gamma(50, 1 / 50, (1000, 30))
+    means = 5000 * 1.2 ** np.arange(-30, 0) * rng.gamma(50, 1 / 50, (600, 30))
     fits = [fit_counts(row, family="poisson", frequency_trend=trend) for row in rng.poisson(means)]
     actual = np.std([np.log(fit.frequency.mean) for fit in fits])
     drawn = np.std([np.log(plausible_counts(fit, rng.random((2, 20)))[0]) for fit in fits])

@@ -9,7 +9,7 @@ import numpy as np
 from largeclaims.arrays import Floats
 from largeclaims.errors import InputError
 from largeclaims.extremes.ranked_sum import ranks_that_matter
-from largeclaims.extremes.reach import amount_out_of_reach
+from largeclaims.extremes.reach import MISSED_YEARS, amount_out_of_reach
 from largeclaims.frequency import Frequency
 from largeclaims.pricing.engines.amount import WHOLE_CLAIMS
 from largeclaims.severity import Severity
@@ -20,7 +20,6 @@ from largeclaims.treaties.programme import Programme
 # A programme holds all the claims of a year in memory, so longer years must be all but impossible.
 _LONGEST_YEAR = 5e6
 _ALL_BUT_IMPOSSIBLE = 1e-12
-_MISSED_YEARS = 1e-7  # So few may lack their last rank, which no simulation could show.
 
 
 @dataclass(frozen=True)
@@ -113,7 +112,7 @@ class InuringSampler:
         lowest = 0.0
         if not gross:
             by_rank = amount_out_of_reach(
-                severity, frequency, programme.ranks_reached, _MISSED_YEARS
+                severity, frequency, programme.ranks_reached, MISSED_YEARS
             )
             lowest = min(programme.lowest_unranked_claim, by_rank)
         self._above = Exceedances(severity, frequency, lowest)
