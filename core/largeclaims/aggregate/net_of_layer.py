@@ -15,7 +15,9 @@ from scipy import fft
 
 from largeclaims.aggregate.compound import Compound
 from largeclaims.aggregate.fourier_series import Atoms
+from largeclaims.aggregate.grids import common_divisor
 from largeclaims.aggregate.inverted import InvertedAmount, Transform
+from largeclaims.aggregate.refinement import RISK_TOLERANCE, Approximation
 from largeclaims.arrays import Floats, dot, floats
 from largeclaims.checks import SAME_AMOUNT
 from largeclaims.errors import AccuracyError
@@ -37,6 +39,7 @@ _NEGLIGIBLE_ATOM = 1e-9
 # of this mass or more.
 _HEAVY_ATOM = 0.01
 _RARE_YEAR = 1e-6
+_VISIBLE_STEP = 1 / 6  # Of the amount. Even the shortest series shows steps this far apart.
 
 
 @dataclass(frozen=True)
@@ -141,6 +144,41 @@ class NetOfLayer(InvertedAmount):
                     found[count * self._priority + level] += masses[is_flat].sum()
         amounts = sorted(found)
         return Atoms(floats(amounts), floats([found[amount] for amount in amounts]))
+
+    def quantile(
+        self,
+        level: float,
+        low: float = 0.0,
+        high: float = math.inf,
+        accuracy: float = RISK_TOLERANCE,
+    ) -> Approximation:
+        """Round claims make the law a staircase, which a series smooths without any sign of it.
+
+        That moves a quantile by up to half a step, and by less if few years lie on the steps.
+        """
+        found = super().quantile(level, low, high, accuracy)
+        step, years = self._staircase
+        if step > _VISIBLE_STEP * found.value:
+            return found
+        share = min(years / min(level, 1 - level), 1.0)
+        return Approximation(found.value, found.error + share * step / 2)
+
+    @cached_property
+    def _staircase(self) -> tuple[float, float]:
+        """The common divisor of the claim's atoms, and the probability of a year on its multiples.
+
+        Such a year has an atom, and its other claims are atoms too or end inside the layer.
+        """
+        amounts, masses = self._severity.atoms
+        step = common_divisor(amounts[amounts > 0]) if amounts.any() else None
+        if step is None:
+            return 0.0, 0.0
+        top = self._priority + self._limit
+        inside = float(self._severity.sf(self._priority) - self._severity.sf(top))
+        inside -= masses[(amounts > self._priority) & (amounts <= top)].sum()
+        shares = np.clip([inside + masses.sum(), inside], 0.0, 1.0)
+        on_steps, without_atom = np.exp(self._frequency.log_pgf(shares - 1))
+        return step, float(on_steps - without_atom)
 
     @cached_property
     def _outside(self) -> Compound:

@@ -300,3 +300,19 @@ def test_payoffs_add_and_compose_as_their_values_do(outer_slices, inner_slices):
     )
     np.testing.assert_allclose(inner(x), sum(Payoff([one])(x) for one in inner_slices))
     np.testing.assert_allclose(outer.of(inner)(x), outer(inner(x)), atol=1e-12)
+
+
+@pytest.mark.parametrize("step", [100, 10])
+def test_a_retained_var_on_round_claims_is_the_step_or_reports_its_distance(step):
+    """The layer is as good as never reached, so the retained loss is the total on a lattice."""
+    body, count = lc.Empirical(amounts=np.arange(step, 1001, step)), lc.Poisson(mean=8)
+    tail = lc.GPD(xi=0.3, scale=500, threshold=1000)
+    severity = lc.Spliced(body=body, tail=tail, threshold=1000, tail_probability=1e-9)
+    masses = np.zeros(2**14)
+    masses[1 : 1000 // step + 1] = step / 1000
+    total = np.fft.irfft(np.exp(8 * (np.fft.rfft(masses) - 1)))
+    expected = step * np.searchsorted(np.cumsum(total), 0.5)
+    layer = lc.XL(priority=1500, aggregate_deductible=500)
+    options = {"levels": [0.5], "retained": True, "monte_carlo": lc.MonteCarlo(seed=1)}
+    found = price(severity, count, layer, **options).retained
+    assert found.risk[0].var == pytest.approx(expected, rel=found.grid_error or 1e-12)
