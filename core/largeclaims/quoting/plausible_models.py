@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 from scipy import special
 
+from largeclaims import checks
 from largeclaims.arrays import Floats, Integers, floats
 from largeclaims.errors import Notice
 from largeclaims.estimation.counts import FrequencyFit
@@ -31,6 +32,7 @@ _REPEATS_A_CLAIM = 4
 _SMALLEST_BODY = 500
 _LARGEST_BODY = 1_000_000
 _HIGHEST_SCORE, _SCORES = 5, 101  # The table from which gamma quantiles are read to about 1e-4.
+_TELLING_SURVIVALS = (0.3, 0.03, 0.003)  # Of a usual claim in the tail, a large and a rare one.
 _COUNTS_OF_A_TAIL = 4  # Counts are cheap to draw, and more of them steady the bounds.
 
 
@@ -139,6 +141,14 @@ class PlausibleModels:
             return floats([tail.inverse_logsf(log_p) for tail in self.tails])
         xi, scale, start = self._gpds
         return floats(start - scale * log_p * special.exprel(-xi * log_p))
+
+    @cached_property
+    def traits(self) -> Floats:
+        """A few numbers that tell the models apart: of the count, and of the tail's size."""
+        excesses = self.tail_quantiles(np.log(_TELLING_SURVIVALS)) - self.threshold
+        sizes = np.log(np.clip(excesses, checks.SMALLEST, checks.LARGEST))[self.tail_of]
+        counts = np.log([self.rates[:, 0], self.rates.sum(axis=1)])
+        return np.column_stack([*counts, np.log1p(self.contagions), sizes])
 
     @cached_property
     def _body(self) -> Floats:

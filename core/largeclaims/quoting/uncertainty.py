@@ -1,12 +1,10 @@
 """The quote's step that carries the uncertainty of the fits into each premium.
 
-Many plausible models are drawn, and an interval is read from the ranks of their premiums. To price
-them all would be slow. So a quick formula puts them in order, and only those near each bound are
-priced in full. If those full premiums show that the order is poor, more and more models are priced.
+Many plausible models are drawn, and an interval is read from the ranks of their premiums.
 """
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cache
 
@@ -20,6 +18,7 @@ from largeclaims.estimation.fit import Fit
 from largeclaims.loss import Interval
 from largeclaims.pricing.loadings import sum_if_known
 from largeclaims.pricing.valuation import Valuation
+from largeclaims.quoting.bounds import RankedPremiums, ranks_of_bounds
 from largeclaims.quoting.model import ClaimsModel
 from largeclaims.quoting.plausible_models import PlausibleModels
 from largeclaims.quoting.plausible_tails import cost_of_a_tail
@@ -33,9 +32,6 @@ _MOST_RESAMPLES = 20_000  # Each is a severity in memory.
 # In claims drawn, of which a core does about 2e8 a second:
 _WORK_OF_TAILS = 1e9
 _WORK_OF_SIMULATED_PREMIUMS = 2e8
-_HARMLESS_SCATTER = 0.003  # Of the premiums about the rough figures. A bound has two digits.
-_FIRST_REACH = 6  # With more scatter, so many models on each side of a bound are priced at first.
-_ORDER_TOLERANCE = 1.002  # Quick premiums have four digits, so closer ones count as in order.
 _NOTABLE_SHARE = 0.01  # Of the tails without a finite mean.
 _ROUNDING = 1e-6  # Keeps 2 / (1 - 0.9) from being rounded up to 21.
 
@@ -225,15 +221,14 @@ class _ModelPricer:
             return sum(self._premium(index, draw) for index in indices)
 
         if set(self.simulated).isdisjoint(indices):
-            ranks = _ranks_of_bounds(rough.size, confidence)
-            stride = len(self._models) // len(self._models.tails)
-            return Interval(*(_premium_of_rank(rank, rough, premium, stride) for rank in ranks))
+            ranked = RankedPremiums(premium, rough, lambda: self._models.traits)
+            return Interval(*ranked.at(ranks_of_bounds(rough.size, confidence)))
         if self.affordable < _fewest_models(confidence):
             return None
         # Rough premiums know too little of such treaties, so an even spread of models is priced.
         draws = (np.arange(self.affordable) + 0.5) * len(self._models) // self.affordable
         ordered = sorted(premium(int(draw)) for draw in draws)
-        return Interval(*(ordered[rank] for rank in _ranks_of_bounds(len(ordered), confidence)))
+        return Interval(*(ordered[rank] for rank in ranks_of_bounds(len(ordered), confidence)))
 
     def _new_valuation(self, draw: int) -> Valuation:
         return self._models.model(draw, self._programme).valuation(self._programme)
@@ -258,49 +253,3 @@ def _rough_total(rough: Sequence[Floats], premiums: Sequence[float | None]) -> F
         for figures, premium in zip(rough, premiums, strict=True)
     ]
     return floats(np.nan_to_num(scaled, nan=0.0, posinf=np.inf).sum(axis=0))
-
-
-def _ranks_of_bounds(count: int, confidence: float) -> tuple[int, int]:
-    """Where the bounds lie among so many ascending premiums, counted from 0.
-
-    The j-th smallest of n draws has, on average, a probability of j / (n + 1) below it.
-    """
-    outside = int((1 - confidence) / 2 * (count + 1) - 0.5)
-    return outside, count - 1 - outside
-
-
-def _premium_of_rank(
-    rank: int, rough: Floats, premium: Callable[[int], float], stride: int
-) -> float:
-    """The premium that has this rank among the models'.
-
-    If the rough figure of that rank proves to be its model's premium, the order is right. If not,
-    models with about the same rough figure should still have about the same premium. If the three
-    nearest do, their median is taken. Otherwise every `stride`-th model of a window is priced. That
-    doubles until the models in its outer two thirds lie on their own side of the bound.
-    """
-    order = np.argsort(rough, kind="stable").tolist()
-    if 0 < premium(order[rank]) < math.inf and math.isclose(
-        premium(order[rank]), rough[order[rank]], rel_tol=_HARMLESS_SCATTER
-    ):
-        return premium(order[rank])
-    nearest = order[max(rank - 1, 0) : rank + 2]
-    premiums, figures = floats(list(map(premium, nearest))), rough[nearest]
-    with np.errstate(all="ignore"):
-        scatter = min(np.ptp(np.log(premiums)), np.ptp(np.log(premiums / figures)))
-    if scatter <= _HARMLESS_SCATTER:
-        return float(np.median(premiums))
-    order, rank = order[rank % stride :: stride], rank // stride
-    reach = _FIRST_REACH
-    while True:
-        start = max(rank - reach, 0)
-        window = [premium(draw) for draw in order[start : rank + reach + 1]]
-        place, near = rank - start, reach // 3
-        found = sorted(window)[place]
-        highest_below = max(window[: max(place - near, 0)], default=0.0)
-        lowest_above = min(window[place + near + 1 :], default=found)
-        if highest_below <= _ORDER_TOLERANCE * found and found <= _ORDER_TOLERANCE * lowest_above:
-            return found
-        if reach >= len(order):
-            return found
-        reach *= 2

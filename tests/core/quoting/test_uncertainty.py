@@ -104,3 +104,21 @@ def test_gpd_tails_taken_at_once_are_those_of_scipy(xi):
         assert models.tail_survival(amounts)[0] == pytest.approx(law.sf(amounts), rel=1e-12)
     chances = np.array([1, 0.5, 1e-6])
     assert models.tail_quantiles(np.log(chances))[0] == pytest.approx(law.isf(chances), rel=1e-12)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    "treaty", [LCR(k=3), StopLoss(priority=60, limit=40)], ids=lambda treaty: treaty.type
+)
+def test_the_bounds_on_erratic_counts_are_those_of_pricing_every_model(treaty):
+    """Their rough figures are poorly ordered."""
+    years = np.repeat(np.arange(2020, 2025), [28, 6, 5, 38, 43])
+    options = {"frequency_family": "negative_binomial", "resamples": 0, "what_if": False}
+    found = quote(Claims(AMOUNTS, years=years), [treaty], threshold=1.5, levels=(), **options)
+    body, seeded = np.sort(AMOUNTS[AMOUNTS <= 1.5]), MonteCarlo(seed=1)
+    models, _ = PlausibleModels.draw(found.fit.fitted, body, found.frequency_fit, 100, seeded)
+    programme = Programme([treaty], "separate")
+    every = [models.model(i, programme).valuation(programme).premiums(1)[0] for i in range(400)]
+    fitted = Valuation(found.severity, found.frequency, programme)
+    [interval] = intervals_over(models, fitted, fitted.premiums(1), 0.9, 1).treaties
+    assert [interval.lower, interval.upper] == pytest.approx(np.sort(every)[[19, 380]], rel=3e-3)
