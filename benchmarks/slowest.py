@@ -7,6 +7,7 @@ from itertools import chain, product
 import numpy as np
 from pydantic import ValidationError
 
+from benchmarks.everyday import treaties
 from benchmarks.measure import duration, report
 from largeclaims.errors import LargeClaimsError
 from largeclaims.estimation.families import FAMILIES
@@ -59,11 +60,6 @@ SEVERITIES = [
         "components": [{"weight": 0.5, "severity": one} for one in (LOMAX, LOGNORMAL)],
     },
 ]
-
-
-def treaties(priority):
-    layer = {"type": "xl", "priority": priority, "limit": 1.5 * priority, "reinstatements": [1, 1]}
-    return [layer, {"type": "lcr", "k": 3}, {"type": "ecomor", "k": 5}]
 
 
 def on_claims(amounts):
