@@ -12,7 +12,10 @@ import numpy as np
 
 from largeclaims.arrays import Floats, Integers, dot, floats
 
-_HARMLESS_SCATTER = 0.003  # Of the premiums about the rough figures. A bound has two digits.
+_HARMLESS_MISS = 0.003  # Of a rough figure from its premium. A bound has two digits.
+# The premiums of so many models on each side of a bound may scatter this much about their rough
+# figures. The middle one is then about as close to the bound as a harmless miss.
+_HARMLESS_SCATTERS = {1: _HARMLESS_MISS, 3: 0.015}
 _ORDER_TOLERANCE = 1.002  # Quick premiums have four digits, so closer ones count as in order.
 _REACHES = (6, 12, 24, 48)  # So many models on each side of a bound are priced, in turn.
 # The regression starts on these models. Their distances from the bound, towards the middle, are in
@@ -49,7 +52,7 @@ class RankedPremiums:
         models = order[list(ranks)]
         premiums = floats([self.premium(model) for model in models.tolist()])
         # One rough figure could be right by chance, but hardly all of them.
-        if (np.abs(np.log(premiums / self.rough[models])) <= _HARMLESS_SCATTER).all():
+        if (np.abs(np.log(premiums / self.rough[models])) <= _HARMLESS_MISS).all():
             return [float(premium) for premium in premiums]
         return [self._of_rank(rank, order) for rank in ranks]
 
@@ -61,12 +64,13 @@ class RankedPremiums:
             priced.update(wanted)
             return floats(list(wanted.values()))
 
-        nearest = order[max(rank - 1, 0) : rank + 2]
-        premiums = price(nearest)
-        bound = float(np.median(premiums))
-        scatter = min(np.ptp(np.log(premiums)), np.ptp(np.log(premiums / self.rough[nearest])))
-        if (premiums == bound).all() or scatter <= _HARMLESS_SCATTER:
-            return bound
+        for reach, harmless in _HARMLESS_SCATTERS.items():
+            nearest = order[max(rank - reach, 0) : rank + reach + 1]
+            premiums = price(nearest)
+            bound = float(np.sort(premiums)[min(rank, reach)])
+            scatter = min(np.ptp(np.log(premiums)), np.ptp(np.log(premiums / self.rough[nearest])))
+            if (premiums == bound).all() or scatter <= harmless:
+                return bound
 
         last = order.size - 1
         inwards = rank + 1 if rank < last / 2 else rank - last - 1
