@@ -1,5 +1,9 @@
 PYTHON ?= python3
 BIN := .venv/bin
+# Each file's tests share a process, and so their servers and their cached figures.
+IN_PARALLEL := -n auto --dist loadfile --no-loadscope-reorder
+# The plugins of other packages would only slow the start.
+PYTEST := $(BIN)/pytest --disable-plugin-autoload -p xdist -p pytest_cov $(IN_PARALLEL)
 
 .PHONY: run test quick lint typescript openapi codes papers benchmark peers compiled
 
@@ -7,10 +11,10 @@ run: .venv/.run compiled
 	$(BIN)/largeclaims serve $(ARGS)
 
 test: .venv/.test compiled
-	$(BIN)/pytest -n auto --dist loadgroup $(ARGS)
+	$(PYTEST) $(ARGS)
 
 quick: .venv/.test compiled
-	$(BIN)/pytest -n auto --dist loadgroup -m "not slow" $(ARGS)
+	$(PYTEST) -m "not slow" $(ARGS)
 
 lint: .venv/.lint
 	$(BIN)/ruff check .

@@ -15,8 +15,8 @@ settings.load_profile("seeded")
 
 
 def pytest_collection_modifyitems(items):
-    """Tests with real processes go first, so that none is left to run alone at the end."""
-    items.sort(key=lambda item: "service/jobs" not in item.nodeid)
+    """The slow files of the jobs and the service go first, so that none runs alone at the end."""
+    items.sort(key=lambda item: ("service/jobs" not in item.nodeid, "core/" in item.nodeid))
 
 
 def pytest_collection_finish():

@@ -2,7 +2,6 @@ import json
 import re
 import shutil
 import subprocess
-import sys
 
 import pytest
 
@@ -18,28 +17,34 @@ def blocks(page, language):
 
 
 @pytest.mark.slow
-def test_the_code_in_the_docs_runs_and_gives_one_price(tmp_path):
+def test_the_code_in_the_docs_runs_and_gives_one_price(tmp_path, monkeypatch, capsys):
     if shutil.which("curl") is None:
         unavailable("curl is not on PATH")
     shutil.copy(ROOT / "docs" / "claims.csv", tmp_path)
     shutil.copy(ROOT / "service/largeclaims_service/storage/motor_history.csv", tmp_path)
+    monkeypatch.chdir(tmp_path)
     with serving(tmp_path, workers=1) as server:
 
-        def run(program, code):
+        def shell(code):
             code = code.replace("http://127.0.0.1:8000", server.url)
-            return subprocess.check_output(
-                [*program, code], cwd=tmp_path, env=environment(), text=True
-            )
+            return subprocess.check_output(["bash", "-ec", code], env=environment(), text=True)
 
-        shell, python = ("bash", "-ec"), (sys.executable, "-c")
-        assert json.loads(run(shell, blocks("README.md", "sh")[1]))["treaties"][0]["pure_premium"]
-        run(shell, "".join(blocks("docs/tutorial.md", "sh")))
+        def python(code):
+            exec(code.replace("http://127.0.0.1:8000", server.url), {})
+            return capsys.readouterr().out
+
+        [answer] = json.loads(shell(blocks("README.md", "sh")[1]))["treaties"]
+        [shown] = json.loads(blocks("README.md", "json")[0])["treaties"]
+        assert shown["pure_premium"] == round(answer["pure_premium"])
+        assert shown["interval"] == pytest.approx(answer["interval"], abs=0.5)
+        shell("".join(blocks("docs/tutorial.md", "sh")))
         client, long_job, notebook = blocks("docs/tutorial.md", "python")
         short_job, replaced = re.subn(r"runs=[\d_]+", "runs=1000", long_job)
         assert replaced == 1
-        by_client, by_core = run(python, client + short_job), run(python, notebook)
-        for page in "docs/motor-renewal.md", "docs/property-renewal.md", "docs/best-treaty.md":
-            assert run(python, "".join(blocks(page, "python"))) == blocks(page, "text")[-1]
+        by_client, by_core = python(client + short_job), python(notebook)
+        for name in "quote", "motor-renewal", "property-renewal", "best-treaty":
+            page = f"docs/{name}.md"
+            assert python("".join(blocks(page, "python"))) == blocks(page, "text")[-1]
     premium = json.loads((tmp_path / "quote.json").read_text())["treaties"][0]["pure_premium"]
     assert [by_core] == blocks("docs/tutorial.md", "text")
     assert by_core.startswith(f"Pure premium {premium:,.0f},")

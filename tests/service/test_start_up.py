@@ -2,15 +2,11 @@
 
 import logging
 
-import pytest
 import yaml
 from dbos._error import DBOSAwaitedWorkflowCancelledError
 
 from largeclaims_service import logs
 from largeclaims_service.settings import Settings
-from tests.servers import serving
-from tests.service.jobs.test_job_recovery import client
-from tests.service.jobs.test_jobs import SMALL
 from tests.shared import ROOT
 
 
@@ -19,15 +15,11 @@ def test_the_service_link_of_kubernetes_is_no_port(monkeypatch):
     assert Settings().port == 8000
 
 
-@pytest.mark.slow
-def test_the_compose_file_takes_any_password(tmp_path, postgres, monkeypatch):
+def test_the_compose_file_keeps_the_password_out_of_the_url():
+    """So it takes any password. The test of a restart of PostgreSQL uses one in that way."""
     compose = yaml.safe_load((ROOT / "docker-compose.yml").read_text())
     variables = compose["services"]["api"]["environment"]
     assert [name for name in variables if "POSTGRES_PASSWORD" in variables[name]] == ["PGPASSWORD"]
-    postgres.require_password("p@ss/w%41rd:#")
-    monkeypatch.setenv("PGPASSWORD", "p@ss/w%41rd:#")
-    with serving(tmp_path, workers=1, database_url=postgres.url) as server, client(server) as jobs:
-        assert jobs.outcome(jobs.submit("distributions/evaluate", SMALL)).is_success
 
 
 def test_a_cancel_that_meets_a_starting_task_is_not_logged_as_a_fault():

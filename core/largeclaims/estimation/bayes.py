@@ -82,7 +82,7 @@ class Bayes(SearchingEstimator):
 
     def search(self, model: Model, sample: Sample, near: Parameters | None) -> Estimate:
         posterior = self.posterior(model, sample)
-        return Estimate(posterior.estimates, standard_errors=posterior.standard_deviations)
+        return Estimate(posterior.estimates, posterior.standard_deviations, posterior=posterior)
 
     def estimate(self, model: Model, sample: Sample, monte_carlo: MonteCarlo) -> Estimate:
         estimate = self.search(model, sample, None)

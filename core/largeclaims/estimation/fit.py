@@ -215,7 +215,7 @@ def fit_sample(
         aic=2 * len(model.free) - 2 * log_likelihood,
         johnson_mean=typical,
         warnings=notices,
-        fitted=Fitted(model, sample, estimator, estimate.parameters),
+        fitted=Fitted(model, sample, estimator, estimate.parameters, estimate.posterior),
         prior=estimate.prior,
     )
 

@@ -11,6 +11,7 @@ from largeclaims.arrays import Floats
 from largeclaims.errors import InputError, LargeClaimsError, Notice
 from largeclaims.estimation.estimators import Estimator, SearchingEstimator
 from largeclaims.estimation.families import Parameters
+from largeclaims.estimation.gpd_posterior import GridPosterior
 from largeclaims.estimation.model import Model
 from largeclaims.estimation.sample import Batch, Sample
 from largeclaims.loss import Interval
@@ -40,6 +41,7 @@ class Fitted:
     sample: Sample
     estimator: Estimator
     estimates: Parameters
+    posterior: GridPosterior | None = None  # That of a Bayesian fit.
 
     def simulate(self, rng: np.random.Generator, runs: int) -> Floats:
         """Rows of amounts from the fitted law, each claim above its own threshold."""

@@ -11,6 +11,7 @@ from largeclaims.estimation import piecewise_pareto
 from largeclaims.estimation.extended_edges import best_on_edge, has_edges
 from largeclaims.estimation.families import Parameters
 from largeclaims.estimation.gpd_likelihood import LOWEST_REGULAR_XI, fit_gpd
+from largeclaims.estimation.gpd_posterior import GridPosterior
 from largeclaims.estimation.lognormal_likelihood import fit_lognormal, is_plain_lognormal
 from largeclaims.estimation.model import Model
 from largeclaims.estimation.objectives import mean_log_likelihood, share_of_lighter_part
@@ -37,6 +38,7 @@ class Estimate:
     sampling_error: float | None = None
     warnings: list[Notice] = field(default_factory=list)
     prior: str | None = None
+    posterior: GridPosterior | None = None
 
 
 def maximum_likelihood(model: Model, sample: Sample, near: Parameters | None = None) -> Estimate:

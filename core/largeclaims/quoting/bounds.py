@@ -39,11 +39,14 @@ class RankedPremiums:
     """`premium(i)` prices model i, and `rough[i]` rises and falls with that premium.
 
     `traits()` has a row for each model, of numbers on which its log premium depends smoothly.
+    `has_outliers` says that a few models may lie far from their rough figures, so that a handful
+    of neighbours proves nothing.
     """
 
     premium: Callable[[int], float]
     rough: Floats
     traits: Callable[[], Floats]
+    has_outliers: bool
 
     @np.errstate(all="ignore")
     def at(self, ranks: Sequence[int]) -> list[float]:
@@ -69,7 +72,7 @@ class RankedPremiums:
             premiums = price(nearest)
             bound = float(np.sort(premiums)[min(rank, reach)])
             scatter = min(np.ptp(np.log(premiums)), np.ptp(np.log(premiums / self.rough[nearest])))
-            if (premiums == bound).all() or scatter <= harmless:
+            if not self.has_outliers and ((premiums == bound).all() or scatter <= harmless):
                 return bound
 
         last = order.size - 1

@@ -51,8 +51,8 @@ def _plausible_parameters(fitted: Fitted, size: int, monte_carlo: MonteCarlo) ->
     model, estimator = fitted.model, fitted.estimator
     if not model.free:
         return [{}] * size
-    if isinstance(estimator, Bayes):
-        return estimator.posterior(model, fitted.sample).draw(monte_carlo.generator(_STREAM), size)
+    if fitted.posterior:
+        return fitted.posterior.draw(monte_carlo.generator(_STREAM), size)
     if _has_closed_form(fitted):
         posterior = _pareto_posterior if model.name == "pareto" else _gpd_posterior
         return posterior(fitted, monte_carlo.generator(_STREAM), size)

@@ -21,6 +21,9 @@ _LOG_STEP = 0.25
 # A layer is integrated on panels that double in width, from this far below a typical excess.
 _BELOW_TYPICAL = 16
 _GAUSS_POINTS = 4
+_MARGIN_FOR_CONTAGION = 100
+_CONTAGIONS = 32  # The figures of the others are interpolated between so many.
+_LEAST_CONTAGION = 1e-4  # As good as Poisson.
 _NO_LIMIT = 1e90  # Keeps the differences of overflowing claims finite.
 
 
@@ -29,7 +32,9 @@ class RoughPremiums:
 
     def __init__(self, models: PlausibleModels, most_ranks: int) -> None:
         self._models = models
-        fills_every_rank = 3 * most_ranks + 6
+        fills_every_rank = 3.0 * most_ranks + 6
+        if models.contagions.any():  # Then a year may have far fewer claims than expected.
+            fills_every_rank *= _MARGIN_FOR_CONTAGION
         self._numbers = np.exp(
             np.arange(math.log(_RAREST_CLAIM), math.log(fills_every_rank), _LOG_STEP)
         )
@@ -98,7 +103,7 @@ class RoughPremiums:
     def _of_ranks(self, cover: RankedTreaty) -> Floats:
         """The integral over x of the sum of w_j P(N(x) >= j), where N(x) claims exceed x.
 
-        N(x) is taken as Poisson, and the steps are those of its mean.
+        The steps are those of the mean of N(x).
         """
         weights, ranks = cover.rank_weights, np.arange(1, cover.ranks + 1)
         top = min(cover.limit or math.inf, cover.cap or math.inf, _NO_LIMIT)
@@ -106,10 +111,13 @@ class RoughPremiums:
             return self._of_limited_excesses(cover.ranks, top)
         claims = np.minimum(self._claims, top)
         middles = self._numbers * math.exp(_LOG_STEP / 2)
-        paid = dot(special.gammainc(ranks, middles[:, None]), weights)
+        paid = self._with_contagion(dot(special.gammainc(ranks, middles[:, None]), weights))
         # Below the smallest claim, the mean of N(x) stays at the rate of all claims.
         rates = self._models.rates.sum(axis=1)
-        paid_on_all = np.interp(np.log(rates), np.log(middles), paid)
+        places = np.interp(np.log(rates), np.log(middles), np.arange(middles.size))
+        below = np.minimum(places.astype(np.int64), middles.size - 2)
+        lower, upper = (paid[np.arange(rates.size), below + step] for step in (0, 1))
+        paid_on_all = lower + (places - below) * (upper - lower)
         paid_by_model = np.where(middles < rates[:, None], paid, paid_on_all[:, None])
         costs = dot(-np.diff(claims, append=0.0), paid_by_model)
         if weights[0]:
@@ -121,11 +129,32 @@ class RoughPremiums:
         numbers, rates = self._numbers, self._models.rates.sum(axis=1, keepdims=True)
         claims = np.where(numbers < rates, self._claims, 0.0)
         chances = np.exp(k * np.log(numbers) - numbers - special.gammaln(k)) * _LOG_STEP
+        chances = np.diff(self._with_contagion(np.cumsum(chances)), prepend=0.0)
         costs = np.zeros(len(claims))
-        for kth in np.flatnonzero(chances > _RAREST_CLAIM**2):
+        for kth in np.flatnonzero(chances.max(axis=0) > _RAREST_CLAIM**2):
             excesses = np.minimum(claims[:, :kth] - claims[:, kth, None], limit)
-            costs += chances[kth] * dot(excesses, numbers[:kth]) * _LOG_STEP / numbers[kth]
+            costs += chances[:, kth] * dot(excesses, numbers[:kth]) * _LOG_STEP / numbers[kth]
         return floats((k - 1) * costs)
+
+    def _with_contagion(self, of_poisson: Floats) -> Floats:
+        """E f(m G), one row a model, where G is the gamma factor on its mean count.
+
+        f(m) is given for a Poisson count, at the means m half a step above the `_numbers`.
+        """
+        contagions = self._models.contagions
+        if not contagions.any():
+            return np.broadcast_to(of_poisson, (contagions.size, of_poisson.size))
+        logs = np.log(np.maximum(contagions, _LEAST_CONTAGION))
+        knots = np.linspace(logs.min(), logs.max() + _LOG_STEP, _CONTAGIONS)
+        shapes = np.exp(-knots)[:, None]
+        # f rises by its n-th step if G exceeds the n-th number over m.
+        steps = np.arange(of_poisson.size)
+        ratios = np.exp(_LOG_STEP * (np.arange(1 - steps.size, steps.size) - 0.5))
+        exceeds = special.gammaincc(shapes, shapes * ratios)[:, steps - steps[:, None] + steps[-1]]
+        table = dot(exceeds, np.diff(of_poisson, prepend=0.0))
+        places = (logs - knots[0]) / (knots[1] - knots[0])
+        below = places.astype(np.int64)
+        return floats(table[below] + (places - below)[:, None] * np.diff(table, axis=0)[below])
 
     def _mean_excess(self, room: Floats) -> Floats:
         """That of a claim above the rarest one, by the GPD through the three highest amounts."""

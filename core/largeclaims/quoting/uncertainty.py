@@ -221,7 +221,9 @@ class _ModelPricer:
             return sum(self._premium(index, draw) for index in indices)
 
         if set(self.simulated).isdisjoint(indices):
-            ranked = RankedPremiums(premium, rough, lambda: self._models.traits)
+            # Now and then a plausible count is far more erratic than the others.
+            has_outliers = bool(self._models.contagions.any())
+            ranked = RankedPremiums(premium, rough, lambda: self._models.traits, has_outliers)
             return Interval(*ranked.at(ranks_of_bounds(rough.size, confidence)))
         if self.affordable < _fewest_models(confidence):
             return None

@@ -16,8 +16,6 @@ from tests.shared import ROOT
 JSON = {"content-type": "application/json"}
 PARETO = {"family": "pareto", "alpha": 2, "threshold": 1}
 
-pytestmark = pytest.mark.xdist_group("guards")
-
 
 @pytest.fixture(scope="module")
 def folder(tmp_path_factory):

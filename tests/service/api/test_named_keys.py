@@ -1,17 +1,15 @@
 """Data belongs to a name, whichever key that has today."""
 
-import subprocess
-
 import pytest
 from fastapi.testclient import TestClient
 from pydantic import ValidationError
 
+from largeclaims_service import logs
 from largeclaims_service.api.app import create_app
 from largeclaims_service.cli import main
 from largeclaims_service.settings import Settings
 from largeclaims_service.storage.built_in import BUILT_IN
 from tests.codes.service_calls import JOB, call_while_a_body_arrives
-from tests.servers import COMMAND, environment
 
 
 def service(folder, **settings):
@@ -48,20 +46,24 @@ def test_a_name_keeps_its_data_when_its_key_is_replaced(tmp_path, either_databas
         assert found == [(2, 2), (0, 0), (1, 1)]
 
 
-@pytest.mark.slow
-def test_the_data_of_a_lost_key_is_handed_to_a_name(tmp_path):
+def test_the_data_of_a_lost_key_is_handed_to_a_name(tmp_path, monkeypatch, capsys):
+    monkeypatch.setattr(logs, "configure", lambda: None)  # It would outlast this test.
+
     def command(*arguments):
-        settings = environment(data_dir=tmp_path, named_keys="motor:new")
-        return subprocess.run([*COMMAND, *arguments], env=settings, capture_output=True, text=True)
+        with monkeypatch.context() as patch:
+            patch.setenv("LARGECLAIMS_NAMED_KEYS", "motor:new")
+            main([*arguments, "--data-dir", str(tmp_path)])
+        return capsys.readouterr()
 
     with service(tmp_path, api_keys="lost") as http:
         store_something(http, "lost")
-    owner, *figures = command("owners").stdout.splitlines()[1].split("\t")
+    owner, *figures = command("owners").out.splitlines()[-1].split("\t")
     assert figures == ["1", "1", "no"]
-    assert "has nothing" in command("hand-over", "lost", "motor").stderr
-    assert "hand-over name:moter NAME" in command("hand-over", owner, "moter").stderr
+    with pytest.raises(SystemExit, match="has nothing"):
+        command("hand-over", "lost", "motor")
+    assert "hand-over name:moter NAME" in command("hand-over", owner, "moter").err
     mended = command("hand-over", "name:moter", "motor")
-    assert (mended.stdout, mended.stderr) == ("Handed to motor: datasets 1, jobs 1.\n", "")
+    assert mended == ("Handed to motor: datasets 1, jobs 1.\n", "")
     with service(tmp_path, named_keys="motor:new") as http:
         assert holdings(http, "new") == (1, 1)
 

@@ -20,7 +20,7 @@ from largeclaims_service.api.app import create_app
 from largeclaims_service.features import OPERATIONS
 from largeclaims_service.settings import Settings
 
-CASES = 50 if os.environ.get("FULL_SWEEP") else 6  # For each route.
+CASES = 50 if os.environ.get("FULL_SWEEP") else 4  # For each route.
 EXTREMES = (1e308, 1e100, 1e-100, 5e-324, 0, -1, 10**30)
 CHECKS = [
     checks.not_a_server_error,

@@ -24,7 +24,7 @@ ENDLESS = {
 }
 SOON = 15  # Seconds. Far less than that call would take, and enough for a busy machine.
 
-pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("calls")]
+pytestmark = pytest.mark.slow
 
 
 @pytest.fixture(scope="module")

@@ -12,7 +12,6 @@ from largeclaims_service.client import Client, ProblemError
 from largeclaims_service.features import OPERATIONS
 from tests.servers import serving
 
-pytestmark = pytest.mark.xdist_group("client")
 MODEL = {
     "severity": {"family": "pareto", "alpha": 2.5, "threshold": 1},
     "frequency": {"family": "poisson", "mean": 10},

@@ -112,7 +112,9 @@ def test_a_job_survives_a_killed_worker_and_a_stopped_one(tmp_path, settings):
 
 
 @pytest.mark.slow
-def test_a_job_survives_a_restart_of_postgresql(tmp_path, postgres):
+def test_a_job_survives_a_restart_of_postgresql(tmp_path, postgres, monkeypatch):
+    postgres.require_password("p@ss/w%41rd:#")
+    monkeypatch.setenv("PGPASSWORD", "p@ss/w%41rd:#")  # As the Compose file passes it.
     settings = {"database_url": postgres.url, "worker_timeout": 4}
     with ExitStack() as stack:
         (tmp_path / "apart").mkdir()

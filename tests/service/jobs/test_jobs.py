@@ -45,7 +45,7 @@ SPLIT = {
     },
 }
 
-pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("jobs")]
+pytestmark = pytest.mark.slow
 
 
 class Jobs(Api):

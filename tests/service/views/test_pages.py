@@ -15,7 +15,7 @@ from largeclaims_service.storage.built_in import BUILT_IN
 from tests.browser import opened
 from tests.servers import serving
 
-pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("pages")]
+pytestmark = pytest.mark.slow
 expect.set_options(timeout=60_000)
 SERVICE = files("largeclaims_service")
 KEY = "a-long-enough-key"

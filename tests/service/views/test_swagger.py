@@ -4,7 +4,7 @@ from playwright.sync_api import expect
 from tests.browser import opened
 from tests.servers import serving
 
-pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("swagger")]
+pytestmark = pytest.mark.slow
 
 # With every nesting of severities spelled out, a quote has 265,000 nodes and takes seconds to open.
 MOST_NODES = 50_000
