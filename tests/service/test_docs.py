@@ -30,7 +30,10 @@ def test_the_code_in_the_docs_runs_and_gives_one_price(tmp_path, monkeypatch, ca
             return subprocess.check_output(["bash", "-ec", code], env=environment(), text=True)
 
         def python(code):
-            exec(code.replace("http://127.0.0.1:8000", server.url), {})
+            names = {}
+            exec(code.replace("http://127.0.0.1:8000", server.url), names)
+            if "client" in names:
+                names["client"].close()
             return capsys.readouterr().out
 
         [answer] = json.loads(shell(blocks("README.md", "sh")[1]))["treaties"]

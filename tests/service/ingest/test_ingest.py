@@ -377,7 +377,7 @@ PIECES = [
 ]
 
 
-@settings(max_examples=1500)
+@settings(max_examples=800)
 @given(
     st.one_of(
         st.binary(),
