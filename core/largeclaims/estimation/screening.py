@@ -67,6 +67,9 @@ def screen(
 
 def screen_amounts(claims: Claims, lowest: float) -> list[Notice]:
     """The warnings of limits and of rounding, for a method that reads the claims above `lowest`."""
+    exact = _exact_amounts(claims)
+    if np.diff(np.sort(exact[exact >= lowest])).all():  # Both show as ties.
+        return []
     return limit_notices(claims, lowest) + _rounding_notices(claims, lowest)
 
 
@@ -195,8 +198,6 @@ def _rounding_notices(claims: Claims, lowest: float) -> list[Notice]:
     """Warn if the amounts above `lowest` are rounded enough to matter."""
     exact = _exact_amounts(claims)
     fitted = exact[exact > lowest]
-    if np.diff(np.sort(fitted)).all():
-        return []
     limits = list(_piles(claims, lowest))
     _, counts = np.unique(fitted[~np.isin(fitted, limits)], return_counts=True)
     n = int(counts.sum())

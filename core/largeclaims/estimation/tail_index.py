@@ -149,7 +149,7 @@ def tail_index(
         checks.each(ks == floats(k), "k", "whole numbers", k)
         estimates = estimates_at(estimator, top, ks - 1)
     used = estimator.claims_needed(int(ks.max()))
-    if (top.amounts[1:] == top.amounts[:-1]).any():  # Limits and rounding both show as ties.
+    if (top.amounts[1:] == top.amounts[:-1]).any():  # Without ties, this spares a second sort.
         notices += screen_amounts(claims, top.amounts[used] if used < top.count else 0.0)
     path = TailPath(
         estimator=estimator,
