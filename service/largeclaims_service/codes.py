@@ -86,6 +86,12 @@ WARNINGS: dict[str, list[Code]] = {
             cure="If it is that of the loss, set `date_column` or `year_column`.",
         ),
         Code(
+            "unused_share",
+            meaning="A listing or a risk profile has a column with your share of each risk. It is"
+            " not applied, so the amounts may be those of all the coinsurers together.",
+            cure="If the treaty covers only your share, multiply the amounts by it in the file.",
+        ),
+        Code(
             "parts_disagree",
             meaning="In some rows the incurred amount is not paid plus outstanding. It is taken as"
             " written.",

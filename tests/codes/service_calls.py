@@ -139,6 +139,7 @@ WARNINGS = {
     "unnumbered_rows": upload("claim no,loss\nA1,120\n,75\nA2,250\n"),
     "unused_amounts": upload("loss,xyz\n120,300\n250,40\n"),
     "unused_dates": upload("year,built,loss\n2019,1950,120\n2020,1971,250\n"),
+    "unused_share": upload("loss,our share\n120,40%\n250,25%\n"),
     "parts_disagree": upload("paid,reserve,total\n" + "5,7,12\n" * 10 + "5,7,30\n"),
     "missing_amounts": upload("loss\n120\nNA\n250\n"),
     "unscaled_amounts": upload("loss in thousands\n120\n250\n"),

@@ -12,6 +12,7 @@ from largeclaims_service.ingest.periods import any_period_of
 from largeclaims_service.ingest.refusals import shown
 from largeclaims_service.ingest.rows.claims import FoundClaims
 from largeclaims_service.ingest.rows.remarks import enumerated
+from largeclaims_service.ingest.shares import share_notices
 from largeclaims_service.ingest.sheets import Sheet
 from largeclaims_service.vocabulary.datasets import UploadOptions
 
@@ -25,6 +26,7 @@ def doubts_about(
 ) -> list[Notice]:
     """None of these changes the claims."""
     notices = _heading_notices(sheet, found) + _calendar_notices(found)
+    notices += share_notices(one for one in sheet.columns if one not in layout.amount.columns)
     if options.rows is None and layout.claim_number is None:
         notices += _summary_notices(sheet) + _copy_notices(found)
     return notices

@@ -138,3 +138,22 @@ def test_headings_between_the_claims_are_warned_of(first, second, message):
 def test_buddhist_years_are_warned_of():
     days = [day.replace(year=day.year + 543) for day in DAYS]
     assert "543" in said(read(table("Date of loss,Incurred", days, INCURRED)))
+
+
+@pytest.mark.parametrize(
+    ("header", "shares", "is_warned"),
+    [
+        ("Our share %", [40, 25, 100, 40, 60, 25], True),
+        ("Share", ["40%", "25%", "100%", "", "60%", "2.5%"], True),
+        ("Eigenanteil", [0.4, 0.25, 1, 0.4, 0.6, 0.25], True),
+        ("Signed line", [10, 10, 20, 20, 20, 20], True),
+        ("Our share %", [100] * 6, False),
+        ("Share", [10, 10, 20, 20, 20, 20], False),
+        ("Share of total", ["1%", "1%", "2%", "2%", "3%", "1%"], False),
+        ("Line", [1, 2, 2, 1, 3, 1], False),
+    ],
+)
+def test_a_share_that_is_not_applied(header, shares, is_warned):
+    found = read(listing(f"Incurred,{header}", INCURRED, shares))
+    assert found.claims.amounts.tolist() == INCURRED
+    assert ("unused_share" in codes(found)) == is_warned

@@ -221,3 +221,19 @@ def test_doubt_is_a_question_whose_answer_works(content, parameter, cure):
 def test_a_faulty_profile_is_refused(content, cause):
     with pytest.raises(InputError, match=cause):
         read(content)
+
+
+@pytest.mark.parametrize(
+    ("header", "shares", "warnings"),
+    [
+        ("Our share %", ["100", "60", "12,5"], ["unused_share"]),
+        ("Notre part", ["100%", "60%", "40%"], ["unused_share"]),
+        ("Anteil", ["30%", "20%", "50%"], []),
+        ("Premium share", ["0,3", "0,2", "0,5"], []),
+    ],
+)
+def test_a_share_that_is_not_applied(header, shares, warnings):
+    pairs = zip(BANDS, shares, strict=True)
+    rows = "".join(f"{size};{premium};{share}\n" for (size, premium), share in pairs)
+    found = read(f"Average SI;Premium;{header}\n{rows}")
+    assert (bands(found), codes(found)) == (BANDS, warnings)

@@ -15,6 +15,7 @@ from largeclaims_service.ingest.profiles.sheet import ProfileSheet, sheet_with_p
 from largeclaims_service.ingest.profiles.units import rate_notices, unit_notices
 from largeclaims_service.ingest.refusals import ambiguous, shown, unreadable
 from largeclaims_service.ingest.rows.remarks import enumerated
+from largeclaims_service.ingest.shares import share_notices
 from largeclaims_service.vocabulary.datasets import UploadOptions
 from largeclaims_service.vocabulary.profile_files import ProfileFile, ProfileOptions, ProfileRole
 
@@ -45,6 +46,8 @@ def read_profile(content: bytes, options: ProfileOptions) -> ProfileFile:
     if (counts := sheet.figures("count", kept)) is not None:
         notices += rate_notices(premiums, sizes * counts, options)
     notices += _row_notices(sheet, kept, premiums) + _repeat_notices(sheet, kept, reasons)
+    unused = ("other", "unknown", "text")
+    notices += share_notices(column for column, role in sheet.roles.items() if role in unused)
     if reasons:
         message = f"Rows left out below the header: {len(reasons)}. left_out says why."
         notices.append(Notice("rows_left_out", message))
