@@ -11,10 +11,10 @@ from largeclaims_service.errors import ConflictError, NotFoundError
 from largeclaims_service.limits import LONGEST_ID
 from largeclaims_service.storage.built_in import BUILT_IN
 from largeclaims_service.storage.database import is_id
-from largeclaims_service.storage.packing import pack, pack_ledger, unpack, unpack_ledger
+from largeclaims_service.storage.packing import pack, pack_ledger, unpack
 from largeclaims_service.storage.tables import datasets
 from largeclaims_service.vocabulary.datasets import Dataset, DatasetList, Reading
-from largeclaims_service.vocabulary.listing import Ledger, Listing, StoredClaims
+from largeclaims_service.vocabulary.listing import Listing, StoredClaims
 
 
 class DatasetStore:
@@ -81,13 +81,6 @@ class DatasetStore:
         row = self._read(id, datasets.c.claims, datasets.c.ledger, datasets.c.description)
         reading = _reading(row.description).model_dump_json()
         return {"claims": row.claims, "ledger": row.ledger, "reading": reading}
-
-    def ledger(self, id: str) -> Ledger:
-        """The claim numbers, reserves and history. A dataset of format 1 has none."""
-        if id in BUILT_IN:
-            return BUILT_IN[id][1]().ledger
-        stored = self._read(id, datasets.c.ledger).ledger
-        return Ledger() if stored is None else unpack_ledger(stored)
 
     def delete(self, id: str) -> None:
         """Remove an upload."""

@@ -16,6 +16,7 @@ from largeclaims_service.api.app import create_app
 from largeclaims_service.settings import Settings
 from largeclaims_service.storage import database
 from largeclaims_service.storage.datasets import DatasetStore
+from largeclaims_service.storage.packing import unpack_ledger
 from tests.service.ingest.reading import read
 from tests.service.ingest.test_histories import HISTORY, long_file, stored
 
@@ -82,7 +83,7 @@ def test_claim_numbers_and_histories_are_stored(tmp_path, either_database):
     engine = database.open_database(Settings(data_dir=tmp_path, **either_database))
     store = DatasetStore(engine, "")
     dataset = store.add(read(long_file()), None)
-    ledger = store.ledger(dataset.id)
+    ledger = unpack_ledger(store.copy_for_a_job(dataset.id)["ledger"])
     engine.dispose()
     assert (stored(ledger), ledger.outstanding.tolist()) == (HISTORY, [0, 500])
     assert [(one.year, one.count, one.paid, one.outstanding) for one in dataset.history] == [
