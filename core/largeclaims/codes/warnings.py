@@ -439,8 +439,8 @@ WARNINGS: dict[str, list[Code]] = {
         ),
         Code(
             "inflation_twice",
-            meaning="A quote has `payments.inflation`, but listed amounts usually hold the"
-            " inflation up to their payment already.",
+            meaning="A quote or an exposure rating has `payments.inflation`, but listed amounts and"
+            " loss ratios usually hold the inflation up to payment already.",
             cure="Leave it out, unless each payment was brought back to the money of the loss.",
         ),
         Code(

@@ -81,7 +81,7 @@ def price_exposure(
         discount_rate=discount_rate,
         monte_carlo=monte_carlo,
     )
-    notices += empty_band_notices(profile)
+    notices += empty_band_notices(profile) + _inflation_notices(payments)
     subject_premium = total_premium(profile)
     rows = []
     for index, price in enumerate(prices.treaties):
@@ -127,6 +127,17 @@ def _smallest_claim(
         " must not be used for any cover below that."
     )
     return threshold, [Notice("only_large_claims", message)]
+
+
+def _inflation_notices(payments: Payments | None) -> list[Notice]:
+    if payments is None or not payments.inflation:
+        return []
+    message = (
+        f"payments.inflation multiplies every claim by {payments.paid_by():.4g}, and so the loss"
+        " ratio too. A loss ratio usually holds the inflation up to payment already, which then"
+        " counts twice. Leave it out, unless the loss ratio is in the money of inception."
+    )
+    return [Notice("inflation_twice", message)]
 
 
 def _by_band(

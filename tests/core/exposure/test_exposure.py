@@ -316,3 +316,13 @@ def test_a_profile_that_does_not_reach_the_layer_gets_no_weight():
 def test_an_open_interval_moves_into_other_money():
     intervals = PremiumIntervals(treaties=[Interval(2.0, None)])
     assert intervals.times(3).treaties == [Interval(6.0, None)]
+
+
+@pytest.mark.parametrize(("inflation", "warnings"), [(0, []), (0.05, ["inflation_twice"])])
+def test_inflation_up_to_payment_raises_the_loss_ratio_with_a_warning(inflation, warnings):
+    band = lc.Band(sum_insured=100, premium=40)
+    profile = lc.RiskProfile(bands=[band], loss_ratio=0.5, curve=lc.SwissReCurve(c=3))
+    payments = lc.Payments(times=[2], shares=[1], inflation=inflation)
+    prices = lc.price_exposure(profile, [lc.QuotaShare(share=1)], payments=payments, levels=())
+    assert prices.treaties[0].ceded.mean == pytest.approx(20 * (1 + inflation) ** 2)
+    assert [notice.code for notice in prices.warnings] == warnings
