@@ -87,7 +87,8 @@ class Severity(ABC):
         if low <= smallest and largest < high:
             return floats(np.minimum(self._logsf(x), 0.0))
         inside = np.minimum(self._logsf(floats(np.clip(x, low, high))), 0.0)
-        return np.where(x < low, 0.0, np.where(x >= high, -np.inf, inside))
+        logs = np.where(x < low, 0.0, np.where(x >= high, -np.inf, inside))
+        return np.where(np.isnan(x), np.nan, logs)
 
     def sf(self, x: ArrayLike) -> Floats:
         """S(x) = P(X > x)."""
@@ -103,7 +104,8 @@ class Severity(ABC):
         x = floats(x)
         low, high = self.support
         inside = self._logpdf(floats(np.clip(x, low, high)))
-        return np.where((x < low) | (x > high) | np.isinf(x), -np.inf, inside)
+        logs = np.where((x < low) | (x > high) | np.isinf(x), -np.inf, inside)
+        return np.where(np.isnan(x), np.nan, logs)
 
     def pdf(self, x: ArrayLike) -> Floats:
         """The density of the continuous part."""
@@ -112,7 +114,12 @@ class Severity(ABC):
     @np.errstate(all="ignore")
     def inverse_logsf(self, log_p: ArrayLike) -> Floats:
         """The smallest x with log S(x) <= log_p."""
-        return self._inverse_logsf(floats(log_p))
+        log_p = floats(log_p)
+        is_missing = np.isnan(log_p)
+        if is_missing.any():  # A search or a table would take NaN for one of its ends.
+            amounts = self._inverse_logsf(np.where(is_missing, -1.0, log_p))
+            return np.where(is_missing, np.nan, amounts)
+        return self._inverse_logsf(log_p)
 
     @np.errstate(divide="ignore")
     def isf(self, p: ArrayLike) -> Floats:

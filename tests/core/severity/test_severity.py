@@ -216,3 +216,11 @@ def test_sampling_above_a_threshold(law):
 def test_survival_beyond_the_largest_double(law):
     expected = mp.exp(800) * oracle(law).sf(mp.exp(800))
     assert_close(np.exp(law.logsf_far(np.array([800.0]), 1.0)), [expected])
+
+
+@every_law
+def test_a_missing_value_stays_missing_and_disturbs_no_other(law):
+    amount = float(law.isf(0.4))
+    for method, value in (law.sf, amount), (law.cdf, amount), (law.pdf, amount), (law.isf, 0.4):
+        assert np.isnan(method(np.nan))
+        np.testing.assert_allclose(method([np.nan, value]), [np.nan, method(value)], rtol=1e-12)
