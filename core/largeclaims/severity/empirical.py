@@ -67,7 +67,12 @@ class Empirical(Severity):
     def cell_means(self, priority: float, edges: Floats) -> Floats:
         """A claim pays the whole width of each cell below its own, and a part of that one."""
         excesses = self._excesses(priority)
+        means = np.zeros(edges.size - 1)
+        if excesses.size == 0 or excesses[-1] <= edges[0]:
+            return means
+        edges = edges[: np.searchsorted(edges, excesses[-1]) + 1]  # No claim reaches the others.
         ends = np.searchsorted(excesses, edges, side="right")
         cells = np.repeat(np.arange(edges.size - 1), np.diff(ends))
         parts = np.bincount(cells, excesses[ends[0] : ends[-1]] - edges[cells], edges.size - 1)
-        return floats((parts + np.diff(edges) * (excesses.size - ends[1:])) / self.amounts.size)
+        means[: edges.size - 1] = parts + np.diff(edges) * (excesses.size - ends[1:])
+        return means / self.amounts.size

@@ -152,5 +152,6 @@ class ParetoType(Severity):
         scales = scale + xi * excesses
         survival = np.exp(np.log1p(excesses * (xi / scale)) / -xi)
         hazards = np.log1p(xi * widths / scales) / xi
-        means = scales * hazards * special.exprel(-self._one_minus_order_xi(1) * hazards)
-        return floats(paid_in_full + survival * means)
+        rate = self._one_minus_order_xi(1)
+        integrals = hazards if rate == 0 else np.expm1(-rate * hazards) / -rate
+        return floats(paid_in_full + survival * scales * integrals)
