@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 Floats = NDArray[np.floating[Any]]
+Complex = NDArray[np.complex128]
 Integers = NDArray[np.signedinteger[Any]]
 Flags = NDArray[np.bool_]
 

@@ -14,8 +14,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy import fft, optimize, special
 
-from largeclaims.arrays import Floats, Integers, dot, floats
-from largeclaims.numerics.laplace import Complex, Frequencies
+from largeclaims.arrays import Complex, Floats, Integers, dot, floats
+from largeclaims.numerics.laplace import Frequencies
 
 # The period is twice the width, and the damping over it is exp(-16). Later periods then add 1e-7
 # of a tail probability to it, and rounding is magnified by exp(8) at most.

@@ -22,8 +22,9 @@ from largeclaims.aggregate.refinement import (
     SMALL_VARIANCE,
     Approximation,
 )
+from largeclaims.arrays import Complex
 from largeclaims.errors import AccuracyError
-from largeclaims.numerics.laplace import Complex, Frequencies
+from largeclaims.numerics.laplace import Frequencies
 
 _WHOLE_MOMENT_TOLERANCE = 1e-9  # The mean and the variance of T itself need no series.
 _NOISE = 1e-12  # Rounding in a tail probability, as a share of P(T > 0).

@@ -15,11 +15,10 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import fft
 
-from largeclaims.arrays import Floats, dot, floats
+from largeclaims.arrays import Complex, Floats, dot, floats
 from largeclaims.checks import SAME_AMOUNT
 from largeclaims.frequency import Frequency
-from largeclaims.numerics.laplace import Complex
-from largeclaims.numerics.special import complex_expm1
+from largeclaims.numerics.exponentials import complex_expm1
 
 # The transform is taken on a circle inside the unit one (Grübel and Hermesmeier 1999), which damps
 # wrapped mass by exp(-TILT). Only the first third is read, where rounding is magnified least.
@@ -28,7 +27,7 @@ PADDING = 3
 NOISE = 1e-11  # What is left of both, as a share of the largest probability.
 
 _MASS_ROUNDING = 1e-13  # The atoms' masses add up to P(Y > 0) only to within this share.
-_LOG_NEGLIGIBLE_ATOMS = -40  # Atoms of the total with less probability are lost in rounding.
+_LOG_NEGLIGIBLE = -40  # A smaller probability, or value of a transform, is lost in rounding.
 _LEVEL_MARGIN = 1e-6  # The margin for rounding at a level is at most this share of its tail.
 _MOST_CACHED_POINTS = 2**16  # Larger circles would hold too much memory between requests.
 # A point with this many times the mass of those a few steps away, on both sides, is a peak that the
@@ -82,7 +81,11 @@ class Lattice:
         )
         if self.first:
             exponent -= self.first * log_z
-        series = complex_expm1(exponent) / z_minus_one
+        # With many claims a year, G_S is lost in rounding at all but the first frequencies.
+        seen = np.flatnonzero(~(exponent.real < _LOG_NEGLIGIBLE)).max(initial=0) + 1
+        series = np.full_like(exponent, -1.0)
+        series[:seen] = complex_expm1(exponent[:seen])
+        series /= z_minus_one
         return floats((fft.irfft(series)[: self.points] / damping[: self.points]).clip(0.0, 1.0))
 
     @cached_property
@@ -90,7 +93,7 @@ class Lattice:
         """The true atoms of the total at the grid points: years in which every claim is an atom."""
         log_only_atoms = self.frequency.log_pgf(floats(self.atom_masses.sum() - self.paying_share))
         masses = np.zeros(self.points)
-        if log_only_atoms > _LOG_NEGLIGIBLE_ATOMS and self.atom_cells.size:
+        if log_only_atoms > _LOG_NEGLIGIBLE and self.atom_cells.size:
             # They lie on a coarser grid. If the limit is the only atom, that has very few points.
             stride = math.gcd(int(np.gcd.reduce(self.atom_cells)), self.first, self.points // 2)
             points = self.points // stride

@@ -18,11 +18,11 @@ from largeclaims.aggregate.fourier_series import Atoms
 from largeclaims.aggregate.grids import common_divisor
 from largeclaims.aggregate.inverted import InvertedAmount, Transform
 from largeclaims.aggregate.refinement import RISK_TOLERANCE, Approximation
-from largeclaims.arrays import Floats, dot, floats
+from largeclaims.arrays import Complex, Floats, dot, floats
 from largeclaims.checks import SAME_AMOUNT
 from largeclaims.errors import AccuracyError
 from largeclaims.frequency import Frequency
-from largeclaims.numerics.laplace import HORIZON, Complex, Frequencies
+from largeclaims.numerics.laplace import HORIZON, Frequencies
 from largeclaims.numerics.payoff import Payoff
 from largeclaims.severity import Severity
 from largeclaims.severity.net import Net

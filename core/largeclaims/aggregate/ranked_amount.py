@@ -22,10 +22,11 @@ from largeclaims.aggregate.kth_claim import LOG_STEP, KthClaim, Years
 from largeclaims.aggregate.ranked_atoms import RankedAtoms
 from largeclaims.aggregate.ranked_part import RankedPart
 from largeclaims.aggregate.refinement import MOMENT_TOLERANCE, Approximation
-from largeclaims.arrays import Floats, Integers, dot, floats
+from largeclaims.arrays import Complex, Floats, Integers, dot, floats
 from largeclaims.checks import SAME_AMOUNT
 from largeclaims.frequency import Frequency
-from largeclaims.numerics.laplace import HORIZON, Complex, Frequencies
+from largeclaims.numerics.exponentials import complex_exp
+from largeclaims.numerics.laplace import HORIZON, Frequencies
 from largeclaims.severity import Severity, integrals
 from largeclaims.severity.pieces import SurvivalPieces
 
@@ -146,7 +147,7 @@ class RankedAmount(InvertedAmount):
             kth, u = years.kth[full], u[full]
             to_kth = points.decays(kth)
             below = to_kth * (gap(1.0, kth) - u) - gap(1.0, np.zeros(1))  # This is B(u) - 1.
-            given_u[full] *= np.exp(self._others.log_pgf(below) - self._others.log_pgf(-u))
+            given_u[full] *= complex_exp(self._others.log_pgf(below) - self._others.log_pgf(-u))
         return np.asarray(np.einsum("y,yf->f", years.weights, given_u))
 
     @cached_property

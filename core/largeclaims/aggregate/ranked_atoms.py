@@ -18,9 +18,8 @@ from largeclaims.aggregate.grids import WHOLE_TOLERANCE, common_divisor
 from largeclaims.aggregate.kth_claim import Years
 from largeclaims.aggregate.lattice import NOISE, PADDING, circle
 from largeclaims.aggregate.ranked_part import RankedPart
-from largeclaims.arrays import Flags, Floats, Integers, dot, floats
+from largeclaims.arrays import Complex, Flags, Floats, Integers, dot, floats
 from largeclaims.frequency import Frequency
-from largeclaims.numerics.laplace import Complex
 from largeclaims.severity import Severity
 
 _WIDTHS = 1.5  # Atoms further out than this do not disturb a series.

@@ -26,10 +26,9 @@ from largeclaims.aggregate.refinement import (
     refine,
 )
 from largeclaims.aggregate.tilted_count import tilted_count
-from largeclaims.arrays import Floats, floats
+from largeclaims.arrays import Complex, Floats, floats
 from largeclaims.frequency import Frequency
-from largeclaims.numerics.laplace import Complex
-from largeclaims.numerics.special import complex_expm1
+from largeclaims.numerics.exponentials import complex_expm1
 from largeclaims.severity import Severity
 
 _POINTS_BEYOND = 3  # So many of those points lie above the amount.

@@ -5,11 +5,9 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
 
-from largeclaims.arrays import Floats
-
-Complex = NDArray[np.complex128]
+from largeclaims.arrays import Complex, Floats
+from largeclaims.numerics.exponentials import complex_exp
 
 _STRIDE = 16  # The count of points is a multiple of this.
 
@@ -36,8 +34,8 @@ class Frequencies:
     def decays(self, lengths: Floats) -> Complex:
         """exp(-s length), one row a length. Products of two exponentials are quicker to make."""
         lengths = lengths[:, None, None]
-        coarse = np.exp(-lengths * self.s[::_STRIDE, None])
-        fine = np.exp(-lengths * (1j * self.step * np.arange(_STRIDE)))
+        coarse = complex_exp(-lengths * self.s[::_STRIDE, None])
+        fine = complex_exp(-lengths * (1j * self.step * np.arange(_STRIDE)))
         return np.reshape(coarse * fine, (len(lengths), self.count))
 
     def in_blocks(self, size: int) -> Iterator["Frequencies"]:

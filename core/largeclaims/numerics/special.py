@@ -7,7 +7,6 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from largeclaims.arrays import Floats, floats
-from largeclaims.numerics.laplace import Complex
 
 LOG_HALF = -math.log(2)
 LOG_ROOT_TWO_PI = 0.5 * math.log(2 * math.pi)
@@ -37,18 +36,6 @@ _LAMBERT_STEPS = 8
 def log1mexp(x: Floats) -> Floats:
     """log(1 - exp(x)) for x <= 0: a log-probability to that of the complement."""
     return np.where(x > LOG_HALF, np.log(-np.expm1(x)), np.log1p(-np.exp(x)))
-
-
-def complex_expm1(z: Complex) -> Complex:
-    """exp(z) - 1, from real functions, which NumPy computes several times as fast.
-
-    With t = tan(y / 2), sin y = 2 t / (1 + t^2) and cos y - 1 = -t sin y. Neither cancels.
-    """
-    growth, t = np.expm1(z.real), np.tan(z.imag / 2)
-    sine = (growth + 1) * (t + t) / (1 + t * t)
-    result = np.empty_like(z)
-    result.real, result.imag = growth - t * sine, sine
-    return result
 
 
 @np.errstate(all="ignore")

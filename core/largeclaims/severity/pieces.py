@@ -7,8 +7,8 @@ from functools import cache
 import numpy as np
 from numpy.polynomial import Legendre, legendre
 
-from largeclaims.arrays import Floats, Integers, floats
-from largeclaims.numerics.laplace import Complex, Frequencies
+from largeclaims.arrays import Complex, Floats, Integers, floats
+from largeclaims.numerics.laplace import Frequencies
 from largeclaims.numerics.quadrature import edges_within, gauss_nodes, gauss_rule, geometric_edges
 from largeclaims.severity.base import Severity
 

@@ -7,7 +7,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from largeclaims.errors import AccuracyError
-from largeclaims.numerics import quadrature, roots, special
+from largeclaims.numerics import exponentials, quadrature, roots, special
 from largeclaims.numerics.interpolation import cubic_between
 from largeclaims.numerics.payoff import Payoff, Slice
 from tests.core.oracles import mp
@@ -106,3 +106,15 @@ def test_only_slices_that_touch_and_share_a_rate_are_joined():
     slices = [Slice(0, 1, 2), Slice(1, 2, 2), Slice(3, 1, 0.5), Slice(5, 1, 0.5)]
     joined = Payoff(slices, 7).joined()
     assert (joined.at_zero, list(joined.slices)) == (7, [(0, 3, 2), (3, 1, 0.5), (5, 1, 0.5)])
+
+
+@pytest.mark.parametrize(
+    ("function", "truth"),
+    [(exponentials.complex_exp, mp.exp), (exponentials.complex_expm1, mp.expm1)],
+)
+def test_complex_exponentials_keep_their_digits(function, truth):
+    reals = [-600, -40, -1, -1e-12, 0, 1e-12, 3]
+    # The tangent of half of these is 0, 1, at its pole, or needs a long reduction.
+    angles = [0, 1e-12, 0.3, math.pi / 2, math.pi, -3 * math.pi, 2 * math.pi, 1e7, 1e90]
+    points = np.array([complex(real, angle) for real in reals for angle in angles])
+    assert_allclose(function(points), [complex(truth(mp.mpc(z))) for z in points], rtol=2e-15)
