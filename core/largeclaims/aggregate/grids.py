@@ -48,6 +48,7 @@ _CAP_MARGIN = 1.125  # On a grid from the floor, a claim is capped a little beyo
 
 # Bounds need only coarse geometric cells. They start well below the claims' usual size.
 _CELL_RATIO = 1.1
+_WIDEST_SCALE = 1e290  # The floor of a wider scale could overflow.
 _RATE_RATIO = 1.3  # Between the values of s that are tried in Chernoff's bound.
 _SMALLEST_EXCESS = 1e-30  # As a share of the largest. This bounds the number of cells.
 _BELOW_SMALLEST = 100
@@ -128,7 +129,10 @@ class Grids:
         lowest = min(first, top) / _BELOW_SMALLEST
         edges = edges_within(0.0, top, geometric_edges(lowest, top, _CELL_RATIO))
         means = self.severity.cell_means(self.priority, edges)
-        rates = 1 / geometric_edges(edges[1], top * max(self.frequency.mean, 1.0), _RATE_RATIO)
+        widest = min(top * max(self.frequency.mean, 1.0), _WIDEST_SCALE)
+        if edges[1] >= widest:
+            return 0.0, 0.0
+        rates = 1 / geometric_edges(edges[1], widest, _RATE_RATIO)
         # S falls, so by Jensen's inequality the cell's midpoint understates 1 - E exp(-s Y).
         gaps = rates * dot(np.exp(-rates[:, None] * (edges[1:] + edges[:-1]) / 2), means)
         log_transforms = self.frequency.log_pgf(-np.minimum(gaps, self.paying_share))
