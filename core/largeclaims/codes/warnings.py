@@ -620,9 +620,9 @@ WARNINGS: dict[str, list[Code]] = {
         ),
         Code(
             "grid_accuracy",
-            meaning="The finest grid leaves a relative error above 2e-4 in a figure, or above 1%"
-            " in a curve. The figure is almost 0, or the amounts span very many orders of"
-            " magnitude.",
+            meaning="The finest grid leaves a relative error above 2e-4 in a figure, above 1% in"
+            " a curve, or above 2% in a capital relief. The figure is almost 0, or the amounts span"
+            " very many orders of magnitude.",
             cure="Allow for the error in the message.",
         ),
         Code(

@@ -8,6 +8,7 @@ from largeclaims.aggregate.compound import Compound
 from largeclaims.aggregate.refinement import RISK_TOLERANCE
 from largeclaims.errors import AccuracyError, InputError
 from largeclaims.frequency import Frequency
+from largeclaims.pricing import relief
 from largeclaims.pricing.ceded_risk import CededRisk
 from largeclaims.pricing.engines.amount import Amount
 from largeclaims.pricing.engines.law import ExactEngine, YearlyLaw
@@ -106,7 +107,8 @@ class Appraisal:
 
     @cached_property
     def var_relief(self) -> float:
-        return self._fall_in_var(self._net)
+        most = relief.most_relief([self.treaty])
+        return relief.var_relief(self._market.gross_var, self._var(self._net), most)
 
     @cached_property
     def capital_relief(self) -> float:
@@ -116,9 +118,10 @@ class Appraisal:
         assert total < math.inf
         if not self.treaty.premium_follows_loss:
             return self.var_relief - self._law.mean
-        return self._fall_in_var(self._with_premiums(upfront)) - self._law.mean + (total - upfront)
+        fall_in_var = self._market.gross_var - self._var(self._with_premiums(upfront))
+        return fall_in_var - self._law.mean + (total - upfront)
 
-    def _fall_in_var(self, amount: Amount) -> float:
+    def _var(self, retained: Amount) -> float:
         if self._law.mean == 0:
-            return 0.0
-        return self._market.gross_var - self._engine(amount).var(self._market.level, RISK_TOLERANCE)
+            return self._market.gross_var
+        return self._engine(retained).var(self._market.level, RISK_TOLERANCE)

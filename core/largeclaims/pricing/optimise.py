@@ -7,8 +7,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from largeclaims import checks
+from largeclaims.aggregate.refinement import RISK_TOLERANCE
 from largeclaims.errors import AccuracyError, InputError, Notice, within
 from largeclaims.frequency import Frequency
+from largeclaims.pricing import relief
 from largeclaims.pricing.appraisal import Appraisal, Market
 from largeclaims.pricing.capital import CAPITAL_LEVEL
 from largeclaims.pricing.frontier import Frontier, undominated
@@ -98,6 +100,9 @@ def optimise(
     elif best.capital_relief <= _NO_RELIEF * gross_var:
         message = "No treaty of the search that is within the budget frees any capital."
         notices.append(Notice("no_capital_relief", message))
+    else:
+        error = 2 * RISK_TOLERANCE * gross_var  # That of the gross and of the retained VaR.
+        notices += relief.grid_notices("the best treaty", best.capital_relief, error)
     return Optimum(
         frontier=_joined(frontiers, most),
         best=best,

@@ -10,7 +10,7 @@ import numpy as np
 from largeclaims.arrays import Floats, floats
 from largeclaims.errors import Notice
 from largeclaims.loss import Loss, Method
-from largeclaims.pricing import figures
+from largeclaims.pricing import figures, relief
 from largeclaims.pricing.capital import rise_in_var
 from largeclaims.pricing.ceded_risk import CededRisk
 from largeclaims.pricing.discounting import Timing
@@ -26,8 +26,6 @@ from largeclaims.pricing.pure_premium import PurePremium, pure_premium
 from largeclaims.pricing.valuation import Laws, Valuation
 from largeclaims.simulation.blocks import MonteCarlo
 from largeclaims.treaties import Treaty
-
-_ROUGH_RELIEF = 0.02  # A standard error of this share of the capital relief gets a warning.
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -137,12 +135,13 @@ class PriceList:
         total = gross = None
         if programme.has_total:
             total, more_runs = self._after_premiums(self._total(rows), self.valuation.total, rows)
+            total = self._with_relief_notices(total, self.valuation.total)
             runs = runs or more_runs
         else:
             for index, row in enumerate(rows):
-                rows[index], more_runs = self._after_premiums(
-                    row, self.valuation.ceded(index), rows
-                )
+                ceded = self.valuation.ceded(index)
+                priced, more_runs = self._after_premiums(row, ceded, rows)
+                rows[index] = self._with_relief_notices(priced, ceded)
                 runs = runs or more_runs
         warnings = [notice for row in rows for notice in row.warnings]
         if total:
@@ -244,8 +243,8 @@ class PriceList:
         net_amount = self.valuation.retained(amount)
         if net := self.laws.get(net_amount):
             retained = self._shown(net.loss)
-            var_relief, capital_relief, more = self._reliefs(amount, net)
-            notices += self._notices(net_amount, net) + more
+            var_relief, capital_relief = self._reliefs(amount, net)
+            notices += self._notices(net_amount, net)
         return Cession(
             ceded=self._shown(law.loss),
             pure_premium=premium.amount,
@@ -279,26 +278,37 @@ class PriceList:
             return replace(cession, capital_relief=None, warnings=warnings), runs
         return replace(cession, capital_relief=cession.capital_relief - (rise - mean)), runs
 
-    def _reliefs(
-        self, ceded: Amount, net: YearlyLaw
-    ) -> tuple[float | None, float | None, list[Notice]]:
+    def _reliefs(self, ceded: Amount, net: YearlyLaw) -> tuple[float | None, float | None]:
         """The fall in the VaR, and in the capital, which is the VaR less the mean."""
         before = self.laws[self.valuation.gross].loss.risk[self.levels_asked]
         after = net.loss.risk[self.levels_asked]
         if before.var is None or after.var is None:
-            return None, None, []
-        var_relief = before.var - after.var
+            return None, None
+        var_relief = relief.var_relief(before.var, after.var, self._most_relief(ceded))
         mean_ceded = self.laws[ceded].mean
-        if mean_ceded is None:
-            return var_relief, None, []
-        capital_relief = var_relief - mean_ceded
-        notices = []
-        error = math.hypot(before.var_standard_error or 0.0, after.var_standard_error or 0.0)
-        if error > _ROUGH_RELIEF * abs(capital_relief):
-            to_two_digits = float(f"{error:.2g}")
-            message = (
-                f"The capital relief of {ceded.subject} is simulated, with a standard error"
-                f" of up to {to_two_digits:,.12g}. Raise runs."
+        return var_relief, None if mean_ceded is None else var_relief - mean_ceded
+
+    def _most_relief(self, ceded: Amount) -> float:
+        law = self.laws[ceded]
+        if law.mean == 0 and law.loss.methods.mean == "exact":
+            return 0.0
+        return relief.most_relief(self.valuation.programme.treaties[i] for i in ceded.treaties)
+
+    def _with_relief_notices(self, cession: _Priced, ceded: Amount) -> _Priced:
+        """Add a warning if the errors of the two VaRs are large beside the capital relief."""
+        if cession.capital_relief is None:
+            return cession
+        gross, net = (
+            self.laws[amount].loss
+            for amount in (self.valuation.gross, self.valuation.retained(ceded))
+        )
+        before, after = gross.risk[self.levels_asked], net.risk[self.levels_asked]
+        notices = relief.simulation_notices(ceded.subject, cession.capital_relief, before, after)
+        if not notices:
+            error = sum(
+                abs(risk.var or 0.0) * (loss.grid_error or 0.0)
+                for loss, risk in ((gross, before), (net, after))
             )
-            notices.append(Notice("rough_relief", message))
-        return var_relief, capital_relief, notices
+            error = min(error, self._most_relief(ceded))
+            notices = relief.grid_notices(ceded.subject, cession.capital_relief, error)
+        return replace(cession, warnings=[*cession.warnings, *notices])
