@@ -27,6 +27,7 @@ DEFAULT_FAMILIES = (
 )  # fmt: skip
 _TABLE_ROWS = 10  # Table 2 goes up to so many trimmed claims, and to subsets of this size.
 _DEFAULT_SUBSETS = 200_000  # Fewer than a single fit samples, as there are ten generalized medians.
+_SAME_AIC = 1e-6  # Two forms of one law, such as a GPD and a Lomax, differ by less than this.
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -161,8 +162,17 @@ def _p_value(fit: Fit, sample: Sample) -> float | None:
 
 
 def _ranked(rows: list[Row]) -> list[Row]:
-    """The rows with their ranks, lowest AIC first, and then those without a fit."""
-    by_aic = sorted((row for row in rows if row.aic is not None), key=lambda row: row.aic or 0.0)
+    """The rows with their ranks, lowest AIC first, and then those without a fit.
+
+    Rows with the same AIC keep their order. Rounding would order them differently on each machine.
+    """
+    aics = [row.aic for row in rows if row.aic is not None]
+
+    def better_fits(row: Row) -> int:
+        assert row.aic is not None
+        return sum(aic < row.aic - _SAME_AIC for aic in aics)
+
+    by_aic = sorted((row for row in rows if row.aic is not None), key=better_fits)
     by_distance = sorted(row.ad for row in rows if row.ad is not None)
     ranked = []
     for aic_rank, row in enumerate(by_aic, 1):

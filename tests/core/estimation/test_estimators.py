@@ -240,6 +240,14 @@ def test_random_degrouping_is_uniform_and_seeded():
     assert first.tolist() == again.tolist() != other.tolist()
 
 
+@pytest.mark.parametrize("families", [["gpd", "lomax"], ["lomax", "gpd"]])
+def test_compare_keeps_two_forms_of_one_law_in_the_order_asked_for(families):
+    claims = Claims(stats.lomax(2, scale=1000).ppf((np.arange(80) + 0.5) / 80))
+    first, second = compare(claims, families=families, estimators=[]).families
+    assert first.aic == pytest.approx(second.aic, abs=1e-8)
+    assert [first.family, second.family] == families
+
+
 def test_compare_ranks_families_and_explains_each_gap():
     families, estimators = ["pareto", "lomax", "lognormal"], [MLE(), explicit.Moments(), MDPDE()]
     found = compare(Claims(X), families=families, estimators=estimators)
