@@ -1,6 +1,7 @@
 import gc
 import os
 
+import pytest
 from hypothesis import settings
 
 from largeclaims.simulation.blocks import available_cores
@@ -23,6 +24,7 @@ def pytest_collection_finish():
     gc.freeze()  # Or each full collection would walk through all the tests and their modules.
 
 
+@pytest.hookimpl(optionalhook=True)
 def pytest_xdist_auto_num_workers():
     """One more than the cores, since the tests with real processes spend much time waiting."""
     return available_cores() + 1
