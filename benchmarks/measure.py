@@ -11,6 +11,7 @@ import httpx
 import psutil
 
 from largeclaims_service import allocator
+from tests.processes import started
 from tests.servers import serving
 
 allocator.configure()  # What is timed in this process runs as it does in the service.
@@ -57,7 +58,7 @@ class Service:
     """A real server, called over one open connection."""
 
     def __init__(self, server, http):
-        self.process, self.url, self.http = psutil.Process(server.process.pid), server.url, http
+        self.process, self.url, self.http = server.process, server.url, http
 
     def post(self, route, **body):
         return self.http.post(f"/v1/{route}", json=body).raise_for_status().json()
@@ -67,7 +68,7 @@ class Service:
 def service(*flags, **settings):
     with (
         tempfile.TemporaryDirectory() as folder,
-        serving(Path(folder), *flags, **settings) as server,
+        serving(Path(folder), *flags, launch=started, **settings) as server,
         httpx.Client(base_url=server.url, timeout=600) as http,
     ):
         yield Service(server, http)

@@ -1,9 +1,6 @@
-"""Real server processes on loopback, for tests and benchmarks."""
+"""Real servers and workers on loopback, for tests and benchmarks."""
 
-import os
 import socket
-import subprocess
-import sys
 import time
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -11,7 +8,7 @@ from dataclasses import dataclass
 import httpx
 import psutil
 
-COMMAND = (sys.executable, "-m", "largeclaims_service")
+from tests.processes import forked, is_alive
 
 # One for all probes, because each new client reads every TLS certificate.
 _PROBE = httpx.Client(trust_env=False, limits=httpx.Limits(max_keepalive_connections=0))
@@ -20,7 +17,7 @@ _PROBE = httpx.Client(trust_env=False, limits=httpx.Limits(max_keepalive_connect
 @dataclass
 class Server:
     url: str
-    process: subprocess.Popen
+    process: psutil.Process
 
     @property
     def workers(self):
@@ -34,8 +31,7 @@ class Server:
         return found
 
     def _children(self):
-        children = psutil.Process(self.process.pid).children()
-        return [one for one in children if one.status() != psutil.STATUS_ZOMBIE]
+        return [one for one in self.process.children() if is_alive(one)]
 
 
 def free_port():
@@ -53,35 +49,25 @@ def wait_for(condition, seconds=90):
     return found
 
 
-def environment(**settings):
-    """This process's environment, with these settings and no others."""
-    kept = {name: value for name, value in os.environ.items() if "LARGECLAIMS_" not in name}
-    return kept | {f"LARGECLAIMS_{name.upper()}": str(value) for name, value in settings.items()}
-
-
 @contextmanager
-def serving(data_dir, *flags, port=None, **settings):
+def serving(data_dir, *flags, port=None, launch=forked, **settings):
     """`largeclaims serve`, ready for requests. Its output goes to server.log in the folder."""
-    port = port or free_port()
-    with (data_dir / "server.log").open("a") as log:
-        process = subprocess.Popen(
-            [*COMMAND, "serve", "--port", str(port), "--data-dir", str(data_dir), *flags],
-            env=environment(**{"workers": 0} | settings),
-            stdout=log,
-            stderr=log,
-        )
-    server = Server(f"http://127.0.0.1:{port}", process)
+    port, log = port or free_port(), data_dir / "server.log"
+    arguments = ["serve", "--port", str(port), "--data-dir", str(data_dir), *flags]
+    with launch(arguments, {"workers": 0} | settings, log) as process:
+        server = Server(f"http://127.0.0.1:{port}", process)
 
-    def is_ready():
-        assert process.poll() is None, (data_dir / "server.log").read_text()
-        try:
-            return _PROBE.get(f"{server.url}/ready").is_success
-        except httpx.TransportError:
-            return False
+        def is_ready():
+            assert is_alive(process), log.read_text()
+            try:
+                return _PROBE.get(f"{server.url}/ready").is_success
+            except httpx.TransportError:
+                return False
 
-    try:
         wait_for(is_ready)
         yield server
-    finally:
-        process.terminate()
-        process.wait(30)
+
+
+def worker(folder, **settings):
+    """`largeclaims worker`, apart from any server. Its output goes to server.log in the folder."""
+    return forked(["worker"], {"data_dir": folder} | settings, folder / "server.log")

@@ -4,7 +4,7 @@ import sys
 
 import pytest
 
-from tests.servers import environment
+from tests.processes import environment
 
 pytestmark = pytest.mark.skipif(platform.libc_ver()[0] != "glibc", reason="only glibc is tuned")
 

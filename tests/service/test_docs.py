@@ -6,7 +6,8 @@ import subprocess
 import pytest
 
 from largeclaims_service.settings import Settings
-from tests.servers import environment, serving
+from tests.processes import environment, started
+from tests.servers import serving
 from tests.shared import ROOT, unavailable
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -23,7 +24,7 @@ def test_the_code_in_the_docs_runs_and_gives_one_price(tmp_path, monkeypatch, ca
     shutil.copy(ROOT / "docs" / "claims.csv", tmp_path)
     shutil.copy(ROOT / "service/largeclaims_service/storage/motor_history.csv", tmp_path)
     monkeypatch.chdir(tmp_path)
-    with serving(tmp_path, workers=1) as server:
+    with serving(tmp_path, launch=started, workers=1) as server:
 
         def shell(code):
             code = code.replace("http://127.0.0.1:8000", server.url)

@@ -9,7 +9,8 @@ import pytest
 import yaml
 
 from largeclaims_service.storage.built_in import BUILT_IN
-from tests.servers import COMMAND, environment, serving, wait_for
+from tests.processes import COMMAND, environment
+from tests.servers import serving, wait_for
 from tests.service.conftest import Api
 from tests.shared import ROOT
 

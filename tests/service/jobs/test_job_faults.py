@@ -12,13 +12,13 @@ import pytest
 
 from largeclaims_service.client import Client
 from largeclaims_service.settings import Settings
-from tests.servers import environment, free_port, serving, wait_for
+from tests.processes import environment
+from tests.servers import free_port, serving, wait_for, worker
 from tests.service.jobs.test_job_recovery import (
     REQUEST,
     client,
     direct_response,
     one_more_part,
-    worker,
 )
 from tests.service.jobs.test_jobs import LONG, SMALL
 from tests.service.storage.test_stored import ALPHA, STORED, restore
@@ -56,7 +56,7 @@ def test_jobs_go_to_idle_workers_and_a_cancel_logs_no_error(tmp_path, either_dat
         ids = [jobs.submit("aggregate", REQUEST | {"runs": 500}) for _ in range(24)]
         for folder in folders:
             folder.mkdir()
-            stack.enter_context(worker(folder, either_database | {"data_dir": tmp_path}))
+            stack.enter_context(worker(folder, data_dir=tmp_path, **either_database))
         assert all(jobs.outcome(id).is_success for id in ids)
         assert min(len(events(folder, "job succeeded")) for folder in folders) >= 3
 
@@ -127,7 +127,7 @@ def test_jobs_go_on_after_the_disk_of_sqlite_was_full(tmp_path):
         id = jobs.submit("aggregate", REQUEST | THREE_PARTS)
         one_more_part(tmp_path)
         (busy,) = server.workers
-        with disk_full_for([busy, psutil.Process(server.process.pid)]):
+        with disk_full_for([busy, server.process]):
             assert jobs.problem(jobs.http.get("/ready"), 503)["code"] == "database_unavailable"
             jobs.refusal("jobs", 503, operation="distributions/evaluate", request=SMALL)
             time.sleep(2)  # So that the part under way ends.
@@ -144,14 +144,18 @@ def test_the_client_waits_through_downtime(tmp_path):
         with pytest.raises(TimeoutError, match="out of reach"):
             job.wait(0.3, progress=False)
         waiting = pool.submit(job.wait, 120, progress=False)
-        with serving(tmp_path, port=port, workers=1):
+        with serving(tmp_path, port=port), worker(tmp_path):
             assert waiting.result().mean == pytest.approx(3)
 
 
 def test_open_jobs_of_format_1_finish_and_keep_their_idempotency_keys(tmp_path, either_database):
     dataset = restore(STORED / "open_jobs_v1.sql", Settings(data_dir=tmp_path, **either_database))
     fit = {"claims": {"dataset": dataset["id"]}, "family": "pareto", "threshold": 1}
-    with serving(tmp_path, workers=1, **either_database) as server, client(server) as jobs:
+    with (
+        serving(tmp_path, **either_database) as server,
+        worker(tmp_path, **either_database),
+        client(server) as jobs,
+    ):
 
         def retry(key, operation, request):
             body = {"operation": operation, "request": request}

@@ -1,13 +1,11 @@
 """Jobs through crashes and restarts of real processes, on SQLite and on PostgreSQL."""
 
 import json
-import subprocess
 from collections import Counter
 from contextlib import ExitStack, contextmanager
 from functools import cache
 
 import httpx
-import psutil
 import pytest
 from sqlalchemy import select
 
@@ -20,7 +18,8 @@ from largeclaims_service.settings import Settings
 from largeclaims_service.storage.database import open_database
 from largeclaims_service.storage.jobs import JobRecord, expire_jobs
 from largeclaims_service.storage.tables import job_contents
-from tests.servers import COMMAND, environment, serving, wait_for
+from tests.processes import is_alive
+from tests.servers import serving, wait_for, worker
 from tests.service.jobs.test_jobs import LONG, Jobs
 
 REQUEST = LONG | {"runs": 13_000, "seed": 3}  # Four parts.
@@ -36,19 +35,6 @@ def direct_response(**changes):
 @pytest.fixture
 def settings(either_database):
     return either_database | {"worker_timeout": 2}
-
-
-@contextmanager
-def worker(folder, settings):
-    with (folder / "server.log").open("a") as log:
-        process = subprocess.Popen(
-            [*COMMAND, "worker"], env=environment(**{"data_dir": folder} | settings), stderr=log
-        )
-    try:
-        yield process
-    finally:
-        process.terminate()
-        process.wait(30)
 
 
 @contextmanager
@@ -70,10 +56,7 @@ def one_more_part(folder):
 
 
 def assert_gone(processes):
-    wait_for(
-        lambda: not any(p.is_running() and p.status() != psutil.STATUS_ZOMBIE for p in processes),
-        20,
-    )
+    wait_for(lambda: not any(map(is_alive, processes)), 20)
 
 
 @pytest.mark.slow
@@ -82,16 +65,16 @@ def test_a_job_survives_every_way_of_stopping_its_server(tmp_path):
     with serving(tmp_path, **settings) as server, client(server) as jobs:
         id = jobs.submit("aggregate", REQUEST)
         one_more_part(tmp_path)
-        workers = psutil.Process(server.process.pid).children()
+        workers = server.process.children()
         server.process.kill()
         assert_gone(workers)  # They exit with their server.
     with serving(tmp_path, **settings) as server:
         one_more_part(tmp_path)
-        for process in *psutil.Process(server.process.pid).children(), server.process:
+        for process in *server.process.children(), server.process:
             process.kill()
     with serving(tmp_path, **settings) as server, client(server) as jobs:
         assert jobs.outcome(id).text == direct_response()
-        workers = psutil.Process(server.process.pid).children()
+        workers = server.process.children()
     assert_gone(workers)  # That was SIGTERM.
     assert set(parts_computed(tmp_path).values()) == {1}
 
@@ -100,13 +83,13 @@ def test_a_job_survives_every_way_of_stopping_its_server(tmp_path):
 def test_a_job_survives_a_killed_worker_and_a_stopped_one(tmp_path, settings):
     with serving(tmp_path, workers=0, **settings) as server, client(server) as jobs:
         id = jobs.submit("aggregate", REQUEST)
-        with worker(tmp_path, settings) as doomed:
+        with worker(tmp_path, **settings) as doomed:
             one_more_part(tmp_path)
             doomed.kill()
         assert jobs.job(id)["status"] == "running"
-        with worker(tmp_path, settings):
+        with worker(tmp_path, **settings):
             one_more_part(tmp_path)
-        with worker(tmp_path, settings):
+        with worker(tmp_path, **settings):
             assert jobs.outcome(id).text == direct_response()
     assert set(parts_computed(tmp_path).values()) == {1}
 
@@ -119,7 +102,7 @@ def test_a_job_survives_a_restart_of_postgresql(tmp_path, postgres, monkeypatch)
     with ExitStack() as stack:
         (tmp_path / "apart").mkdir()
         for _ in range(2):
-            stack.enter_context(worker(tmp_path, settings))
+            stack.enter_context(worker(tmp_path, **settings))
         jobs = stack.enter_context(
             client(stack.enter_context(serving(tmp_path / "apart", workers=0, **settings)))
         )

@@ -2,7 +2,7 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.browser import opened
-from tests.servers import serving
+from tests.servers import serving, worker
 
 pytestmark = pytest.mark.slow
 
@@ -12,7 +12,8 @@ MOST_NODES = 50_000
 
 @pytest.fixture(scope="module")
 def page(tmp_path_factory):
-    with serving(tmp_path_factory.mktemp("swagger"), workers=1) as server, opened(server) as page:
+    folder = tmp_path_factory.mktemp("swagger")
+    with serving(folder) as server, worker(folder), opened(server) as page:
         page.goto("/docs")
         yield page
 
