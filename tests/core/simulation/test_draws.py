@@ -1,4 +1,4 @@
-"""The table of quantiles, against the quantiles themselves."""
+"""The quicker ways to draw claims, against the severity's own quantiles."""
 
 import numpy as np
 import pytest
@@ -30,3 +30,22 @@ def test_the_table_keeps_ten_digits_and_every_atom(severity):
     np.testing.assert_allclose(found, expected, rtol=1e-10)
     on_atom = np.isin(expected, severity.atoms[0])
     np.testing.assert_array_equal(found[on_atom], expected[on_atom])
+
+
+@pytest.mark.parametrize(
+    "severity",
+    [
+        laws.Lomax(alpha=1.7, scale=40_000).between(500_000),
+        laws.Lomax(alpha=3, scale=40_000).between(10_001),
+        laws.Lomax(alpha=2, scale=1e12).between(1e-3),
+        laws.Lomax(alpha=2, scale=100).between(500, 900),
+        laws.GPD(xi=0.6, scale=7, threshold=10),
+        laws.GPD(xi=0.6, scale=7, threshold=10).between(20),
+        laws.GPD(xi=0.9, scale=1, threshold=10).between(20),
+        laws.GPD(xi=-0.2, scale=7, threshold=10).between(20),
+    ],
+)
+def test_claims_of_the_pareto_type_are_the_quantiles_of_their_random_numbers(severity):
+    found = Draws(severity).sample(np.random.default_rng(1), 2000)
+    expected = severity.isf(1 - np.random.default_rng(1).random(2000))
+    np.testing.assert_allclose(found, expected, rtol=1e-13)
