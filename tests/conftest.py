@@ -10,6 +10,7 @@ from largeclaims_service import allocator
 # The tests' processes are set up as the service's are, which makes them quicker.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 allocator.configure()
+gc.set_threshold(100_000)  # At the default of 700 objects, collecting takes a tenth of the time.
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
