@@ -35,6 +35,9 @@ def settle_with_index_clause(history: PeriodHistory, treaty: XL) -> IndexedRecov
     That is F times the layer of the claim in base money. The yearly terms are applied in base money
     too, and so are indexed by the mean F of the year's losses to the layer. A reserve takes the
     index of its valuation.
+
+    F is a mean of the claim's adjustments, so it is kept between the lowest and the highest. A
+    refund at a later index could carry it outside, and make a claim below the priority cede.
     """
     assert treaty.index_clause is not None
     entries, first_year, years = history.entries, history.years[0], len(history.years)
@@ -45,11 +48,13 @@ def settle_with_index_clause(history: PeriodHistory, treaty: XL) -> IndexedRecov
     year_of_claim = np.zeros(claims.max() + 1, np.int64)
     year_of_claim[claims] = loss_years - first_year
     paid, paid_in_base_money, outstanding = np.zeros((3, year_of_claim.size))
+    lowest, highest = np.full((2, year_of_claim.size), np.nan)
 
-    def ceded(amounts: Floats, in_base_money: Floats) -> tuple[Floats, Floats]:
+    def ceded(amounts: Floats, deflated: Floats) -> tuple[Floats, Floats]:
+        in_base_money = np.fmin(np.fmax(deflated, amounts / highest), amounts / lowest)
         in_layer = treaty.in_layer(in_base_money)
         hits = np.flatnonzero(in_layer > 0)
-        indexed = in_layer[hits] * np.maximum(amounts[hits], 0.0) / in_base_money[hits]
+        indexed = in_layer[hits] * amounts[hits] / in_base_money[hits]
         totals = floats(np.bincount(year_of_claim[hits], in_layer[hits], years))
         indexed_totals = np.bincount(year_of_claim[hits], indexed, years)
         mean_factors = np.divide(indexed_totals, totals, out=np.ones(years), where=totals > 0)
@@ -69,6 +74,8 @@ def settle_with_index_clause(history: PeriodHistory, treaty: XL) -> IndexedRecov
             adjustments[moving] = treaty.index_clause.adjustments_in(
                 np.full(moving.size, year), first_year + year_of_claim[moving]
             )
+        lowest[moving] = np.fmin(lowest[moving], adjustments[moving])
+        highest[moving] = np.fmax(highest[moving], adjustments[moving])
         paid_in_base_money += payments / adjustments
         on_paid, _ = ceded(paid, paid_in_base_money)
         on_incurred, in_base_money = ceded(

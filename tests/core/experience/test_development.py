@@ -174,6 +174,15 @@ def test_an_index_clause_on_yearly_terms_by_hand():
     assert [one.paid for one in row.by_valuation] == [0, 0, 0]
 
 
+@pytest.mark.parametrize(("left", "ceded"), [(0, 0), (100, 0), (200, 50)])
+def test_a_refund_does_not_lower_the_priority_under_a_rising_index(left, ceded):
+    rows = [(1, 2015, 2015, 1000, 0), (1, 2015, 2020, left, 0), (2, 2015, 2020, 50, 0)]
+    clause = lc.IndexClause(type="full", growth=0.05)
+    layer = lc.XL(priority=150, limit=200, reinstatements=[1], index_clause=clause)
+    (row,) = lc.settle(claims_of(rows), [layer]).treaties
+    assert (row.ceded, row.reinstatement_premium_share) == pytest.approx((ceded, ceded / 200))
+
+
 LAYER = [lc.XL(priority=6e5, limit=1e6)]
 
 
