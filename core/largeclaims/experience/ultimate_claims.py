@@ -131,7 +131,9 @@ def _read_off(outcomes: Floats, masses: Floats, count: int, threshold: float) ->
     found = np.interp(wanted, np.append(log_tails, 0.0), np.append(logs, lowest))
     # A largest claim that stands for several is spread as a Pareto tail with Hill's xi would be.
     xi = dot(shares, logs - lowest)
-    return floats(np.exp(found + xi * np.maximum(log_tails[0] - wanted, 0.0)))
+    amounts = np.exp(found + xi * np.maximum(log_tails[0] - wanted, 0.0))
+    # The round trip through logarithms can take a claim just above the threshold below it.
+    return floats(np.maximum(amounts, np.nextafter(threshold, np.inf)))
 
 
 def _variance_from_growth(

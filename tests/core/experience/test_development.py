@@ -276,3 +276,14 @@ def test_a_rate_change_before_the_period_gets_a_warning():
     premiums = {"subject_premiums": [1, 1, 1], "subject_premium": 1}
     assert "unused_exposures" in codes(developed(ROWS, rate_changes={21: 0.1}, **premiums))
     assert "unused_exposures" not in codes(developed(ROWS, rate_changes={2020: 0.1}, **premiums))
+
+
+def test_the_smallest_claim_of_a_listing_stays_above_its_start():
+    """A layer from 0 develops every claim, and the listing starts just below the smallest."""
+    for smallest in range(101, 109):
+        amounts = smallest * np.arange(1, 7)
+        rows = [(n, 2020, year, x, 0) for n, x in enumerate(amounts) for year in (2020, 2021)]
+        options = QUICK | {"threshold": 200, "family": "pareto", "resamples": 0}
+        layer = lc.XL(priority=0, limit=100)
+        quote = lc.quote(claims_of(rows), [layer], development="auto", **options)
+        assert quote.treaties[0].pure_premium == pytest.approx(600)
