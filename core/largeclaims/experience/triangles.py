@@ -130,6 +130,13 @@ def _check_valuations(history: PeriodHistory) -> None:
             " patterns: development.reported and development.amount_factors."
         )
         raise InputError("no_history", detail, "claims")
+    if not np.any(np.diff(valued[valued >= history.years[0]]) == 1):
+        detail = (
+            f"The period starts in {history.years[0]}, and none of its years is valued at two year"
+            " ends in a row, so no development can be measured. Set an earlier first_year. Or, in a"
+            " quote, give your own patterns: development.reported and development.amount_factors."
+        )
+        raise InputError("no_history", detail, "first_year")
     if history.years[-1] > valued[-1]:
         detail = f"last_year is {history.years[-1]}, but the last valuation is of {valued[-1]}."
         raise InputError("bad_history", detail, "last_year")

@@ -77,6 +77,12 @@ def test_a_bad_history_is_refused(rows, code):
     assert refusal.value.code == code
 
 
+def test_a_period_of_the_last_year_alone_shows_no_development():
+    with pytest.raises(lc.InputError) as refusal:
+        lc.estimate_development(lc.Experience.of(claims_of(ROWS), first_year=2022), threshold=100)
+    assert (refusal.value.code, refusal.value.path) == ("no_history", ("first_year",))
+
+
 def test_claims_that_are_closed_at_once_are_quoted_as_listed():
     rng = np.random.default_rng(1)
     amounts, years = 100 * rng.random(80) ** -0.5, rng.integers(2015, 2020, 80)
