@@ -114,10 +114,14 @@ def alpha_between(lower: Stretch, higher: Stretch, upper: float) -> float:
         return _log_loss(alpha, higher, upper) - _log_loss(alpha, lower, upper) - wanted
 
     if gap(_LOWEST_LOG_ALPHA) * gap(_HIGHEST_LOG_ALPHA) > 0:
-        ending = "" if upper == math.inf else f" that ends at {upper:,.8g}"
-        raise _impossible(
-            f"No Pareto law{ending} gives both {lower.name} and {higher.name}.", higher
-        )
+        both = f"both {lower.name} and {higher.name}"
+        detail = f"No Pareto law gives {both}."
+        if upper < math.inf:
+            detail = (
+                f"No Pareto law that ends at {upper:,.8g} gives {both}. Raise upper, or give the"
+                " two highest layers a frequency that is well above their loss per unit of limit."
+            )
+        raise _impossible(detail, higher)
     return floor + math.exp(_root(gap, _LOWEST_LOG_ALPHA, _HIGHEST_LOG_ALPHA))
 
 
@@ -151,7 +155,7 @@ def match_tower(
     """Two pieces for each layer, and one for the top layer, which alone ends at `upper`.
 
     A frequency that is not given is that of the Pareto law between the two layers which meet there.
-    A gap gets the loss of the Pareto law between its neighbours.
+    A gap gets the loss of the Pareto law between the frequencies at its ends.
     """
     stretches, known = [layers[0]], [frequencies[0]]
     for (lower, higher), frequency in zip(pairwise(layers), frequencies[1:], strict=True):
@@ -166,6 +170,10 @@ def match_tower(
             frequency = frequency or claims_above(higher.start, alpha, lower, end)
             if has_gap:
                 at_end = claims_above(lower.end, alpha, lower, end)
+                if at_end <= frequency:  # A given frequency may lie above that Pareto law.
+                    above_gap = Stretch.of_frequency(higher.start, frequency, higher.position)
+                    _check_falling(lower, above_gap)
+                    at_end = math.sqrt(lower.rate_on_line * frequency)
                 stretches.append(_gap(lower, higher, at_end, frequency))
                 known.append(at_end)
         stretches.append(higher)

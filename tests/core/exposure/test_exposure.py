@@ -118,6 +118,20 @@ def test_any_tower_with_falling_rates_is_matched(seed):
         )
 
 
+def test_a_frequency_above_a_gap_may_be_as_high_as_the_layer_below_allows():
+    def tower(frequency):
+        lower = lc.KnownLayer(priority=100, limit=100, expected_loss=70)
+        higher = lc.KnownLayer(priority=250, limit=250, expected_loss=50, frequency=frequency)
+        treaties = [lc.XL(priority=100, limit=100), lc.XL(priority=250, limit=250)]
+        return lc.price_layers([lower, higher], treaties, levels=()).treaties
+
+    lower, higher = tower(0.69)
+    found = (lower.pure_premium, higher.pure_premium, higher.expected_claims)
+    assert found == pytest.approx((70, 50, 0.69))
+    with pytest.raises(lc.InputError, match=r"layer 1 .* to the frequency above 250"):
+        tower(0.71)
+
+
 def test_a_tower_of_one_pareto_law_gives_that_law_below_and_above_it():
     law = lc.Pareto(alpha=1.7, threshold=10)
     layers = [
