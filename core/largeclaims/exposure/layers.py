@@ -82,7 +82,7 @@ def price_layers(
         discount_rate=discount_rate,
         monte_carlo=monte_carlo,
     )
-    notices = _small_claim_notices(programme, start, retained)
+    notices = _small_claim_notices(programme, start, retained) + _inflation_notices(payments)
     if alpha is None:
         notices += _extrapolation_notices(programme, layers, pieces)
     return LayerPrices(
@@ -166,6 +166,17 @@ def _small_claim_notices(programme: Programme, start: float, retained: bool) -> 
         f" {', '.join(subjects)}, whose figures may be far off."
     )
     return [Notice("only_large_claims", message)]
+
+
+def _inflation_notices(payments: Payments | None) -> list[Notice]:
+    if payments is None or not payments.inflation:
+        return []
+    message = (
+        f"payments.inflation multiplies every claim by {payments.paid_by():.4g}, so the known"
+        " layers then cost more or less than their expected_loss. Leave it out, unless those losses"
+        " are in the money of inception."
+    )
+    return [Notice("inflation_twice", message)]
 
 
 def _extrapolation_notices(

@@ -340,3 +340,12 @@ def test_inflation_up_to_payment_raises_the_loss_ratio_with_a_warning(inflation,
     prices = lc.price_exposure(profile, [lc.QuotaShare(share=1)], payments=payments, levels=())
     assert prices.treaties[0].ceded.mean == pytest.approx(20 * (1 + inflation) ** 2)
     assert [notice.code for notice in prices.warnings] == warnings
+
+
+def test_inflation_up_to_payment_moves_a_known_layer_with_a_warning():
+    layer = lc.KnownLayer(priority=100, limit=100, expected_loss=10)
+    payments = lc.Payments(times=[2], shares=[1], inflation=0.05)
+    treaty = lc.XL(priority=100, limit=100)
+    prices = lc.price_layers([layer], [treaty], alpha=2, payments=payments, levels=())
+    assert prices.treaties[0].ceded.mean == pytest.approx(10 * 1.05**4)
+    assert [notice.code for notice in prices.warnings] == ["inflation_twice"]
