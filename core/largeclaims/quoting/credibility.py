@@ -93,13 +93,16 @@ def years_observed(count: FittedCount) -> float:
 
 
 def unlisted_shares(profile: ExposurePrices, programme: Programme, claims: Claims) -> list[float]:
-    """The share of each layer's loss that the profile puts on claims below the listing's start."""
+    """The share of each layer's loss that the profile puts on claims below the listing's start.
+
+    A quota share and a stop loss count as a layer from 0.
+    """
     start = start_of_listing(claims)
     if claims.thresholds is None and len(claims) < _CLAIMS_THAT_SHOW_A_START:
         start = 0.0
     shares = []
     for index, treaty in enumerate(programme.treaties):
-        layer, severity = treaty.claim_layer, profile.severity
+        layer, severity = treaty.cover.claim_layer, profile.severity
         if layer is None or layer.priority >= start or programme.inuring_to(index):
             shares.append(0.0)
             continue

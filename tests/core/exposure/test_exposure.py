@@ -321,6 +321,11 @@ def test_claims_below_the_listing_count_as_an_error_of_the_experience():
     assert weight == pytest.approx(0.09 / (0.09 + squared_error), rel=5e-3)
 
 
+def test_a_quota_share_misses_the_claims_below_the_listing_too():
+    share, layer = (blend_of(one, 200) for one in (lc.QuotaShare(share=0.3), lc.XL(priority=0)))
+    assert share.experience_weight == pytest.approx(layer.experience_weight)
+
+
 def test_a_profile_that_does_not_reach_the_layer_gets_no_weight():
     price = blend_of(lc.XL(priority=300, limit=100), 200)
     assert (price.exposure_premium, price.experience_weight) == (0, 1)
