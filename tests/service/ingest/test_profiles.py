@@ -189,6 +189,7 @@ def with_column(header, *cells):
         ),
         (TWO_BASES, "sum_insured_column", {"total_sum_insured_column": "Total PML"}),
         (with_column("Curve", 1, 2, 4), "c_column", {"c_column": "none"}),
+        (with_column("Excess", 500, 900, 900), "deductible_column", {"deductible_column": "none"}),
         (with_column("Deductible %", 1, 2, 2), "deductible_column", {"deductible_column": "none"}),
         (
             with_column("Premium our share", 900, 600, 1500),
@@ -237,3 +238,15 @@ def test_a_share_that_is_not_applied(header, shares, warnings):
     rows = "".join(f"{size};{premium};{share}\n" for (size, premium), share in pairs)
     found = read(f"Average SI;Premium;{header}\n{rows}")
     assert (bands(found), codes(found)) == (BANDS, warnings)
+
+
+def test_the_premium_of_one_risk_is_not_that_of_its_band():
+    assert bands(read(with_column("Premium per risk", 900, 6000, 15000))) == BANDS
+    with pytest.raises(InputError) as refusal:
+        read("Average SI,Risks,Premium per risk\n1000000,10,1500\n5000000,5,6000\n")
+    assert refusal.value.path == ("premium_column",)
+
+
+def test_percentages_of_maximum_loss_that_are_not_applied():
+    found = read(with_column("PML %", "100%", "60%", "35%"))
+    assert (bands(found), codes(found)) == (BANDS, ["sum_insured_assumed"])

@@ -35,6 +35,10 @@ PREMIUM = _words(
     r"\w*prem(ium|ie)s?|\w*pra?e?mien?(volumen|summe|einnahmen?)?|prim[ae]s?|premi[o]?"
     r"|\w*beitrag\w*|gwp|gn?pi|epi|pojistne"
 )
+_PER_RISK = _words(
+    r"(per|pro|je|par|por) (risk|policy|location|risiko|police|risque|riesgo|poliza)"
+)
+_MAYBE_DEDUCTIBLE = _words(r"excess|xs|retention")
 _SHARE = _words(r"share|anteil")
 _BY_HEADER: dict[ProfileRole, re.Pattern[str]] = {
     "loss_ratio": _words(r"(loss|claims?) ratios?|[eu]?l ?r|schadenquote|s p|siniestralidad"),
@@ -109,7 +113,7 @@ def role_of(column: Column) -> ProfileRole:
         if pattern.search(text):
             return role
     if PREMIUM.search(text):
-        return "other" if _AVERAGE.search(text) else "premium"
+        return "other" if _AVERAGE.search(text) or _PER_RISK.search(text) else "premium"
     if _AVERAGE.search(text):
         subject = _FILLERS.sub("", _AVERAGE.sub("", text)).split()
         is_bare = all(is_unit(word) or word in ("k", "m") for word in subject)
@@ -148,6 +152,12 @@ def roles_of(columns: Sequence[Column], options: ProfileOptions) -> dict[Column,
         )
     _check_meanings(roles, options)
     return roles
+
+
+def unused_loss_percentages(roles: dict[Column, ProfileRole]) -> list[Column]:
+    """Columns such as "PML %", if no column holds the maximum losses as amounts."""
+    of_losses = [column for column in roles if _OF_A_LOSS.search(_words_of(column))]
+    return of_losses if all("percent" in _words_of(column) for column in of_losses) else []
 
 
 def _unnamed_ends(roles: dict[Column, ProfileRole]) -> dict[Column, ProfileRole]:
@@ -190,6 +200,10 @@ def _check_meanings(roles: dict[Column, ProfileRole], options: ProfileOptions) -
         if role == "deductible" and options.deductible_column is None and "percent" in text:
             detail = f"The column {named} seems to hold percentages, but a deductible is an amount."
             raise ambiguous(f"{detail} To leave it out, give none.", "deductible_column")
+        is_open = options.deductible_column is None and "deductible" not in roles.values()
+        if role == "unknown" and is_open and _MAYBE_DEDUCTIBLE.search(text):
+            detail = f"The column {named} may hold the deductibles. To leave it out, give none."
+            raise ambiguous(detail, "deductible_column")
         if role == "c" and options.c_column is None and "c" not in text.split():
             numbers = column.numbers
             is_no_c = (numbers == 1) | (numbers > _HIGHEST_MARKET_C)

@@ -11,6 +11,7 @@ from largeclaims.exposure.profile import MOST_BANDS
 from largeclaims_service.ingest.cells import filled, text_of
 from largeclaims_service.ingest.formats.tables import read_tables
 from largeclaims_service.ingest.layout.column import listed
+from largeclaims_service.ingest.profiles.columns import unused_loss_percentages
 from largeclaims_service.ingest.profiles.sheet import ProfileSheet, sheet_with_profile
 from largeclaims_service.ingest.profiles.units import rate_notices, unit_notices
 from largeclaims_service.ingest.refusals import ambiguous, shown, unreadable
@@ -48,6 +49,12 @@ def read_profile(content: bytes, options: ProfileOptions) -> ProfileFile:
     notices += _row_notices(sheet, kept, premiums) + _repeat_notices(sheet, kept, reasons)
     unused = ("other", "unknown", "text")
     notices += share_notices(column for column, role in sheet.roles.items() if role in unused)
+    if percentages := unused_loss_percentages(sheet.roles):
+        message = (
+            f"The percentages in {listed(percentages)} are not applied. If your curve was built on"
+            " maximum losses, multiply the sums insured by them and read the file again."
+        )
+        notices.append(Notice("sum_insured_assumed", message))
     if reasons:
         message = f"Rows left out below the header: {len(reasons)}. left_out says why."
         notices.append(Notice("rows_left_out", message))
