@@ -77,6 +77,12 @@ def test_a_bad_history_is_refused(rows, code):
     assert refusal.value.code == code
 
 
+def test_a_period_of_the_last_year_alone_shows_no_development():
+    with pytest.raises(lc.InputError) as refusal:
+        lc.estimate_development(lc.Experience.of(claims_of(ROWS), first_year=2022), threshold=100)
+    assert (refusal.value.code, refusal.value.path) == ("no_history", ("first_year",))
+
+
 def test_claims_that_are_closed_at_once_are_quoted_as_listed():
     rng = np.random.default_rng(1)
     amounts, years = 100 * rng.random(80) ** -0.5, rng.integers(2015, 2020, 80)
@@ -174,6 +180,15 @@ def test_an_index_clause_on_yearly_terms_by_hand():
     assert [one.paid for one in row.by_valuation] == [0, 0, 0]
 
 
+@pytest.mark.parametrize(("left", "ceded"), [(0, 0), (100, 0), (200, 50)])
+def test_a_refund_does_not_lower_the_priority_under_a_rising_index(left, ceded):
+    rows = [(1, 2015, 2015, 1000, 0), (1, 2015, 2020, left, 0), (2, 2015, 2020, 50, 0)]
+    clause = lc.IndexClause(type="full", growth=0.05)
+    layer = lc.XL(priority=150, limit=200, reinstatements=[1], index_clause=clause)
+    (row,) = lc.settle(claims_of(rows), [layer]).treaties
+    assert (row.ceded, row.reinstatement_premium_share) == pytest.approx((ceded, ceded / 200))
+
+
 LAYER = [lc.XL(priority=6e5, limit=1e6)]
 
 
@@ -267,3 +282,14 @@ def test_a_rate_change_before_the_period_gets_a_warning():
     premiums = {"subject_premiums": [1, 1, 1], "subject_premium": 1}
     assert "unused_exposures" in codes(developed(ROWS, rate_changes={21: 0.1}, **premiums))
     assert "unused_exposures" not in codes(developed(ROWS, rate_changes={2020: 0.1}, **premiums))
+
+
+def test_the_smallest_claim_of_a_listing_stays_above_its_start():
+    """A layer from 0 develops every claim, and the listing starts just below the smallest."""
+    for smallest in range(101, 109):
+        amounts = smallest * np.arange(1, 7)
+        rows = [(n, 2020, year, x, 0) for n, x in enumerate(amounts) for year in (2020, 2021)]
+        options = QUICK | {"threshold": 200, "family": "pareto", "resamples": 0}
+        layer = lc.XL(priority=0, limit=100)
+        quote = lc.quote(claims_of(rows), [layer], development="auto", **options)
+        assert quote.treaties[0].pure_premium == pytest.approx(600)

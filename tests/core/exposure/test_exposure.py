@@ -118,6 +118,20 @@ def test_any_tower_with_falling_rates_is_matched(seed):
         )
 
 
+def test_a_frequency_above_a_gap_may_be_as_high_as_the_layer_below_allows():
+    def tower(frequency):
+        lower = lc.KnownLayer(priority=100, limit=100, expected_loss=70)
+        higher = lc.KnownLayer(priority=250, limit=250, expected_loss=50, frequency=frequency)
+        treaties = [lc.XL(priority=100, limit=100), lc.XL(priority=250, limit=250)]
+        return lc.price_layers([lower, higher], treaties, levels=()).treaties
+
+    lower, higher = tower(0.69)
+    found = (lower.pure_premium, higher.pure_premium, higher.expected_claims)
+    assert found == pytest.approx((70, 50, 0.69))
+    with pytest.raises(lc.InputError, match=r"layer 1 .* to the frequency above 250"):
+        tower(0.71)
+
+
 def test_a_tower_of_one_pareto_law_gives_that_law_below_and_above_it():
     law = lc.Pareto(alpha=1.7, threshold=10)
     layers = [
@@ -307,6 +321,11 @@ def test_claims_below_the_listing_count_as_an_error_of_the_experience():
     assert weight == pytest.approx(0.09 / (0.09 + squared_error), rel=5e-3)
 
 
+def test_a_quota_share_misses_the_claims_below_the_listing_too():
+    share, layer = (blend_of(one, 200) for one in (lc.QuotaShare(share=0.3), lc.XL(priority=0)))
+    assert share.experience_weight == pytest.approx(layer.experience_weight)
+
+
 def test_a_profile_that_does_not_reach_the_layer_gets_no_weight():
     price = blend_of(lc.XL(priority=300, limit=100), 200)
     assert (price.exposure_premium, price.experience_weight) == (0, 1)
@@ -326,3 +345,12 @@ def test_inflation_up_to_payment_raises_the_loss_ratio_with_a_warning(inflation,
     prices = lc.price_exposure(profile, [lc.QuotaShare(share=1)], payments=payments, levels=())
     assert prices.treaties[0].ceded.mean == pytest.approx(20 * (1 + inflation) ** 2)
     assert [notice.code for notice in prices.warnings] == warnings
+
+
+def test_inflation_up_to_payment_moves_a_known_layer_with_a_warning():
+    layer = lc.KnownLayer(priority=100, limit=100, expected_loss=10)
+    payments = lc.Payments(times=[2], shares=[1], inflation=0.05)
+    treaty = lc.XL(priority=100, limit=100)
+    prices = lc.price_layers([layer], [treaty], alpha=2, payments=payments, levels=())
+    assert prices.treaties[0].ceded.mean == pytest.approx(10 * 1.05**4)
+    assert [notice.code for notice in prices.warnings] == ["inflation_twice"]
