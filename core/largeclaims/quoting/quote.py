@@ -184,7 +184,14 @@ def quote(
     else:
         developed = by_own_patterns(listed, development)
     past = developed.to_fit
-    paid = PaidProgramme.of(programme, payments, developed.payments, discount_rate, past.price_year)
+    paid = PaidProgramme.of(
+        programme,
+        payments,
+        developed.payments,
+        discount_rate,
+        price_year or past.price_year,
+        past.years,
+    )
     count = fit_count(past, period_years, sizes, frequency_family, frequency_trend, price_year)
     if sizes.is_premium:
         subject_premium = count.fit.exposure

@@ -1,5 +1,6 @@
 """The quote's step that settles when the claims are paid."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from largeclaims.errors import InputError, Notice
@@ -27,13 +28,14 @@ class PaidProgramme:
         measured: Payments | None,
         discount_rate: float | None,
         price_year: int | None,
+        years: Sequence[int] | None,
     ) -> "PaidProgramme":
         """The pattern of the claims' history serves if one is needed and none is given."""
         payments = given
         if given is None and (discount_rate is not None or programme.has_index_clause):
             payments = measured
         check_payments(programme, payments, discount_rate)
-        _check_base_years(programme, price_year)
+        _check_base_years(programme, price_year, years)
         pattern = payments or PAID_AT_ONCE
         money = pattern.paid_by()
         notices = []
@@ -48,13 +50,24 @@ class PaidProgramme:
         return cls(payments=payments, programme=in_claims_money, money=money, warnings=notices)
 
 
-def _check_base_years(programme: Programme, price_year: int | None) -> None:
+def _check_base_years(
+    programme: Programme, price_year: int | None, years: Sequence[int] | None
+) -> None:
+    """Refuse an index of the past, as a settlement takes. Its first year would be the base."""
     for position, treaty in enumerate(programme.treaties):
         clause = treaty.cover.indexation
-        if price_year and clause and clause.index and min(clause.index) != price_year:
-            detail = (
-                f"In a price, the index of a clause starts with the year priced, {price_year}, and"
-                f" runs into the future. This one starts with {min(clause.index)}. Or give growth."
-            )
-            path = ("treaties", position, "index_clause", "index")
-            raise InputError("contradictory_terms", detail, *path)
+        if not (clause and clause.index):
+            continue
+        base_year = min(clause.index)
+        if price_year and base_year != price_year:
+            priced = f"{price_year}"
+        elif not price_year and years and base_year < years[-1]:
+            priced = f"{years[-1]} or later"
+        else:
+            continue
+        detail = (
+            f"In a price, the index of a clause starts with the year priced, {priced}, and runs"
+            f" into the future. This one starts with {base_year}. Or give growth."
+        )
+        path = ("treaties", position, "index_clause", "index")
+        raise InputError("contradictory_terms", detail, *path)

@@ -113,6 +113,16 @@ def test_a_simulated_present_value_agrees_with_the_exact_one():
     assert simulated.present_value == pytest.approx(exact.present_value, rel=0.01)
 
 
+@pytest.mark.parametrize(
+    ("base_year", "options"), [(2020, {}), (2022, {"frequency_trend": 0.02, "price_year": 2024})]
+)
+def test_a_quote_refuses_an_index_that_starts_before_the_year_priced(base_year, options):
+    claims = lc.Claims(PARETO.sample(np.random.default_rng(1), 80), years=[2020, 2021] * 40)
+    clause = lc.IndexClause(type="full", index={base_year + t: 1.04**t for t in range(20)})
+    with pytest.raises(lc.InputError, match="starts with the year priced"):
+        lc.quote(claims, [lc.XL(priority=200, index_clause=clause)], payments=PAYMENTS, **options)
+
+
 def test_a_quote_with_payments_is_the_quote_on_the_amounts_as_paid():
     amounts = PARETO.sample(np.random.default_rng(1), 80)
     payments = SHARES * 1.06**TIMES
