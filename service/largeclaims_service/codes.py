@@ -113,9 +113,9 @@ WARNINGS: dict[str, list[Code]] = {
         ),
         Code(
             "sum_insured_assumed",
-            meaning="The bands of a profile are taken at their midpoints, or a sum insured lies"
-            " outside its band.",
-            cure="Add each band's average sum insured, in the unit of the bands.",
+            meaning="The bands of a profile are taken at their midpoints, a sum insured lies"
+            " outside its band, or maximum losses in percent are not applied.",
+            cure="Add each band's average sum insured or maximum loss, in the unit of the bands.",
         ),
         Code(
             "hidden_rows",

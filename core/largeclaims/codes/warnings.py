@@ -439,8 +439,8 @@ WARNINGS: dict[str, list[Code]] = {
         ),
         Code(
             "inflation_twice",
-            meaning="A quote or an exposure rating has `payments.inflation`, but listed amounts and"
-            " loss ratios usually hold the inflation up to payment already.",
+            meaning="A request has `payments.inflation`, but listed amounts, loss ratios and the"
+            " losses of known layers usually hold the inflation up to payment already.",
             cure="Leave it out, unless each payment was brought back to the money of the loss.",
         ),
         Code(
