@@ -137,7 +137,9 @@ def estimate_development(
     if subject_premiums is None:
         rule = "given with subject_premiums"
         checks.require(subject_premium is None, "subject_premium", rule, "alone")
-    sizes = Exposure.of(past, exposures, exposure, subject_premiums, rate_changes, subject_premium)
+    sizes = Exposure.of(
+        past, exposures, exposure, subject_premiums, rate_changes, subject_premium, price_year
+    )
     history = PeriodHistory.of(past, NO_HISTORY)
     listing = listing_threshold(past, history)
     if threshold is None:

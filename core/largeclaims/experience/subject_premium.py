@@ -34,6 +34,7 @@ class Exposure:
         subject_premiums: Exposures | None,
         rate_changes: Mapping[int, float] | None,
         subject_premium: float | None,
+        price_year: int | None,
     ) -> "Exposure":
         """The exposures as given, or else the subject premiums at today's rates."""
         checks.positive(subject_premium=subject_premium)
@@ -52,7 +53,8 @@ class Exposure:
             count = len(subject_premiums)
             checks.require(count == len(past.years), "subject_premiums", rule, f"{count} long")
             subject_premiums = dict(zip(past.years, subject_premiums, strict=True))
-        on_level = at_todays_rates(subject_premiums, rate_changes or {}, past.price_year)
+        price_year = price_year or past.price_year
+        on_level = at_todays_rates(subject_premiums, rate_changes or {}, price_year)
         unused = tuple(year for year in sorted(rate_changes or {}) if year < past.years[0])
         return cls(on_level, subject_premium, is_premium=True, unused_changes=unused)
 

@@ -161,7 +161,7 @@ def quote(
     development = checked_development(development)
     listed = Experience.of(claims) if isinstance(claims, Claims) else claims
     sizes = Exposure.of(
-        listed, exposures, exposure, subject_premiums, rate_changes, subject_premium
+        listed, exposures, exposure, subject_premiums, rate_changes, subject_premium, price_year
     )
     tail_of = partial(
         fit_tail,

@@ -262,6 +262,17 @@ def test_the_triangles_as_a_table(api):
             "contradictory_terms",
             "/rate_changes",
         ),
+        (
+            {
+                "subject_premiums": [1] * 15,
+                "rate_changes": {2028: 0.1},
+                "frequency_trend": 0.02,
+                "price_year": 2026,
+                "inflation": None,
+            },
+            "contradictory_terms",
+            "/rate_changes",
+        ),
         ({"rate_changes": {2025: 0.1}}, "invalid_parameter", "/rate_changes"),
         ({"development": None, "discount_rate": 0.03}, "no_payment_pattern", "/payments"),
         ({"premium": {"discounted": True}}, "contradictory_terms", "/premium/discounted"),
