@@ -3,7 +3,7 @@
 import numpy as np
 
 import largeclaims as lc
-from benchmarks.measure import report, report_ratio, timed
+from benchmarks.measure import report, report_ratio, timed, timed_in_turns
 from tests.shared import column, reference
 
 CASE = reference("ranked_risk")["cases"][0]
@@ -37,8 +37,12 @@ def run():
         lc.TreatySearch(lc.LCR, k=lc.Range(min=1, max=10)),
         lc.TreatySearch(lc.ECOMOR, k=lc.Range(min=2, max=10)),
     ]
-    one, _ = timed(lambda: lc.price_treaties(*danish, [layer]))
-    whole, _ = timed(lambda: lc.optimise(*danish, search, budget=60), repeats=3)
+    whole, one = timed_in_turns(
+        lambda: lc.optimise(*danish, search, budget=60),
+        lambda: lc.price_treaties(*danish, [layer]),
+        seconds=15,
+        quick_calls=20,
+    )
     report_ratio(
         "Danish search over XL, LCR and ECOMOR: in exact XL prices", whole, one, at_most=300
     )

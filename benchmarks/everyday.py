@@ -1,7 +1,6 @@
 """Everyday calls with their defaults, over HTTP, beside the same calls of the first release."""
 
 import os
-import statistics
 import subprocess
 import tempfile
 from contextlib import contextmanager
@@ -10,12 +9,10 @@ from unittest import mock
 
 import numpy as np
 
-from benchmarks.measure import report_ratio, service, timed
+from benchmarks.measure import report_ratio, service, timed_in_turns
 from tests.shared import ROOT, shared_file
 
 FIRST_RELEASE = "d1ef116"
-SECONDS_A_ROW = 20  # The two releases take turns for about so long, so both meet the same noise.
-TURNS_OF_TODAY = 3  # For each one of the first release.
 PARETO = (100 * (1 + np.random.default_rng(5).pareto(2, 100))).tolist()
 
 
@@ -62,9 +59,5 @@ def first_release():
 def run():
     with service() as today, first_release() as first:
         for (name, target, call), (*_, old_call) in zip(calls(today), calls(first), strict=True):
-            times, old_times = [], []
-            while sum(times + old_times) < SECONDS_A_ROW:
-                old_times.append(timed(old_call, 1)[0])
-                times += [timed(call, 1)[0] for _ in range(TURNS_OF_TODAY)]
-            medians = map(statistics.median, (old_times, times))
+            medians = timed_in_turns(old_call, call, seconds=20)
             report_ratio(f"{name}: times faster than the first release", *medians, at_least=target)

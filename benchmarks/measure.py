@@ -31,6 +31,16 @@ def timed(work, repeats=7):
     return statistics.median(times), result
 
 
+def timed_in_turns(slow, quick, seconds, quick_calls=3):
+    """The median time of each. They take turns for so many seconds, to meet the same noise."""
+    quick()
+    slow_times, quick_times = [], []
+    while sum(slow_times + quick_times) < seconds:
+        slow_times.append(timed(slow, 1)[0])
+        quick_times += [timed(quick, 1)[0] for _ in range(quick_calls)]
+    return statistics.median(slow_times), statistics.median(quick_times)
+
+
 def duration(seconds):
     return f"{seconds:.3g} s" if seconds >= 1 else f"{seconds * 1000:.3g} ms"
 

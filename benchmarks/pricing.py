@@ -1,9 +1,11 @@
 """Simulated prices over HTTP, against plain NumPy that draws every claim."""
 
+from functools import partial
+
 import numpy as np
 from scipy import stats
 
-from benchmarks.measure import megabytes, report, report_ratio, service, timed
+from benchmarks.measure import megabytes, report, report_ratio, service, timed_in_turns
 from tests.shared import reference
 
 RUNS = 1_000_000
@@ -44,17 +46,17 @@ def run():
             ("XL, 1e6 years", xl_drawing_every_claim, CASE["frequency"], CASE["treaty"], 130),
             ("LCR(20) of 1,000 claims, 1e6 years", lcr_from_whole_samples, thousand, LCR, 100),
         ):
-            ours, var = timed(
-                lambda frequency=frequency, treaty=treaty: simulate(frequency, treaty)
-            )
-            plain, plain_var = timed(baseline, repeats=1)
-            np.testing.assert_allclose(var, plain_var, rtol=0.02)
+            ours = partial(simulate, frequency, treaty)
+            np.testing.assert_allclose(ours(), baseline(), rtol=0.02)
+            times = timed_in_turns(baseline, ours, seconds=20, quick_calls=15)
             report_ratio(
-                f"{figure}: times faster than drawing every claim", plain, ours, at_least=target
+                f"{figure}: times faster than drawing every claim", *times, at_least=target
             )
-        many, few = (
-            timed(lambda: simulate(billion, LCR))[0],
-            timed(lambda: simulate(thousand, LCR))[0],
+        many, few = timed_in_turns(
+            lambda: simulate(billion, LCR),
+            lambda: simulate(thousand, LCR),
+            seconds=5,
+            quick_calls=1,
         )
         report_ratio("LCR(20): time with 1e9 claims over time with 1,000", many, few, at_most=1.5)
         with megabytes(api.process, with_children=True) as memory:
