@@ -143,7 +143,8 @@ WARNINGS: dict[str, list[Code]] = {
             meaning="Many claims are equal. They are rounded enough to distort a fit, or they moved"
             " the automatic threshold, or over 10% repeat another in a test that assumes no ties.",
             cure="If the amounts are rounded to one step, give it to `degroup` as its `width`."
-            " If they are rounded to significant digits, fit by `bayes`.",
+            " If they are rounded to significant digits, fit by `bayes`. Put its threshold"
+            " halfway between two rounded amounts, or leave it out.",
         ),
         Code(
             "censored_claims",

@@ -36,6 +36,8 @@ _FEWEST_REPEATS = 3  # Fewer say nothing of a step.
 _LEAST_RATIO_OF_CLASSES = 0.1
 _STEP_TOLERANCE = 1e-6  # Amounts such as 0.3 are multiples of 0.1 only nearly.
 _MOST_DIGITS = 6  # With more significant digits, rounding makes no ties that matter.
+# In steps. A threshold half a step off can halve a high layer's premium, so little is allowed.
+_HARMLESS_OFFSET = 0.05
 
 _HARMLESS_GAP = 0.02  # A gap that would hold a smaller share of the claims hardly moves a price.
 _PLAUSIBLE_SPACINGS = 3  # The smallest claim lies within so many of the true threshold, at 95%.
@@ -51,13 +53,15 @@ def screen(
 ) -> list[Notice]:
     """The warnings for a fit to the claims above the threshold.
 
-    `law` is the fitted law, if there is just one. An estimator that `spreads_ties` needs no
-    warning of them.
+    `law` is the fitted law, if there is just one. An estimator that `spreads_ties` needs a warning
+    of them only if the threshold cuts through a class of rounded amounts.
     """
     if claims.thresholds is not None and claims.thresholds.min() > 0:
         threshold = max(threshold or 0.0, float(claims.thresholds.min()))
     if spreads_ties:
         notices = limit_notices(claims, threshold or 0.0)
+        if cut := _cut_class_notices(claims, threshold):
+            return notices + cut  # The threshold that it advises closes any gap too.
     else:
         notices = screen_amounts(claims, threshold or 0.0)
     if threshold is not None:
@@ -194,22 +198,68 @@ def _are_whole(numbers: Floats) -> bool:
     return bool(np.all(np.abs(numbers - np.round(numbers)) <= _STEP_TOLERANCE))
 
 
-def _rounding_notices(claims: Claims, lowest: float) -> list[Notice]:
-    """Warn if the amounts above `lowest` are rounded enough to matter."""
+def _without_piles(claims: Claims, lowest: float) -> Floats:
     exact = _exact_amounts(claims)
-    fitted = exact[exact > lowest]
-    limits = list(_piles(claims, lowest))
-    _, counts = np.unique(fitted[~np.isin(fitted, limits)], return_counts=True)
+    return exact[~np.isin(exact, list(_piles(claims, lowest)))]
+
+
+def _has_harmful_ties(counts: Integers) -> bool:
+    """From the number of claims at each amount: whether they are rounded enough to matter."""
     n = int(counts.sum())
-    repeats = n - counts.size
-    if repeats < _FEWEST_REPEATS:
-        return []
+    if n - counts.size < _FEWEST_REPEATS:
+        return False
     tie_probability = np.sum(counts * (counts - 1)) / (n * (n - 1))
     harmless = max(_HARMLESS_TIE_PROBABILITY, _HARMLESS_TIE_PROBABILITY_OF_ONE / math.sqrt(n))
-    if tie_probability <= harmless:
+    return bool(tie_probability > harmless)
+
+
+def _cut_class_notices(claims: Claims, threshold: float | None) -> list[Notice]:
+    """Warn if the threshold is not where two classes of rounded amounts meet.
+
+    With steps of 50, the claims listed above 200 are those that were above 225. A fit from 200
+    finds none between the two, and takes that for a lighter tail.
+    """
+    if threshold is None:
         return []
-    step = _common_step(exact[~np.isin(exact, limits)])
-    found = f"{repeats} of the {n} amounts used repeat another"
+    rounded = _without_piles(claims, threshold)
+    amounts, counts = np.unique(rounded[rounded > threshold], return_counts=True)
+    if amounts.size < 2 or counts[0] == 1 or not _has_harmful_ties(counts):
+        return []
+    first, step = amounts[0], amounts[1] - amounts[0]
+    if claims.amounts.min() > threshold:
+        # The listing may start anywhere in its first class, so the advice leaves that class out.
+        boundary, advised = first - step / 2, first + step / 2
+    else:
+        boundary = advised = class_boundary(claims, threshold)
+    if abs(threshold - boundary) <= _HARMLESS_OFFSET * step:
+        return []
+    message = (
+        f"The amounts seem rounded, and the threshold, {threshold:,.8g}, is not halfway between two"
+        f" of them. That distorts the fit: give threshold {advised:.12g}, with the estimator bayes."
+    )
+    return [Notice("ties", message)]
+
+
+def class_boundary(claims: Claims, threshold: float) -> float:
+    """Halfway between the amounts on both sides of the threshold, if either of them is repeated.
+
+    That is where two classes of rounded amounts meet. Any other threshold is returned as it is.
+    """
+    amounts, counts = np.unique(claims.amounts, return_counts=True)
+    above = int(np.searchsorted(amounts, threshold, side="right"))
+    if above in (0, amounts.size) or counts[above - 1] == counts[above] == 1:
+        return threshold
+    return float((amounts[above - 1] + amounts[above]) / 2)
+
+
+def _rounding_notices(claims: Claims, lowest: float) -> list[Notice]:
+    """Warn if the amounts above `lowest` are rounded enough to matter."""
+    rounded = _without_piles(claims, lowest)
+    _, counts = np.unique(rounded[rounded > lowest], return_counts=True)
+    if not _has_harmful_ties(counts):
+        return []
+    step = _common_step(rounded)
+    found = f"{counts.sum() - counts.size} of the {counts.sum()} amounts used repeat another"
     if step is None:
         message = (
             f"{found}. If they are rounded, it is not to one step, but perhaps to a few"

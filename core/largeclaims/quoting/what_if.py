@@ -8,9 +8,11 @@ import numpy as np
 
 from largeclaims.claims import Claims
 from largeclaims.errors import LargeClaimsError, Notice
+from largeclaims.estimation.bayes import Bayes
 from largeclaims.estimation.estimators import MDPDE, MLE, Estimator
 from largeclaims.estimation.explicit import GeneralizedMedian, TrimmedMean
 from largeclaims.estimation.families import Parameters
+from largeclaims.estimation.screening import class_boundary
 from largeclaims.frequency import Frequency
 from largeclaims.loss import Interval
 from largeclaims.quoting.model import ClaimsModel, TailChoice
@@ -73,6 +75,8 @@ def _other_choices(claims: Claims, tail: FittedTail) -> Iterator[tuple[str, Tail
         counts.append(k // 8)
     descending = -np.sort(-claims.amounts)
     thresholds = {float(descending[min(count, len(claims) - 1)]) for count in counts}
+    if isinstance(chosen.estimator, Bayes):  # It takes equal claims as a class, not to be cut.
+        thresholds = {class_boundary(claims, threshold) for threshold in thresholds}
     for threshold in sorted(thresholds - {chosen.threshold}):
         yield "threshold", replace(chosen, threshold=threshold)
     for family in _OTHER_FAMILIES:

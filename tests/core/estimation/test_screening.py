@@ -81,7 +81,8 @@ def test_the_step_that_is_found_undoes_the_rounding(step):
 def test_significant_digits_call_for_an_estimator_that_spreads_ties():
     claims = Claims(to_digits(pareto(400), 2))
     assert "bayes" in messages(screen(claims, 100))["ties"]
-    assert screen(claims, 100, spreads_ties=True) == []
+    assert "threshold 105," in messages(screen(claims, 100, spreads_ties=True))["ties"]
+    assert screen(claims, 105, spreads_ties=True) == []
 
 
 def test_a_law_that_rises_from_the_threshold_explains_a_gap():

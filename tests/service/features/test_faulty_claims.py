@@ -188,6 +188,31 @@ def test_the_advised_estimator_mends_the_price_of_claims_with_one_digit(api):
     assert warnings.keys().isdisjoint({"ties", "gap_above_threshold"})
 
 
+@pytest.mark.parametrize(("threshold", "advised"), [(50, 125), (99, 125), (100, 125), (200, 225)])
+def test_the_advised_threshold_of_bayes_cuts_no_class_of_rounded_amounts(api, threshold, advised):
+    amounts = (np.round(pareto(300) / 50) * 50).tolist()
+    terms = {
+        "estimator": {"name": "bayes"},
+        "period_years": 10,
+        "treaties": [LAYER | {"priority": 10_000, "limit": 40_000}],
+    }
+    unrounded, _ = quote(api, pareto(300).tolist(), threshold=advised, **terms)
+    wrong, warnings = quote(api, amounts, threshold=threshold, **terms)
+    assert wrong != pytest.approx(unrounded, rel=0.1)
+    assert f"give threshold {advised}," in warnings["ties"]
+    premium, warnings = quote(api, amounts, threshold=advised, **terms)
+    assert premium == pytest.approx(unrounded, rel=0.03)
+    assert "ties" not in warnings
+
+
+def test_the_other_thresholds_of_a_default_quote_cut_no_class(api):
+    result = api.post(
+        "pricing/quote", claims=ROUNDED, treaties=[LAYER], period_years=10, resamples=0
+    )
+    others = [row["threshold"] for row in result["what_if"] if row["change"] == "threshold"]
+    assert [threshold % 50 for threshold in others] == [25, 25]
+
+
 def test_the_threshold_study_gives_the_threshold_of_a_default_quote(api):
     default = api.post("pricing/quote", claims=CLAIMS, treaties=[LAYER], period_years=10)
     assert (
