@@ -163,3 +163,17 @@ def test_a_simulated_alternative_allows_for_reinstatement_premiums():
     two, three = stats.poisson.sf([1, 2], 19 / 5)
     # The premium has a standard error of 0.2%.
     assert row.pure_premiums[1] == pytest.approx((two + three) / (1 + two), rel=0.012)
+
+
+def test_the_burning_cost_of_dated_claims_is_spread_over_the_period_given():
+    found = quoted(claims_of(np.array([3, 25, 8])), [ONE_A_CLAIM], period_years=2.4)
+    assert found.treaties[0].burning_cost.pure_premium == pytest.approx(36 / 2.4)
+
+
+def test_a_no_claims_bonus_returns_no_reinstatement_premium():
+    layer = XL(priority=0, limit=1, reinstatements=[1], no_claims_bonus=0.3)
+    found = quoted(Claims(pareto_amounts(10)), [layer], period_years=10)
+    count = stats.poisson(1)
+    ceded = count.sf(0) + count.sf(1)
+    premiums_paid = 1 + count.sf(0) - 0.3 * count.pmf(0)
+    assert found.treaties[0].pure_premium == pytest.approx(ceded / premiums_paid, rel=1e-4)
