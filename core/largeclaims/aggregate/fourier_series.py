@@ -50,7 +50,7 @@ class Atoms(NamedTuple):
     masses: Floats = np.empty(0)
 
 
-class Quantile(NamedTuple):
+class QuantileWithEnds(NamedTuple):
     """An amount, and the ends between which the series cannot tell it from others."""
 
     value: float
@@ -153,7 +153,7 @@ class FourierSeries:
         """The smallest x with F(x) >= level, or the reach of the series if x lies beyond it."""
         return self._known_crossing(level).value
 
-    def quantile_with_ends(self, level: float) -> Quantile:
+    def quantile_with_ends(self, level: float) -> QuantileWithEnds:
         """The ends are where F is clear of the level by more than the error of F.
 
         Shorter series do not show this error where they all stop at one atom, or at one step.
@@ -171,18 +171,18 @@ class FourierSeries:
             surpluses = surplus - density * (amounts - value) + self._atoms_above(amounts)
             distances = _DISTANCES_IN_BLURS[-side * surpluses > ripple]
             ends.append(value + side * self._blur * float(distances.min(initial=_MOST_BLURS)))
-        return Quantile(value, min(lowest, ends[0]), max(highest, ends[1]))
+        return QuantileWithEnds(value, min(lowest, ends[0]), max(highest, ends[1]))
 
     @cached_property
-    def _crossings(self) -> dict[float, Quantile]:
+    def _crossings(self) -> dict[float, QuantileWithEnds]:
         return {}
 
-    def _known_crossing(self, level: float) -> Quantile:
+    def _known_crossing(self, level: float) -> QuantileWithEnds:
         if level not in self._crossings:
             self._crossings[level] = self._crossing(level)
         return self._crossings[level]
 
-    def _crossing(self, level: float) -> Quantile:
+    def _crossing(self, level: float) -> QuantileWithEnds:
         """Of the places where F rises past the level, the steepest near that of the noisy law."""
         tail = (1 - level) * (1 + _LEVEL_MARGIN)
         amounts, smooth = self._grid
@@ -202,8 +202,8 @@ class FourierSeries:
         if 0 < cell < amounts.size:
             value = self._root(tail, float(edges[cell]), value)
         if cells.size == 1:
-            return Quantile(value, value, value)
-        return Quantile(value, float(edges[cells[0]]), float(edges[cells[-1] + 1]))
+            return QuantileWithEnds(value, value, value)
+        return QuantileWithEnds(value, float(edges[cells[0]]), float(edges[cells[-1] + 1]))
 
     def _root(self, tail: float, low: float, high: float) -> float:
         """The amount between low and high at which P(T > amount) falls past the tail."""

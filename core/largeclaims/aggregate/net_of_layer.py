@@ -32,6 +32,8 @@ from largeclaims.severity.pieces import SurvivalPieces
 _FEWEST_CELLS = 4
 _MOST_FIRST_POINTS = 2**11  # More would leave no room to refine.
 _LOG_WRAPPED = -28  # The lattice holds all the years but for this log probability.
+# The bound needs only coarse cells. These are their edges, as shares of the limit.
+_CHERNOFF_EDGES = np.append(0.0, np.geomspace(1e-3, 1, 30))
 _CHERNOFF_RATES = np.geomspace(1e-3, 30, 40)  # In units of one over the limit.
 _MOST_CLAIMS_OF_AN_ATOM = 40
 _NEGLIGIBLE_ATOM = 1e-9
@@ -91,7 +93,7 @@ class NetOfLayer(InvertedAmount):
     @cached_property
     def _limits_spanned(self) -> float:
         """How many limits the year's total in the layer can reach, by Chernoff's bound."""
-        edges = np.append(0.0, np.geomspace(1e-3, 1, 30))
+        edges = _CHERNOFF_EDGES
         shares = self._severity.cell_means(self._priority, self._limit * edges) / self._limit
         steps = _CHERNOFF_RATES * dot(np.exp(np.outer(_CHERNOFF_RATES, edges[1:])), shares)
         with np.errstate(all="ignore"):

@@ -24,6 +24,8 @@ CurveEstimator = Literal["mle", "moments"]
 _WIDEST_BETA = 60.0  # b then runs from 1e-26 to 1e26.
 _BETAS = np.sinh(np.linspace(-1, 1, 41) * math.asinh(_WIDEST_BETA))
 _LOG_K_RANGE = (-100.0, 100.0)
+_BETA_TOLERANCE = 1e-9  # The likelihood is flat to rounding over this, near its maximum.
+_ROOT_TOLERANCE = 1e-13  # The roots are logarithms of up to 100, which have about these digits.
 _FEWEST_LOSSES = 3
 _FEW_LOSSES = 30
 _FLAT = 1e-6  # A log-likelihood within this of the best is as good.
@@ -139,7 +141,9 @@ def _maximum_likelihood(rates: Floats) -> tuple[MBBEFD, list[Notice]]:
     heights = [profile(beta)[0] for beta in _BETAS.tolist()]
     best = int(np.argmax(heights))
     near = _BETAS[max(best - 1, 0)], _BETAS[min(best + 1, _BETAS.size - 1)]
-    found = optimize.minimize_scalar(lambda b: -profile(b)[0], bounds=near, options={"xatol": 1e-9})
+    found = optimize.minimize_scalar(
+        lambda b: -profile(b)[0], bounds=near, options={"xatol": _BETA_TOLERANCE}
+    )
     notices = []
     if max(heights[0], heights[-1]) >= -found.fun - _FLAT:
         message = (
@@ -173,7 +177,7 @@ def _root(function: Callable[[float], float], low: float, high: float) -> float:
     if function(low) * function(high) > 0:
         detail = "No MBBEFD curve matches these losses. Try the other estimator, or a market curve."
         raise InputError("no_solution", detail, "losses")
-    return float(optimize.brentq(function, low, high, xtol=1e-13))
+    return float(optimize.brentq(function, low, high, xtol=_ROOT_TOLERANCE))
 
 
 def _mean_notices(law: MBBEFD, rates: Floats) -> list[Notice]:

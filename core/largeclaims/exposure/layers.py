@@ -189,7 +189,7 @@ def _extrapolation_notices(
         sides = {}
         if layer and 0 < layer.priority < pieces[0].start:
             sides["below"] = pieces[0].alpha
-        if (layer.top if layer else math.inf) > top * (1 + 1e-12):
+        if (layer.top if layer else math.inf) > top * (1 + checks.SAME_AMOUNT):
             sides["above"] = pieces[-1].alpha
         for side, alpha in sides.items():
             message = (

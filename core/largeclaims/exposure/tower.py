@@ -15,6 +15,10 @@ _LOWEST_LOG_ALPHA = math.log(1e-6)
 _HIGHEST_LOG_ALPHA = math.log(1e4)
 _SAME = 1e-10  # Figures that agree to this share are equal.
 _INSIDE = 1e-9  # Keeps a knot off the ends of its layer.
+_KNOT_MARGIN = 0.001  # At an end of the knot's possible range, one alpha is 0 or infinite.
+# Roots are found to the last digit, so that the model gives the known losses back.
+_ROUNDING = 1e-15
+_MOST_STEPS = 500
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -146,7 +150,9 @@ def _impossible(detail: str, layer: Stretch) -> InputError:
 
 
 def _root(function: Callable[[float], float], low: float, high: float) -> float:
-    return float(optimize.brentq(function, low, high, xtol=1e-15, rtol=1e-15, maxiter=500))
+    return float(
+        optimize.brentq(function, low, high, xtol=_ROUNDING, rtol=_ROUNDING, maxiter=_MOST_STEPS)
+    )
 
 
 def match_tower(
@@ -238,5 +244,5 @@ def _two_pieces(layer: Stretch, at_start: float, at_end: float) -> list[Piece]:
         first, second = matched(bound + position * (1 - flattest - bound))
         return abs(math.log(first.alpha / second.alpha))
 
-    best = optimize.minimize_scalar(log_ratio, bounds=(0.001, 0.999))
+    best = optimize.minimize_scalar(log_ratio, bounds=(_KNOT_MARGIN, 1 - _KNOT_MARGIN))
     return list(matched(bound + best.x * (1 - flattest - bound)))

@@ -37,7 +37,7 @@ _MOST_KEPT_VALUES = 2e7  # Every run's index is kept for the quantiles, and thes
 
 
 @dataclass(frozen=True)
-class Band:
+class IndexBand:
     """The empirical index of samples of one size: its mean and central range at each share."""
 
     size: int
@@ -78,12 +78,12 @@ class Concentration:
     index: Floats
     model_index: Floats | None = None
     t_n: Floats | None = None
-    band: Band | None = None
+    band: IndexBand | None = None
     largest_share: float | None = None
     lorenz: Lorenz | None = None
     mallows: Mallows | None = None
     implied_alpha: ImpliedAlpha | None = None
-    convergence: list[Band] = field(default_factory=list)
+    convergence: list[IndexBand] = field(default_factory=list)
     warnings: list[Notice] = field(default_factory=list)
 
 
@@ -187,7 +187,7 @@ def _band_notices(claims: Claims) -> list[Notice]:
 
 def _bands(
     samples: Sequence[tuple[Severity, int]], p: Floats, confidence: float, monte_carlo: MonteCarlo
-) -> list[Band]:
+) -> list[IndexBand]:
     """For each law and size, the mean and the central range of the index of simulated samples."""
     costs = [size * (sampling_cost(law) + 5) + 5 * p.size for law, size in samples]
     most = _MOST_KEPT_VALUES // (p.size * len(samples))
@@ -209,6 +209,6 @@ def _bands(
     blocks = [(block_of(*sample), cost) for sample, cost in zip(samples, costs, strict=True)]
     levels = [(1 - confidence) / 2, (1 + confidence) / 2]
     return [
-        Band(size, indices.mean(axis=1), *np.quantile(indices, levels, axis=1))
+        IndexBand(size, indices.mean(axis=1), *np.quantile(indices, levels, axis=1))
         for (_, size), indices in zip(samples, monte_carlo.run_each(blocks, runs=runs), strict=True)
     ]

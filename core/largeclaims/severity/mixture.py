@@ -31,7 +31,7 @@ class Component:
         checks.positive(weight=self.weight)
 
 
-class Blend(Severity):
+class WeightedParts(Severity):
     """S(x) = sum of weight S_i(x) over the parts: the formulas of a mixture and of a splice."""
 
     @property
@@ -117,7 +117,7 @@ class Blend(Severity):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Mixture(Blend, InvertedAtKnots):
+class Mixture(WeightedParts, InvertedAtKnots):
     """S(x) = sum of weight S_i(x), with weights that add up to 1."""
 
     family = "mixture"

@@ -12,7 +12,6 @@ from largeclaims import checks
 from largeclaims.arrays import Floats, Integers, floats
 from largeclaims.severity.base import Decay, Severity
 
-_STEEPEST = 1e9  # As for any shape parameter.
 _ROUNDING = 1e-14  # More than the relative error of log S.
 
 
@@ -32,8 +31,15 @@ class PiecewisePareto(Severity):
         checks.each(np.diff(thresholds, prepend=0.0) > 0, "thresholds", "rising", thresholds)
         rule = f"one for each of the {thresholds.size} thresholds"
         checks.require(alphas.shape == thresholds.shape, "alphas", rule, f"{alphas.size} long")
-        checks.each((alphas >= 0) & (alphas <= _STEEPEST), "alphas", "from 0 to 1e9", alphas)
-        checks.require(alphas[-1] >= 1e-6, "alphas", "1e-6 or more in the last piece", alphas[-1])
+        checks.each(
+            (alphas >= 0) & (alphas <= checks.LARGEST_SHAPE), "alphas", "from 0 to 1e9", alphas
+        )
+        checks.require(
+            alphas[-1] >= checks.SMALLEST_SHAPE,
+            "alphas",
+            "1e-6 or more in the last piece",
+            alphas[-1],
+        )
         object.__setattr__(self, "thresholds", tuple(thresholds.tolist()))
         object.__setattr__(self, "alphas", tuple(alphas.tolist()))
 

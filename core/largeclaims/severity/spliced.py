@@ -12,7 +12,7 @@ from largeclaims.arrays import Floats
 from largeclaims.errors import LargeClaimsError
 from largeclaims.severity.base import Severity
 from largeclaims.severity.empirical import Empirical
-from largeclaims.severity.mixture import Blend, Component
+from largeclaims.severity.mixture import Component, WeightedParts
 
 # Allowances for rounding, each a little more than the error that it covers.
 _MASS_ROUNDING = 1e-13  # In the sum of the body's atoms.
@@ -21,7 +21,7 @@ _STEP_ROUNDING = 1e-15  # In the log probability of a step of the body.
 
 
 @dataclass(frozen=True, kw_only=True)
-class Spliced(Blend):
+class Spliced(WeightedParts):
     """The body up to the threshold u, and the tail above it with the probability p:
 
     S(x) = (1 - p) P(body > x | body <= u) + p P(tail > x | tail > u).

@@ -38,8 +38,11 @@ def _retained_engine(
 ) -> ExactEngine | None:
     treaties = [programme.treaties[index] for index in amount.treaties]
     if not amount.premiums:
-        whole = programme.has_total and treaties
-        if net := programme.retained(severity) if whole else net_of(treaties, severity):
+        if programme.has_total and treaties:
+            net = programme.retained(severity)
+        else:
+            net = net_of(treaties, severity)
+        if net:
             return LayerEngine(net, frequency, WHOLE_CLAIMS, WHOLE_CLAIMS)
     *earlier, last = treaties
     claims = net_of(earlier, severity)

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from largeclaims.arrays import Floats
 from largeclaims.estimation.maxima.fit import MaximaFit
 from largeclaims.extremes.ranks import Ranks
-from largeclaims.lci.concentration import Band, Concentration
+from largeclaims.lci.concentration import Concentration, IndexBand
 from largeclaims.simulation.largest import SimulatedRanks
 from largeclaims_service.views.charts import style
 from largeclaims_service.views.charts.style import BLUE, GREY, INK
@@ -134,7 +134,7 @@ def _limit(found: Concentration) -> tuple[str, Floats]:
 
 
 def _sample_curves(
-    axes: "Axes", found: Concentration, bands: list[Band], order: NDArray[np.intp]
+    axes: "Axes", found: Concentration, bands: list[IndexBand], order: NDArray[np.intp]
 ) -> None:
     shares = found.top_shares[order]
     shown = np.unique(np.linspace(0, len(bands) - 1, _MOST_SIZES_AS_CURVES).round().astype(int))
@@ -152,7 +152,7 @@ def _sample_curves(
     style.legend(axes, loc="best")
 
 
-def _against_size(axes: "Axes", found: Concentration, bands: list[Band], at: int) -> None:
+def _against_size(axes: "Axes", found: Concentration, bands: list[IndexBand], at: int) -> None:
     sizes = [band.size for band in bands]
     mean, lower, upper = np.array([[b.mean[at], b.lower[at], b.upper[at]] for b in bands]).T
     style.band(axes, sizes, lower, upper, "central range of the samples")
