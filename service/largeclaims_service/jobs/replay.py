@@ -136,11 +136,16 @@ def claims_of(job: Any) -> StoredClaims:
 
 
 def with_stored_simulations(job: Any, runner: Runner) -> Runner:
-    """The runner, except that a large simulation which the finished job has made is looked up."""
+    """A runner for a finished job: it looks up a large simulation, and repeats a small one.
+
+    Only a large one that the job has not kept goes to `runner`, and so counts against its budget.
+    """
     stored = packing.unpack(job.simulations) if job.simulations else []
 
     def run(plans: Sequence[Plan[Any]]) -> list[Any]:
-        if _is_large(plans) and stored and stored[0][0] == _outline(plans):
+        if not _is_large(plans):
+            return run_plans(plans, threads=1)
+        if stored and stored[0][0] == _outline(plans):
             return list(stored.pop(0)[1])
         return runner(plans)
 
