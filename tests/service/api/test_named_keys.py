@@ -84,6 +84,14 @@ def test_one_name_cannot_fill_the_queue(tmp_path, either_database):
     assert statuses == [202, 202, 429, 202]
 
 
+def test_a_plain_key_may_fill_the_queue(tmp_path):
+    with service(tmp_path, api_keys="one,two", max_open_jobs=2) as http:
+        statuses = [
+            http.post("/v1/jobs", json=JOB, headers=bearer("one")).status_code for _ in range(3)
+        ]
+    assert statuses == [202, 202, 429]
+
+
 @pytest.mark.parametrize(("second_key", "is_refused"), [("one", True), ("two", False)])
 def test_one_name_cannot_take_every_call(tmp_path, second_key, is_refused):
     with service(tmp_path, named_keys="a:one,b:two", max_calls_per_name=1) as http:
