@@ -61,8 +61,9 @@ class ThresholdChoice(RandomResult):
     """The claims strictly above it."""
     method: str
     """How it was chosen."""
-    bayes_threshold: float
-    """The threshold of the estimator `bayes`, which a quote uses by default."""
+    bayes_threshold: float | None = None
+    """The threshold of the estimator `bayes`, which a quote uses by default. Only the result of a
+    job from before that estimator lacks it."""
     diagnostics: Diagnostics
     """The tail above this and other thresholds."""
 

@@ -355,7 +355,7 @@ Curve = Annotated[
 ]
 
 
-class Band(Term):
+class ProfileBand(Term):
     """Risks of about one size."""
 
     builds = profile.Band
@@ -376,7 +376,7 @@ class RiskProfile(Term):
     """The premium in each band of sums insured."""
 
     builds = profile.RiskProfile
-    bands: Annotated[list[Band], Field(max_length=profile.MOST_BANDS)]
+    bands: Annotated[list[ProfileBand], Field(max_length=profile.MOST_BANDS)]
     """In any order."""
     loss_ratio: Number | None = None
     """The expected losses over the premium, such as 0.6."""

@@ -3,7 +3,7 @@ import json
 import pytest
 
 from largeclaims_service.features import OPERATIONS
-from tests.shared import ROOT
+from tests.shared import ROOT, reference
 
 EXAMPLES = [(op.path, name) for op in OPERATIONS for name in op.examples]
 
@@ -16,6 +16,20 @@ def document(api):
 def test_the_committed_document_is_current(document):
     committed = json.loads((ROOT / "openapi" / "openapi.json").read_text(encoding="utf-8"))
     assert committed == document, "run `make openapi`"
+
+
+def test_a_released_schema_keeps_its_name_and_requires_no_new_field(document):
+    """Generated types use the names, and a stored result has only the fields of its day."""
+    schemas = document["components"]["schemas"]
+    released = reference("released_schemas")
+    assert released.keys() - schemas.keys() == set()
+    newly_required = [
+        f"{name}.{field}"
+        for name, required in released.items()
+        for field in schemas[name].get("required", ())
+        if field not in required
+    ]
+    assert newly_required == []
 
 
 def test_every_route_and_field_is_described(document):
