@@ -19,7 +19,7 @@ from sqlalchemy import Engine
 from largeclaims_service import logs
 from largeclaims_service.calls.memory import Memory, memory_for_calls
 from largeclaims_service.calls.process import LENGTH, framed
-from largeclaims_service.calls.task import PROCESS_LOST, Outcome, Surroundings, perform
+from largeclaims_service.calls.task import PROCESS_LOST, Surroundings, TaskResult, perform
 from largeclaims_service.calls.template import Template
 from largeclaims_service.settings import Settings
 
@@ -81,7 +81,7 @@ class ProcessPool:
             outcome = await self._outcome(process, seconds)
         except (EOFError, ConnectionError):
             logs.event("process lost", pid=process.pid)
-            outcome = Outcome(problem=PROCESS_LOST)
+            outcome = TaskResult(problem=PROCESS_LOST)
         finally:
             # After a large call, only its end gives all of a process's memory back.
             if outcome is None or outcome.problem is PROCESS_LOST or process.reserved:
@@ -92,12 +92,12 @@ class ProcessPool:
         value: Value = outcome.unwrapped()
         return value
 
-    async def _outcome(self, process: "_Process", seconds: float | None) -> Outcome:
+    async def _outcome(self, process: "_Process", seconds: float | None) -> TaskResult:
         """Until then, the process may ask for memory. The time starts again when it has that."""
         while True:
             async with asyncio.timeout(seconds):
                 message = await process.receive()
-            if isinstance(message, Outcome):
+            if isinstance(message, TaskResult):
                 return message
             if process.reserved:
                 self._memory.take_at_once(message)

@@ -57,7 +57,7 @@ class Answer:
 
 
 @dataclass(frozen=True)
-class Outcome:
+class TaskResult:
     """A task's value, or its problem."""
 
     value: Any = None
@@ -71,18 +71,18 @@ class Outcome:
 
 def perform(
     task: Callable[..., Any], surroundings: Surroundings, arguments: tuple[Any, ...]
-) -> Outcome:
+) -> TaskResult:
     """Run the task, and turn whatever it raises into a problem."""
     try:
-        return Outcome(task(surroundings, *arguments))
+        return TaskResult(task(surroundings, *arguments))
     except ProblemFoundError as error:
-        return Outcome(problem=error.problem)
+        return TaskResult(problem=error.problem)
     except LargeClaimsError as error:
-        return Outcome(problem=problem_of(error))
+        return TaskResult(problem=problem_of(error))
     except DATABASE_ERRORS:
-        return Outcome(problem=DATABASE_DOWN)
+        return TaskResult(problem=DATABASE_DOWN)
     except MemoryError:
-        return Outcome(problem=PROCESS_LOST)
+        return TaskResult(problem=PROCESS_LOST)
     except Exception:
         logs.failure("request crashed")
-        return Outcome(problem=INTERNAL_ERROR)
+        return TaskResult(problem=INTERNAL_ERROR)
