@@ -40,6 +40,14 @@ def years_of(quote: Any) -> list[Year]:
     return years
 
 
+def counted_from(quote: Any) -> float | None:
+    """The amount below which the years leave claims out, or None if they hold every claim."""
+    applied = quote.development
+    is_measured = applied is not None and applied.source == "history"
+    amount: float | None = applied.threshold if is_measured else quote.reporting_threshold
+    return amount or None
+
+
 def exposure_name(quote: Any) -> str:
     if quote.record.choices.subject_premiums is None:
         return "Exposure"
@@ -145,6 +153,8 @@ def _fit(quote: Any) -> Iterator[list[Any]]:
     for name, value in fit.parameters.items():
         yield [name, value, (fit.standard_errors or {}).get(name)]
     yield ["Count", wording.COUNT_NAMES[quote.frequency.family], None]
+    if smallest := counted_from(quote):
+        yield ["Claims are counted from", smallest, None]
     yield ["Claims a year", quote.frequency.mean, count.standard_error]
     yield ["Years observed", quote.period_years, None]
     if count.frequency_trend is not None:

@@ -18,11 +18,14 @@ _IN_WORDS = {
     "what_if": "the premiums under other choices",
     "the estimator mle": "maximum likelihood",
     "mle": "maximum likelihood",
+    "as upper": "as the largest possible claim",
     "runs": "the number of simulated years",
     "credibility.exposure_cv": "the error of the exposure premium",
     "credibility.weight": "weight for the experience",
 }
-_QUOTED_OR_NAME = re.compile(r""""[^"]*"|(?<!\w)'[^']*'|the estimator mle|[a-z_]+(?:\.[a-z_]+)?""")
+_QUOTED_OR_NAME = re.compile(
+    r""""[^"]*"|(?<!\w)'[^']*'|the estimator mle|as upper|[a-z_]+(?:\.[a-z_]+)?"""
+)
 _CHART_HEIGHT = 2.5  # In inches.
 
 
@@ -45,6 +48,7 @@ def _template() -> "Template":
         "share": wording.share,
         "terms": wording.other_terms,
         "change": wording.change_in_words,
+        "charges": wording.charges_in_words,
         "curve": wording.curve_in_words,
     }
     return environment.get_template("report/report.html")
@@ -95,6 +99,7 @@ def report(quote: Quote, response: Any) -> bytes:
             tail=wording.fit_in_words(quote.fit.family, quote.fit.estimator.name),
             count_name=wording.COUNT_NAMES[quote.frequency.family],
             years=years,
+            counted_from=quote_tables.counted_from(response),
             exposure_name=quote_tables.exposure_name(response),
             request="{\n" + ",\n".join(lines) + "\n}",
             premiums_chart=inline(

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from largeclaims.loss import Interval
+from largeclaims.pricing import loadings
 from largeclaims.treaties import (
     ECOMOR,
     LCR,
@@ -19,8 +20,7 @@ from largeclaims.treaties import (
 # Amounts are written whole from where four digits round to 1,000, up to where a float's digits end.
 _SMALLEST_WHOLE = 999.95
 _LARGEST_WHOLE = 1e15
-
-
+_SMALLEST_SHARE = 1e-6  # A smaller one would be written with an exponent.
 _NARROW_INTERVAL = 1.5  # Its upper bound over its lower one.
 _FAMILY_NAMES = {
     "pareto": "Pareto",
@@ -112,10 +112,39 @@ def curve_in_words(curve: Any) -> str:
     return f"From a {curve.type}"
 
 
+def charges_in_words(rule: loadings.PremiumRule) -> list[str]:
+    """What the technical premium adds to the mean ceded loss."""
+    charges = [_loading_in_words(loading) for loading in rule.loadings]
+    if rule.fixed_expense:
+        charges.append(f"a fixed expense of {_term(rule.fixed_expense)}")
+    if rule.expense_share:
+        charges.append(f"expenses of {_share_term(rule.expense_share)} of the premium")
+    return charges
+
+
+def _loading_in_words(loading: loadings.Loading) -> str:
+    match loading:
+        case loadings.ExpectedValue():
+            return f"{_share_term(loading.factor)} of the mean"
+        case loadings.StandardDeviation():
+            return f"{_share_term(loading.factor)} of the standard deviation"
+        case loadings.Variance():
+            return f"{_term(loading.factor)} times the variance"
+        case loadings.ProportionalHazard():
+            return f"a proportional hazard loading with rho {_term(loading.rho)}"
+        case loadings.CostOfCapital():
+            measure = "VaR" if loading.measure == "var" else "TVaR"
+            capital = f"the {measure} at {_share_term(loading.level)} less the mean"
+            return f"a cost of capital of {_share_term(loading.rate)} on {capital}"
+    raise TypeError(f"There is no wording for the principle {loading.principle}.")
+
+
 def share(value: float | None) -> str:
     """As a percentage, which never rounds to 100% what is not certain."""
     if value is None or not math.isfinite(value):
         return "n/a"
+    if 0 < value < _SMALLEST_SHARE:
+        return f"<{_share_term(_SMALLEST_SHARE)}"
     return "over 99.9%" if 0.999 < value < 1 else f"{estimate(100 * value)}%"
 
 
@@ -190,7 +219,8 @@ def _yearly_terms(treaty: XL) -> list[str]:
         terms.append("pro rata to time")
     if clause := treaty.index_clause:
         margin = f" at {_share_term(clause.margin)}" if clause.margin else ""
-        terms.append(f"{clause.type} index clause{margin}")
+        growth = "" if clause.growth is None else f", index {100 * clause.growth:+.14g}% a year"
+        terms.append(f"{clause.type} index clause{margin}{growth}")
     return terms
 
 
