@@ -153,7 +153,13 @@ def test_a_motor_renewal_from_the_file_to_the_workbook(page, api, tmp_path):
     upfront = "Technical premium, up front"
     assert total[upfront] == pytest.approx(low[upfront] + high[upfront], rel=1e-12)
     report = saved(page, "Save the report", tmp_path)
-    assert "Reinsurance quote for Motor Mutual" in report.read_text("utf-8")
+    for words in (
+        "Reinsurance quote for Motor Mutual",
+        "severe index clause at 10%, index +2.5% a year",
+        "plus 10% of the standard deviation, plus expenses of 10% of the premium.",
+        f"Claims below {quote['development']['threshold']:,.0f} are left out.",
+    ):
+        assert words in report.read_text("utf-8")
     assert printed_pages(page, report, "motor")[1] == 1
 
     start(page)
@@ -358,6 +364,50 @@ def test_each_warning_of_a_quote_leads_to_a_field(page):
     assert set(uncured) - of_other_routes == only_inform
 
 
+def test_an_infinite_figure_leads_to_a_limit_only_where_that_would_bound_it(page):
+    cases = [
+        ("The variance of treaty 1 (xl) is infinite.", None, "limit"),
+        ("The variance of the gross loss is infinite.", None, "upper"),
+        ("The variance of the loss net of treaty 1 (xl) is infinite.", 5, "upper"),
+        ("The fitted tail has no finite mean.", 5, "upper"),
+    ]
+    found = page.evaluate(
+        """async cases => {
+            const {cureOf} = await import("/start/cures.js");
+            return cases.map(([message, limit]) => {
+                const quote = {treaties: [{treaty: {limit}, warnings: []}]};
+                return cureOf({code: "infinite_variance", message}, quote).name;
+            });
+        }""",
+        [[message, limit] for message, limit, _ in cases],
+    )
+    assert found == [field for _, _, field in cases]
+
+
+def test_the_signed_page_states_every_loading_and_has_no_exponents(api):
+    loadings = [
+        {"principle": "expected_value", "factor": 0.05},
+        {"principle": "variance", "factor": 0.001},
+        {"principle": "proportional_hazard", "rho": 1.2},
+        {"principle": "cost_of_capital", "rate": 0.06},
+    ]
+    request = {
+        "claims": {"dataset": "payments-96"},
+        "period_years": 1,
+        "treaties": [{"type": "xl", "priority": 1e5, "limit": 1e5, "reinstatements": [1] * 9}],
+        "premium": {"loadings": loadings, "fixed_expense": 500},
+        "resamples": 0,
+        "what_if": False,
+    }
+    report = api.http.post("/v1/pricing/quote?format=html", json=request).text
+    assert (
+        "the mean ceded, plus 5% of the mean, plus 0.001 times the variance, plus a proportional"
+        " hazard loading with rho 1.2, plus a cost of capital of 6% on the VaR at 99.5% less the"
+        " mean, plus a fixed expense of 500."
+    ) in report
+    assert "<td>&lt;0.0001%</td>" in report
+
+
 def test_numbers_are_read_as_people_write_them(page):
     texts = {"1,500": 1500, "1.5m": 1.5e6, "1.234.567,5": 1234567.5, "2,5": 2.5, "0,125": 0.125}
     texts |= {"1 000 000": 1e6, "€ 1'200": 1200, "-3%": -3, "1e6": 1e6, "1,23,4": None, "m": None}
@@ -369,6 +419,8 @@ def test_numbers_are_read_as_people_write_them(page):
         list(texts),
     )
     assert json.loads(found) == list(texts.values())
+    narrow = "import('/start/numbers.js').then(({bounds}) => bounds({lower: 1012, upper: 1046}))"
+    assert page.evaluate(narrow) == "1,010 to 1,050"
 
     cases = [
         ("amount", "500.000", None),

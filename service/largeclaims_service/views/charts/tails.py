@@ -79,7 +79,7 @@ def thresholds(figure: "Figure", study: ThresholdStudy) -> None:
         x, lower, upper = found["threshold"], found[f"{name}_lower"], found[f"{name}_upper"]
         style.band(axes, x, lower, upper, "interval")
         axes.plot(x, found[name], color=BLUE, label="estimate")
-        chosen = f"chosen threshold {style.money(study.threshold)}, k = {study.k:,}"
+        chosen = f"suggested threshold {style.money(study.threshold)}, k = {study.k:,}"
         axes.axvline(study.threshold, color=ORANGE, linestyle="--", label=chosen)
         style.focus(axes, found[name], lower, upper)
         # The mean excess is judged by whether it is straight, so its axis stays linear.

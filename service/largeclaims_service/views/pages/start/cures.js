@@ -42,6 +42,7 @@ const OF_THE_FILE = {
   unscaled_amounts: "scale", unused_amounts: "column", parts_disagree: "column",
 };
 const ABOUT_THE_FILE = "When the claims were uploaded";
+const ABOUT_THE_INSURER = /the gross loss|the loss net of/;
 
 /** The treaty that has this warning, or else the first without a limit. */
 function treatyOf(warning, quote) {
@@ -49,6 +50,13 @@ function treatyOf(warning, quote) {
   const named = warning.message.match(/treaty (\d+)/)?.[1];
   if (own >= 0 || named) return own >= 0 ? own : named - 1;
   return Math.max(quote.treaties.findIndex(row => !row.treaty.limit), 0);
+}
+
+/** What bounds an infinite figure: the treaty's limit if it lacks one, or else a largest possible claim. */
+function boundOf(warning, quote) {
+  const limit = fieldAt(["treaties", treatyOf(warning, quote), "limit"]);
+  const isOpen = limit.name === "limit" && !quote.treaties[treatyOf(warning, quote)]?.treaty.limit;
+  return isOpen && !ABOUT_THE_INSURER.test(warning.message) ? limit : fieldAt(["upper"]);
 }
 
 /** The field, or null for a warning that only informs. */
@@ -63,5 +71,6 @@ export function cureOf(warning, quote) {
   if (path[0] === "claims") return roles ?? $("file");
   if (path[0] === "profile_file") return $("profile-file");
   if (path[0] === "more") return $("further").querySelector("textarea");
+  if (path[1] === "limit") return boundOf(warning, quote);
   return fieldAt(path[0] === "treaty" ? ["treaties", treatyOf(warning, quote), path[1]] : path);
 }

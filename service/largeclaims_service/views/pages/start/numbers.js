@@ -8,6 +8,7 @@ const DECIMAL_COMMA = /^[-+]?\d+,\d+$/;
 const TWO_NUMBERS = /[.,]\s+\d|\d\s+(?!\d{3}(?!\d))\d/;
 // The mark in 1.500 or in 1,500 may be a decimal mark, or may part the thousands.
 const TWO_WAYS = /^[-+]?[1-9]\d{0,2}([.,])\d{3}$/;
+const NARROW_INTERVAL = 1.5;  // Its upper bound over its lower one.
 
 const bare = text => text.toLowerCase().replace(/[\s'’%€£$]/g, "").replace("−", "-");
 
@@ -54,6 +55,13 @@ export function exact(number) {
 
 export function rounded(number, digits = 4) {
   return number == null ? "n/a" : number.toLocaleString("en", {maximumSignificantDigits: digits});
+}
+
+/** As in the report: with two digits, or three if the interval is narrow. */
+export function bounds({lower, upper}) {
+  if (upper == null) return `${rounded(lower, 2)} to no bound`;
+  const digits = upper < NARROW_INTERVAL * lower ? 3 : 2;
+  return `${rounded(lower, digits)} to ${rounded(upper, digits)}`;
 }
 
 export function percent(share) {

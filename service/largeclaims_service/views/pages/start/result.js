@@ -4,11 +4,10 @@ import {withProgress} from "./api.js";
 import {cureOf} from "./cures.js";
 import {$, element, goTo, labelOf, save, table} from "./dom.js";
 import {inWords, reporting} from "./faults.js";
-import {percent, rounded} from "./numbers.js";
+import {bounds, percent, rounded} from "./numbers.js";
 import {nameOf} from "./treaties.js";
 
 const FILES = {"file": "the claims", "profile-file": "the risk profile"};
-const bounds = interval => `${rounded(interval.lower, 2)} to ${interval.upper == null ? "no bound" : rounded(interval.upper, 2)}`;
 // Each column with its figure and how that is written. A column without any figure is left out.
 const COLUMNS = [
   ["Pure premium", row => row.pure_premium ?? "none", value => value === "none" ? "n/a" : rounded(value)],

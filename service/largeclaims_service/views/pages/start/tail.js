@@ -2,9 +2,9 @@
 
 import {ask, chart, following} from "./api.js";
 import * as claims from "./claims.js";
-import {$, element, showChart, table} from "./dom.js";
+import {$, element, list, showChart, table} from "./dom.js";
 import * as experience from "./experience.js";
-import {textOf} from "./faults.js";
+import {inWords, textOf} from "./faults.js";
 import {readFields, setValue, writeFields} from "./fields.js";
 import {rounded} from "./numbers.js";
 import * as treaties from "./treaties.js";
@@ -82,9 +82,11 @@ export function followWith(model) {
       $("diagnostics").replaceChildren(element("p", {className: "note"}, textOf(error)));
     });
     const json = await quickRequest(model(treaties.isStarted() ? treaties.read() : {treaties: [LARGEST_CLAIM]}));
-    showQuote(await ask("pricing/quote", {json, signal}));
+    const quote = await ask("pricing/quote", {json, signal});
+    showQuote(quote);
     $("following").classList.remove("stale");
     showChart($("fit-chart"), await chart("pricing/quote", json, signal), "The premiums, and the fit beside the claims");
+    $("fit-chart").append(list(quote.warnings.map(warning => inWords(warning.message))));
     markStale(false);
   }, error => {
     $("following").replaceChildren(element("p", {className: "question"}, textOf(error)));
