@@ -99,10 +99,10 @@ def of_the_last_exposure(exposures: Floats) -> list[Notice]:
     if exposures.size < 2 or exposures[-1] >= _PART_YEAR_EXPOSURE * exposures[-2]:
         return []
     message = (
-        f"The frequency is for the last year's exposure, {exposures[-1]:g}, which is"
+        f"The frequency is for the last year's exposure, {exposures[-1]:,.10g}, which is"
         f" {1 - exposures[-1] / exposures[-2]:.0%} below the year's before. If that year is only a"
         f" part of one, every figure is too low: set exposure to a whole year's, such as"
-        f" {exposures[-2]:g}."
+        f" {exposures[-2]:,.10g}."
     )
     return [Notice("exposure_assumed", message)]
 

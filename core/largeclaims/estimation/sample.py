@@ -179,8 +179,8 @@ def fully_reported(claims: Claims) -> tuple[Claims, list[Notice]]:
     highest = float(claims.thresholds.max())
     kept = claims.select(claims.amounts >= highest)
     message = (
-        f"The reporting thresholds differ, so the listing is complete only from {highest:,.8g} up."
-        f" The {len(claims) - len(kept)} smaller claims are left out."
+        "The reporting thresholds differ, as they do after indexing, so the listing is complete"
+        f" only from {highest:,.8g} up. The {len(claims) - len(kept)} smaller claims are left out."
     )
     columns = kept.columns | {"thresholds": np.full(len(kept), highest)}
     return Claims(history=None, **columns), [Notice("reporting_thresholds", message)]

@@ -253,7 +253,7 @@ def _indexed(
     thresholds = claims.thresholds
     if thresholds is None:
         thresholds = np.full(len(claims), claims.amounts.min())
-        message = f"The smallest claim, {thresholds[0]:g}, is taken as the reporting threshold."
+        message = f"The smallest claim, {thresholds[0]:,.8g}, is taken as the reporting threshold."
         notices.append(
             Notice("threshold_assumed", f"{message} Set reporting_threshold if it is not.")
         )

@@ -1,6 +1,5 @@
 """What the treaties would have paid a year on the past claims."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -178,7 +177,7 @@ def _development_notices(
     for index, (usual, other) in enumerate(zip(costs, of_fitted_claims, strict=True)):
         if usual and other and abs(other.ceded - usual.ceded) > _NOTABLE_DIFFERENCE * usual.ceded:
             subject = programme.treaties[index].subject(index)
-            differences.append(f"{other.ceded:,.{_decimals(other.ceded)}f} for {subject}")
+            differences.append(f"{_with_four_digits(other.ceded)} for {subject}")
     if not differences:
         return []
     message = (
@@ -189,6 +188,5 @@ def _development_notices(
     return [Notice("burning_cost_development", message)]
 
 
-def _decimals(amount: float) -> int:
-    """So many that four digits show."""
-    return max(3 - math.floor(math.log10(amount or 1)), 0)
+def _with_four_digits(amount: float) -> str:
+    return f"{float(f'{amount:.4g}'):,.15g}"

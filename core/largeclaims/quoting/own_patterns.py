@@ -77,8 +77,8 @@ def _grown(past: Experience, factors: Floats) -> Experience:
     if thresholds is None:
         thresholds = np.full(len(claims), claims.amounts.min())
         message = (
-            f"The smallest claim, {thresholds[0]:g}, is taken as the reporting threshold, which"
-            " amount_factors raise. Set reporting_threshold if it is not."
+            f"The smallest claim, {thresholds[0]:,.8g}, is taken as the reporting threshold,"
+            " which amount_factors raise. Set reporting_threshold if it is not."
         )
         notices.append(Notice("threshold_assumed", message))
     # A year without claims had a threshold too: at least the lowest of the others, as listed.

@@ -10,7 +10,7 @@ from dataclasses import fields
 from typing import Any
 
 from largeclaims.treaties.loss_sensitive import LossSensitiveTerms
-from largeclaims_service.views.workbook import Sheet
+from largeclaims_service.views.workbook import Worksheet
 
 Record = dict[str, Any]
 _TOO_LARGE_FOR_A_ROW = {
@@ -93,10 +93,10 @@ def _flattened(rows: list[Record]) -> tuple[list[str], list[Record]]:
     return names, flat
 
 
-def to_sheet(rows: list[Record]) -> Sheet:
+def to_sheet(rows: list[Record]) -> Worksheet:
     """The table of `to_csv`, for a workbook."""
     names, flat = _flattened(rows)
-    return Sheet(names, [[row.get(name) for name in names] for row in flat])
+    return Worksheet(names, [[row.get(name) for name in names] for row in flat])
 
 
 def to_csv(rows: list[Record], codes: Sequence[str]) -> bytes:

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from largeclaims_service.views import wording
-from largeclaims_service.views.workbook import Share, Sheet, warnings_sheet
+from largeclaims_service.views.workbook import Share, Worksheet, warnings_sheet
 
 
 class Year(NamedTuple):
@@ -54,15 +54,17 @@ def exposure_name(quote: Any) -> str:
     return "Subject premium at today's rates"
 
 
-def sheets(quote: Any) -> dict[str, Sheet]:
+def sheets(quote: Any) -> dict[str, Worksheet]:
     labels = wording.distinct([wording.treaty_label(row.treaty.build()) for row in quote.treaties])
     return {
-        "Premiums": Sheet.of(list(_premiums(quote, labels))),
+        "Premiums": Worksheet.of(list(_premiums(quote, labels))),
         "Years": _years(quote, labels),
-        "Fit": Sheet(["Figure", "Value", "Standard error"], list(_fit(quote))),
+        "Fit": Worksheet(["Figure", "Value", "Standard error"], list(_fit(quote))),
         "What if": _what_if(quote, labels),
         "Warnings": warnings_sheet(quote.warnings),
-        "Record": Sheet(["Item", "Value"], [row for row in _record(quote) if row[1] is not None]),
+        "Record": Worksheet(
+            ["Item", "Value"], [row for row in _record(quote) if row[1] is not None]
+        ),
     }
 
 
@@ -120,7 +122,7 @@ def _of_a_cession(row: Any) -> dict[str, Any]:
     return figures | {"VaR relief": row.var_relief, "Capital relief": row.capital_relief}
 
 
-def _years(quote: Any, labels: list[str]) -> Sheet:
+def _years(quote: Any, labels: list[str]) -> Worksheet:
     records = [
         {
             "Year": year.year,
@@ -132,7 +134,7 @@ def _years(quote: Any, labels: list[str]) -> Sheet:
         for year in years_of(quote)
     ]
     if not records:
-        return Sheet(
+        return Worksheet(
             ["Year", "Claims"], [["The claims have no years.", sum(quote.frequency_fit.counts)]]
         )
     if applied := quote.development:
@@ -141,7 +143,7 @@ def _years(quote: Any, labels: list[str]) -> Sheet:
         ):
             record["Share of the claims known"] = _share(reported)
             record["Factor on an open claim"] = factor
-    return Sheet.of(records)
+    return Worksheet.of(records)
 
 
 def _fit(quote: Any) -> Iterator[list[Any]]:
@@ -163,13 +165,13 @@ def _fit(quote: Any) -> Iterator[list[Any]]:
         yield ["Confidence of the bounds", Share(quote.uncertainty.confidence), None]
 
 
-def _what_if(quote: Any, labels: list[str]) -> Sheet:
+def _what_if(quote: Any, labels: list[str]) -> Worksheet:
     rows = [["As quoted", quote.threshold, *(row.pure_premium for row in quote.treaties), None]]
     for other in quote.what_if:
         premiums = other.pure_premiums or [None] * len(labels)
         change = wording.change_in_words(other)
         rows.append([f"If {change}", other.threshold, *premiums, other.reason])
-    return Sheet(["Pure premium", "Threshold", *labels, "Why there is no fit"], rows)
+    return Worksheet(["Pure premium", "Threshold", *labels, "Why there is no fit"], rows)
 
 
 def request_of(record: Any) -> dict[str, Any]:

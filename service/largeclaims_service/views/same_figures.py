@@ -5,7 +5,7 @@ from typing import Any
 
 from largeclaims_service.vocabulary.base import Result
 
-_SAME_FIGURE = 1e-9  # Relative. A chart or a report shows far fewer digits.
+_SAME_FIGURE = 1e-6  # Relative. A chart or a report shows fewer digits of an estimate.
 
 
 def show_the_same(today: Result, stored: Result) -> bool:
@@ -15,7 +15,7 @@ def show_the_same(today: Result, stored: Result) -> bool:
 
 def _same_figures(new: Any, old: Any) -> bool:
     if isinstance(old, dict) and isinstance(new, dict):
-        names = old.keys() - {"warnings", "record"}
+        names = old.keys() - {"warnings", "record", "grid_error"}
         return all(_same_figures(new.get(name), old[name]) for name in names)
     if isinstance(old, list) and isinstance(new, list):
         return len(old) == len(new) and all(map(_same_figures, new, old))

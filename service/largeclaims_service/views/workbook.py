@@ -22,23 +22,23 @@ class Share(float):
     """A number that is shown as a percentage."""
 
 
-class Sheet(NamedTuple):
+class Worksheet(NamedTuple):
     headers: Sequence[str]
     rows: Sequence[Sequence[Any]]
 
     @classmethod
-    def of(cls, records: Sequence[Mapping[str, Any]]) -> "Sheet":
+    def of(cls, records: Sequence[Mapping[str, Any]]) -> "Worksheet":
         """A column for each name that has a value in some row."""
         names = {name: None for record in records for name in record}
         used = [name for name in names if any(one.get(name) is not None for one in records)]
         return cls(used, [[record.get(name) for name in used] for record in records])
 
 
-def warnings_sheet(warnings: Sequence[Notice]) -> Sheet:
-    return Sheet(["Code", "Warning"], [[one.code, one.message] for one in warnings])
+def warnings_sheet(warnings: Sequence[Notice]) -> Worksheet:
+    return Worksheet(["Code", "Warning"], [[one.code, one.message] for one in warnings])
 
 
-def workbook(sheets: Mapping[str, Sheet]) -> bytes:
+def workbook(sheets: Mapping[str, Worksheet]) -> bytes:
     """Every number is stored unrounded. Only its format rounds it."""
     import xlsxwriter
 
@@ -64,7 +64,7 @@ def workbook(sheets: Mapping[str, Sheet]) -> bytes:
     return buffer.getvalue()
 
 
-def _fill(page: Any, sheet: Sheet, styles: Mapping[str, Any]) -> None:
+def _fill(page: Any, sheet: Worksheet, styles: Mapping[str, Any]) -> None:
     page.freeze_panes(1, 1)
     for column, header in enumerate(sheet.headers):
         texts = (row[column] for row in sheet.rows[:_ROWS_MEASURED] if isinstance(row[column], str))
