@@ -10,7 +10,7 @@ import pytest
 
 from largeclaims_service.client import Client, ProblemError
 from largeclaims_service.features import OPERATIONS
-from tests.servers import serving
+from tests.servers import serving, worker
 
 MODEL = {
     "severity": {"family": "pareto", "alpha": 2.5, "threshold": 1},
@@ -22,8 +22,10 @@ MODEL = {
 
 @pytest.fixture(scope="module")
 def client(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("client")
     with (
-        serving(tmp_path_factory.mktemp("client"), workers=1, api_keys="the-key") as server,
+        serving(folder, api_keys="the-key") as server,
+        worker(folder),
         Client(server.url, api_key="the-key") as client,
     ):
         yield client

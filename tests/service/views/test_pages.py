@@ -13,7 +13,7 @@ from playwright.sync_api import expect
 from largeclaims.codes import WARNINGS
 from largeclaims_service.storage.built_in import BUILT_IN
 from tests.browser import opened
-from tests.servers import serving
+from tests.servers import serving, worker
 
 pytestmark = pytest.mark.slow
 expect.set_options(timeout=60_000)
@@ -30,10 +30,8 @@ PASTE = """(field, text) => {
 def browser_page(tmp_path_factory):
     """Work of over 2e8 draws has to be a job on this server."""
     settings = {"api_keys": KEY, "max_draws": 2e8}
-    with (
-        serving(tmp_path_factory.mktemp("pages"), workers=1, **settings) as server,
-        opened(server) as page,
-    ):
+    folder = tmp_path_factory.mktemp("pages")
+    with serving(folder, **settings) as server, worker(folder), opened(server) as page:
         yield page
 
 
