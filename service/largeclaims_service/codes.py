@@ -28,8 +28,10 @@ WARNINGS: dict[str, list[Code]] = {
         ),
         Code(
             "year_assumed",
-            meaning="A column was taken as the year of the loss, but no header says so.",
-            cure="If it is not the year of the loss, set `year_column` to another or to `none`.",
+            meaning="A column was taken as the year of the loss, but no header says so. Or years"
+            " of two digits were taken as written.",
+            cure="If it is not the year of the loss, set `year_column` to another or to `none`."
+            " Write calendar years with four digits.",
         ),
         Code(
             "decimal_assumed",

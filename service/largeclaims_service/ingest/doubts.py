@@ -7,6 +7,7 @@ from largeclaims_service.ingest.cells import filled, text_of
 from largeclaims_service.ingest.currencies import currency_in
 from largeclaims_service.ingest.headers import counts_claims
 from largeclaims_service.ingest.layout.column import listed
+from largeclaims_service.ingest.layout.evidence import NEARLY_ALL
 from largeclaims_service.ingest.layout.layout import Layout
 from largeclaims_service.ingest.periods import any_period_of
 from largeclaims_service.ingest.refusals import shown
@@ -18,6 +19,7 @@ from largeclaims_service.vocabulary.datasets import UploadOptions
 
 _MOST_COPIES_BY_CHANCE = 0.1  # As a share of the claims.
 _MOST_HEADINGS = 200  # Only so many are looked at.
+_CENTURY = 100
 _BUDDHIST_YEARS = (2500, 2650)
 
 
@@ -25,10 +27,10 @@ def doubts_about(
     sheet: Sheet, layout: Layout, found: FoundClaims, options: UploadOptions
 ) -> list[Notice]:
     """None of these changes the claims."""
-    notices = _heading_notices(sheet, found) + _calendar_notices(found)
+    notices = _heading_notices(sheet, found) + _calendar_notices(found) + _century_notices(found)
     notices += share_notices(one for one in sheet.columns if one not in layout.amount.columns)
     if options.rows is None and layout.claim_number is None:
-        notices += _summary_notices(sheet) + _copy_notices(found)
+        notices += _summary_notices(sheet) + (_copy_notices(found) or _name_notices(sheet, found))
     return notices
 
 
@@ -63,6 +65,33 @@ def _copy_notices(found: FoundClaims) -> list[Notice]:
     return [Notice("rows_assumed", message)]
 
 
+def _name_notices(sheet: Sheet, found: FoundClaims) -> list[Notice]:
+    """Rows with one name and one date of loss may be parts or copies of one claim."""
+    dates = found.claims.dates
+    if dates is None or dates.size != found.counted.size:
+        return []
+    day = next(one for one in sheet.columns if one.role in ("date_of_loss", "year_of_loss"))
+    for column in sheet.columns:
+        pairs = set(zip(column.sample, day.sample, strict=True))
+        # A cause or a region recurs on many days, and a name on few.
+        if column.role != "text" or len(set(column.values)) < NEARLY_ALL * len(pairs):
+            continue
+        names = np.fromiter(map(hash, sheet.body.cells(column.place)), np.int64)[found.counted]
+        order = np.lexsort((dates, names))
+        is_same = (np.diff(names[order]) == 0) & (np.diff(dates[order]).astype(np.int64) == 0)
+        repeats = np.sort(order[1:][is_same & (names[order][1:] != hash(""))])
+        if repeats.size:
+            rows = enumerated(sheet.body.row_numbers[found.counted[repeats]].tolist())
+            message = (
+                f"Rows {rows} repeat the date of loss and {listed([column])} of an earlier row, and"
+                " count as claims of their own. If they are parts or copies of one, set"
+                " claim_column. If not, set rows=each."
+            )
+            return [Notice("rows_assumed", message)]
+        break  # One column of names is enough to tell.
+    return []
+
+
 def _heading_notices(sheet: Sheet, found: FoundClaims) -> list[Notice]:
     """A row of one cell may give the year or the currency of the claims below it."""
     body = sheet.body
@@ -89,6 +118,18 @@ def _heading_notices(sheet: Sheet, found: FoundClaims) -> list[Notice]:
 
 def _names_a_year(heading: str) -> bool:
     return any(map(any_period_of, heading.strip(":").split()))
+
+
+def _century_notices(found: FoundClaims) -> list[Notice]:
+    """Simulated years start at 1. Years such as 18 to 21 may have lost their century."""
+    years = found.claims.years
+    if years is None or years.max() >= _CENTURY or years.min() <= 1:
+        return []
+    message = (
+        f"The years {years.min()} to {years.max()} are taken as written, as simulated years are."
+        " If they are calendar years, write them with four digits."
+    )
+    return [Notice("year_assumed", message)]
 
 
 def _calendar_notices(found: FoundClaims) -> list[Notice]:

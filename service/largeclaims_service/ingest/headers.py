@@ -32,6 +32,7 @@ _PHRASES = {
     r"^(total )?(number|no|nr|num|nb|numero)( of| de| di)? (?=(claims|losses|sinistres|siniestros"
     r"|sinistri)$)": "count ",
 }
+_DOTTED = re.compile(r"\b(?:[A-Za-z]\.)+[A-Za-z]\b")  # As in "D.O.L.".
 _EARLIER = re.compile(
     r"\b(initial\w*|original|opening|previous\w*|prev|prior|first|erstreserve|anfangs\w*|vorjahr\w*"
     r"|anterior\w*|anterieur\w*|precedent\w*|inicial\w*|inizial\w*|ouverture|puvodni)\b"
@@ -72,6 +73,7 @@ def words(header: str) -> list[str]:
     """Its words, without currencies and fillers."""
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z][a-zA-Z])", " ", header[:LONGEST_NAME])
     spaced = re.sub(r"#|№|[nN][°º]", " no ", spaced)
+    spaced = _DOTTED.sub(lambda letters: letters.group().replace(".", "") + " ", spaced)
     text = " ".join(re.findall(r"[^\W\d_]+", plain(spaced)))
     for phrase, replacement in _PHRASES.items():
         text = re.sub(phrase, replacement, text)

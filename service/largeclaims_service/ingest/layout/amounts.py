@@ -10,7 +10,12 @@ from largeclaims.errors import InputError, Notice
 from largeclaims_service.ingest.cells import plain
 from largeclaims_service.ingest.headers import is_earlier, words
 from largeclaims_service.ingest.layout.column import Column, find_column, listed, named_column
-from largeclaims_service.ingest.layout.evidence import adds_up, is_never_below, sums_of_two
+from largeclaims_service.ingest.layout.evidence import (
+    adds_up,
+    is_never_below,
+    stand_in_for_each_other,
+    sums_of_two,
+)
 from largeclaims_service.ingest.layout.roles import Money, money_in
 from largeclaims_service.ingest.refusals import ambiguous
 
@@ -189,6 +194,7 @@ class AmountChooser:
             rivals = known if is_named else [one for one in everything if self._rivals(one, total)]
             if (
                 total.role in ("incurred", "unknown")
+                and not is_earlier(total.header)
                 and not any(map(_is_whole_claim, parts))
                 and set(rivals) <= {total, *parts}
             ):
@@ -219,6 +225,9 @@ class AmountChooser:
             rivals += [one for one in self._with_role("incurred") if is_vague and not one.values]
             if rivals:
                 raise _question([chosen, *rivals], Amount([chosen, rivals[0]]))
+        rivals = [one for one in self._unnamed if self._rivals(one, chosen)]
+        if rivals := [one for one in rivals if _casts_doubt(one, chosen)]:
+            raise _question([chosen, *rivals], Amount([chosen, rivals[0]]))
         reserves = [one for one in self._outstanding if one.numbers.any()]
         if not reserves:
             return Amount(choices)
@@ -323,6 +332,19 @@ def _have_opposite_signs(paid: Column, outstanding: Column) -> bool:
     reserves = outstanding.numbers
     is_credit = np.sum(reserves < 0) > 1 and not np.any(reserves > 0)
     return bool(is_credit and np.sum(paid.numbers > 0) > np.sum(paid.numbers < 0))
+
+
+def _casts_doubt(rival: Column, chosen: Column) -> bool:
+    """Whether the cells speak against a column that its header alone would make the amount."""
+    if not chosen.meaning.subjects:
+        return True  # Only a time heads a triangle's column, and the rival may be a later one.
+    if chosen.looks_like_numbering and len(set(chosen.values)) >= _FEWEST_SERIAL_AMOUNTS:
+        return True
+    if rival.kind != "numbers":
+        return False
+    # A qualified amount, such as "Loss to layer", may be cut from a larger one.
+    is_cut = not chosen.meaning.is_plain and is_never_below(rival, chosen)
+    return is_cut or stand_in_for_each_other(rival, chosen)
 
 
 def _size(column: Column) -> float:

@@ -1,12 +1,13 @@
 """What the sampled cells of several columns show together."""
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from itertools import combinations
 
 import numpy as np
 
 from largeclaims.arrays import Flags, Floats
-from largeclaims_service.ingest.cells import has_no_value
+from largeclaims_service.ingest.cells import Cell, has_no_value
 from largeclaims_service.ingest.dates import ORDERS
 from largeclaims_service.ingest.layout.column import Column
 from largeclaims_service.vocabulary.moments import QUARTER_ENDS, YEAR
@@ -16,6 +17,10 @@ _FEWEST_WITH_A_SLIP = 4  # A sum that holds in so many rows may fail in one.
 _MOST_COLUMNS_SEARCHED = 20  # For one that is the sum of two others.
 _LOOSEST_ROUNDING = 0.01  # The most, as a share of a sum, that rounding its parts may explain.
 FLOAT_TOLERANCE = 1e-9  # The share of a sum that the error of adding floats may explain.
+# A claim's value seldom turns negative, or loses over half of itself. Its movements often do.
+_MOST_NEGATIVE_VALUATIONS = 0.1
+_MOST_STEEP_FALLS = 0.25
+_SLIGHT_FALL = 0.9  # A refund may bring what is paid to date down to this share of itself.
 
 
 def agree(total: Floats, parts: Floats) -> Flags:
@@ -60,6 +65,25 @@ def is_never_below(column: Column, other: Column) -> bool:
     return False
 
 
+def stand_in_for_each_other(column: Column, other: Column) -> bool:
+    """Whether each has an amount where the other has none, as paid and outstanding do."""
+    first, second = ((one.readings["."] > 0) | (one.readings[","] > 0) for one in (column, other))
+    return bool(np.any(first & ~second) and np.any(second & ~first))
+
+
+def looks_like_movements(amounts: Floats, before: Floats, after: Floats) -> bool:
+    """Whether the steps from `before` to `after` are too wild for valuations of the same claims."""
+    is_negative = np.mean(amounts < 0) > _MOST_NEGATIVE_VALUATIONS
+    falls = (after < before / 2)[(before > 0) & (after != 0) & ~np.isnan(after)]
+    return bool(is_negative or (falls.size > 0 and falls.mean() > _MOST_STEEP_FALLS))
+
+
+def look_like_single_payments(before: Floats, after: Floats) -> bool:
+    """Whether they fall too often from `before` to `after` to be what is paid to date."""
+    falls = (after < _SLIGHT_FALL * before)[(before > 0) & ~np.isnan(after)]
+    return bool(falls.size > 0 and falls.mean() > _MOST_STEEP_FALLS)
+
+
 class Times:
     """Compares columns of dates and periods, in the order of day and month that reads most."""
 
@@ -74,6 +98,11 @@ class Times:
         """Whether it is later in some rows, and earlier in next to none."""
         first, second = self._paired(column, other)
         return bool((first > second).any() and np.mean(first >= second) >= NEARLY_ALL)
+
+    def years_between(self, column: Column, later: Column) -> float:
+        """The median, over the rows that both have."""
+        first, second = self._moments[column] // YEAR, self._moments[later] // YEAR
+        return float(np.nanmedian(second - first))
 
     def have_same_years(self, column: Column, other: Column) -> bool:
         first, second = self._moments[column] // YEAR, self._moments[other] // YEAR
@@ -106,12 +135,26 @@ class Times:
         return first[known], second[known]
 
 
+def recurs_at_each_time(name: Column, time: Column, loss: Column | None) -> bool:
+    """Whether most names have several rows, all of one loss and each of another time."""
+    losses = loss.sample if loss else [""] * len(name.sample)
+    rows = [row for row in zip(name.sample, losses, time.sample, strict=True) if row[0] != ""]
+    claims = Counter(row[:2] for row in rows)
+    repeated = sum(count > 1 for count in claims.values())
+    return repeated > len(claims) / 2 and len(set(rows)) >= NEARLY_ALL * len(rows)
+
+
 def share_varying(column: Column, claim_number: Column) -> float | None:
     """The share of the repeated claim numbers whose rows differ in this column, if any repeat."""
     seen: dict[object, list[object]] = {}
+    are_names = not claim_number.mostly(_has_digit)
     for number, cell in zip(claim_number.sample, column.sample, strict=True):
-        # A word among the numbers labels a subtotal.
-        if any(map(str.isdigit, str(number))) and not has_no_value(cell):
+        # A word among numbers labels a subtotal.
+        if (_has_digit(number) or (are_names and number != "")) and not has_no_value(cell):
             seen.setdefault(number, []).append(cell)
     repeated = [cells for cells in seen.values() if len(cells) > 1]
     return sum(len(set(cells)) > 1 for cells in repeated) / len(repeated) if repeated else None
+
+
+def _has_digit(cell: Cell) -> bool:
+    return any(map(str.isdigit, str(cell)))

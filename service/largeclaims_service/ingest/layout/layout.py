@@ -10,7 +10,11 @@ from largeclaims_service.ingest.headers import Meaning, meaning_of
 from largeclaims_service.ingest.layout.amounts import Amount, AmountChooser, named_amount
 from largeclaims_service.ingest.layout.body import Body
 from largeclaims_service.ingest.layout.column import Column, listed, named_column
-from largeclaims_service.ingest.layout.evidence import share_varying
+from largeclaims_service.ingest.layout.evidence import (
+    NEARLY_ALL,
+    recurs_at_each_time,
+    share_varying,
+)
 from largeclaims_service.ingest.layout.header import Header
 from largeclaims_service.ingest.layout.roles import Money, first_role, money_in
 from largeclaims_service.ingest.layout.times import TimeChooser, When, event_of
@@ -189,7 +193,11 @@ def _claim_number(columns: list[Column], has_amount: bool) -> Column | None:
         and (has_amount or one.kind != "numbers" or (one.looks_like_numbering and not plain))
     ]
     codes = [
-        one for one in free if one.place < 2 and not one.meaning.subjects and _holds_codes(one)
+        one
+        for one in free
+        if not one.meaning.subjects
+        and _holds_codes(one)
+        and (one.place < 2 or _groups_rows_by_day(one, columns))
     ]
     return next(iter(of_claims + bare + plain + codes), None)
 
@@ -201,21 +209,33 @@ def _holds_codes(column: Column) -> bool:
     return column.looks_like_numbering and not column.is_serial()
 
 
+def _groups_rows_by_day(column: Column, columns: list[Column]) -> bool:
+    """Whether its codes repeat, and each always with the same date, as those of claims do."""
+    is_complete = column.kind == "text" and len(column.values) >= NEARLY_ALL * len(column.sample)
+    dates = [one for one in columns if one.kind == "dates" and len(set(one.values)) > 1]
+    return is_complete and any(share_varying(one, column) == 0 for one in dates)
+
+
 def _check_rows_are_claims(columns: list[Column], when: When) -> None:
-    """Without claim numbers, a date of loss that is valued or paid on several dates is suspect."""
+    """Without claim numbers, a date of loss or a name that has several valuations is suspect."""
     has_negatives = any(one.numbers.min(initial=0) < 0 for one in columns if one.role == "incurred")
+    names = [one for one in columns if one.role == "text"]
     for column in columns:
-        if when.loss and column.role in ("valuation", "other_date"):
-            are_valuations = event_of(column) in ("valuation", "development") or (
-                column.role == "valuation"
+        if column.role not in ("valuation", "other_date"):
+            continue
+        event = event_of(column)
+        are_valuations = event in ("valuation", "development") or column.role == "valuation"
+        are_payments = event == "transaction" and has_negatives
+        varies = bool(when.loss and (share_varying(column, when.loss) or 0) > 0.5)
+        is_suspect = varies and (are_valuations or are_payments)
+        if are_valuations or (varies and event in ("plain", "unknown")):
+            is_suspect |= any(recurs_at_each_time(one, column, when.loss) for one in names)
+        if is_suspect:
+            raise ambiguous(
+                f"By {listed([column])}, a claim may have several rows, but no column of claim"
+                " numbers is found. Name it, or none if each row is a claim.",
+                "claim_column",
             )
-            are_payments = event_of(column) == "transaction" and has_negatives
-            if (are_valuations or are_payments) and (share_varying(column, when.loss) or 0) > 0.5:
-                raise ambiguous(
-                    f"By {listed([column])}, a claim may have several rows, but no column of claim"
-                    " numbers is found. Name it, or none if each row is a claim.",
-                    "claim_column",
-                )
 
 
 def _amount(columns: list[Column], named_sum: Amount | None, named: dict[str, Column]) -> Amount:

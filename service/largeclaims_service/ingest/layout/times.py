@@ -24,6 +24,8 @@ Event = Literal[
     "unknown",
 ]
 
+_YOUNGEST_CLAIMANT = 15  # In years. The median claimant is older, and the median claim younger.
+
 
 @dataclass
 class When:
@@ -115,11 +117,14 @@ class TimeChooser:
         plain = [one for one in open_ if event_of(one) != "unknown"]
         reports = [one for one in with_event("report") if not self._varies_within_claims(one)]
         if of_the_loss := with_event("loss"):
-            return self._completed(_one_of_each(of_the_loss), plain + reports)
+            when = _one_of_each(of_the_loss)
+            if when.date and not _plainly_names_a_time(when.date):
+                self._check_no_rival(when.date, open_)
+            return self._completed(when, plain + reports)
         if plain:
             when = _one_of_each(plain)
-            if when.date and (earlier := self._earlier_dates(when.date, open_)):
-                raise _question([when.date, *earlier])
+            if when.loss and (when.date or when.year in contract_years):
+                self._check_no_rival(when.loss, open_)
             return self._completed(when, reports)
         if open_:
             return self._by_cells(open_)
@@ -152,15 +157,18 @@ class TimeChooser:
     def _varies_within_claims(self, column: Column) -> bool:
         return bool(self._claim_number and (share_varying(column, self._claim_number) or 0) > 0.5)
 
-    def _earlier_dates(self, column: Column, others: list[Column]) -> list[Column]:
-        """Those that may be the date of loss, if this one is that of the report."""
-        return [
+    def _check_no_rival(self, column: Column, others: list[Column]) -> None:
+        """The loss comes after the start of its policy, and before its other events."""
+        times, is_of_policy = self._times, event_of(column) == "contract"
+        rivals = [
             one
             for one in others
             if one.kind == "dates"
-            and self._times.is_later(column, one)
-            and not self._times.starts_months(one)
+            and (times.is_later(one, column) if is_of_policy else times.is_later(column, one))
+            and not times.starts_months(one)
         ]
+        if rivals:
+            raise _question([column, *rivals] if holds_days(column) else [*rivals, column])
 
     def _by_cells(self, columns: list[Column]) -> When:
         choices = [one for one in columns if holds_days(one)] or columns
@@ -168,8 +176,13 @@ class TimeChooser:
         if len(choices) == 2 and self._times.is_later(*choices):
             choices.reverse()
         is_earlier = len(choices) == 2 and self._times.is_later(choices[1], choices[0])
-        # Only a policy starts before the loss, and it mostly does so on the first of a month.
-        if is_earlier and holds_days(choices[0]) and not self._times.starts_months(choices[0]):
+        # Before the loss come a policy's start, mostly on the first of a month, and a birth.
+        if (
+            is_earlier
+            and holds_days(choices[0])
+            and not self._times.starts_months(choices[0])
+            and self._times.years_between(*choices) < _YOUNGEST_CLAIMANT
+        ):
             reason = f"as {listed(choices[1:])} is later"
             choices = choices[:1]
         when = _one_of_each(choices)
@@ -196,6 +209,11 @@ class TimeChooser:
         return next(filter(holds_days, alike), alike[0]) if alike else None
 
 
+def _plainly_names_a_time(column: Column) -> bool:
+    """The header "Date of loss" does, but "Loss entered" may be of any of its events."""
+    return column.meaning.is_plain and column.meaning.has("date", "year", "occurrence")
+
+
 def _is_of_loss(column: Column) -> bool:
     return event_of(column) in ("loss", "plain", "unknown")
 
@@ -204,12 +222,19 @@ def _one_of_each(columns: list[Column]) -> When:
     """A date and a year may stand side by side, but not two of either."""
     dates = [one for one in columns if holds_days(one)]
     years = [one for one in columns if one not in dates]
-    whole_years = [one for one in years if not one.meaning.has("period")]
+    whole_years = [one for one in years if not _is_part_of_a_date(one)]
     years = whole_years or years
     for rivals in dates, years:
         if len(rivals) > 1:
             raise _question(rivals)
     return When(dates[0] if dates else None, years[0] if years else None)
+
+
+def _is_part_of_a_date(column: Column) -> bool:
+    """Whether it holds months, or days of the month."""
+    meaning = column.meaning
+    holds_day_numbers = column.kind == "numbers" and meaning.has("date") and not meaning.has("year")
+    return meaning.has("period") or holds_day_numbers
 
 
 def _word(column: Column) -> str:

@@ -38,9 +38,13 @@ class Series:
 def find_series(columns: Sequence[Column]) -> list[Series]:
     """Columns of amounts belong together if their headers differ only in the time."""
     groups: dict[tuple[bool, tuple[str, ...]], dict[int, Column]] = {}
+    headers = {column.header.replace(" ", "") for column in columns}
     for column in columns:
         holds_amounts = column.kind in ("numbers", "empty") or _is_time_alone(column)
-        if holds_amounts and (found := _time_in(column.header)):
+        # Beside "N+1", "N" is the age 0.
+        is_first_age = column.header.replace(" ", "") + "+1" in headers
+        found = (0, column.header, True) if is_first_age else _time_in(column.header)
+        if holds_amounts and found:
             time, rest, is_age = found
             group = groups.setdefault((is_age, tuple(words(rest))), {})
             group[time if time not in group else -1] = column

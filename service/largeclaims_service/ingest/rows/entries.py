@@ -12,7 +12,7 @@ from largeclaims_service.ingest.currencies import currency_in
 from largeclaims_service.ingest.headers import meaning_of
 from largeclaims_service.ingest.labels import label_in
 from largeclaims_service.ingest.layout.column import Column, listed
-from largeclaims_service.ingest.layout.evidence import agree
+from largeclaims_service.ingest.layout.evidence import agree, look_like_single_payments
 from largeclaims_service.ingest.layout.header import is_part_of_header
 from largeclaims_service.ingest.numbers import Numbers, is_number, read_numbers
 from largeclaims_service.ingest.refusals import ambiguous, shown, unreadable
@@ -44,6 +44,11 @@ class Entries:
         """The last amount in each row."""
         return carried_forward(self.amounts)[:, -1]
 
+    @property
+    def less_reserves(self) -> Floats:
+        """What is paid, where the outstanding amounts are known."""
+        return self.amounts if self.outstanding is None else self.amounts - self.outstanding
+
 
 def carried_forward(amounts: Floats) -> Floats:
     """A blank after an amount means no change."""
@@ -69,6 +74,8 @@ class AmountReader:
         self._skip_units_and_labels()
         self._check_spare_cells()
         figures = self._figures()
+        if len({figures[one].shape for one in amount.added + amount.taken_off}) > 1:
+            figures = {one: self._to_date(one, values) for one, values in figures.items()}
         amounts = _sum(
             [figures[one] for one in amount.added], [figures[c] for c in amount.taken_off]
         )
@@ -85,6 +92,21 @@ class AmountReader:
         is_blank = np.isnan(amounts).all(axis=1) | self._is_erroneous
         self._leave_out(is_blank & ~self._is_skipped)
         return Entries(np.arange(len(source.body)), amounts, outstanding).select(~is_blank)
+
+    def _to_date(self, column: Column, figures: Floats) -> Floats:
+        """A triangle of payments beside a single reserve may hold those of each period."""
+        options = self._source.options
+        if column.role != "paid" or figures.shape[1] == 1:
+            return figures
+        if options.rows == "sum":
+            return np.where(np.isnan(figures), np.nan, np.nancumsum(figures, axis=1))
+        if options.rows is None and look_like_single_payments(figures[:, :-1], figures[:, 1:]):
+            raise ambiguous(
+                f"The columns up to {listed([column])} may hold what is paid to date (latest), or"
+                " what is paid in each period (sum).",
+                "rows",
+            )
+        return figures
 
     def _skip_units_and_labels(self) -> None:
         body, place = self._source.body, self._amount.added[0].place

@@ -4,11 +4,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from largeclaims.arrays import Flags, Floats, Integers
+from largeclaims.arrays import Flags, Integers
 from largeclaims.errors import InputError, Notice
 from largeclaims_service.ingest.cells import Cell, plain
 from largeclaims_service.ingest.headers import meaning_of
-from largeclaims_service.ingest.layout.column import listed
+from largeclaims_service.ingest.layout.column import Column, listed
+from largeclaims_service.ingest.layout.evidence import (
+    look_like_single_payments,
+    looks_like_movements,
+)
 from largeclaims_service.ingest.layout.roles import money_in
 from largeclaims_service.ingest.layout.times import event_of
 from largeclaims_service.ingest.refusals import ambiguous
@@ -18,9 +22,7 @@ from largeclaims_service.ingest.rows.source import Coded, Source
 from largeclaims_service.vocabulary.datasets import RowRule
 from largeclaims_service.vocabulary.moments import QUARTER_ENDS, YEAR
 
-# A claim's value seldom turns negative, or loses over half of itself. Its movements often do.
-_MOST_NEGATIVE_VALUATIONS = 0.1
-_MOST_STEEP_FALLS = 0.25
+_FEWEST_RISES = 8  # Single payments rise half of the time, so this many without a fall are rare.
 _CREDITS = {"d": "c", "dr": "cr", "debit": "credit", "s": "h", "soll": "haben"}  # By their debits.
 _DEBIT_AND_CREDIT = [set(pair) for pair in _CREDITS.items()]
 
@@ -47,13 +49,6 @@ def group_entries(source: Source, entries: Entries) -> Grouping:
         if claims.max() + 1 < claims.size:
             return _Repeats(source, entries, claims).grouping()
     return _one_claim_a_row(source, entries)
-
-
-def looks_like_movements(amounts: Floats, before: Floats, after: Floats) -> bool:
-    """Whether the steps from `before` to `after` are too wild for valuations of the same claims."""
-    is_negative = np.mean(amounts < 0) > _MOST_NEGATIVE_VALUATIONS
-    falls = (after < before / 2)[(before > 0) & (after != 0) & ~np.isnan(after)]
-    return bool(is_negative or (falls.size > 0 and falls.mean() > _MOST_STEEP_FALLS))
 
 
 def _one_claim_a_row(source: Source, entries: Entries) -> Grouping:
@@ -186,10 +181,21 @@ class _Repeats:
         are_valuations = is_named or (
             not self._are_transactions and np.isin(times % YEAR, QUARTER_ENDS).all()
         )
+        paid = self._entries.less_reserves[order, -1]
+        paid_before, paid_after = paid[:-1][is_step], paid[1:][is_step]
         if are_movements or (not are_valuations and not are_values):
-            if are_movements or self._are_transactions or has_negatives:
+            # Amounts that never fall may be what is paid to date, which must not be added up.
+            rises = np.sum((paid_after > paid_before) & (paid_before > 0))
+            fewest_rises = 1 if are_valuations else _FEWEST_RISES
+            may_accumulate = rises >= fewest_rises and np.all(paid_after >= paid_before)
+            if has_negatives or ((are_movements or self._are_transactions) and not may_accumulate):
                 return self._assume_transactions()
         elif are_valuations and np.diff(times[order])[is_step].all():
+            if any(column.role == "paid" for column in added) and (
+                any(map(_is_of_a_period, added))
+                or look_like_single_payments(paid_before[after != 0], paid_after[after != 0])
+            ):
+                raise self._question()
             is_wild = looks_like_movements(amounts, before, after)
             if not is_wild or (is_named and [money_in(c.meaning) for c in added] == ["incurred"]):
                 self._say(
@@ -247,6 +253,11 @@ class _Repeats:
             " a valuation of one (latest), or a part or a transaction of one (sum).",
             "rows",
         )
+
+
+def _is_of_a_period(column: Column) -> bool:
+    """Whether its header names the payments of one period, as "Paid in year" does."""
+    return column.role == "paid" and column.meaning.has("year")
 
 
 def _is_recovery(label: Cell) -> bool:

@@ -11,8 +11,10 @@ import numpy as np
 from largeclaims.arrays import Flags, Floats, Integers
 from largeclaims.errors import Notice
 from largeclaims_service.ingest.labels import is_bare
-from largeclaims_service.ingest.layout.evidence import FLOAT_TOLERANCE
+from largeclaims_service.ingest.layout.evidence import FLOAT_TOLERANCE, NEARLY_ALL
+from largeclaims_service.ingest.refusals import unreadable
 from largeclaims_service.ingest.rows.source import Coded, Source
+from largeclaims_service.ingest.rows.sums import summing_rows
 
 _WRITE_OFF = re.compile(r"total loss\b|(?:perte|sinistre|perdida|siniestro) total")
 _NAME_TOO = re.compile(r"\b(?:max|min)\b")
@@ -81,8 +83,11 @@ def are_claims(source: Source, positions: Integers, amounts: Floats) -> Flags:
     """Leave the others out. A word like "total" is not enough, as a loss can be total too."""
     clues, remarks = _Clues.of(source, positions), source.remarks
     found = _totals(clues, amounts)
+    found = {at: at in clues.labels for at in summing_rows(amounts)} | found
+    found = dict.fromkeys(_statistics_at_foot(clues, amounts, found), False) | found
     is_total = np.isin(np.arange(amounts.size), list(found))
     is_note = _notes(source, clues, positions, is_total)
+    _check_notes_are_few(source, positions, is_note, ~is_total & ~is_note)
     remarks.leave_out(positions[is_total], "a total")
     remarks.leave_out(positions[is_note], "a note, with no claim number or date")
     is_doubtful = is_note.copy()
@@ -126,6 +131,8 @@ def _totals(clues: _Clues, amounts: Floats) -> dict[int, bool]:
 def _totals_on_top(clues: _Clues, amounts: Floats) -> dict[int, bool]:
     """A pivot table puts each total above its group."""
     heads = np.flatnonzero(clues.is_odd).tolist()
+    if not heads and not clues.has_number[0] and amounts.size - 1 > _CHANCE_SUM_DATED:
+        heads = [0]
     groups = [(at, end) for at, end in pairwise([*heads, amounts.size]) if end - at > 1]
     if not groups or groups[0][0] > 1 or (len(groups) == 1 and amounts.size < 3):
         return {}
@@ -182,6 +189,38 @@ def _walk(
             start, removed = at + 1, removed + amounts[at]
             earlier.append(claims_above)
     return found
+
+
+def _statistics_at_foot(clues: _Clues, amounts: Floats, totals: Iterable[int]) -> range:
+    """The last rows, if each is a statistic of the claims, and one is their sum or their mean."""
+    is_total = np.isin(np.arange(amounts.size), list(totals))
+    is_identified = (clues.has_date | clues.has_number) & ~is_total
+    for start in range(max(amounts.size - _FOOT, _CHANCE_SUM_DATED), amounts.size):
+        foot, above = amounts[start:], amounts[:start][~is_total[:start]]
+        if is_identified[start:].any() or not above.size:
+            continue
+        total = above.sum()
+        is_sum = np.array([_agree(one, total, above.size) for one in foot])
+        is_mean = np.abs(foot - total / above.size) <= min(0.5, _ROUNDING_TOLERANCE * total)
+        # A claim may well equal the mean of round amounts, but then it does not stand out.
+        if (is_sum.any() and foot.size > 1) or (is_mean & clues.is_odd[start:]).any():
+            others = [above.min(), np.median(above), above.max(), above.size]
+            if np.all(is_sum | is_mean | np.isin(foot, others)) and np.ptp(above) > 0:
+                return range(start, amounts.size)
+    return range(0)
+
+
+def _check_notes_are_few(
+    source: Source, positions: Integers, is_note: Flags, is_claim: Flags
+) -> None:
+    """A row that follows nearly every claim is a part of it, such as its reserve."""
+    followed = np.sum(is_claim[:-1] & is_note[1:])
+    if followed > 2 and followed >= NEARLY_ALL * is_claim.sum():
+        raise unreadable(
+            f"Rows {source.remarks.rows(positions[is_note])} have an amount but no claim number or"
+            " date. If they are parts of the claims above them, repeat the number and the date in"
+            " each. If not, remove them."
+        )
 
 
 def _notes(source: Source, clues: _Clues, positions: Integers, is_total: Flags) -> Flags:

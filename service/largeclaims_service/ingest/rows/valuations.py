@@ -7,13 +7,23 @@ import numpy as np
 from largeclaims.arrays import Floats, Integers
 from largeclaims.errors import Notice
 from largeclaims_service.ingest.layout.column import listed
+from largeclaims_service.ingest.layout.evidence import (
+    look_like_single_payments,
+    looks_like_movements,
+)
 from largeclaims_service.ingest.layout.triangle import Series
 from largeclaims_service.ingest.refusals import ambiguous
 from largeclaims_service.ingest.rows.dating import ends_of_ages, times_of_loss
 from largeclaims_service.ingest.rows.entries import Entries, carried_forward
-from largeclaims_service.ingest.rows.repeats import Grouping, looks_like_movements
+from largeclaims_service.ingest.rows.repeats import Grouping
 from largeclaims_service.ingest.rows.source import Source
 from largeclaims_service.vocabulary.moments import YEAR
+
+_BALANCES = Notice(
+    "rows_assumed",
+    "No outstanding amount is negative, so each is taken as the reserve at its date. A claim is the"
+    " sum of its payments, plus its last reserve.",
+)
 
 
 @dataclass(frozen=True)
@@ -62,20 +72,21 @@ def valuations_of(source: Source, grouping: Grouping) -> Valuations:
     if outstanding is not None:
         if _are_balances(found):
             amounts = _running_sums(found.claims, found.amounts - outstanding) + outstanding
-            message = (
-                "No outstanding amount is negative, so each is taken as the reserve at its date."
-                " A claim is the sum of its payments, plus its last reserve."
-            )
-            source.remarks.warnings.append(Notice("rows_assumed", message))
+            source.remarks.warnings.append(_BALANCES)
         else:
             outstanding = _running_sums(found.claims, outstanding)
     return Valuations(found.claims, found.times, amounts, outstanding, found.positions)
 
 
+def _may_be_balances(outstanding: Floats) -> bool:
+    """Movements of a reserve go down as it is paid."""
+    return bool(np.any(outstanding > 0) and not np.any(outstanding < 0))
+
+
 def _are_balances(found: Valuations) -> bool:
-    """Movements of a reserve go down as it is paid. Rows of one date are parts of a claim."""
+    """Rows of one date are parts of a claim."""
     assert found.outstanding is not None
-    if found.times is None or np.any(found.outstanding < 0) or not found.outstanding.any():
+    if found.times is None or not _may_be_balances(found.outstanding):
         return False
     steps = np.diff(found.times)[np.diff(found.claims) == 0]
     return bool(steps.size and np.mean(steps > 0) > 0.5)
@@ -102,8 +113,12 @@ def _of_triangle(source: Source, grouping: Grouping) -> Valuations:
     rows, places = np.nonzero(~np.isnan(entries.amounts))
     amounts, outstanding = entries.amounts, entries.outstanding
     if _holds_movements(source, series, grouping):
-        amounts = np.nancumsum(amounts, axis=1)
-        outstanding = None if outstanding is None else np.nancumsum(outstanding, axis=1)
+        if outstanding is not None and _may_be_balances(outstanding):
+            source.remarks.warnings.append(_BALANCES)
+            amounts = np.nancumsum(entries.less_reserves, axis=1) + outstanding
+        else:
+            amounts = np.nancumsum(amounts, axis=1)
+            outstanding = None if outstanding is None else np.nancumsum(outstanding, axis=1)
     claims, positions = grouping.claims, entries.positions
     if grouping.rule == "sum":  # The rows of a claim are its parts.
         positions = positions[np.unique(claims, return_index=True)[1]]
@@ -147,7 +162,13 @@ def _holds_movements(source: Source, series: Series, grouping: Grouping) -> bool
     if rule is None and source.options.column is None:
         steps = amounts[:, :-1].ravel(), amounts[:, 1:].ravel()
         is_named = series.columns[-1].meaning.has("transaction")
-        if is_named or looks_like_movements(amounts[~np.isnan(amounts)], *steps):
+        paid = np.where(amounts == 0, np.nan, grouping.entries.less_reserves)
+        are_payments = any(column.role == "paid" for column in source.layout.amount.added)
+        if (
+            is_named
+            or looks_like_movements(amounts[~np.isnan(amounts)], *steps)
+            or (are_payments and look_like_single_payments(paid[:, :-1], paid[:, 1:]))
+        ):
             raise ambiguous(
                 f"The columns {ends} may hold each claim's valuations (latest), or its movements"
                 " in each period (sum).",
