@@ -35,7 +35,7 @@ GRAND_TOTAL = ("AY2017-19", 2019, sum(INCURRED))
     "rows",
     [
         BELOW,
-        BELOW[:-1],
+        BELOW[3:] + BELOW[:2],
         [*BELOW, GRAND_TOTAL],
         ABOVE,
         [GRAND_TOTAL, *ABOVE],
@@ -47,7 +47,7 @@ GRAND_TOTAL = ("AY2017-19", 2019, sum(INCURRED))
 )
 def test_totals_that_look_like_claims_are_told_by_their_amounts(rows):
     found = read(lines([HEADER, *rows]))
-    assert found.claims.amounts.tolist() == INCURRED
+    assert sorted(found.claims.amounts) == sorted(INCURRED)
     assert "total_assumed" in codes(found)
 
 
@@ -62,6 +62,11 @@ def test_totals_that_look_like_claims_are_told_by_their_amounts(rows):
 )
 def test_sums_that_chance_explains_are_claims(amounts):
     assert summing_rows(np.array(amounts, float)) == []
+
+
+def test_a_stale_subtotal_does_not_hide_the_others():
+    found = read(lines([HEADER, *BELOW[1:]]))
+    assert [row.row for row in found.left_out] == [5, 9]
 
 
 def test_statistics_in_any_words_are_left_out():
@@ -145,6 +150,17 @@ LISTINGS = {
     ),
     "triangles of payments and reserves": (paid_triangle([2020, 2021, 2022]), {"rows": "sum"}),
     "a triangle of payments, one reserve": (paid_triangle([""]), {"rows": "sum"}),
+    "a valuation that is the sum of the earlier two": (
+        lines(
+            [("Claim no", "AY", "As at", "Incurred")]
+            + [
+                (number, year, 2020 + at, value)
+                for number, year, x in ROWS
+                for at, value in enumerate([x // 3 + 1, x - x // 3 - 1, x])
+            ]
+        ),
+        {},
+    ),
     "ages from N": (table("Ref,AY,N,N+1,N+2", NUMBERS, YEARS, *zip(*BY_AGE, strict=True)), {}),
     "a later valuation in words": (
         listing("2020,2021,Aktuell", [x + 7 for x in EARLIER], EARLIER, INCURRED),
@@ -179,6 +195,14 @@ LISTINGS = {
         table("Loss,DOL,Korvaus", range(770_101, 770_179, 13), DAYS, INCURRED),
         {"column": "Korvaus"},
     ),
+    "a London bordereau": (
+        table(
+            "UCR,Loss date (From),Loss date (To),Paid this month,Previously paid,Reserve,Total",
+            *(NUMBERS, DAYS, [day + timedelta(2) for day in DAYS]),
+            *([x // 5 for x in PAID], [x - x // 5 for x in PAID], RESERVED, INCURRED),
+        ),
+        {},
+    ),
     "a dotted header": (table("YOA,D.O.L.,Loss", POLICY_YEARS, DAYS, INCURRED), {}),
     "a policy year and a date": (
         table("UW year,Sattui,Loss", POLICY_YEARS, DAYS, INCURRED),
@@ -208,6 +232,17 @@ def test_the_cells_decide_or_raise_a_question(style):
         assert (error.code, error.path) == ("ambiguous_file", tuple(answer))
     claims = read(content, **answer).claims
     assert (claims.amounts.tolist(), claims.years.tolist()) == (INCURRED, YEARS)
+
+
+def test_the_parts_of_a_triangle_may_be_named():
+    content = (
+        paid_triangle([2020, 2021, 2022])
+        .replace("Paid", "Suoritettu")
+        .replace("Reserve", "Avoinna")
+    )
+    found = read(content, paid_column="5", outstanding_column="8", rows="sum")
+    assert found.claims.amounts.tolist() == INCURRED
+    assert found.ledger.outstanding.tolist() == RESERVED
 
 
 def test_a_name_that_recurs_on_its_day_is_warned_of():

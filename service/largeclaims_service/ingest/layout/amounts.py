@@ -173,6 +173,8 @@ class AmountChooser:
         expenses, recoveries = self._with_role("expense"), self._with_role("recovery")
         if expenses and adds_up(total, parts + expenses):
             return "includes the expenses"
+        if (recent := self._of_a_period("paid")) and adds_up(total, parts + recent):
+            return f"includes the payments in {listed(recent)}"
         # A recovery may be written as a negative amount.
         for more in [], expenses:
             if adds_up(total, parts + more, recoveries) or adds_up(

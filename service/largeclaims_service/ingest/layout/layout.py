@@ -88,7 +88,7 @@ def find_layout(columns: list[Column], header: Header, options: UploadOptions) -
     for column in amount.columns if amount else ():
         if column.role not in ("paid", "outstanding", "expense", "recovery"):
             column.role = "incurred"
-    series = _triangles(columns, amount)
+    series = _triangles(columns, amount, named)
     claim_number = named.get("claim")
     if not claim_number and "claim" not in without:
         claim_number = _claim_number(columns, has_amount=amount is not None)
@@ -147,15 +147,19 @@ def _named_columns(
     return named, without
 
 
-def _triangles(columns: list[Column], amount: Amount | None) -> list[Series]:
+def _triangles(
+    columns: list[Column], amount: Amount | None, named: dict[str, Column]
+) -> list[Series]:
     """A series' latest column stands for it. If the user names another, all series end there."""
     series = find_series(columns)
+    parts = [named[stem] for stem in ("paid", "outstanding") if stem in named]
     for one in series:
-        money = money_in(one.columns[-1].meaning)
+        by_header = _ROLES_OF_SERIES.get(money_in(one.columns[-1].meaning), "incurred")
+        role = next((part.role for part in parts if part in one.columns), by_header)
         for column in one.columns:
-            column.role = _ROLES_OF_SERIES.get(money, "incurred")
-    named = amount.added if amount else []
-    ends = [one.times[one.columns.index(c)] for one in series for c in named if c in one.columns]
+            column.role = role
+    chosen = amount.added if amount else parts
+    ends = [one.times[one.columns.index(c)] for one in series for c in chosen if c in one.columns]
     return [one.up_to(ends[0]) if ends and ends[0] in one.times else one for one in series]
 
 

@@ -117,7 +117,7 @@ class TimeChooser:
         plain = [one for one in open_ if event_of(one) != "unknown"]
         reports = [one for one in with_event("report") if not self._varies_within_claims(one)]
         if of_the_loss := with_event("loss"):
-            when = _one_of_each(of_the_loss)
+            when = _one_of_each(self._without_ends(of_the_loss))
             if when.date and not _plainly_names_a_time(when.date):
                 self._check_no_rival(when.date, open_)
             return self._completed(when, plain + reports)
@@ -132,6 +132,20 @@ class TimeChooser:
         if when.loss:
             when.warnings.append(_assumed(when.loss, "although its header names another event"))
         return when
+
+    def _without_ends(self, columns: list[Column]) -> list[Column]:
+        """A loss may last from one date to another. If their years agree, its start dates it."""
+        times = self._times
+        return [
+            one
+            for one in columns
+            if not any(
+                times.is_later(one, other)
+                and not times.is_later(other, one)
+                and times.have_same_years(one, other)
+                for other in columns
+            )
+        ]
 
     def _completed(self, when: When, others: list[Column]) -> When:
         """A year gains a date, and a date a year, from a column that agrees with it."""

@@ -12,10 +12,10 @@ import numpy as np
 
 from largeclaims.arrays import Floats, Integers
 
-_NO_CHANCE = 1e-4  # Matches that are together less likely than this are totals.
+_NO_CHANCE = 1e-5  # Matches that are together less likely than this are totals.
 _LIKELY = 0.1  # A match that is likelier than this is no evidence, however often it happens.
 _MOST_LIKELY_MATCHES = 50  # After so many, a search ends: equal amounts would match for ever.
-_MOST_LEVELS = 3  # Such as totals by year, by line and of all.
+_MOST_SEARCHES = 4  # Each finds one level of totals, such as those by year or by line.
 _LONGEST_RECAP = 50  # In rows.
 _UNITS = (1.0, 0.1, 0.01, 0.001)  # The last digit that amounts may be rounded to.
 _LARGEST_EXACT = 2.0**53  # Floats hold every whole number up to this.
@@ -38,11 +38,11 @@ def summing_rows(amounts: Floats) -> list[int]:
     places = np.flatnonzero(amounts)  # A nil claim may belong to the group on either side of it.
     units = np.round(amounts[places] / unit).astype(np.int64)
     found: list[int] = []
-    for _ in range(_MOST_LEVELS):
+    for _ in range(_MOST_SEARCHES):
+        # A total that is out of date stops a search, so there is another from the last row up.
         totals = (
-            _proven(units, _below_their_groups(units))
-            or _proven(units, _above_their_groups(units, first=0))
-            or _proven(units, _above_their_groups(units, first=1))  # Under a grand total.
+            _subtotals(units)
+            or [units.size - 1 - at for at in _subtotals(units[::-1])]
             or _recapitulation(units)
             or _recapitulation(units[:-1])  # Over a grand total.
         )
@@ -60,6 +60,15 @@ def _are_multiples(amounts: Floats, unit: float) -> bool:
 def _rounding(count: int) -> float:
     """How far the sum of so many rounded amounts may lie from their rounded sum, in units."""
     return math.sqrt(count) if count > 1 else 0.0
+
+
+def _subtotals(units: Integers) -> list[int]:
+    """Those of the groups that follow each other from the first row on."""
+    return (
+        _proven(units, _below_their_groups(units))
+        or _proven(units, _above_their_groups(units, first=0))
+        or _proven(units, _above_their_groups(units, first=1))  # Under a grand total.
+    )
 
 
 def _below_their_groups(units: Integers) -> Iterator[_Match]:

@@ -83,7 +83,7 @@ def are_claims(source: Source, positions: Integers, amounts: Floats) -> Flags:
     """Leave the others out. A word like "total" is not enough, as a loss can be total too."""
     clues, remarks = _Clues.of(source, positions), source.remarks
     found = _totals(clues, amounts)
-    found = {at: at in clues.labels for at in summing_rows(amounts)} | found
+    found = {at: at in clues.labels for at in _by_amounts(source, positions, amounts)} | found
     found = dict.fromkeys(_statistics_at_foot(clues, amounts, found), False) | found
     is_total = np.isin(np.arange(amounts.size), list(found))
     is_note = _notes(source, clues, positions, is_total)
@@ -189,6 +189,17 @@ def _walk(
             start, removed = at + 1, removed + amounts[at]
             earlier.append(claims_above)
     return found
+
+
+def _by_amounts(source: Source, positions: Integers, amounts: Floats) -> list[int]:
+    """Not the rows of one claim: valued at 40%, 60% and 100%, it adds up without being a total."""
+    rows = summing_rows(amounts)
+    if not rows or source.claim_numbers is None:
+        return rows
+    codes = source.claim_numbers.codes[positions]
+    is_as_next = (np.diff(codes) == 0) & (codes[1:] > 0)
+    is_of_a_claim = np.append(is_as_next, False) | np.append(False, is_as_next)
+    return [at for at in rows if not is_of_a_claim[at]]
 
 
 def _statistics_at_foot(clues: _Clues, amounts: Floats, totals: Iterable[int]) -> range:
