@@ -35,7 +35,7 @@ GRAND_TOTAL = ("AY2017-19", 2019, sum(INCURRED))
     "rows",
     [
         BELOW,
-        BELOW[3:] + BELOW[:2],
+        BELOW[:3] + BELOW[5:] + BELOW[3:4],
         [*BELOW, GRAND_TOTAL],
         ABOVE,
         [GRAND_TOTAL, *ABOVE],
@@ -57,6 +57,7 @@ def test_totals_that_look_like_claims_are_told_by_their_amounts(rows):
         [250e3, 250e3, 500e3, 300e3, 200e3, 500e3],
         [3, 1, 2] * 100,
         [7] * 300,
+        [x * 1.8426813 for x in (70_000, 110_000, 180_000, 45_000)],
         [123457, -123457, 9, 9],
     ],
 )
@@ -65,8 +66,14 @@ def test_sums_that_chance_explains_are_claims(amounts):
 
 
 def test_a_stale_subtotal_does_not_hide_the_others():
-    found = read(lines([HEADER, *BELOW[1:]]))
-    assert [row.row for row in found.left_out] == [5, 9]
+    stale = [("K-7001", 2016, 61_237), ("AY2016", 2016, 99_000)]
+    found = read(lines([HEADER, *stale, *BELOW]))
+    assert [row.row for row in found.left_out] == [6, 8, 12]
+
+
+def test_a_total_among_the_parts_of_a_claim_is_warned_of():
+    rows = [(number, year, part) for number, year, x in ROWS for part in (x - 7001, 7001, x)]
+    assert "Rows 4, 7, 10," in said(read(lines([HEADER, *rows]), rows="sum"))
 
 
 def test_statistics_in_any_words_are_left_out():

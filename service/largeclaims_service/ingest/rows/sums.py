@@ -1,7 +1,7 @@
 """Find the rows that sum others up by their amounts alone, where chance cannot explain them.
 
 If amounts are multiples of g, a claim equals a given sum S of other claims with a chance of at most
-about g / S. So one match of exact amounts is proof, and round amounts need several.
+about g / S. So a few matches are proof, and the rounder the amounts, the more it takes.
 """
 
 import math
@@ -16,6 +16,8 @@ _NO_CHANCE = 1e-5  # Matches that are together less likely than this are totals.
 _LIKELY = 0.1  # A match that is likelier than this is no evidence, however often it happens.
 _MOST_LIKELY_MATCHES = 50  # After so many, a search ends: equal amounts would match for ever.
 _MOST_SEARCHES = 4  # Each finds one level of totals, such as those by year or by line.
+_MOST_RATIOS = 10  # So many amounts of a group show whether their ratios are simple.
+_ROUNDING_BEFORE_INDEXING = 1e-6  # The share of a sum by which it may blur those ratios.
 _LONGEST_RECAP = 50  # In rows.
 _UNITS = (1.0, 0.1, 0.01, 0.001)  # The last digit that amounts may be rounded to.
 _LARGEST_EXACT = 2.0**53  # Floats hold every whole number up to this.
@@ -45,6 +47,7 @@ def summing_rows(amounts: Floats) -> list[int]:
             or [units.size - 1 - at for at in _subtotals(units[::-1])]
             or _recapitulation(units)
             or _recapitulation(units[:-1])  # Over a grand total.
+            or (_grand_total(units) if found else [])
         )
         if not totals:
             break
@@ -101,7 +104,14 @@ def _chance(total: int, parts: Integers) -> float:
     if total <= 0 or parts.min() < 0:  # A payment and its reversal cancel, whatever their size.
         return 1.0
     grain, miss = int(np.gcd.reduce(parts)), abs(total - int(parts.sum()))
-    return max(grain, 2 * miss + 1) / total
+    exact_chance = max(grain, 2 * miss + 1) / total
+    # An index or a rate of exchange hides that amounts are round, but not their simple ratios.
+    counts = np.arange(1.0, min(1 / exact_chance, 1 / _NO_CHANCE))
+    rounding = 1 + _ROUNDING_BEFORE_INDEXING * total
+    for part in parts[:_MOST_RATIOS].tolist():
+        grains = total / counts
+        counts = counts[np.abs(part - grains * np.round(part / grains)) <= rounding]
+    return 1 / float(counts[0]) if counts.size else exact_chance
 
 
 def _proven(units: Integers, matches: Iterator[_Match]) -> list[int]:
@@ -109,16 +119,25 @@ def _proven(units: Integers, matches: Iterator[_Match]) -> list[int]:
     totals, likely_count = [], 0
     chances: dict[int, float] = {}  # By amount, as a pattern that recurs proves nothing more.
     for match in matches:
+        totals.append(match.total)
         amount = int(units[match.total])
         chance = _chance(amount, units[match.start : match.end])
-        if chance < _LIKELY:
+        if chance < _LIKELY and amount not in chances:
             chances[amount] = chance
         else:
             likely_count += 1
-        totals.append(match.total)
-        if likely_count > _MOST_LIKELY_MATCHES and math.prod(chances.values()) >= _NO_CHANCE:
-            return []
-    return totals if math.prod(chances.values()) < _NO_CHANCE else []
+        if math.prod(chances.values()) < _NO_CHANCE:
+            return totals + [further.total for further in matches]
+        if likely_count > _MOST_LIKELY_MATCHES:
+            break
+    return []
+
+
+def _grand_total(units: Integers) -> list[int]:
+    """The first or the last row, if it sums up all others. Beside subtotals, that is no chance."""
+    whole = int(units.sum())
+    ends = (0, units.size - 1) if units.size > 2 else ()
+    return [at for at in ends if abs(whole - 2 * units[at]) <= _rounding(units.size)][:1]
 
 
 def _recapitulation(units: Integers) -> list[int]:
@@ -127,7 +146,10 @@ def _recapitulation(units: Integers) -> list[int]:
     for count in range(2, min(_LONGEST_RECAP, (units.size - 1) // 2) + 1):
         claims, recap = units[:-count], units[-count:]
         total = int(recap.sum())
-        if recap.min() <= 0 or abs(whole - 2 * total) > _rounding(units.size):
+        above = whole - total
+        if claims[-1] == total:  # A grand total stands between them.
+            claims, above = claims[:-1], above - total
+        if recap.min() <= 0 or abs(above - total) > _rounding(units.size):
             continue
         # Any of the last rows could have been the first, so each one adds to the chance.
         chance = count * _chance(total, claims)

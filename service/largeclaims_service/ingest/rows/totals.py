@@ -199,6 +199,13 @@ def _by_amounts(source: Source, positions: Integers, amounts: Floats) -> list[in
     codes = source.claim_numbers.codes[positions]
     is_as_next = (np.diff(codes) == 0) & (codes[1:] > 0)
     is_of_a_claim = np.append(is_as_next, False) | np.append(False, is_as_next)
+    doubtful = [at for at in rows if is_of_a_claim[at]]
+    if doubtful and source.options.rows == "sum" and not source.layout.when.valuation:
+        message = (
+            f"Rows {source.remarks.rows(positions[doubtful])} equal the sum of the rows next to"
+            " them, and are added to their claims. Remove them if they are totals."
+        )
+        source.remarks.warnings.append(Notice("rows_assumed", message))
     return [at for at in rows if not is_of_a_claim[at]]
 
 
