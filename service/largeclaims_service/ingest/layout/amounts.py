@@ -65,7 +65,10 @@ def _terms(columns: Sequence[Column], text: str, most: int) -> list[tuple[int, C
     for sign in reversed(list(re.finditer(r" *[+-] *| +", text)) if most > 1 else []):
         if first := find_column(columns, text[: sign.start()]):
             rest = _terms(columns, text[sign.end() :], most - 1)
-            return rest and [(1, first), (-1 if "-" in sign.group() else 1, rest[0][1]), *rest[1:]]
+            if rest is None:
+                return None
+            (_, second), *further = rest
+            return [(1, first), (-1 if "-" in sign.group() else 1, second), *further]
     return None
 
 

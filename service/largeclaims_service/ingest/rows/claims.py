@@ -14,7 +14,7 @@ from largeclaims_service.ingest.layout.column import Column
 from largeclaims_service.ingest.numbers import Numbers
 from largeclaims_service.ingest.refusals import unreadable
 from largeclaims_service.ingest.rows import terms
-from largeclaims_service.ingest.rows.dating import Moments, times_of_loss
+from largeclaims_service.ingest.rows.dating import RowTimes, times_of_loss
 from largeclaims_service.ingest.rows.entries import AmountReader, Entries
 from largeclaims_service.ingest.rows.repeats import Grouping, group_entries
 from largeclaims_service.ingest.rows.row_types import by_row_type
@@ -70,7 +70,7 @@ def read_claims(source: Source) -> FoundClaims:
     if years is None:
         losses = times_of_loss(source, dated_by[is_kept])
     else:
-        losses = Moments(years[is_claim][is_kept] * YEAR, are_days=False)
+        losses = RowTimes(years[is_claim][is_kept] * YEAR, are_days=False)
     claims = _claims(source, kept, losses, reader.decimal)
     numbered = source.claim_numbers if years is None else None
     in_turn = np.argsort(~is_kept, kind="stable")  # The claims that are now nil come last.
@@ -116,7 +116,7 @@ def _are_positive(source: Source, latest: Valuations) -> np.ndarray:
 
 
 def _claims(
-    source: Source, kept: Valuations, losses: Moments | None, decimal: str | None
+    source: Source, kept: Valuations, losses: RowTimes | None, decimal: str | None
 ) -> Claims:
     censored = terms.censoring_of(source, kept.positions, kept.amounts, decimal)
     thresholds = terms.thresholds_of(source, kept.positions, kept.amounts, decimal)

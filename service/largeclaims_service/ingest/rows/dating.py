@@ -20,7 +20,7 @@ _ZERO_DATES = ("0", "00000000", "0000-00-00", "00/00/0000", "00.00.0000")
 
 
 @dataclass(frozen=True)
-class Moments:
+class RowTimes:
     """Times as yyyymmdd, and 0 where there is none. `are_days` is false if some are periods."""
 
     values: Integers
@@ -39,7 +39,7 @@ class Moments:
         return np.asarray(first_days + (values % 100 - 1))
 
 
-def times_of_loss(source: Source, positions: Integers) -> Moments | None:
+def times_of_loss(source: Source, positions: Integers) -> RowTimes | None:
     """From the date, the year, or both. A row without its date falls back on its year."""
     dates = _read(source, source.dates, positions, "date_column") if source.dates else None
     years = _read(source, source.years, positions, "year_column") if source.years else None
@@ -59,7 +59,7 @@ def times_of_loss(source: Source, positions: Integers) -> Moments | None:
         )
     falls_back: Flags = (dates.values == 0) & (years.values > 0)
     values = np.where(falls_back, years.values, dates.values)
-    return Moments(values, dates.are_days and not falls_back.any(), dates.order)
+    return RowTimes(values, dates.are_days and not falls_back.any(), dates.order)
 
 
 def times_of_valuation(source: Source, positions: Integers) -> Integers | None:
@@ -95,7 +95,7 @@ def ends_of_ages(ages: Integers, loss_years: Integers) -> Integers:
 
 def _read(
     source: Source, column: Coded, positions: Integers, parameter: str, order: str | None = None
-) -> Moments:
+) -> RowTimes:
     """Each distinct cell is read once."""
     codes, firsts = np.unique(column.codes[positions], return_index=True)
     in_order = np.argsort(firsts)
@@ -107,10 +107,10 @@ def _read(
     if is_year_column or any(map(_is_period, cells)):
         periods = read_periods(cells, rows, parameter)
         by_code[codes[written]] = [end_of(one.year, one.month) for one in periods.values()]
-        return Moments(by_code[column.codes[positions]], are_days=False)
+        return RowTimes(by_code[column.codes[positions]], are_days=False)
     days, order = read_dates(cells, rows, source.options.date_order or order, parameter)
     by_code[codes[written]] = [moment_of(days[cell]) for cell in cells]
-    return Moments(by_code[column.codes[positions]], True, order)
+    return RowTimes(by_code[column.codes[positions]], True, order)
 
 
 def _is_blank(cell: Cell) -> bool:

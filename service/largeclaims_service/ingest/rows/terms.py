@@ -12,6 +12,7 @@ from largeclaims_service.ingest.refusals import shown, unreadable
 from largeclaims_service.ingest.rows.remarks import enumerated
 from largeclaims_service.ingest.rows.source import Source
 
+_ERROR_OF_A_SUM = 1e-14  # Relative. Paid plus outstanding may miss a limit by this.
 _YES = "1 1.0 true t yes y x wahr ja vrai oui pravda ano verdadero si"
 _NO = "0 0.0 false f no n falsch nein faux non nepravda ne falso"
 _FLAGS = dict.fromkeys(_YES.split(), True) | dict.fromkeys(["", *_NO.split()], False)
@@ -63,7 +64,7 @@ def censoring_of(
     if "limit" not in source.layout.terms:
         return None
     limits = _money(source, "limit", positions, decimal)
-    is_at_limit = np.isclose(amounts, limits, rtol=1e-14, atol=0)  # A sum has a float's error.
+    is_at_limit = np.isclose(amounts, limits, rtol=_ERROR_OF_A_SUM, atol=0)
     if above := int(np.count_nonzero((amounts > limits) & (limits > 0) & ~is_at_limit)):
         message = (
             f"{above} amounts exceed their limits and count as exact."

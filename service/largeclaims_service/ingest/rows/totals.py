@@ -222,7 +222,7 @@ def _statistics_at_foot(clues: _Clues, amounts: Floats, totals: Iterable[int]) -
         is_mean = np.abs(foot - total / above.size) <= min(0.5, _ROUNDING_TOLERANCE * total)
         # A claim may well equal the mean of round amounts, but then it does not stand out.
         if (is_sum.any() and foot.size > 1) or (is_mean & clues.is_odd[start:]).any():
-            others = [above.min(), np.median(above), above.max(), above.size]
+            others = np.array([above.min(), np.median(above), above.max(), above.size])
             if np.all(is_sum | is_mean | np.isin(foot, others)) and np.ptp(above) > 0:
                 return range(start, amounts.size)
     return range(0)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from largeclaims.arrays import Floats, Integers
+from largeclaims.checks import SAME_AMOUNT
 from largeclaims.errors import Notice
 from largeclaims_service.ingest.layout.column import listed
 from largeclaims_service.ingest.layout.evidence import (
@@ -98,7 +99,7 @@ def _running_sums(claims: Integers, amounts: Floats) -> Floats:
     for at in (np.flatnonzero(np.diff(claims) == 0) + 1).tolist():
         total = sums[at - 1] + sums[at]
         # What is left of a payment that is wholly reversed is the error of adding floats.
-        sums[at] = 0.0 if abs(total) < 1e-12 * abs(sums[at]) else total
+        sums[at] = 0.0 if abs(total) < SAME_AMOUNT * abs(sums[at]) else total
     return np.array(sums)
 
 
