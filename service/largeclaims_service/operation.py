@@ -7,7 +7,7 @@ from typing import Any, Generic, TypeVar, get_type_hints
 
 from largeclaims.claims import Claims
 from largeclaims.errors import InputError, LargeClaimsError, within
-from largeclaims.estimation.screening import limit_notices
+from largeclaims.estimation.screening.limits import limit_notices
 from largeclaims.simulation.blocks import MonteCarlo, Plan, Runner
 from largeclaims_service.vocabulary.base import Notice, RandomRequest, RandomResult, Result, Schema
 from largeclaims_service.vocabulary.claims import ClaimColumns, DatasetReference

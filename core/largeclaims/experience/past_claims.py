@@ -12,7 +12,7 @@ from largeclaims.errors import InputError, Notice, within
 from largeclaims.estimation.counts import CountFamily, FrequencyFit, FrequencyTrend, fit_counts
 from largeclaims.estimation.dating import with_placeholders_dated
 from largeclaims.estimation.sample import fully_reported
-from largeclaims.estimation.screening import limit_notices
+from largeclaims.estimation.screening.limits import limit_notices
 from largeclaims.experience.empty_years import empty_year_notices, partial_year_notices
 from largeclaims.history import History
 

@@ -11,7 +11,7 @@ from largeclaims.arrays import Floats, floats
 from largeclaims.claims import Claims
 from largeclaims.errors import AccuracyError, InputError, Notice
 from largeclaims.estimation.sample import fully_reported
-from largeclaims.estimation.screening import limit_notices
+from largeclaims.estimation.screening.limits import limit_notices
 from largeclaims.inference.threshold import FEWEST_CLAIMS, choose_threshold
 from largeclaims.lci.empirical import mallows_distances, plug_in_index, t_n
 from largeclaims.lci.model import lomax_alpha, model_index, pareto_alpha

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from largeclaims.claims import Claims
 from largeclaims.errors import LargeClaimsError, Notice
-from largeclaims.estimation.screening import limit_notices
+from largeclaims.estimation.screening.limits import limit_notices
 from largeclaims.pricing.price_list import TreatyPrice
 from largeclaims.pricing.valuation import Valuation
 from largeclaims.quoting.model import ClaimsModel

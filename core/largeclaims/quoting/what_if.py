@@ -12,7 +12,7 @@ from largeclaims.estimation.bayes import Bayes
 from largeclaims.estimation.estimators import MDPDE, MLE, Estimator
 from largeclaims.estimation.explicit import GeneralizedMedian, TrimmedMean
 from largeclaims.estimation.families import Parameters
-from largeclaims.estimation.screening import class_boundary
+from largeclaims.estimation.screening.rounding import class_boundary
 from largeclaims.frequency import Frequency
 from largeclaims.loss import Interval
 from largeclaims.quoting.model import ClaimsModel, TailChoice

@@ -11,7 +11,7 @@ from largeclaims.arrays import Floats, floats
 from largeclaims.claims import Claims
 from largeclaims.errors import InputError, Notice
 from largeclaims.estimation.dating import with_placeholders_dated
-from largeclaims.estimation.screening import limit_notices
+from largeclaims.estimation.screening.limits import limit_notices
 
 Period = Literal["year", "month"]
 Sizes = Sequence[float] | Literal["counts"]
