@@ -185,10 +185,11 @@ class InvertedAmount(ABC):
             allowed = tolerance(value) * (_ALLOWANCE if work > _MUCH_WORK else 1)
             if found.error <= allowed or 2 * work > _MOST_WORK:
                 return found
-            if of_terms > of_fineness and terms < _MOST_TERMS:
-                terms *= 2
-            elif of_fineness >= of_terms and fineness < _MOST_FINENESS:
+            # The integrals come first: more terms would show their points as steps of the law.
+            if of_fineness >= min(of_terms, allowed) and fineness < _MOST_FINENESS:
                 fineness += 1
+            elif of_terms > of_fineness and terms < _MOST_TERMS:
+                terms *= 2
             else:
                 return found
 
@@ -231,7 +232,8 @@ class InvertedAmount(ABC):
         widening, narrowest = 2.0, 0.0
         for _ in range(_MOST_WIDTH_TRIALS):
             found = Approximation(figure(self._series(width, 1, _FEWEST_TERMS), 1))
-            if _LOWEST_SHARE * width <= found.value < REACH * width or width <= narrowest:
+            is_narrow_enough = found.value >= _LOWEST_SHARE * width or width <= narrowest
+            if is_narrow_enough and found.value < REACH * width:
                 found = self._read(figure, width, lambda value: accuracy * value, own_error)
             if found.value >= REACH * width:
                 narrowest = 2 * width

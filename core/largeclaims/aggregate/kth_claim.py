@@ -151,7 +151,10 @@ class KthClaim:
         spacing = np.diff(smooth)[np.searchsorted(smooth, low, side="right") - 1]
         tiers = np.searchsorted(_SHARES_OF_PANEL, (high - low) / spacing)
         nodes, weights = [], []
-        for tier, order in enumerate(_ORDERS):
+        # Knots can give two finenesses the same panel. With the same points in it, they would agree
+        # on a kink that both miss.
+        orders = (*_ORDERS[:-1], _ORDERS[-1] - (fineness % 2 == 0))
+        for tier, order in enumerate(orders):
             chosen = tiers == tier
             nodes.append(gauss_nodes(low[chosen], high[chosen], order).ravel())
             weights.append(np.outer(high[chosen] - low[chosen], gauss_rule(order)[1]).ravel())

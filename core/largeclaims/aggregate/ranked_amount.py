@@ -21,7 +21,7 @@ from largeclaims.aggregate.inverted import InvertedAmount, Transform
 from largeclaims.aggregate.kth_claim import LOG_STEP, KthClaim, Years
 from largeclaims.aggregate.ranked_atoms import RankedAtoms
 from largeclaims.aggregate.ranked_part import RankedPart
-from largeclaims.aggregate.refinement import MOMENT_TOLERANCE, Approximation
+from largeclaims.aggregate.refinement import MOMENT_TOLERANCE, RISK_TOLERANCE, Approximation
 from largeclaims.arrays import Complex, Floats, Integers, dot, floats
 from largeclaims.checks import SAME_AMOUNT
 from largeclaims.frequency import Frequency
@@ -76,6 +76,19 @@ class RankedAmount(InvertedAmount):
             return Approximation(self._atoms.all_at_limit(self._likely_years(_FINENESS_OF_ATOMS)))
         return super().survival(self._largest if is_largest else amount, inclusive)
 
+    def quantile(
+        self,
+        level: float,
+        low: float = 0.0,
+        high: float = math.inf,
+        accuracy: float = RISK_TOLERANCE,
+    ) -> Approximation:
+        """Where round claims give too many steps for a lattice, the series smooths them unseen."""
+        found = super().quantile(level, low, high, accuracy)
+        if low < found.value < high and self._atoms.is_between_steps(found.value):
+            return Approximation(found.value, found.error + self._atoms.step / 2)
+        return found
+
     @cached_property
     def _above_zero(self) -> float:
         return self._atoms.above_zero(self._likely_years(1))
@@ -119,7 +132,8 @@ class RankedAmount(InvertedAmount):
         return Transform(
             at=lambda block: self._mixture(block, years, pieces),
             mass=float(years.weights.sum()),
-            atoms=self._atoms.near(years, width),
+            # The series makes up for any error in their masses, so the coarsest integral serves.
+            atoms=self._atoms.near(self._likely_years(0), width),
         )
 
     def _mixture(self, points: Frequencies, years: Years, pieces: SurvivalPieces) -> Complex:

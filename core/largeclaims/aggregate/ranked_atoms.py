@@ -11,6 +11,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy import fft
 
 from largeclaims.aggregate.fourier_series import Atoms
@@ -91,6 +92,11 @@ class RankedAtoms:
         shares = np.minimum(reaches / years.u, 1.0) ** part.paying_ranks
         return float(dot(years.weights, np.where(years.above == part.paying_ranks, shares, 0.0)))
 
+    def is_between_steps(self, amount: float) -> bool:
+        """Whether T has a `step`, and the amount is no multiple of it."""
+        steps = amount / self.step if self.step else 0.0
+        return not math.isclose(steps, round(steps), rel_tol=WHOLE_TOLERANCE)
+
     def near(self, years: Years, width: float) -> Atoms:
         """The atoms of T up to a little beyond the width."""
         reach = _WIDTHS * width
@@ -108,6 +114,23 @@ class RankedAtoms:
         return Atoms(np.zeros(1), floats([at_zero])) if at_zero else Atoms()
 
     @cached_property
+    def step(self) -> float:
+        """The unit of which T is always a multiple, or 0 if the claims are not all round."""
+        amounts, masses = self._severity.atoms
+        if not math.isclose(masses.sum(), 1):
+            return 0.0
+        return self._unit_of(np.append(amounts, self._part.limit))
+
+    def _unit_of(self, amounts: ArrayLike) -> float:
+        """The common divisor of the amounts and of what they add inside the cover, or 0."""
+        sizes = floats(amounts)
+        sizes = np.unique(np.outer([1.0, self._part.inside], sizes[sizes < math.inf]))
+        sizes = sizes[sizes > 0]
+        if sizes.size < 2:
+            return float(sizes.sum())
+        return common_divisor(sizes) or 0.0
+
+    @cached_property
     def _lattices(self) -> list[tuple[float, Atoms]]:
         """The units to try, finest first, each with the claim's atoms that can lie on it."""
         part = self._part
@@ -120,11 +143,9 @@ class RankedAtoms:
             choices = [[*claims.amounts, *limits], [amounts[np.argmax(masses)], *limits], *choices]
         lattices = []
         for choice in choices:
-            sizes = np.unique(np.outer([1.0, part.inside], choice))
-            sizes = sizes[sizes > 0]
-            if unit := (sizes[0] if sizes.size == 1 else common_divisor(sizes)):
+            if unit := self._unit_of(choice):
                 is_on = _is_multiple(claims.amounts, unit)
-                lattices.append((float(unit), Atoms(claims.amounts[is_on], claims.masses[is_on])))
+                lattices.append((unit, Atoms(claims.amounts[is_on], claims.masses[is_on])))
         return lattices
 
     def _on_lattice(self, years: Years, claims: Atoms, unit: float, points: int) -> Atoms:

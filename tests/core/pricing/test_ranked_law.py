@@ -5,7 +5,7 @@ from itertools import product
 
 import numpy as np
 import pytest
-from scipy import stats
+from scipy import linalg, stats
 
 import largeclaims as lc
 from largeclaims.aggregate.ranked_amount import RankedAmount
@@ -54,6 +54,36 @@ def test_the_ecomor_of_exponential_claims_is_gamma(k, count):
     law = RankedAmount(EXPONENTIAL, lc.Fixed(count=count), RankedPart(k=k, over_kth=True))
     assert law.moments[0].value == pytest.approx(k - 1, rel=1e-9)
     np.testing.assert_allclose(found, [var, tvar], rtol=min(ceded.grid_error, 2e-4))
+
+
+@pytest.mark.parametrize(
+    ("mean", "k", "over_kth", "level"), [(2, 5, True, 0.99), (0.5, 2, False, 0.99)]
+)
+def test_what_is_left_of_a_few_exponential_claims(mean, k, over_kth, level):
+    """By Rényi, rank j adds an exponential gap of mean 1 / j to each of the j largest claims."""
+    ranks = np.arange(k if over_kth else k + 1, 25)
+    rates = np.ones(ranks.size) if over_kth else ranks / (ranks - k)
+    gaps = np.diag(rates[:-1], 1) - np.diag(rates)
+    part = RankedPart(k=k, over_kth=over_kth, ceded_share=1.0)
+    var = RankedAmount(EXPONENTIAL, lc.Poisson(mean=mean), part).quantile(level)
+    tails = [
+        linalg.expm(gaps * (var.value + side * var.error))[0] @ stats.poisson.sf(ranks - 1, mean)
+        for side in (1, -1)
+    ]
+    assert var.relative_error < 2e-4
+    assert tails[0] <= 1 - level <= tails[1]
+
+
+def test_a_var_between_the_steps_of_round_claims_reports_that():
+    """Every claim reaches the limit, so the LCR takes 14 off the total."""
+    amounts, count = np.arange(7, 200), 40
+    masses = np.ones(1)
+    for _ in range(count):
+        masses = np.convolve(masses, np.bincount(amounts) / amounts.size)
+    part = RankedPart(k=2, over_kth=False, limit=7, ceded_share=1.0)
+    var = RankedAmount(lc.Empirical(amounts=amounts), lc.Fixed(count=count), part).quantile(0.995)
+    assert var.relative_error < 2e-4
+    assert var.value + 14 == pytest.approx(np.searchsorted(masses.cumsum(), 0.995), abs=var.error)
 
 
 def paid(claims, treaty):
