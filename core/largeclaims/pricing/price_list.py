@@ -11,7 +11,7 @@ from largeclaims.arrays import Floats, floats
 from largeclaims.errors import Notice
 from largeclaims.loss import Loss, Method
 from largeclaims.pricing import figures, relief
-from largeclaims.pricing.capital import rise_in_var
+from largeclaims.pricing.capital import Rise, rise_in_var
 from largeclaims.pricing.ceded_risk import CededRisk
 from largeclaims.pricing.discounting import Timing
 from largeclaims.pricing.engines.amount import Amount
@@ -134,15 +134,15 @@ class PriceList:
         runs = next((law.runs for law in self.laws.values() if law.runs), None)
         total = gross = None
         if programme.has_total:
-            total, more_runs = self._after_premiums(self._total(rows), self.valuation.total, rows)
-            total = self._with_relief_notices(total, self.valuation.total)
-            runs = runs or more_runs
+            total, rise = self._after_premiums(self._total(rows), self.valuation.total, rows)
+            total = self._with_relief_notices(total, self.valuation.total, rise)
+            runs = runs or rise.runs
         else:
             for index, row in enumerate(rows):
                 ceded = self.valuation.ceded(index)
-                priced, more_runs = self._after_premiums(row, ceded, rows)
-                rows[index] = self._with_relief_notices(priced, ceded)
-                runs = runs or more_runs
+                priced, rise = self._after_premiums(row, ceded, rows)
+                rows[index] = self._with_relief_notices(priced, ceded, rise)
+                runs = runs or rise.runs
         warnings = [notice for row in rows for notice in row.warnings]
         if total:
             warnings += total.warnings
@@ -257,11 +257,11 @@ class PriceList:
 
     def _after_premiums(
         self, cession: _Priced, ceded: Amount, rows: Sequence[TreatyPrice]
-    ) -> tuple[_Priced, int | None]:
-        """Take off the capital for the premiums that rise with the loss. Gives any years drawn."""
+    ) -> tuple[_Priced, Rise]:
+        """Take off the capital for the premiums that rise with the loss."""
         treaties = [self.valuation.programme.treaties[index] for index in ceded.treaties]
         if cession.capital_relief is None or not any(t.premium_follows_loss for t in treaties):
-            return cession, None
+            return cession, Rise(0.0)
         premiums, means = [], []
         for index, treaty in zip(ceded.treaties, treaties, strict=True):
             row, law = rows[index], self.laws[self.valuation.ceded(index)]
@@ -269,14 +269,14 @@ class PriceList:
             premiums.append(premium)
             means.append(expected_further_premium(law, treaty, pure_premium(law, treaty), premium))
         net = self.valuation.retained(ceded)
-        rise, runs = rise_in_var(
+        rise = rise_in_var(
             self.valuation, net, self.laws[net], tuple(premiums), self.method, self.monte_carlo
         )
         mean = sum_if_known(means)
-        if rise is None or mean is None:
+        if rise.value is None or mean is None:
             warnings = [*cession.warnings, _no_exact_method(ceded)]
-            return replace(cession, capital_relief=None, warnings=warnings), runs
-        return replace(cession, capital_relief=cession.capital_relief - (rise - mean)), runs
+            return replace(cession, capital_relief=None, warnings=warnings), rise
+        return replace(cession, capital_relief=cession.capital_relief - (rise.value - mean)), rise
 
     def _reliefs(self, ceded: Amount, net: YearlyLaw) -> tuple[float | None, float | None]:
         """The fall in the VaR, and in the capital, which is the VaR less the mean."""
@@ -294,8 +294,8 @@ class PriceList:
             return 0.0
         return relief.most_relief(self.valuation.programme.treaties[i] for i in ceded.treaties)
 
-    def _with_relief_notices(self, cession: _Priced, ceded: Amount) -> _Priced:
-        """Add a warning if the errors of the two VaRs are large beside the capital relief."""
+    def _with_relief_notices(self, cession: _Priced, ceded: Amount, rise: Rise) -> _Priced:
+        """Add a warning if the errors of the VaRs are large beside the capital relief."""
         if cession.capital_relief is None:
             return cession
         gross, net = (
@@ -303,7 +303,9 @@ class PriceList:
             for amount in (self.valuation.gross, self.valuation.retained(ceded))
         )
         before, after = gross.risk[self.levels_asked], net.risk[self.levels_asked]
-        notices = relief.simulation_notices(ceded.subject, cession.capital_relief, before, after)
+        notices = relief.simulation_notices(
+            ceded.subject, cession.capital_relief, before, after, rise.standard_error
+        )
         if not notices:
             error = sum(
                 abs(risk.var or 0.0) * (loss.grid_error or 0.0)

@@ -24,10 +24,11 @@ def var_relief(gross_var: float, retained_var: float, most: float) -> float:
 
 
 def simulation_notices(
-    subject: str, capital_relief: float, gross: Risk, retained: Risk
+    subject: str, capital_relief: float, gross: Risk, retained: Risk, of_premiums: float
 ) -> list[Notice]:
-    """A warning if the standard errors of the two VaRs are large beside the relief."""
-    error = math.hypot(gross.var_standard_error or 0.0, retained.var_standard_error or 0.0)
+    """A warning if the standard errors of the VaRs and premiums are large beside the relief."""
+    of_vars = (risk.var_standard_error or 0.0 for risk in (gross, retained))
+    error = math.hypot(*of_vars, of_premiums)
     if not _is_rough(capital_relief, error):
         return []
     message = (

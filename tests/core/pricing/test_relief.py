@@ -42,6 +42,16 @@ def test_a_relief_far_above_the_error_gets_no_warning():
     assert "grid_accuracy" not in codes(price)
 
 
+def test_a_relief_warns_if_its_simulated_premiums_make_it_rough():
+    """Both VaRs are exact, but from seed to seed the first relief of about 60 scatters by 10."""
+    model = lc.GPD(xi=0.3, scale=60, threshold=30), lc.Poisson(mean=3)
+    lost_or_not = lc.XL(priority=400, limit=400, agreed_premium=600, no_claims_bonus=0.5)
+    always_paid = lc.XL(priority=50, no_claims_bonus=0.5)
+    years = lc.MonteCarlo(runs=20_000, seed=1)
+    prices = lc.price_treaties(*model, [lost_or_not, always_paid], retained=True, monte_carlo=years)
+    assert list(map(codes, prices.treaties)) == [["rough_relief"], []]
+
+
 def test_a_search_finds_no_relief_in_the_error_of_the_vars():
     search = lc.TreatySearch(lc.LCR, k=lc.Range(min=1, max=3), limit=2)
     found = lc.optimise(*HEAVY, [search])
