@@ -1,17 +1,20 @@
 """The chart of a search for the best treaty."""
 
+from dataclasses import replace
+from textwrap import shorten
 from typing import TYPE_CHECKING
 
 from largeclaims.pricing.optimise import Optimum
 from largeclaims_service.views.charts import style
 from largeclaims_service.views.charts.style import GREY, INK
-from largeclaims_service.views.wording import TYPE_NAMES, main_terms, share
+from largeclaims_service.views.wording import TYPE_NAMES, main_terms, other_terms, share
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _MARKERS = "osD^vP"
 _MOST_BUDGETS_SHOWN = 5  # Beyond so many budgets, a curve says little about this one.
+_LONGEST_TERMS = 90  # In characters. More would not fit in the legend.
 
 
 def frontiers(figure: "Figure", found: Optimum) -> None:
@@ -20,7 +23,9 @@ def frontiers(figure: "Figure", found: Optimum) -> None:
     for index, one in enumerate(found.by_type):
         label = TYPE_NAMES[one.type]
         if one.best and found.budget is not None:
-            label += f", best within the budget: {main_terms(one.best.treaty)}"
+            treaty = replace(one.best.treaty, name=None)
+            terms = ", ".join([main_terms(treaty), *other_terms(treaty)])
+            label += f", best within the budget: {shorten(terms, _LONGEST_TERMS)}"
         axes.plot(
             [choice.cost for choice in one.frontier],
             [choice.capital_relief for choice in one.frontier],
