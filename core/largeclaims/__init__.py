@@ -48,7 +48,7 @@ from largeclaims.exposure.curves import (
     TableCurve,
 )
 from largeclaims.exposure.layers import price_layers
-from largeclaims.exposure.profile import Band, RiskProfile
+from largeclaims.exposure.profile import ProfileBand, RiskProfile
 from largeclaims.exposure.profile_severity import ProfileSeverity
 from largeclaims.exposure.rating import price_exposure
 from largeclaims.exposure.tower import KnownLayer
@@ -126,7 +126,6 @@ __all__ = [
     "AMLEPareto",
     "AMLEWeibull",
     "AccuracyError",
-    "Band",
     "Bayes",
     "BiasReducedHill",
     "Binomial",
@@ -180,6 +179,7 @@ __all__ = [
     "PiecewisePareto",
     "Poisson",
     "PremiumRule",
+    "ProfileBand",
     "ProfileSeverity",
     "ProfitCommission",
     "ProportionalHazard",

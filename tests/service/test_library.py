@@ -52,7 +52,7 @@ CALLS = {
     "price_exposure": (
         {
             "profile": lc.RiskProfile(
-                bands=[lc.Band(sum_insured=900, premium=50)],
+                bands=[lc.ProfileBand(sum_insured=900, premium=50)],
                 loss_ratio=1,
                 curve=lc.SwissReCurve(c=3),
             ),

@@ -18,7 +18,7 @@ _A_CURVE = "SwissReCurve(c=3)"
 
 
 @dataclass(frozen=True, kw_only=True)
-class Band:
+class ProfileBand:
     """Risks of about one size. Its own loss ratio or curve wins over the profile's."""
 
     sum_insured: float
@@ -47,7 +47,7 @@ class Risks(NamedTuple):
 class RiskProfile:
     """The bands of the year priced."""
 
-    bands: Sequence[Band]
+    bands: Sequence[ProfileBand]
     loss_ratio: float | None = None
     curve: ExposureCurve | None = None
 

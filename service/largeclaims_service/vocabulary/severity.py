@@ -358,7 +358,7 @@ Curve = Annotated[
 class ProfileBand(Term):
     """Risks of about one size."""
 
-    builds = profile.Band
+    builds = profile.ProfileBand
     sum_insured: Number
     """That of one risk, such as the band's average. With a Riebesell curve or a severity, it is the
     policy limit."""

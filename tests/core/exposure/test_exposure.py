@@ -18,17 +18,19 @@ OBSERVED = lc.Empirical(amounts=[10, 25, 25, 80, 400])
 MIXED = lc.RiskProfile(
     loss_ratio=0.5,
     bands=[
-        lc.Band(sum_insured=100, premium=300, curve=lc.SwissReCurve(c=2)),
-        lc.Band(sum_insured=900, premium=200, curve=lc.MBBEFDCurve(b=1e-5, g=2e6)),
-        lc.Band(sum_insured=500, premium=100, curve=lc.TableCurve(x=[0.2, 1.2], g=[0.6, 1])),
-        lc.Band(
+        lc.ProfileBand(sum_insured=100, premium=300, curve=lc.SwissReCurve(c=2)),
+        lc.ProfileBand(sum_insured=900, premium=200, curve=lc.MBBEFDCurve(b=1e-5, g=2e6)),
+        lc.ProfileBand(sum_insured=500, premium=100, curve=lc.TableCurve(x=[0.2, 1.2], g=[0.6, 1])),
+        lc.ProfileBand(
             sum_insured=700, premium=90, curve=lc.SeverityCurve(severity=LOGNORMAL), deductible=5
         ),
-        lc.Band(
+        lc.ProfileBand(
             sum_insured=300, premium=70, curve=lc.SeverityCurve(severity=OBSERVED), deductible=10
         ),
-        lc.Band(sum_insured=600, premium=50, curve=lc.RiebesellCurve(surcharge=0.3), deductible=20),
-        lc.Band(sum_insured=2000, premium=0),
+        lc.ProfileBand(
+            sum_insured=600, premium=50, curve=lc.RiebesellCurve(surcharge=0.3), deductible=20
+        ),
+        lc.ProfileBand(sum_insured=2000, premium=0),
     ],
 )
 
@@ -79,7 +81,10 @@ def test_ranked_treaties_and_reinstatements_against_claims_drawn_band_by_band():
     drawn = [claims[:, :2].sum(axis=1), claims[:, 0] - claims[:, 1], in_layer]
 
     profile = lc.RiskProfile(
-        bands=[lc.Band(sum_insured=s, premium=p, curve=lc.SwissReCurve(c=c)) for s, p, c in bands],
+        bands=[
+            lc.ProfileBand(sum_insured=s, premium=p, curve=lc.SwissReCurve(c=c))
+            for s, p, c in bands
+        ],
         loss_ratio=1,
     )
     treaties = [lc.LCR(k=2), lc.ECOMOR(k=2), lc.XL(priority=50, limit=100, reinstatements=[1])]
@@ -218,7 +223,7 @@ def test_the_weight_follows_the_quotes_own_interval():
 
 def profile_of(curve, **band):
     return lc.RiskProfile(
-        bands=[lc.Band(sum_insured=9, premium=1, **band)], loss_ratio=1, curve=curve
+        bands=[lc.ProfileBand(sum_insured=9, premium=1, **band)], loss_ratio=1, curve=curve
     )
 
 
@@ -307,7 +312,9 @@ def blend_of(layer, sum_insured):
     """Claims from 100 up, beside a profile on which every claim is uniform up to its sum."""
     claims = lc.Claims(lc.Pareto(alpha=2, threshold=100).isf(np.arange(1, 401) / 400))
     x = np.linspace(0.001, 1, 1000)
-    band = lc.Band(sum_insured=sum_insured, premium=1e4, curve=lc.TableCurve(x=x, g=x * (2 - x)))
+    band = lc.ProfileBand(
+        sum_insured=sum_insured, premium=1e4, curve=lc.TableCurve(x=x, g=x * (2 - x))
+    )
     profile = lc.RiskProfile(bands=[band], loss_ratio=1)
     options = {"period_years": 10, "profile": profile, "resamples": 0, "what_if": False}
     return lc.quote(claims, [layer], **options).treaties[0]
@@ -339,7 +346,7 @@ def test_an_open_interval_moves_into_other_money():
 
 @pytest.mark.parametrize(("inflation", "warnings"), [(0, []), (0.05, ["inflation_twice"])])
 def test_inflation_up_to_payment_raises_the_loss_ratio_with_a_warning(inflation, warnings):
-    band = lc.Band(sum_insured=100, premium=40)
+    band = lc.ProfileBand(sum_insured=100, premium=40)
     profile = lc.RiskProfile(bands=[band], loss_ratio=0.5, curve=lc.SwissReCurve(c=3))
     payments = lc.Payments(times=[2], shares=[1], inflation=inflation)
     prices = lc.price_exposure(profile, [lc.QuotaShare(share=1)], payments=payments, levels=())

@@ -15,7 +15,7 @@ def xl(priority, limit=None):
 
 
 def one_band(curve, sum_insured=1.0, premium=1.0):
-    band = lc.Band(sum_insured=sum_insured, premium=premium)
+    band = lc.ProfileBand(sum_insured=sum_insured, premium=premium)
     return lc.RiskProfile(bands=[band], loss_ratio=1, curve=curve)
 
 
@@ -67,7 +67,7 @@ def test_swiss_res_profile():
     given, check = rating_case("profile/swiss_re_gross")
     columns = (column("data/risk_profile.csv", name) for name in ("sum_insured", "premium", "c"))
     bands = [
-        lc.Band(sum_insured=size, premium=premium, curve=lc.SwissReCurve(c=c))
+        lc.ProfileBand(sum_insured=size, premium=premium, curve=lc.SwissReCurve(c=c))
         for size, premium, c in zip(*columns, strict=True)
     ]
     prices = rated(
@@ -110,7 +110,7 @@ def test_the_factors_of_a_severity():
 
     given, check = rating_case("ilf/policy_limits_and_deductibles")
     bands = [
-        lc.Band(
+        lc.ProfileBand(
             sum_insured=one["policy_limit"], premium=one["premium"], deductible=one["deductible"]
         )
         for one in given["policies"]
