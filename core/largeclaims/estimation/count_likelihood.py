@@ -73,7 +73,8 @@ class YearlyCounts:
             return float(rates.mean())
 
         def score(mean: float) -> float:
-            return float(np.sum((n - mean * weights) / (1 + contagion * mean * weights)))
+            means = mean * weights
+            return float(((n - means) / (1 + contagion * means)).sum())
 
         top = 2 * rates.max()
         return float(optimize.brentq(score, 0, top, xtol=_MEAN_TOLERANCE, maxiter=_MOST_ITERATIONS))
@@ -82,11 +83,16 @@ class YearlyCounts:
         """The fitted mu of each year."""
         return self.mean(contagion) * self.weights
 
+    @property
+    def poisson_fits_best(self) -> bool:
+        """Whether the log-likelihood falls as the contagion rises from 0."""
+        return bool(np.sum((self.counts - self.means()) ** 2 - self.counts) <= 0)
+
     def contagion(self) -> float:
         """Its maximum likelihood estimate, which is 0 if Poisson fits best."""
-        n, poisson = self.counts, self.means()
-        if np.sum((n - poisson) ** 2 - n) <= 0:  # The slope of the log-likelihood at 0.
+        if self.poisson_fits_best:
             return 0.0
+        n, poisson = self.counts, self.means()
 
         def minus_log_likelihood(log_contagion: float) -> float:
             contagion = math.exp(log_contagion)

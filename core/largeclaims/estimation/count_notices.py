@@ -55,7 +55,7 @@ def _overdispersed_notice(observed: YearlyCounts) -> Notice:
     found = "The yearly counts vary more than Poisson ones, and no trend explains all of that."
     cure = "A Poisson count then understates the risk: give exposures, or choose negative_binomial."
     # Pearson's test weights the years alike, and the negative binomial's likelihood by their size.
-    if observed.contagion() == 0:
+    if observed.poisson_fits_best:
         cure = (
             "The scatter lies in the years that expect the fewest claims, and no negative binomial"
             " fits better. Check their exposures, or leave them out with first_year or last_year."
