@@ -13,7 +13,14 @@ COMMAND = (sys.executable, "-m", "largeclaims_service")
 
 _FORKS = multiprocessing.get_context("forkserver")
 _FORKS.set_forkserver_preload(
-    [__name__, "largeclaims_service.api.app", "largeclaims_service.jobs.worker", "uvicorn"]
+    [
+        __name__,
+        "largeclaims_service.api.app",
+        "largeclaims_service.jobs.worker",
+        "matplotlib.backends.backend_svg",
+        "matplotlib.figure",
+        "uvicorn",
+    ]
 )
 
 

@@ -22,6 +22,7 @@ from largeclaims_service.settings import Settings
 
 CASES = 50 if os.environ.get("FULL_SWEEP") else 4  # For each route.
 EXTREMES = (1e308, 1e100, 1e-100, 5e-324, 0, -1, 10**30)
+FEW_RUNS = 500
 CHECKS = [
     checks.not_a_server_error,
     openapi_checks.status_code_conformance,
@@ -100,6 +101,8 @@ def no_such_token(token):
 @pytest.mark.slow
 def test_extreme_numbers_get_an_answer_or_a_refusal(http, schema, operation):
     example, route = next(iter(operation.examples.values())), f"/v1/{operation.path}"
+    if "runs" in operation.request.model_fields and "method" not in operation.request.model_fields:
+        example = example | {"runs": FEW_RUNS}
     changes = [(path, value) for path in numeric_fields(example) for value in EXTREMES]
     if not os.environ.get("FULL_SWEEP") and operation.path == "pricing/quote":
         changes = random.Random(1).sample(changes, 6)  # Some quotes take many seconds.

@@ -68,7 +68,7 @@ def test_a_job_is_awaited_with_a_progress_bar(client, capsys):
     job = client.price_treaties.submit(**MODEL)
     assert job.wait(120) == client.price_treaties(**MODEL) == client.job(job.id).result()
     assert "100%" in capsys.readouterr().err
-    long = client.price_treaties.submit(**MODEL, runs=10**9)
+    long = client.price_treaties.submit(**MODEL, method="simulation", runs=10**10)
     with pytest.raises(TimeoutError):
         long.wait(0.1, progress=False)
     assert long.cancel().status == "cancelled"

@@ -53,7 +53,7 @@ def test_jobs_go_to_idle_workers_and_a_cancel_logs_no_error(tmp_path, either_dat
         jobs = stack.enter_context(
             client(stack.enter_context(serving(tmp_path, **either_database)))
         )
-        ids = [jobs.submit("aggregate", REQUEST | {"runs": 500}) for _ in range(24)]
+        ids = [jobs.submit("aggregate", REQUEST | {"runs": 100}) for _ in range(24)]
         for folder in folders:
             folder.mkdir()
             stack.enter_context(worker(folder, data_dir=tmp_path, **either_database))
