@@ -98,12 +98,13 @@ class Exceedances:
         self, rng: np.random.Generator, runs: int, parts: Sequence[PerClaim], draw: Draw
     ) -> Floats:
         """Draw the years with the same count as one matrix of claims, which adds up much faster."""
-        totals = np.zeros((len(parts), runs))
+        totals = np.empty((len(parts), runs))
         counts, numbers_of_years = self.tally(rng, runs)
         end = 0
         for count, number in zip(counts.tolist(), numbers_of_years.tolist(), strict=True):
             begin, end = end, end + number
             if count == 0:
+                totals[:, begin:end] = 0.0
                 continue
             for start in range(begin, end, CHUNK // count):
                 width = min(CHUNK // count, end - start)

@@ -234,7 +234,9 @@ class Cover(Treaty):
         if self.cap == math.inf:
             return paid
         shortfall = np.minimum(error, _MOST_ROUNDING * self.cap) + SAME_AMOUNT * self.cap
-        return np.where(paid >= self.cap - shortfall, self.cap, paid)
+        capped = np.array(paid, dtype=np.float64)
+        capped[paid >= self.cap - shortfall] = self.cap  # Few years do, so this beats np.where.
+        return capped
 
     def is_used_up(self, ceded: Floats) -> Flags:
         """Whether each year's payment reaches the cap."""

@@ -78,8 +78,9 @@ class SeparateSampler:
         parts = [layer.in_layer for layer in self._layers.values()]
         by_rank = np.empty((len(self._ranked), runs))
         leading = np.empty((len(self.leading_ranks), runs))
-        in_layers: Floats = np.zeros((len(parts), runs))
+        in_layers: Floats
         if self._ranked:
+            in_layers = np.empty((len(parts), runs))
             threshold = self._exceedances.threshold
             for years, claims, tail, counts in self._largest.chunks(rng, runs):
                 leading[:, years] = claims[self.leading_ranks]
@@ -89,6 +90,8 @@ class SeparateSampler:
                     in_layers[:, years] = rest + [part(claims).sum(axis=0) for part in parts]
         elif self._exceedances.share:
             in_layers = self._exceedances.sums(rng, runs, parts)
+        else:
+            in_layers = np.zeros((len(parts), runs))
         paid: dict[int, Floats] = dict(zip(self._ranked, by_rank, strict=True))
         gross = None
         for (index, layer), totals in zip(self._layers.items(), in_layers, strict=True):
