@@ -16,7 +16,7 @@ from prospicio import reinsurance as p_reinsurance
 from prospicio import risk as p_risk
 from tailestim import HillEstimator
 
-from benchmarks.measure import duration, report, report_ratio, timed
+from benchmarks.measure import duration, report, report_ratio, timed, timed_in_turns
 from largeclaims import (
     GPD,
     XL,
@@ -59,10 +59,10 @@ def peak_megabytes(work):
     return f"{peak / 1e6:,.1f}"
 
 
-def race(figure, ours, theirs, *, rtol, at_least=None, repeats=21):
+def race(figure, ours, theirs, *, rtol, at_least=None):
     """Time both, and check that their answers agree."""
-    (fast, answer), (slow, other) = timed(ours, 21), timed(theirs, repeats)
-    np.testing.assert_allclose(answer, other, rtol=rtol)
+    np.testing.assert_allclose(ours(), theirs(), rtol=rtol)
+    slow, fast = timed_in_turns(theirs, ours, seconds=10)
     memory = f"{peak_megabytes(ours)} against {peak_megabytes(theirs)} MB"
     source = f"{duration(fast)} against {duration(slow)}; {memory}"
     report(f"{figure}: times faster", slow / fast, at_least=at_least, source=source)
@@ -127,7 +127,7 @@ def quantile_by_prospicio(points):
 
 def totals():
     layer = partial(race, ours=layer_simulated, rtol=0.01)
-    layer("XL, 1e6 years; gemact", theirs=layer_by_gemact, at_least=100, repeats=3)
+    layer("XL, 1e6 years; gemact", theirs=layer_by_gemact, at_least=100)
     layer("The same; PAL, thinned by hand", theirs=layer_by_pal, at_least=6)
     # We choose our own grid and bound its error. prospicio has to be given one.
     for figure, ours, theirs, smallest in (
@@ -163,7 +163,7 @@ def fits(rng):
 
     race("GPD fit of 10,000; insurance-evt", fit, fit_by_insurance_evt, at_least=4, rtol=1e-3)
     figure = "1,000 bootstrap GPD fits of 109; prospicio"
-    race(figure, bootstrap, bootstrap_by_prospicio, at_least=30, rtol=0.05, repeats=3)
+    race(figure, bootstrap, bootstrap_by_prospicio, at_least=30, rtol=0.05)
     amounts = Pareto(alpha=2, threshold=1).sample(rng, 10**6)
 
     def hill_by_tailestim():
