@@ -399,7 +399,11 @@ class Compound:
         claim = float(self._severity.isf(min((1 - level) / count, grids.paying_share / 2)))
         claim = min(max(claim - self._priority, _SMALLEST_GUESS), grids.limit, high, _LARGEST_GUESS)
         typical = count * self._severity.layer_moment(self._priority, claim)
-        width = grids.width_to(min(claim + typical, high))
+        guess = claim + typical
+        if claim == grids.limit:  # Such a year may have several full losses, and a smaller one.
+            full = float(self._severity.sf(self._priority + claim))
+            guess = max(guess, claim * self._frequency.isf(1 - level, full) + claim / 2)
+        width = grids.width_to(min(guess, high))
         widened = False
         for _ in range(_MOST_WIDTH_TRIALS):
             lattice = grids.lattice(width, grids.fewest_points(width, on_atoms=False))

@@ -84,6 +84,7 @@ class Grids:
         self.log_no_loss = float(frequency.log_pgf(floats(-self.paying_share)))
         self._lattices: dict[tuple[float, int], Lattice] = {}
         self._finest: dict[float, tuple[float, Floats]] = {}
+        self._known_atoms: dict[tuple[float, float, int, int], Floats] = {}
         self._claim_squares: dict[float, float] = {}
 
     @cached_property
@@ -228,6 +229,7 @@ class Grids:
                 paying_share=self.paying_share,
                 atom_cells=np.rint(cells[aligned]).astype(np.int64),
                 atom_masses=masses[:within][aligned],
+                known_atoms=self._known_atoms,
             )
         return self._lattices[width, points]
 

@@ -6,7 +6,7 @@ the total has the generating function G_N(1 + (z - 1) s(z)).
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
 from itertools import pairwise
 from typing import NamedTuple
@@ -50,7 +50,7 @@ class Lattice:
     """P(S > (first + j) step) for j < points, given P(Y > j step) as `cell_survival`.
 
     `paying_share` is P(Y > 0). `atom_cells` and `atom_masses` are the claim's own atoms that lie
-    on grid points.
+    on grid points. The grids of one total share `known_atoms`, as refining seldom changes those.
     """
 
     frequency: Frequency
@@ -61,6 +61,9 @@ class Lattice:
     paying_share: float
     atom_cells: NDArray[np.int64]
     atom_masses: Floats
+    known_atoms: dict[tuple[float, float, int, int], Floats] = field(
+        default_factory=dict, kw_only=True
+    )
 
     @property
     def origin(self) -> float:
@@ -81,10 +84,13 @@ class Lattice:
         )
         if self.first:
             exponent -= self.first * log_z
-        # With many claims a year, G_S is lost in rounding at all but the first frequencies.
-        seen = np.flatnonzero(~(exponent.real < _LOG_NEGLIGIBLE)).max(initial=0) + 1
-        series = np.full_like(exponent, -1.0)
-        series[:seen] = complex_expm1(exponent[:seen])
+        if exponent[-1].real < _LOG_NEGLIGIBLE:
+            # With many claims a year, G_S is lost in rounding at all but the first frequencies.
+            seen = np.flatnonzero(~(exponent.real < _LOG_NEGLIGIBLE)).max(initial=0) + 1
+            series = np.full_like(exponent, -1.0)
+            series[:seen] = complex_expm1(exponent[:seen])
+        else:
+            series = complex_expm1(exponent)
         series /= z_minus_one
         return floats((fft.irfft(series)[: self.points] / damping[: self.points]).clip(0.0, 1.0))
 
@@ -96,16 +102,27 @@ class Lattice:
         if log_only_atoms > _LOG_NEGLIGIBLE and self.atom_cells.size:
             # They lie on a coarser grid. If the limit is the only atom, that has very few points.
             stride = math.gcd(int(np.gcd.reduce(self.atom_cells)), self.first, self.points // 2)
-            points = self.points // stride
-            log_z, _, damping = circle(points)
-            claim = np.bincount(self.atom_cells // stride, self.atom_masses)
-            series = fft.rfft(claim * damping[: claim.size], PADDING * points)
-            log_pgf = self.frequency.log_pgf(series - self.paying_share)
-            pgf = np.exp(log_pgf - self.first // stride * log_z)
-            masses[::stride] = fft.irfft(pgf)[:points] / damping[:points]
+            coarse_grid = (
+                self.step * stride,
+                self.origin,
+                self.points // stride,
+                self.atom_cells.size,
+            )
+            if coarse_grid not in self.known_atoms:
+                self.known_atoms[coarse_grid] = self._atoms_at_every(stride)
+            masses[::stride] = self.known_atoms[coarse_grid]
         elif self.first == 0:
             masses[0] = np.exp(log_only_atoms)
         return masses
+
+    def _atoms_at_every(self, stride: int) -> Floats:
+        points = self.points // stride
+        log_z, _, damping = circle(points)
+        claim = np.bincount(self.atom_cells // stride, self.atom_masses)
+        series = fft.rfft(claim * damping[: claim.size], PADDING * points)
+        log_pgf = self.frequency.log_pgf(series - self.paying_share)
+        pgf = np.exp(log_pgf - self.first // stride * log_z)
+        return floats(fft.irfft(pgf)[:points] / damping[:points])
 
     def _transform(self, series: Floats, damping: Floats) -> Complex:
         return np.asarray(fft.rfft(series * damping[: series.size], PADDING * self.points))
@@ -169,9 +186,9 @@ class Lattice:
 
     def _cell(self, index: int) -> _Cell:
         centre = (self.first + index) * self.step
-        at_least = float(self.sf[index - 1]) if index > 0 else 1.0
-        atom = max(float(self._atoms[index]), 0.0)
-        smooth = at_least - float(self.sf[index]) - atom
+        at_least = self.sf.item(index - 1) if index > 0 else 1.0
+        atom = max(self._atoms.item(index), 0.0)
+        smooth = at_least - self.sf.item(index) - atom
         smooth_below = smooth / 2 if centre > 0 else 0.0  # No total is negative.
         return _Cell(centre, at_least, atom, smooth, smooth_below)
 
@@ -197,17 +214,29 @@ class Lattice:
 
         A `power` distorts the survival function first.
         """
+        if (low, high, power) not in self._layers:
+            self._layers[low, high, power] = self._new_layer(low, high, power)
+        return self._layers[low, high, power]
+
+    @cached_property
+    def _layers(self) -> dict[tuple[float, float, float], tuple[float, float, float]]:
+        return {}
+
+    def _new_layer(self, low: float, high: float, power: float) -> tuple[float, float, float]:
         start = min(max(low, self.origin), high)
         begin = min(max(int(start / self.step) - self.first, 0), self.points - 1)
         end = min(math.ceil(high / self.step) - self.first, self.points)
         if end <= begin:
             return start - low, 0.0, 0.0
-        points = np.arange(self.first + begin, self.first + end + 1.0) * self.step
-        edges = points.clip(start, high) - start
+        edges = np.arange(self.first + begin, self.first + end + 1.0) * self.step
+        for at in 0, -1:
+            edges[at] = min(max(edges.item(at), start), high)
+        edges -= start
         survival = self.sf[begin:end] if power == 1 else self.sf[begin:end] ** power
-        slices = survival * (edges[1:] - edges[:-1])
+        lower, upper = edges[:-1], edges[1:]
+        slices = survival * (upper - lower)
         mean = float(slices.sum())
-        square = float(dot(slices, edges[1:] + edges[:-1]))
+        square = float(dot(slices, upper + lower))
         entered = 1.0 if low <= self.origin else float(self.sf[begin])
         return start - low + mean, square - mean**2, entered - float(self.sf[end - 1])
 
