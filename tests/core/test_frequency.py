@@ -131,6 +131,7 @@ def test_a_trillion_trials_are_right_to_the_last_digits_of_the_probability(devia
 
 
 @cases([*SMALL, *LARGE, (Poisson(mean=1e15), 1.0), (Fixed(count=10**15), 0.3)])
+@pytest.mark.slow
 def test_sampling(law, share):
     counts = law.sample(np.random.default_rng(1), 200_000, share)
     points = np.unique(np.quantile(counts, np.linspace(0, 1, 21)).round())

@@ -175,6 +175,7 @@ def assert_same(found, answer, path):
 
 
 @pytest.mark.parametrize("operation", OPERATIONS, ids=lambda one: one.compute.__name__)
+@pytest.mark.slow
 def test_a_function_gives_the_figures_of_its_route(api, operation):
     name = operation.compute.__name__
     objects, request, options = CALLS[name]

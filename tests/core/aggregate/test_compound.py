@@ -145,6 +145,7 @@ def test_cells_shared_between_grids_are_those_of_a_fresh_grid():
         (1.14e8, 0.249975, 0.0, 1, 0.988676),
     ],
 )
+@pytest.mark.slow
 def test_nearly_constant_claims_that_add_up_to_the_limit(shape, mean, full_share, count, level):
     """Their totals crowd into one cell, which looks the same on several grids."""
     small, full = np.arange(1, 30)[:, None], np.arange(2)

@@ -88,6 +88,7 @@ def test_a_splice():
         (laws.Lognormal(mu=0, sigma=0.2), stats.lognorm(0.2), 12),
     ],
 )
+@pytest.mark.slow
 def test_two_claims_by_convolution(severity, law, amount):
     # P(S > x) = S(x/2)^2 + 2 * integral of S(x - y) f(y) over y < x/2.
     part, _ = integrate.quad(

@@ -74,6 +74,7 @@ def test_a_batch_allows_the_parameters_that_the_law_allows(family):
         ("extended_pareto", MLE(), "above a threshold"),
     ],
 )
+@pytest.mark.slow
 def test_resamples_are_fitted_as_each_would_be_alone(family, estimator, kind):
     sample = SAMPLES[kind]
 

@@ -70,6 +70,7 @@ def test_the_posterior_means_under_the_weak_prior(claims, options):
     assert figures(fitted(claims, **options)) == pytest.approx(expected, rel=1e-3, abs=2e-4)
 
 
+@pytest.mark.slow
 def test_a_prior_of_ones_own():
     expected = by_quadrature(Claims(AMOUNTS), stats.norm(0.9, 0.15).pdf, top=2)
     fit = fitted(Claims(AMOUNTS), Bayes(xi_mean=0.9, xi_std=0.15))

@@ -178,6 +178,7 @@ def test_the_generalized_median_against_every_subset(origin, k):
 
 
 @pytest.mark.parametrize(("k", "origin"), [(4, None), (4, "subset_minimum"), (56, None)])
+@pytest.mark.slow
 def test_sampled_subsets_miss_by_their_stated_error(monkeypatch, k, origin):
     options = {"threshold": 1, "estimator": explicit.GeneralizedMedian(k=k, origin=origin)}
     exact = fit_severity(Claims(X), "pareto", **options)

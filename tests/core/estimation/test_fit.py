@@ -90,6 +90,7 @@ def standard_errors(height, at):
 
 @pytest.mark.parametrize("scheme", ["threshold", "everything"])
 @pytest.mark.parametrize("family", LAWS)
+@pytest.mark.slow
 def test_each_family_with_truncation_and_censoring(family, scheme):
     build, truth = LAWS[family]
     claims, upper = observe(build(*truth), scheme)
@@ -171,6 +172,7 @@ def test_extended_laws_fit_their_own_claims_on_an_edge_or_off_it(truth, seed):
     assert warned == (fit.standard_errors["alpha"] is None)
 
 
+@pytest.mark.slow
 def test_a_maximum_on_a_long_curved_ridge():
     x, low = column("data/soa_medical_1991.csv"), 25_000
     y = x[x > low] / low

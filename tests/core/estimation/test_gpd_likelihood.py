@@ -26,6 +26,7 @@ def test_r_packages_in_any_currency(case, unit):
 
 
 @pytest.mark.parametrize(("xi", "count"), [(-0.6, 300), (0, 50), (0.5, 20), (4, 100), (0.3, 700)])
+@pytest.mark.slow
 def test_the_fit_solves_the_score_equations_and_inverts_the_information(xi, count):
     y = stats.genpareto.rvs(xi, size=count, random_state=3)
     found = fit_gpd(y[None])

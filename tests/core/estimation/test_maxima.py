@@ -37,6 +37,7 @@ def codes(result):
 
 
 @peer_cases("gev_mle", "gumbel_mle", "rlargest_mle")
+@pytest.mark.slow
 def test_fits_of_r_packages(case):
     given, name = case["input"], case["input"]["data"]
     when = {"dates": column(name, "date")} if "danish" in name else {"years": column(name, "year")}
@@ -69,6 +70,7 @@ def test_the_currency_does_not_matter(unit):
 
 @pytest.mark.parametrize("rank", [1, 2, 7])
 @pytest.mark.parametrize("x", [MAXIMA, points(2, 200, 1)[:, 0]], ids=["mild", "wild"])
+@pytest.mark.slow
 def test_the_papers_equations_for_the_mth_largest(x, rank):
     found = fit(x, "gumbel", rank=rank)
     location, scale, _ = astuple(found.parameters)
@@ -106,6 +108,7 @@ def test_a_blocks_size_shifts_its_location():
 
 @pytest.mark.parametrize("xi", [-0.3, 0.3, 2, 4])
 @pytest.mark.parametrize("order", [{}, {"rank": 5}, {"largest": 20}], ids=str)
+@pytest.mark.slow
 def test_the_true_law_is_found_from_any_ranks_and_sizes(xi, order):
     sizes = 1.0 + np.arange(200) % 3
     found = fit(points(xi, 200, 20, sizes), "gev", sizes=sizes, **order)

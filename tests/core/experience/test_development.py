@@ -98,6 +98,7 @@ def test_claims_that_are_closed_at_once_are_quoted_as_listed():
 
 @pytest.mark.parametrize("sigma", [0, 0.4])
 @pytest.mark.parametrize("first_valuation", [0, 2021])
+@pytest.mark.slow
 def test_a_large_portfolio_gives_its_true_premiums(sigma, first_valuation):
     """Some 4,000 claims leave standard errors of 2.5% and 4%."""
     portfolio = Portfolio(years=13, claims_a_year=6000, mean_delay=1.5, growth=0.2, sigma=sigma)

@@ -66,6 +66,7 @@ def test_the_claims_of_a_profile_with_every_kind_of_curve():
     assert {"empty_bands", "layer_above_profile"} <= {notice.code for notice in prices.warnings}
 
 
+@pytest.mark.slow
 def test_ranked_treaties_and_reinstatements_against_claims_drawn_band_by_band():
     rng, years = np.random.default_rng(1), 200_000
     bands = [(100.0, 60.0, 1.5), (1000.0, 80.0, 3.0)]
@@ -95,6 +96,7 @@ def test_ranked_treaties_and_reinstatements_against_claims_drawn_band_by_band():
 
 
 @pytest.mark.parametrize("seed", range(20))
+@pytest.mark.slow
 def test_any_tower_with_falling_rates_is_matched(seed):
     rng = np.random.default_rng(seed)
     count = int(rng.integers(3, 8))
@@ -150,6 +152,7 @@ def test_a_tower_of_one_pareto_law_gives_that_law_below_and_above_it():
 
 
 @pytest.mark.parametrize(("b", "g"), [(12, 4), (1, 30), (0.02, 50), (0.001, 20), (0.3, 900)])
+@pytest.mark.slow
 def test_no_search_on_either_side_beats_the_fitted_curve(b, g):
     rates = lc.MBBEFD(b=b, g=g).sample(np.random.default_rng(1), 400)
     partial = rates[rates < 1]
@@ -177,6 +180,7 @@ def test_without_total_losses_the_moments_are_the_mean_and_the_spread():
 
 
 @pytest.mark.parametrize("upper", [None, 90])
+@pytest.mark.slow
 def test_a_piecewise_fit_maximises_the_likelihood_of_censored_claims(upper):
     law = lc.PiecewisePareto(thresholds=[1, 4], alphas=[0.8, 2]).between(upper=90)
     drawn = law.sample(np.random.default_rng(1), 300)

@@ -43,6 +43,7 @@ def build(kinds, key, terms):
 
 
 @pytest.mark.parametrize("case", reference("treaties")["ranked_treaties"]["cases"])
+@pytest.mark.slow
 def test_reference_figures(case):
     mean, std = exact(
         build(vars(laws).values(), "family", case["severity"]),
@@ -90,6 +91,7 @@ def assert_pareto(alpha, frequency, treaty):
 @pytest.mark.parametrize("treaty", TREATIES)
 @pytest.mark.parametrize("frequency", [*FREQUENCIES, Fixed(count=10**12), Poisson(mean=1e-9)])
 @pytest.mark.parametrize("alpha", [1 + 1e-6, 2 + 1e-6, 3.5])
+@pytest.mark.slow
 def test_pareto_closed_form(alpha, frequency, treaty):
     assert_pareto(alpha, frequency, treaty)
 
@@ -199,6 +201,7 @@ def test_every_family_against_its_quantile_function(severity, breaks):
 
 @pytest.mark.parametrize("treaty", [*TREATIES, LCR(k=9), ECOMOR(k=9)])
 @pytest.mark.parametrize("frequency", FREQUENCIES[2:])
+@pytest.mark.slow
 def test_observed_claims_against_every_possible_year(frequency, treaty):
     amounts, weights = [0.7, 3.1, 3.1, 250.0], treaty.rank_weights
     law = enumerated(amounts, frequency, lambda year: sum(map(np.multiply, weights, year)))

@@ -32,6 +32,7 @@ def test_the_choice_is_guillou_and_halls():
 @given(power=st.floats(-3, 9), digits=st.sampled_from([1, 12]))
 @example(power=-3, digits=1)
 @example(power=9, digits=12)
+@pytest.mark.slow
 def test_the_currency_does_not_matter(power, digits):
     x = np.round(X, digits) + 0.1
     base, choice = choose_threshold(Claims(x)), choose_threshold(Claims(x * 10.0**power))

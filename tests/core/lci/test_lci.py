@@ -154,6 +154,7 @@ def test_samples_that_overflow_give_no_band():
         index_of(severity=laws.Pareto(alpha=1e-4, threshold=1), sizes=[10])
 
 
+@pytest.mark.slow
 def test_the_default_runs_fit_the_largest_table():
     shares = np.linspace(0.001, 0.999, 1000)
     found = large_claim_index(

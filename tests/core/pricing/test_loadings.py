@@ -85,6 +85,7 @@ HAZARDS = {
 
 @pytest.mark.parametrize("method", ["auto", "simulation"])
 @pytest.mark.parametrize("name", HAZARDS)
+@pytest.mark.slow
 def test_proportional_hazard(name, method):
     *model, survival, top, error = HAZARDS[name]
     x = np.geomspace(1e-9, top, 8001)
@@ -111,6 +112,7 @@ def test_a_tail_that_no_grid_resolves_has_no_hazard_loading():
         (1, loadings.CostOfCapital(rate=0.06)),
     ],
 )
+@pytest.mark.slow
 def test_a_principle_that_needs_an_infinite_moment_says_so(alpha, loading):
     severity = Pareto(alpha=alpha, threshold=1)
     premium, codes = loaded(severity, ONE, ALL, loading)

@@ -208,6 +208,7 @@ PROFIT = {"agreed_premium": 900, "profit_commission": lc.ProfitCommission(share=
         lc.StopLoss(priority=2000, limit=3000, corridor=CORRIDOR, **PROFIT),
     ],
 )
+@pytest.mark.slow
 def test_exact_and_simulated_prices_are_the_mean_of_settled_years(treaty):
     rng, years = np.random.default_rng(1), 9000
     severity = lc.Truncated(severity=MODEL[0], upper=4000)
@@ -238,6 +239,7 @@ def test_exact_and_simulated_prices_are_the_mean_of_settled_years(treaty):
         assert row.capital_relief == pytest.approx(capital[0] - capital[1], abs=0.04 * capital[0])
 
 
+@pytest.mark.slow
 def test_the_capital_relief_with_paid_reinstatements_on_one_claim():
     """A claim of X leaves X - R + P R / limit, which rises with X."""
     model = lc.Exponential(rate=1), ONE

@@ -27,6 +27,7 @@ def figures(treaties, premium=None):
     )
 
 
+@pytest.mark.slow
 def test_on_one_claim_the_best_layer_ends_at_the_var():
     """Cover above the VaR costs premium and frees nothing (Cai and Tan 2007)."""
     search = [lc.TreatySearch(lc.XL, priority=span(0.1, 5), limit=span(0.1, 20))]
@@ -81,6 +82,7 @@ def test_a_budget_that_nothing_fits_gives_the_cheapest():
 
 
 @pytest.mark.parametrize("terms", [("priority",), ("priority", "limit")])
+@pytest.mark.slow
 def test_a_range_may_end_far_above_every_claim(terms):
     search = [lc.TreatySearch(lc.XL, **dict.fromkeys(terms, span(0, 1e12)))]
     best = lc.optimise(*ONE_CLAIM, search, budget=0.1).best
@@ -88,6 +90,7 @@ def test_a_range_may_end_far_above_every_claim(terms):
     assert best.capital_relief == pytest.approx(math.log(200) - priority - 0.1, rel=0.005)
 
 
+@pytest.mark.slow
 def test_the_best_layer_is_found_on_a_sharp_ridge():
     """The layer ends at the VaR of one claim, and S(x) = x^-1.2 gives its priority."""
     model = lc.Pareto(alpha=1.2, threshold=1), lc.Fixed(count=1)

@@ -123,6 +123,7 @@ def test_a_quote_refuses_an_index_that_starts_before_the_year_priced(base_year, 
         lc.quote(claims, [lc.XL(priority=200, index_clause=clause)], payments=PAYMENTS, **options)
 
 
+@pytest.mark.slow
 def test_a_quote_with_payments_is_the_quote_on_the_amounts_as_paid():
     amounts = PARETO.sample(np.random.default_rng(1), 80)
     payments = SHARES * 1.06**TIMES

@@ -109,6 +109,7 @@ def paid(claims, treaty):
         lc.ECOMOR(k=6),
     ],
 )
+@pytest.mark.slow
 def test_tied_claims_against_every_possible_year(treaty):
     amounts, levels = [1, 2, 2, 5, 10.5], [0.25, 0.5, 0.9, 0.995]
     years = np.array(list(product([0, 0, 0, *amounts], repeat=5)))  # Five risks, each 5/8 likely.
@@ -143,6 +144,7 @@ def random_model(rng):
 
 
 @pytest.mark.parametrize("seed", range(12))
+@pytest.mark.slow
 def test_the_law_against_simulation(seed):
     rng, runs = np.random.default_rng(seed), 40_000
     severity, frequency = random_model(rng)
@@ -172,6 +174,7 @@ def test_the_law_against_simulation(seed):
 
 
 @pytest.mark.parametrize("seed", range(8))
+@pytest.mark.slow
 def test_the_law_has_the_exact_mean_and_variance(seed):
     """Those come from an integral over the amounts that shares no formula with the law."""
     rng = np.random.default_rng(seed)
@@ -186,6 +189,7 @@ def test_the_law_has_the_exact_mean_and_variance(seed):
     assert law.layer_variance(0, top).value == pytest.approx(exact.std**2, rel=5e-3)
 
 
+@pytest.mark.slow
 def test_what_an_lcr_leaves_has_a_mean_where_the_claims_have_none():
     """Of two claims the smaller is left, whose tail is the square of theirs."""
     model = lc.Pareto(alpha=0.55, threshold=1), lc.Fixed(count=2)
@@ -195,6 +199,7 @@ def test_what_an_lcr_leaves_has_a_mean_where_the_claims_have_none():
 
 
 @pytest.mark.parametrize("cap", [0.5, 3, 1e9])
+@pytest.mark.slow
 def test_an_aggregate_limit(cap):
     row = price(EXPONENTIAL, lc.Fixed(count=9), lc.ECOMOR(k=2, aggregate_limit=cap))
     mean, square = -math.expm1(-cap), 2 * stats.gamma(2).cdf(cap)
@@ -233,6 +238,7 @@ def test_a_law_out_of_range_keeps_its_exact_moments():
 
 
 @pytest.mark.parametrize("level", [0.31, 5 / 16])
+@pytest.mark.slow
 def test_a_var_just_under_a_step_stays_on_its_own_step(level):
     """Of the 16 pairs of claims, the fifth smallest sum is the first claim plus the third."""
     amounts = np.array([1.07777329, 1.29015392, 1.39663024, 27.00006468])

@@ -20,6 +20,7 @@ def codes(result):
         ((lc.Lognormal(mu=0, sigma=2.5), lc.Poisson(mean=60)), lc.LCR(k=1, limit=2), 2),
     ],
 )
+@pytest.mark.slow
 def test_a_treaty_that_is_used_up_every_year_frees_no_capital(model, treaty, paid):
     price = lc.price_treaties(*model, [treaty], retained=True).treaties[0]
     assert price.var_relief == pytest.approx(paid, rel=1e-9)
@@ -52,6 +53,7 @@ def test_a_relief_warns_if_its_simulated_premiums_make_it_rough():
     assert list(map(codes, prices.treaties)) == [["rough_relief"], []]
 
 
+@pytest.mark.slow
 def test_a_search_finds_no_relief_in_the_error_of_the_vars():
     search = lc.TreatySearch(lc.LCR, k=lc.Range(min=1, max=3), limit=2)
     found = lc.optimise(*HEAVY, [search])

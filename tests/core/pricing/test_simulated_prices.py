@@ -68,6 +68,7 @@ def test_a_trillion_claims(frequency):
         assert abs(simulated.ceded.mean - exact.ceded.mean) < 4 * simulated.ceded.standard_error
 
 
+@pytest.mark.slow
 def test_standard_errors_match_the_scatter_between_seeds():
     prices = [
         priced(SPLICED, Poisson(mean=2), LAYERS[:1], "simulation", 2000, seed, levels=[0.9])[0]
@@ -108,6 +109,7 @@ def test_ranks_that_no_year_reaches_are_not_drawn():
 
 
 @pytest.mark.parametrize("treaties", [LAYERS, LAYERS + RANKED], ids=["layers", "all"])
+@pytest.mark.slow
 def test_one_seed_gives_one_answer_on_any_number_of_threads(treaties):
     def answer(seed, threads):
         runner = partial(run_plans, threads=threads)

@@ -100,6 +100,7 @@ def test_prices_scale_with_the_currency(unit, method):
     np.testing.assert_allclose(found, expected, rtol=1e-3)  # The bins of a simulated VaR move.
 
 
+@pytest.mark.slow
 def test_each_figure_says_where_it_comes_from():
     treaties = [LCR(k=2), WeightedLCR(weights=[1, 0.5])]
     monte_carlo = MonteCarlo(runs=10_000, seed=1)

@@ -94,6 +94,7 @@ def test_peers(case):
     "frequency",
     [Poisson(mean=2), NegativeBinomial(mean=3, variance=7), Binomial(count=9, probability=0.2)],
 )
+@pytest.mark.slow
 def test_whole_claims_against_panjer(frequency, priority, terms):
     amounts = np.array([2, 3, 3, 7, 11, 20])
     masses = np.bincount(np.clip(amounts - priority, 0, terms.get("limit"))) / amounts.size

@@ -132,6 +132,7 @@ def test_every_family_is_covered():
 
 
 @every_law
+@pytest.mark.slow
 def test_survival_and_density(law):
     truth, quantiles = oracle(law), law.isf(TAIL_PROBABILITIES)
     # A point just off each quantile, so that none sits on a jump of the density.
@@ -151,6 +152,7 @@ def test_ends(law):
 
 
 @every_law
+@pytest.mark.slow
 def test_quantiles(law):
     truth = oracle(law)
     for p, x in zip(TAIL_PROBABILITIES, law.isf(TAIL_PROBABILITIES), strict=True):
@@ -165,6 +167,7 @@ def test_atoms(law):
 
 
 @every_law
+@pytest.mark.slow
 def test_mean_and_std(law):
     mean, _, variance = oracle(law).layer()
     assert_close([law.mean, law.std], [mean, mp.sqrt(variance)])

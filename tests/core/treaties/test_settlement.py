@@ -92,6 +92,7 @@ def naive_table(name):
 
 
 @pytest.mark.parametrize("name", PROGRAMMES)
+@pytest.mark.slow
 def test_settlement_follows_the_wording(name):
     (structure, treaties), years = PROGRAMMES[name], whole_years()[:300]
     labels = [number for number, year in enumerate(years, 1) for _ in year]
@@ -107,6 +108,7 @@ def test_settlement_follows_the_wording(name):
 
 @pytest.mark.parametrize("method", ["auto", "simulation"])
 @pytest.mark.parametrize("name", PROGRAMMES)
+@pytest.mark.slow
 def test_prices_agree_with_whole_years(name, method):
     (structure, treaties), table = PROGRAMMES[name], naive_table(name)
     prices = price_treaties(

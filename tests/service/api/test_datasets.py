@@ -44,6 +44,7 @@ def test_built_in_datasets_are_the_papers_and_stay(api, id, table):
         "french_commercial_fire",
     ],
 )
+@pytest.mark.slow
 def test_real_files_load_with_no_parameters(api, name):
     dataset = api.upload(shared_file(f"data/{name}.csv").read_bytes())
     amounts = column(f"data/{name}.csv")

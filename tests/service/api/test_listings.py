@@ -38,6 +38,7 @@ def test_a_preview_holds_the_problem_of_the_upload(api):
     assert "PDF" in preview(api, b"%PDF-1.4")["problem"]["detail"]
 
 
+@pytest.mark.slow
 def test_a_quote_and_its_report_say_how_the_claims_were_read(api):
     dataset = api.upload(LISTING, name="motor.csv")
     request = QUOTE | {"claims": {"dataset": dataset["id"]}}

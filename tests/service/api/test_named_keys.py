@@ -32,6 +32,7 @@ def holdings(http, key):
     return sum(dataset["id"] not in BUILT_IN for dataset in datasets), len(jobs)
 
 
+@pytest.mark.slow
 def test_a_name_keeps_its_data_when_its_key_is_replaced(tmp_path, either_database):
     with service(tmp_path, api_keys="first,plain", **either_database) as http:
         store_something(http, "first")
@@ -46,6 +47,7 @@ def test_a_name_keeps_its_data_when_its_key_is_replaced(tmp_path, either_databas
         assert found == [(2, 2), (0, 0), (1, 1)]
 
 
+@pytest.mark.slow
 def test_the_data_of_a_lost_key_is_handed_to_a_name(tmp_path, monkeypatch, capsys):
     monkeypatch.setattr(logs, "configure", lambda: None)  # It would outlast this test.
 
@@ -84,6 +86,7 @@ def test_one_name_cannot_fill_the_queue(tmp_path, either_database):
     assert statuses == [202, 202, 429, 202]
 
 
+@pytest.mark.slow
 def test_a_plain_key_may_fill_the_queue(tmp_path):
     with service(tmp_path, api_keys="one,two", max_open_jobs=2) as http:
         statuses = [
@@ -93,6 +96,7 @@ def test_a_plain_key_may_fill_the_queue(tmp_path):
 
 
 @pytest.mark.parametrize(("second_key", "is_refused"), [("one", True), ("two", False)])
+@pytest.mark.slow
 def test_one_name_cannot_take_every_call(tmp_path, second_key, is_refused):
     with service(tmp_path, named_keys="a:one,b:two", max_calls_per_name=1) as http:
         second = call_while_a_body_arrives(http, bearer("one"), bearer(second_key))

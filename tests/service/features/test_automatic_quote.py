@@ -46,6 +46,7 @@ def message(found, code):
     return text
 
 
+@pytest.mark.slow
 def test_danish_fire(api, quote):
     found = quote(api.real("data/danish_fire.csv"), LCR, UNLIMITED | {"priority": 100})
     lcr, unlimited = found["treaties"]
@@ -97,6 +98,7 @@ def test_the_prior_is_stated_beside_the_premium_without_it(api, quote):
     assert row["pure_premiums"] == pytest.approx([premium(by_likelihood)])
 
 
+@pytest.mark.slow
 def test_upper_and_fixed_set_the_tail(api, quote):
     found = quote(
         in_years([50] * 4),
@@ -139,6 +141,7 @@ def test_advice_on_a_rising_count(api, quote):
     assert api.codes(cured) == {"not_overdispersed"}
 
 
+@pytest.mark.slow
 def test_advice_on_the_norwegian_count(api, quote):
     claims, layer = api.real("data/norwegian_fire.csv"), LAYER | {"priority": 1e4, "limit": 4e4}
     options = {"frequency_family": "negative_binomial", "resamples": 0}

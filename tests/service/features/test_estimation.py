@@ -104,6 +104,7 @@ def test_a_refusal_names_its_cause(api, route, body, code, pointer):
     assert (problem["code"], problem["pointer"]) == (code, pointer)
 
 
+@pytest.mark.slow
 def test_a_path_too_long_to_send_asks_for_a_list_of_k(api):
     body = {"claims": list(range(1, 600_000)), "estimator": {"name": "hill"}}
     body["tail_probabilities"] = [1e-7] * 10

@@ -70,6 +70,7 @@ CASES = [
 
 
 @pytest.mark.parametrize(("code", "claims", "route", "request_"), CASES)
+@pytest.mark.slow
 def test_a_route_warns_once(api, code, claims, route, request_):
     warnings = api.post(route, claims=claims, **request_)["warnings"]
     assert [warning["code"] for warning in warnings].count(code) == 1

@@ -48,6 +48,7 @@ def test_the_returned_seed_repeats_a_result(api, route, body):
         (ABOVE, {"threshold": 0}, 100),
     ],
 )
+@pytest.mark.slow
 def test_samples_are_capped_and_the_cap_is_stated(api, route, body, cap):
     body = MODEL | body | {"runs": cap + 50}
     for asked, returned in (None, 100), (0, 0), (cap, cap):

@@ -34,6 +34,7 @@ def real(api):
     ("case", "field"),
     [("ibnr/counts_ever_above", "counts"), ("ibnr/counts_now_above", "counts_now_above")],
 )
+@pytest.mark.slow
 def test_late_claims(api, real, case, field):
     found = api.post("estimation/development", **real)
     counts, exposure = found[field], found["exposure"]
@@ -145,6 +146,7 @@ def test_the_european_clause(api, kind):
     )
 
 
+@pytest.mark.slow
 def test_the_clause_on_real_histories(api):
     _, index = real_terms()
     content = shared_file("data/claim_histories.csv").read_bytes()
@@ -205,6 +207,7 @@ def test_a_discounted_layer_with_an_index_clause(api):
     assert full["treaty"]["priority"] == given["priority"]
 
 
+@pytest.mark.slow
 def test_the_record_and_the_model_repeat_a_developed_quote(api):
     clause = {"type": "severe", "margin": 0.1, "growth": 0.03}
     terms = {

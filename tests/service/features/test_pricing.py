@@ -8,6 +8,7 @@ LEVY = {"family": "levy", "scale": 1}
 POISSON = {"family": "poisson", "mean": 3}
 
 
+@pytest.mark.slow
 def test_the_reference_treaties_hold_over_http(api):
     for case in reference("treaties")["ranked_treaties"]["cases"]:
         model = {name: case[name] for name in ("severity", "frequency")}
@@ -22,6 +23,7 @@ def test_the_reference_treaties_hold_over_http(api):
 
 
 @pytest.mark.parametrize("method", ["auto", "exact", "simulation"])
+@pytest.mark.slow
 def test_an_infinite_mean_is_null_and_a_limited_layer_is_priced(api, method):
     treaties = [
         {"type": "xl", "priority": 1},

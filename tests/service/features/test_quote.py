@@ -152,6 +152,7 @@ def test_refusals_name_their_cause(api, options, pointer, cause):
     assert cause in problem["detail"]
 
 
+@pytest.mark.slow
 def test_a_limit_beyond_every_grid_is_still_priced_exactly(api):
     huge = {"type": "xl", "priority": 0, "limit": 1e100, "reinstatements": [1]}
     treaties = [huge, {"type": "xl", "priority": 0}]

@@ -16,6 +16,7 @@ def example(api, number, **changes):
 
 
 @pytest.mark.parametrize(("number", "mu", "square"), [(1, 2.16933, 5.87787), (3, 1.56309, 0.76246)])
+@pytest.mark.slow
 def test_the_papers_moment_matched_lognormals(api, number, mu, square):
     found = example(api, number)
     row, truth = found["candidates"][0], found["reference"]

@@ -232,6 +232,7 @@ LISTINGS = {
 
 
 @pytest.mark.parametrize("style", LISTINGS)
+@pytest.mark.slow
 def test_the_cells_decide_or_raise_a_question(style):
     content, answer = LISTINGS[style]
     if answer:

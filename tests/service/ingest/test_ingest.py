@@ -244,6 +244,7 @@ def test_numbers_and_years_are_not_taken_for_amounts():
 
 
 @pytest.mark.parametrize(("save", "kind"), [(xlsx, "xlsx"), (xls, "xls"), (ods_file, "ods")])
+@pytest.mark.slow
 def test_workbooks(save, kind):
     rows = [["Large losses"], *rows_of(float, lambda day: day)]
     read_as = assert_the_listing(

@@ -154,6 +154,7 @@ READ_RIGHTLY = {
 
 
 @pytest.mark.parametrize("style", READ_RIGHTLY)
+@pytest.mark.slow
 def test_a_listing_is_read_for_what_it_means(style):
     claims = read(READ_RIGHTLY[style]).claims
     assert sorted(zip(claims.amounts, claims.years, strict=True)) == sorted(

@@ -56,6 +56,7 @@ def holds(found, before):
 
 
 @pytest.mark.parametrize("dump", DUMPS, ids=lambda dump: dump.stem)
+@pytest.mark.slow
 def test_a_database_of_every_format_opens_whole(dump, tmp_path, either_database):
     settings = Settings(data_dir=tmp_path, job_retention_days=1e6, **either_database)
     before = restore(dump, settings)

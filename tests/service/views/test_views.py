@@ -85,6 +85,7 @@ def test_a_name_stays_text_in_a_table_a_chart_and_a_page(api):
     assert "<script" not in view(api, "pricing/quote", "html", QUOTE).text
 
 
+@pytest.mark.slow
 def test_the_report_has_the_premiums_and_then_every_warning_and_needs_nothing_else(api):
     quote, page = api.post("pricing/quote", **QUOTE), view(api, "pricing/quote", "html", QUOTE)
     assert re.findall("<h2>(.*)</h2>", page.text) == [
@@ -116,6 +117,7 @@ def sheets_of(response):
     return {sheet.title: list(sheet.values) for sheet in book}
 
 
+@pytest.mark.slow
 def test_the_workbook_of_a_quote_has_numbers_as_numbers_and_names_as_text(api):
     names = [*NAMES, "<r>&</r>", "http://example.org", "007", "_x0041_"]
     claims = {
