@@ -42,3 +42,8 @@ class Notice:
 
     code: str
     message: str
+
+
+def rounded(amount: float, digits: int) -> str:
+    """An amount for a message, with so many significant digits and separators of thousands."""
+    return f"{float(f'{amount:.{digits}g}'):,.15g}"

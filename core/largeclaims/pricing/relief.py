@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable
 
-from largeclaims.errors import Notice
+from largeclaims.errors import Notice, rounded
 from largeclaims.loss import Risk
 from largeclaims.treaties import Treaty
 
@@ -33,7 +33,7 @@ def simulation_notices(
         return []
     message = (
         f"The capital relief of {subject} is simulated, with a standard error"
-        f" of up to {_two_digits(error)}. Raise runs."
+        f" of up to {rounded(error, 2)}. Raise runs."
     )
     return [Notice("rough_relief", message)]
 
@@ -43,7 +43,7 @@ def grid_notices(subject: str, capital_relief: float, error: float) -> list[Noti
     if not _is_rough(capital_relief, error):
         return []
     message = (
-        f"The capital relief of {subject} may be off by up to {_two_digits(error)}, because it is"
+        f"The capital relief of {subject} may be off by up to {rounded(error, 2)}, because it is"
         " very small beside the gross VaR."
     )
     return [Notice("grid_accuracy", message)]
@@ -51,7 +51,3 @@ def grid_notices(subject: str, capital_relief: float, error: float) -> list[Noti
 
 def _is_rough(capital_relief: float, error: float) -> bool:
     return error > _ROUGH_RELIEF * abs(capital_relief)
-
-
-def _two_digits(error: float) -> str:
-    return f"{float(f'{error:.2g}'):,.12g}"

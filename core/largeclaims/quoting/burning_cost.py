@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from largeclaims.arrays import Floats
-from largeclaims.errors import Notice
+from largeclaims.errors import Notice, rounded
 from largeclaims.experience.past_claims import Experience
 from largeclaims.quoting.count import FittedCount
 from largeclaims.quoting.development import DevelopedClaims
@@ -177,7 +177,7 @@ def _development_notices(
     for index, (usual, other) in enumerate(zip(costs, of_fitted_claims, strict=True)):
         if usual and other and abs(other.ceded - usual.ceded) > _NOTABLE_DIFFERENCE * usual.ceded:
             subject = programme.treaties[index].subject(index)
-            differences.append(f"{_with_four_digits(other.ceded)} for {subject}")
+            differences.append(f"{rounded(other.ceded, 4)} for {subject}")
     if not differences:
         return []
     message = (
@@ -186,7 +186,3 @@ def _development_notices(
         f" those claims, the mean ceded a year is {', and '.join(differences)}."
     )
     return [Notice("burning_cost_development", message)]
-
-
-def _with_four_digits(amount: float) -> str:
-    return f"{float(f'{amount:.4g}'):,.15g}"
