@@ -86,7 +86,7 @@ def total_claims(
 def _simulate_years(above: Exceedances, monte_carlo: MonteCarlo) -> SimulatedLoss:
     draws = above.expected_count + _DRAWS_A_YEAR
     return monte_carlo.run(
-        lambda rng, runs: SimulatedLoss.of(above.sums(rng, runs, [np.asarray])[0]),
+        lambda rng, runs: SimulatedLoss.of(above.sums(rng, runs, [np.asarray])[0], runs),
         draws=draws,
         runs=monte_carlo.runs or default_runs(draws * slowness(above.law)),
         slowness=slowness(above.law),

@@ -23,7 +23,7 @@ Summary = TypeVar("Summary")
 
 # These sizes decide which random numbers a run gets, so a change in one changes every result.
 DRAWS_PER_BLOCK = 2**21  # About a hundredth of a second, which dwarfs the cost of a merge.
-_MOST_RUNS_PER_BLOCK = 2**18  # Keeps the arrays of a block of cheap runs small.
+_MOST_RUNS_PER_BLOCK = 2**19  # So that threads can share even a million cheap runs evenly.
 BLOCKS_PER_BATCH = 96  # A batch is what a worker of a job takes at a time.
 _FEWEST_BLOCKS_PER_BATCH = 8  # Threads share a batch, so even one of slow blocks has several.
 MOST_BATCHES = 2000  # A job stores a summary of each.

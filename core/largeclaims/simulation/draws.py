@@ -9,6 +9,7 @@ from largeclaims import checks
 from largeclaims.arrays import Floats, floats
 from largeclaims.errors import AccuracyError
 from largeclaims.numerics.interpolation import PiecewisePolynomial
+from largeclaims.numerics.powers import PowerTable, has_quick_exponentials
 from largeclaims.severity.base import Severity, log_uniforms
 from largeclaims.severity.cost import inversion_cost, sampling_cost
 from largeclaims.severity.pareto import Pareto
@@ -40,6 +41,9 @@ class Draws:
             claims = pareto.sample(rng, size)
             claims -= shift
             return claims
+        if self._pareto_quantiles:
+            u = rng.random(size)
+            return self._pareto_quantiles(np.subtract(1.0, u, out=u))
         if self._is_quick_to_sample:
             return self.severity.sample(rng, size)
         return self.inverse_logsf(log_uniforms(rng, size))
@@ -49,7 +53,15 @@ class Draws:
         return sampling_cost(self.severity) < _SLOW_SAMPLING
 
     @cached_property
-    def _shifted_pareto(self) -> tuple[Pareto, float] | None:
+    def _pareto_quantiles(self) -> PowerTable | None:
+        """threshold u^(-1/alpha) from a table, on a processor where that is quicker."""
+        law = self.severity
+        if not isinstance(law, Pareto) or law.alpha < 1 or has_quick_exponentials():
+            return None
+        return PowerTable(exponent=-1 / law.alpha, factor=law.threshold)
+
+    @cached_property
+    def _shifted_pareto(self) -> "tuple[Draws, float] | None":
         """For a heavy-tailed GPD or Lomax above some amount d, the Pareto law of X + c, and c.
 
         With c = scale / xi - start, that is the Pareto law with alpha = 1 / xi above d + c. Its
@@ -66,7 +78,7 @@ class Draws:
         shift = scale / xi - start
         if not 0 <= shift <= _LARGEST_SHIFT * lowest or lowest + shift > checks.LARGEST:
             return None
-        return Pareto(alpha=1 / xi, threshold=lowest + shift), shift
+        return Draws(Pareto(alpha=1 / xi, threshold=lowest + shift)), shift
 
     def inverse_logsf(self, log_p: Floats) -> Floats:
         """The smallest x with log S(x) <= log_p."""

@@ -92,7 +92,8 @@ def simulate_exceedances(
         first = floats([[part(year).sum() for year in shown] for part in parts])
         sums = np.hstack([first, above.sums(rng, runs - len(shown), parts, draw)])
         head = Head([-np.sort(-year) for year in shown], kept)
-        return list(map(SimulatedLoss.of, sums)), SampleMoments.of(*effort[:, None]), head
+        losses = [SimulatedLoss.of(amounts, runs) for amounts in sums]
+        return losses, SampleMoments.of(*effort[:, None]), head
 
     cost = rejection.cost if rejection else sampling_cost(above.law) + 1
     draws = above.expected_count * cost + _DRAWS_A_YEAR

@@ -34,12 +34,15 @@ class SimulatedLoss:
     moments: SampleMoments
 
     @classmethod
-    def of(cls, amounts: Floats) -> Self:
-        """Summarise the amounts, one a year."""
+    def of(cls, amounts: Floats, years: int | None = None) -> Self:
+        """Summarise the amounts, one a year. If there are more `years`, the others have no loss."""
+        zeros = 0 if years is None else years - amounts.size
         moments = SampleMoments.of(amounts)
+        if zeros:
+            moments = moments.with_zeros(zeros)
         if np.isnan(moments.means[0]):  # NaN arises only as a difference of claims that overflowed.
             amounts = np.fmin(amounts, np.inf)
-        return cls(Histogram.of(amounts), moments)
+        return cls(Histogram.of(amounts, zeros), moments)
 
     @classmethod
     def merge(cls, parts: Sequence[Self]) -> Self:

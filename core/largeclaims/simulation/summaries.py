@@ -77,6 +77,11 @@ class SampleMoments:
         between = dot(gaps[:, None] * gaps[None], counts)
         return cls(count, pooled, sum((part.products for part in parts), between))
 
+    def with_zeros(self, zeros: int) -> Self:
+        """The moments after so many further runs in which every variable is 0."""
+        nothing = type(self)(zeros, np.zeros_like(self.means), np.zeros_like(self.products))
+        return self.merge([self, nothing])
+
     @property
     def covariance(self) -> Floats:
         return self.products / (self.count - 1)
@@ -98,11 +103,10 @@ class Histogram:
     atom_counts: Integers
 
     @classmethod
-    def of(cls, values: Floats) -> Self:
-        """Summarise the values."""
-        # Years without a loss often come first. One of them can stand for all.
-        zeros = max(int((values != 0).argmax()) - 1, 0)
-        ordered = np.sort(values[zeros:])
+    def of(cls, values: Floats, zeros: int = 0) -> Self:
+        """Summarise the values, and so many further zeros."""
+        ordered = np.append(values, [0.0] if zeros else [])  # One zero stands for them all.
+        ordered.sort()
         bins = _bin(ordered)
         is_edge = np.ones(ordered.size + 1, dtype=bool)
         np.not_equal(bins[1:], bins[:-1], out=is_edge[1:-1])
@@ -115,9 +119,10 @@ class Histogram:
         tied = np.flatnonzero(atoms == ordered[middles - 1])
         first_equal = np.searchsorted(ordered, atoms[tied])
         repeats[tied] = np.searchsorted(ordered, atoms[tied], "right") - first_equal
-        at_zero = np.searchsorted(atoms, 0.0)
-        counts[at_zero : at_zero + 1] += zeros
-        repeats[at_zero : at_zero + 1] += zeros
+        if zeros:
+            at_zero = np.searchsorted(atoms, 0.0)
+            counts[at_zero] += zeros - 1
+            repeats[at_zero] += zeros - 1
         sums = np.add.reduceat(ordered, starts)
         return cls(counts, sums, ordered[starts], ordered[ends - 1], atoms, repeats)
 

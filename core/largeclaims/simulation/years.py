@@ -77,7 +77,10 @@ class Exceedances:
         parts: Sequence[PerClaim],
         draw: Draw | None = None,
     ) -> Floats:
-        """For each function of a claim, its sum over each year. Years may come ordered by count."""
+        """For each function of a claim, its sum over each year. Years may come ordered by count.
+
+        Years without a claim may be left out, so that a remote layer costs only its claims.
+        """
         draw = draw or self.draw
         if self.expected_count > _SHORT_YEAR or self._count_table is None:
             return self._sums_of_long_years(rng, runs, parts, draw)
@@ -98,14 +101,12 @@ class Exceedances:
         self, rng: np.random.Generator, runs: int, parts: Sequence[PerClaim], draw: Draw
     ) -> Floats:
         """Draw the years with the same count as one matrix of claims, which adds up much faster."""
-        totals = np.empty((len(parts), runs))
         counts, numbers_of_years = self.tally(rng, runs)
+        counts, numbers_of_years = counts[counts > 0], numbers_of_years[counts > 0]
+        totals = np.empty((len(parts), numbers_of_years.sum()))
         end = 0
         for count, number in zip(counts.tolist(), numbers_of_years.tolist(), strict=True):
             begin, end = end, end + number
-            if count == 0:
-                totals[:, begin:end] = 0.0
-                continue
             for start in range(begin, end, CHUNK // count):
                 width = min(CHUNK // count, end - start)
                 claims = draw(rng, count * width).reshape(count, width)

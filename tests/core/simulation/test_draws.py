@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from largeclaims import severity as laws
+from largeclaims.simulation import draws
 from largeclaims.simulation.draws import Draws
 
 ATOMS_AND_A_GAP = laws.Mixture(
@@ -35,6 +36,8 @@ def test_the_table_keeps_ten_digits_and_every_atom(severity):
 @pytest.mark.parametrize(
     "severity",
     [
+        laws.Pareto(alpha=1, threshold=1e6),
+        laws.Pareto(alpha=0.4, threshold=1e6),
         laws.Lomax(alpha=1.7, scale=40_000).between(500_000),
         laws.Lomax(alpha=3, scale=40_000).between(10_001),
         laws.Lomax(alpha=2, scale=1e12).between(1e-3),
@@ -45,7 +48,11 @@ def test_the_table_keeps_ten_digits_and_every_atom(severity):
         laws.GPD(xi=-0.2, scale=7, threshold=10).between(20),
     ],
 )
-def test_claims_of_the_pareto_type_are_the_quantiles_of_their_random_numbers(severity):
+@pytest.mark.parametrize("quick_exponentials", [False, True])
+def test_claims_of_the_pareto_type_are_the_quantiles_of_their_random_numbers(
+    severity, quick_exponentials, monkeypatch
+):
+    monkeypatch.setattr(draws, "has_quick_exponentials", lambda: quick_exponentials)
     found = Draws(severity).sample(np.random.default_rng(1), 2000)
     expected = severity.isf(1 - np.random.default_rng(1).random(2000))
     np.testing.assert_allclose(found, expected, rtol=1e-13)

@@ -6,6 +6,7 @@ import pytest
 from largeclaims.frequency import Fixed, Poisson
 from largeclaims.severity import Exponential
 from largeclaims.simulation.blocks import DRAWS_PER_BLOCK, Plan, run_plans
+from largeclaims.simulation.losses import SimulatedLoss
 from largeclaims.simulation.summaries import Histogram, SampleMoments, merge
 from largeclaims.simulation.years import CHUNK, Exceedances
 
@@ -65,7 +66,17 @@ def test_batches_give_the_same_runs_on_any_number_of_threads():
 @pytest.mark.parametrize(("count", "runs"), [(3, CHUNK), (700, 200), (CHUNK + 5, 3)])
 def test_every_claim_goes_to_one_year(count, runs):
     claims = Exceedances(Exponential(rate=1), Fixed(count=count))
-    assert np.all(claims.sums(np.random.default_rng(6), runs, [np.ones_like]) == count)
+    assert claims.sums(np.random.default_rng(6), runs, [np.ones_like]).tolist() == [[count] * runs]
+
+
+@pytest.mark.parametrize("amounts", [[], [0.0], [3.0, 0.0, 7.0, 7.0], [5.0] * 99])
+def test_years_that_are_left_out_count_as_years_without_a_loss(amounts):
+    every_year = np.sort(np.append(amounts, np.zeros(100 - len(amounts))))
+    summary = SimulatedLoss.of(np.array(amounts), years=100)
+    loss = summary.loss([0.01, 0.97, 0.98, 0.99], finite_moments=2)
+    assert (loss.mean, loss.std) == pytest.approx((every_year.mean(), every_year.std(ddof=1)))
+    assert [row.var for row in loss.risk] == every_year[[0, 96, 97, 98]].tolist()
+    assert summary.histogram.positive_count == np.count_nonzero(amounts)
 
 
 def test_rounding_gives_no_year_an_impossible_count():

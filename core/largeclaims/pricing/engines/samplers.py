@@ -24,7 +24,7 @@ _ALL_BUT_IMPOSSIBLE = 1e-12
 
 @dataclass(frozen=True)
 class SimulatedYears:
-    """Some simulated years, each array with one entry a year.
+    """Some simulated years, each array with one entry a year. Years without a claim may be missing.
 
     `by_treaty` is what each cover pays at 100%, by its position in the programme. `leading_claims`
     has a row for each of the sampler's `leading_ranks`.
@@ -91,7 +91,7 @@ class SeparateSampler:
         elif self._exceedances.share:
             in_layers = self._exceedances.sums(rng, runs, parts)
         else:
-            in_layers = np.zeros((len(parts), runs))
+            in_layers = np.empty((len(parts), 0))
         paid: dict[int, Floats] = dict(zip(self._ranked, by_rank, strict=True))
         gross = None
         for (index, layer), totals in zip(self._layers.items(), in_layers, strict=True):

@@ -100,7 +100,7 @@ class SimulationEngine:
 
         def block(rng: np.random.Generator, runs: int) -> tuple[list[_Summary], list[Histogram]]:
             payments = sampler.payments(rng, runs)
-            summaries = [self._summary(amount, payments) for amount in amounts]
+            summaries = [self._summary(amount, payments, runs) for amount in amounts]
             if not self.corrects_tvar:
                 return summaries, []
             return summaries, [Histogram.of(claims) for claims in payments.leading_claims]
@@ -115,14 +115,14 @@ class SimulationEngine:
             for amount, summary in zip(amounts, summaries, strict=True)
         ]
 
-    def _summary(self, amount: Amount, payments: SimulatedYears) -> _Summary:
+    def _summary(self, amount: Amount, payments: SimulatedYears, runs: int) -> _Summary:
         """What a single treaty pays is summarised at 100%."""
         if treaty := amount.only_treaty(self.programme):
             [index] = amount.treaties
             used_up = np.count_nonzero(treaty.cover.is_used_up(payments.by_treaty[index]))
             by_time = np.sum(payments.shares_by_time.get(index, 0.0))
             ceded = self._ceded(index, payments)
-            return SimulatedLoss.of(ceded), floats([used_up]), floats([by_time])
+            return SimulatedLoss.of(ceded, runs), floats([used_up]), floats([by_time])
         total: Floats = np.zeros(1)
         for index in amount.treaties:
             total = total + self.programme.treaties[index].paid_share * self._ceded(index, payments)
@@ -132,7 +132,7 @@ class SimulationEngine:
             total = np.where(retained < ROUNDING * payments.gross, 0.0, retained)
         for index, premium in zip(amount.treaties, amount.premiums, strict=False):
             total += self._further_premiums(index, premium, payments)
-        return SimulatedLoss.of(total), np.zeros(0), np.zeros(0)
+        return SimulatedLoss.of(total, runs), np.zeros(0), np.zeros(0)
 
     def _ceded(self, index: int, payments: SimulatedYears) -> Floats:
         treaty, paid = self.programme.treaties[index], payments.by_treaty[index]
