@@ -9,6 +9,7 @@ NAMES = (
     "pricing",
     "everyday",
     "slowest",
+    "growth",
     "best_treaty",
     "estimation",
     "study",
