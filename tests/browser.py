@@ -8,11 +8,14 @@ from playwright.sync_api import sync_playwright
 
 from tests.shared import unavailable
 
+# The first is the same browser without its windows, and takes much less of the processor.
+PROGRAMS = ("chromium-headless-shell", "chromium", "chromium-browser")
+
 
 @contextmanager
 def opened(server):
     """Chromium on a real server. A request to any other address is stopped and fails the test."""
-    chromium = shutil.which("chromium") or shutil.which("chromium-browser")
+    chromium = next(filter(None, map(shutil.which, PROGRAMS)), None)
     if chromium is None:
         unavailable("chromium is not on PATH")
     strays = []
