@@ -2,15 +2,24 @@
 
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
-from typing import Any
 
 from fastapi import APIRouter, FastAPI
 from fastapi_offline import FastAPIOffline
 
 from largeclaims import __version__
-from largeclaims_service.api import computations, datasets, jobs, pages, probes, problems, profiles
+from largeclaims_service.api import (
+    computations,
+    datasets,
+    document,
+    jobs,
+    pages,
+    probes,
+    problems,
+    profiles,
+)
 from largeclaims_service.api.guard import Guard
 from largeclaims_service.api.metrics import Metrics
+from largeclaims_service.api.recorder import Recorder
 from largeclaims_service.calls.pool import Pool, ProcessPool, ThreadPool
 from largeclaims_service.calls.template import Template
 from largeclaims_service.features import OPERATIONS
@@ -19,7 +28,6 @@ from largeclaims_service.jobs.supervisor import supervised_workers
 from largeclaims_service.settings import Settings
 from largeclaims_service.storage.database import open_database
 from largeclaims_service.storage.owners import hand_over, owner_of_key, owner_of_name
-from largeclaims_service.vocabulary.problem import Problem
 
 _DESCRIPTION = """
 Fit the tail of a claims portfolio, and price XL, LCR and ECOMOR reinsurance.
@@ -62,7 +70,8 @@ def create_app(settings: Settings, workers: int = 0, template: Template | None =
         responses=problems.DOCUMENTED,
     )
     metrics = Metrics(queue)
-    app.add_middleware(Guard, settings=settings, metrics=metrics)
+    app.add_middleware(Guard, settings=settings)
+    app.add_middleware(Recorder, metrics=metrics)  # The last one added meets a request first.
     problems.install(app)
     version_1 = APIRouter(prefix="/v1")
     for operation in OPERATIONS:
@@ -73,18 +82,5 @@ def create_app(settings: Settings, workers: int = 0, template: Template | None =
     app.include_router(version_1)
     app.include_router(probes.routes(engine, metrics))
     app.include_router(pages.routes())
-    _document_problems(app)
+    document.install(app)
     return app
-
-
-def _document_problems(app: FastAPI) -> None:
-    """Add the schema that `problems.DOCUMENTED` refers to, once the document is asked for."""
-    generate = app.openapi
-
-    def openapi() -> dict[str, Any]:
-        document = generate()
-        schema = Problem.model_json_schema(ref_template="#/components/schemas/{model}")
-        document["components"]["schemas"] |= schema.pop("$defs") | {"Problem": schema}
-        return document
-
-    app.openapi = openapi  # type: ignore[method-assign]

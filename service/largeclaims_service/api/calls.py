@@ -4,10 +4,9 @@ import asyncio
 from collections.abc import Coroutine
 from typing import Any, TypeVar
 
-from fastapi import Request, Response
+from fastapi import Request
 
 from largeclaims.errors import InputError
-from largeclaims_service.calls.task import Answer
 
 Value = TypeVar("Value")
 _QUICK_SECONDS = 0.05  # A quicker call is not worth watching.
@@ -39,20 +38,3 @@ async def unless_abandoned(request: Request, work: Coroutine[Any, Any, Value]) -
         timer.cancel()
         if watcher:
             watcher.cancel()
-
-
-def response_of(answer: Answer, status: int = 200) -> Response:
-    return Response(answer.body, status, answer.headers, answer.media_type)
-
-
-def format_asked(request: Request, formats: list[str], *others: str) -> str:
-    """The query's `format`. Beside it, the query may hold only these other parameters."""
-    unknown = [name for name in request.query_params if name not in ("format", *others)]
-    if unknown:
-        raise InputError("invalid_request", "This route has no such query parameter.", unknown[0])
-    format = request.query_params.get("format", "json")
-    if format not in formats:
-        raise InputError(
-            "invalid_request", f"This route has the formats {', '.join(formats)}.", "format"
-        )
-    return format

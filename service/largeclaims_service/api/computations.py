@@ -4,7 +4,8 @@ from fastapi import APIRouter, Request, Response
 
 from largeclaims.errors import InputError
 from largeclaims_service import views
-from largeclaims_service.api.calls import format_asked, response_of, unless_abandoned
+from largeclaims_service.api.calls import unless_abandoned
+from largeclaims_service.api.formats import documented, format_asked, response_of
 from largeclaims_service.api.json_route import add_json_route
 from largeclaims_service.calls import tasks
 from largeclaims_service.calls.pool import Pool
@@ -31,13 +32,6 @@ def add_route(
             )
             raise InputError("too_much_work", detail) from error
 
-    parameter = {
-        "name": "format",
-        "in": "query",
-        "schema": {"type": "string", "enum": formats, "default": "json"},
-        "description": "Another view of the result: its chart, its table or its report.",
-    }
-    other_views = {views.MEDIA_TYPES[name]: {"schema": {"type": "string"}} for name in formats[1:]}
     add_json_route(
         router,
         f"/{operation.path}",
@@ -48,7 +42,6 @@ def add_route(
         summary=operation.summary,
         description=operation.description,
         operation_id=operation.compute.__name__,
-        openapi_extra={"parameters": [parameter]},
-        responses={200: {"content": other_views}},
         tags=[operation.path.partition("/")[0]],
+        **documented(formats, "Another view of the result: its chart, its table or its report."),
     )

@@ -6,7 +6,8 @@ from fastapi import APIRouter, Path, Query, Request, Response
 from sqlalchemy import Engine
 
 from largeclaims_service import limits
-from largeclaims_service.api.calls import response_of, unless_abandoned
+from largeclaims_service.api.calls import unless_abandoned
+from largeclaims_service.api.formats import response_of
 from largeclaims_service.api.keys import Owner
 from largeclaims_service.api.uploads import upload_body, uploaded
 from largeclaims_service.calls import tasks

@@ -1,20 +1,14 @@
-"""What stands before every route: keys, limits on bodies and calls, logs and metrics."""
+"""What stands before the routes under /v1: the keys, and the limits on bodies and calls."""
 
 import asyncio
-import re
-import time
-import uuid
 from collections import Counter
 
-from starlette.datastructures import Headers, MutableHeaders, QueryParams
+from starlette.datastructures import Headers, QueryParams
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from largeclaims.errors import InputError, LargeClaimsError
-from largeclaims_service import logs
+from largeclaims.errors import InputError
 from largeclaims_service.api.keys import Keys
-from largeclaims_service.api.metrics import Metrics
-from largeclaims_service.api.problems import respond
-from largeclaims_service.errors import INTERNAL_ERROR, BusyError, TooLargeError, problem_of
+from largeclaims_service.errors import BusyError, TooLargeError
 from largeclaims_service.settings import Settings
 from largeclaims_service.storage.owners import is_name
 
@@ -22,15 +16,13 @@ _IDLE_SECONDS = 60  # A body that stalls for so long must not keep its place amo
 _LARGE_BODIES_AT_ONCE = 2  # The bodies in memory may add up to so many of the largest size.
 _SMALL_BODY_BYTES = 2**20  # A body up to this size is read however many others there are.
 _MOST_LENGTH_DIGITS = 20  # Already over any limit, and Python refuses to read thousands of digits.
-_REQUEST_ID = re.compile(r"[\w.-]{1,64}", re.ASCII)  # What is safe to echo and to log.
 
 
 class Guard:
     """ASGI middleware. It runs on the event loop alone, so its counters need no lock."""
 
-    def __init__(self, app: ASGIApp, settings: Settings, metrics: Metrics) -> None:
+    def __init__(self, app: ASGIApp, settings: Settings) -> None:
         self._app = app
-        self._metrics = metrics
         self._keys = Keys(settings)
         self._most_calls = settings.max_calls
         self._most_bytes = settings.max_body_mib * 2**20
@@ -39,47 +31,10 @@ class Guard:
         self._bytes = 0
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
-        if scope["type"] != "http":
+        path = scope.get("path", "").removeprefix(scope.get("root_path", ""))
+        if scope["type"] != "http" or not path.startswith("/v1/"):
             return await self._app(scope, receive, send)
         headers = Headers(scope=scope)
-        start = time.perf_counter()
-        status = 0
-        given = headers.get("x-request-id", "")
-        request_id = given if _REQUEST_ID.fullmatch(given) else uuid.uuid4().hex
-        token = logs.request_id.set(request_id)
-
-        async def answer(message: Message) -> None:
-            nonlocal status
-            if message["type"] == "http.response.start":
-                status = message["status"]
-                MutableHeaders(scope=message).update(
-                    {"X-Request-ID": request_id, "X-Content-Type-Options": "nosniff"}
-                )
-            await send(message)
-
-        try:
-            await self._admit(scope, headers, receive, answer)
-        except LargeClaimsError as error:
-            await respond(problem_of(error))(scope, receive, answer)
-        except Exception:
-            logs.failure("request crashed")
-            if not status:
-                await respond(INTERNAL_ERROR)(scope, receive, answer)
-        finally:
-            self._record(scope, status, time.perf_counter() - start)
-            logs.request_id.reset(token)
-
-    def _record(self, scope: Scope, status: int, seconds: float) -> None:
-        """Count the request, and log it unless it is a probe that succeeded."""
-        route = _pattern(scope)  # Not the path or the query, which are the caller's own text.
-        self._metrics.observe(scope["method"], route, status, seconds)
-        if route not in ("/health", "/ready", "/metrics") or status != 200:
-            ms = round(1000 * seconds, 1)
-            logs.event("request", method=scope["method"], route=route, status=status, ms=ms)
-
-    async def _admit(self, scope: Scope, headers: Headers, receive: Receive, send: Send) -> None:
-        if not scope["path"].removeprefix(scope.get("root_path", "")).startswith("/v1/"):
-            return await self._app(scope, receive, send)
         scheme, _, key = headers.get("authorization", "").partition(" ")
         scope["owner"] = self._keys.owner_of(key.strip() if scheme.lower() == "bearer" else None)
         if not _computes(scope):
@@ -140,10 +95,3 @@ def _computes(scope: Scope) -> bool:
     if scope["method"] == "POST":
         return not scope["path"].endswith("/cancel")
     return bool(QueryParams(scope["query_string"]).get("format", "json") != "json")
-
-
-def _pattern(scope: Scope) -> str:
-    if "route" not in scope:
-        return "other"
-    ids = scope.get("path_params", {}).values()
-    return "/".join("{id}" if part in ids else part for part in scope["path"].split("/"))

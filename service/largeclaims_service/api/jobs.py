@@ -12,7 +12,8 @@ from fastapi.concurrency import run_in_threadpool
 
 from largeclaims.errors import InputError
 from largeclaims_service import limits, views
-from largeclaims_service.api.calls import format_asked, response_of, unless_abandoned
+from largeclaims_service.api.calls import unless_abandoned
+from largeclaims_service.api.formats import documented, format_asked, response_of
 from largeclaims_service.api.json_route import add_json_route
 from largeclaims_service.api.keys import Owner
 from largeclaims_service.api.problems import respond
@@ -22,7 +23,6 @@ from largeclaims_service.errors import ProblemFoundError
 from largeclaims_service.features import BY_PATH, OPERATIONS
 from largeclaims_service.jobs.queue import JobQueue
 from largeclaims_service.jobs.submission import JobRequest
-from largeclaims_service.limits import LONGEST_NAME
 from largeclaims_service.vocabulary.jobs import Job, JobList, Status
 
 _EXAMPLE_7 = {
@@ -57,16 +57,9 @@ _Id = Annotated[
 _KEY = {
     "name": "Idempotency-Key",
     "in": "header",
-    "schema": {"type": "string", "maxLength": LONGEST_NAME},
+    "schema": {"type": "string", "maxLength": limits.LONGEST_NAME},
     "description": "Your own name for this request. Sending it again returns the same job.",
 }
-_FORMAT = {
-    "name": "format",
-    "in": "query",
-    "schema": {"type": "string", "enum": ["json", *views.MEDIA_TYPES], "default": "json"},
-    "description": "Any view that the job's own route has: its chart, its table or its report.",
-}
-_VIEWS: Any = {kind: {"schema": {"type": "string"}} for kind in views.MEDIA_TYPES.values()}
 _ANY_RESULT: Any = reduce(or_, (operation.response for operation in OPERATIONS))
 
 
@@ -88,8 +81,8 @@ def routes(queue: JobQueue, pool: Pool) -> APIRouter:
 
     async def submit_job(content: bytes, request: Request) -> Response:
         key = request.headers.get("idempotency-key") or None
-        if key and len(key) > LONGEST_NAME:
-            detail = f"A key has at most {LONGEST_NAME} characters."
+        if key and len(key) > limits.LONGEST_NAME:
+            detail = f"A key has at most {limits.LONGEST_NAME} characters."
             raise InputError("invalid_parameter", detail, "Idempotency-Key")
         job = await unless_abandoned(request, submitted(content, request.scope["owner"], key))
         location = {"Location": f"{request.url.path}/{job.id}"}
@@ -142,8 +135,10 @@ def routes(queue: JobQueue, pool: Pool) -> APIRouter:
         "/{id}/result",
         summary="Get a job's result",
         response_model=_ANY_RESULT,
-        responses={200: {"content": _VIEWS}},
-        openapi_extra={"parameters": [_FORMAT]},
+        **documented(
+            ["json", *views.MEDIA_TYPES],
+            "Any view that the job's own route has: its chart, its table or its report.",
+        ),
     )
     async def get_job_result(request: Request, id: _Id, owner: Owner, wait: _Wait = 0) -> Response:
         """What the route itself answers, be it a result or a problem. Until then, 409."""

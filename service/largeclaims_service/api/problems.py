@@ -36,7 +36,7 @@ def respond(found: Problem, headers: Mapping[str, str] | None = None) -> Respons
 
 
 def install(app: FastAPI) -> None:
-    """Answer each expected exception with a problem. The guard answers the others."""
+    """Answer each expected exception with a problem. The recorder answers the others."""
 
     @app.exception_handler(LargeClaimsError)
     async def refused(request: Request, error: LargeClaimsError) -> Response:

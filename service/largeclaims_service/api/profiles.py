@@ -4,7 +4,8 @@ from typing import Annotated
 
 from fastapi import APIRouter, Query, Request, Response
 
-from largeclaims_service.api.calls import response_of, unless_abandoned
+from largeclaims_service.api.calls import unless_abandoned
+from largeclaims_service.api.formats import response_of
 from largeclaims_service.api.keys import Owner
 from largeclaims_service.api.uploads import upload_body, uploaded
 from largeclaims_service.calls import tasks
