@@ -15,11 +15,15 @@ _FORKS = multiprocessing.get_context("forkserver")
 _FORKS.set_forkserver_preload(
     [
         __name__,
+        "alembic.command",
+        "jinja2",
         "largeclaims_service.api.app",
         "largeclaims_service.jobs.worker",
         "matplotlib.backends.backend_svg",
         "matplotlib.figure",
+        "sqlalchemy.dialects.postgresql.psycopg",
         "uvicorn",
+        "xlsxwriter",
     ]
 )
 

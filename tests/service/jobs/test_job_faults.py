@@ -12,7 +12,7 @@ import pytest
 
 from largeclaims_service.client import Client
 from largeclaims_service.settings import Settings
-from tests.processes import environment
+from tests.processes import environment, is_alive
 from tests.servers import free_port, serving, wait_for, worker
 from tests.service.jobs.test_job_recovery import (
     REQUEST,
@@ -20,11 +20,10 @@ from tests.service.jobs.test_job_recovery import (
     direct_response,
     one_more_part,
 )
-from tests.service.jobs.test_jobs import LONG, SMALL
+from tests.service.jobs.test_jobs import ENDLESS, LONG, SMALL
 from tests.service.storage.test_stored import ALPHA, STORED, restore
 
-ENDLESS = LONG | {"frequency": {"family": "poisson", "mean": 1e11}, "runs": 2}  # One long part.
-THREE_PARTS = {"runs": 9000}
+STORED_REQUEST = REQUEST | {"severity": {"family": "gamma", "shape": 2, "rate": 1}, "runs": 9000}
 # It freezes as a worker might, with the row of a job locked.
 FREEZE = """
 import os, signal
@@ -65,7 +64,7 @@ def test_jobs_go_to_idle_workers_and_a_cancel_logs_no_error(tmp_path, either_dat
         tiny = [jobs.submit("distributions/evaluate", SMALL) for _ in range(6)]
         assert all(jobs.outcome(id).is_success for id in tiny)
 
-        long = jobs.submit("aggregate", REQUEST | {"runs": 200_000})
+        long = jobs.submit("aggregate", REQUEST | {"runs": 150_000})
         wait_for(lambda: jobs.job(long)["seconds_left"])
         for id in slow, long:
             assert jobs.post(f"jobs/{id}/cancel")["status"] == "cancelled"
@@ -123,17 +122,16 @@ def disk_full_for(processes):
 
 @pytest.mark.skipif(sys.platform != "linux", reason="only Linux can limit a running process")
 def test_jobs_go_on_after_the_disk_of_sqlite_was_full(tmp_path):
-    with serving(tmp_path, workers=1) as server, client(server) as jobs:
-        id = jobs.submit("aggregate", REQUEST | THREE_PARTS)
+    with serving(tmp_path) as server, worker(tmp_path) as busy, client(server) as jobs:
+        id = jobs.submit("aggregate", REQUEST)
         one_more_part(tmp_path)
-        (busy,) = server.workers
         with disk_full_for([busy, server.process]):
             assert jobs.problem(jobs.http.get("/ready"), 503)["code"] == "database_unavailable"
             jobs.refusal("jobs", 503, operation="distributions/evaluate", request=SMALL)
             time.sleep(2)  # So that the part under way ends.
-        assert jobs.outcome(id).text == direct_response(**THREE_PARTS)
+        assert jobs.outcome(id).text == direct_response()
         assert jobs.http.get("/ready").is_success
-        assert server.workers == [busy]
+        assert is_alive(busy)
 
 
 def test_the_client_waits_through_downtime(tmp_path):
@@ -161,10 +159,10 @@ def test_open_jobs_of_format_1_finish_and_keep_their_idempotency_keys(tmp_path, 
             body = {"operation": operation, "request": request}
             return jobs.http.post("/v1/jobs", json=body, headers={"Idempotency-Key": key})
 
-        half_done = retry("with-seed", "aggregate", REQUEST | THREE_PARTS).json()["id"]
+        half_done = retry("with-seed", "aggregate", STORED_REQUEST).json()["id"]
         queued = retry("without-seed", "estimation/fit", fit).json()["id"]
         other = retry("without-seed", "estimation/fit", fit | {"threshold": 2})
         assert jobs.problem(other)["code"] == "idempotency_key_reused"
         assert jobs.http.get("/v1/jobs").json()["total"] == 2
-        assert jobs.outcome(half_done).text == direct_response(**THREE_PARTS)
+        assert jobs.outcome(half_done).text == direct_response(STORED_REQUEST)
         assert jobs.outcome(queued).json()["parameters"]["alpha"] == pytest.approx(ALPHA)

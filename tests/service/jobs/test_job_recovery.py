@@ -1,9 +1,9 @@
 """Jobs through crashes and restarts of real processes, on SQLite and on PostgreSQL."""
 
 import json
+import sqlite3
 from collections import Counter
-from contextlib import ExitStack, contextmanager
-from functools import cache
+from contextlib import ExitStack, closing, contextmanager
 
 import httpx
 import pytest
@@ -20,16 +20,14 @@ from largeclaims_service.storage.jobs import JobRecord, expire_jobs
 from largeclaims_service.storage.tables import job_contents
 from tests.processes import is_alive
 from tests.servers import serving, wait_for, worker
-from tests.service.jobs.test_jobs import LONG, Jobs
+from tests.service.jobs.test_jobs import ENDLESS, LONG, Jobs
 
-REQUEST = LONG | {"runs": 13_000, "seed": 3}  # Four parts.
+REQUEST = LONG | {"runs": 20_000, "seed": 3}  # Six parts.
 AGGREGATE = BY_PATH["aggregate"]
 
 
-@cache
-def direct_response(**changes):
-    request = AGGREGATE.request(**REQUEST | changes)
-    return AGGREGATE.run(request, None, run_plans)[0].model_dump_json()
+def direct_response(request=REQUEST):
+    return AGGREGATE.run(AGGREGATE.request(**request), None, run_plans)[0].model_dump_json()
 
 
 @pytest.fixture
@@ -121,23 +119,23 @@ def test_a_job_survives_a_restart_of_postgresql(tmp_path, postgres, monkeypatch)
 
 @pytest.mark.slow
 def test_a_job_that_keeps_killing_its_worker_fails(tmp_path):
-    # Its only part takes minutes, so each kill falls on that part.
-    request = LONG | {"frequency": {"family": "poisson", "mean": 1e11}, "runs": 2}
-    with serving(tmp_path, workers=1) as server, client(server) as jobs:
-        id, engine = jobs.submit("aggregate", request), open_database(Settings(data_dir=tmp_path))
+    def wait_for_attempt(number):
+        query = "SELECT max(attempts) FROM job_parts WHERE name != 'replay'"
+        with closing(sqlite3.connect(tmp_path / "largeclaims.sqlite")) as database:
+            wait_for(lambda: database.execute(query).fetchall() == [(number,)])
 
-        def attempts():
-            with engine.connect() as connection:
-                return connection.exec_driver_sql(
-                    "SELECT max(attempts) FROM job_parts WHERE name != 'replay'"
-                ).scalar()
-
-        for attempt in 1, 2, 3:
-            wait_for(lambda attempt=attempt: attempts() == attempt)
-            server.workers[0].kill()
+    with serving(tmp_path) as server, client(server) as jobs:
+        id = jobs.submit("aggregate", ENDLESS)
+    for attempt in 1, 2:
+        with worker(tmp_path, worker_timeout=2) as doomed:
+            wait_for_attempt(attempt)
+            doomed.kill()
+    # The last worker to die is the server's own, which must be replaced.
+    with serving(tmp_path, workers=1, worker_timeout=2) as server, client(server) as jobs:
+        wait_for_attempt(3)
+        server.workers[0].kill()
         assert jobs.problem(jobs.outcome(id), 500)["code"] == "worker_lost"
         assert jobs.outcome(jobs.submit("aggregate", LONG | {"runs": 10})).is_success
-        engine.dispose()
 
 
 @pytest.fixture

@@ -13,11 +13,14 @@ from tests.service.conftest import Api
 
 PARETO = {"family": "pareto", "alpha": 1.5, "threshold": 1}
 LONG = {
-    "severity": {"family": "gamma", "shape": 2, "rate": 1},  # Its parts are short on any processor.
+    # A gamma's parts are few claims each, and with a shape of 1 those are quickly drawn.
+    "severity": {"family": "gamma", "shape": 1, "rate": 1},
     "frequency": {"family": "poisson", "mean": 1e4},
     "method": "simulation",
-    "runs": 10**6,
+    "runs": 600_000,
 }
+# Its only part takes minutes.
+ENDLESS = LONG | {"frequency": {"family": "poisson", "mean": 1e11}, "runs": 2}
 SMALL = {"severity": PARETO}
 SPLIT = {
     "pricing/treaties": {
@@ -106,10 +109,7 @@ def test_a_small_job_overtakes_a_long_one_and_a_cancel_stops_the_work(jobs, serv
     assert jobs.outcome(jobs.submit("aggregate", LONG | {"runs": 5000})).is_success
     assert 0 < jobs.job(long)["progress"] < 0.5
     jobs.problem(jobs.http.get(f"/v1/jobs/{long}/result"), 409)
-    # One year of this takes minutes, so only an interrupt lets the small job run.
-    endless = jobs.submit(
-        "aggregate", LONG | {"frequency": {"family": "poisson", "mean": 1e11}, "runs": 2}
-    )
+    endless = jobs.submit("aggregate", ENDLESS)  # Only an interrupt will let the small job run.
     assert jobs.post(f"jobs/{long}/cancel")["status"] == "cancelled"
     (worker,) = server.workers
     busy = worker.cpu_times().user
