@@ -33,12 +33,14 @@ _SETTINGS: Any = {
     "axes.titlelocation": "left",
     "axes.titleweight": "bold",
     "axes.titlesize": 10.5,
+    "axes.titley": 1,  # To place a title itself, matplotlib would measure every tick's label again.
     "axes.grid": True,
     "axes.axisbelow": True,
     "grid.color": "#e6e6e6",
     "legend.frameon": False,
     "lines.linewidth": 1.6,
 }
+_DOTS_PER_INCH = {"png": 120, "svg": 72}  # matplotlib draws every SVG at 72.
 # A logarithmic axis has ticks at 1, 2 and 5 times each power of ten where there is room for their
 # labels. Over a short range it would have too few, so it gets evenly spaced ones.
 _MOST_DECADES_FOR_1_2_5 = {"x": 2.2, "y": 3}
@@ -56,7 +58,9 @@ def render(
 ) -> bytes:
     """The chart as SVG or PNG. The codes of the result's warnings stand under it."""
     import matplotlib
+    from matplotlib.backend_bases import get_registered_canvas_class
     from matplotlib.figure import Figure
+    from matplotlib.layout_engine import ConstrainedLayoutEngine
 
     with (
         _DRAWING,
@@ -65,16 +69,21 @@ def render(
         warnings.catch_warnings(),
     ):
         warnings.filterwarnings("ignore", "Glyph|Data has no positive|Attempting to set|No artists")
-        figure = Figure(figsize=(9, height), layout="constrained")
+        layout = ConstrainedLayoutEngine()
+        figure = Figure(figsize=(9, height), dpi=_DOTS_PER_INCH[format], layout=layout)
+        get_registered_canvas_class(format)(figure)  # The format decides how wide a text is.
         draw(figure)
         for axes in figure.axes:
             _say_if_empty(axes)
         if codes:
             text = textwrap.fill(f"Warnings, in full in the JSON: {', '.join(codes)}", 140)
             figure.supxlabel(text, x=0.01, ha="left", fontsize=8, color=GREY)
+        # If the layout were left to savefig, it would draw the whole figure twice.
+        layout.execute(figure)
+        figure.set_layout_engine(None)
         buffer = io.BytesIO()
         blank = dict.fromkeys(("Date", "Creator", "Format", "Type") if format == "svg" else ())
-        figure.savefig(buffer, format=format, dpi=120, metadata=blank)
+        figure.savefig(buffer, format=format, metadata=blank)
     return buffer.getvalue()
 
 
