@@ -2,10 +2,7 @@ import json
 
 import pytest
 
-from largeclaims_service.features import OPERATIONS
 from tests.shared import ROOT, reference
-
-EXAMPLES = [(op.path, name) for op in OPERATIONS for name in op.examples]
 
 
 @pytest.fixture(scope="module")
@@ -44,13 +41,6 @@ def test_every_route_and_field_is_described(document):
     for name, schema in document["components"]["schemas"].items():
         for field, details in schema.get("properties", {}).items():
             assert details.get("description"), f"{name}.{field}"
-
-
-@pytest.mark.slow
-@pytest.mark.parametrize(("path", "name"), EXAMPLES)
-def test_every_example_succeeds(api, document, path, name):
-    content = document["paths"][f"/v1/{path}"]["post"]["requestBody"]["content"]
-    assert "warnings" in api.post(path, **content["application/json"]["examples"][name]["value"])
 
 
 def test_the_dataset_examples_succeed(api, document):

@@ -1,4 +1,5 @@
 import inspect
+import json
 import subprocess
 import sys
 import time
@@ -20,25 +21,40 @@ MODEL = {
 }
 
 
+class Wire(httpx.HTTPTransport):
+    """A real connection that keeps its last request and response."""
+
+    def handle_request(self, request):
+        self.request, self.response = request, super().handle_request(request)
+        return self.response
+
+
 @pytest.fixture(scope="module")
-def client(tmp_path_factory):
+def wire():
+    return Wire()
+
+
+@pytest.fixture(scope="module")
+def client(tmp_path_factory, wire):
     folder = tmp_path_factory.mktemp("client")
     with (
         serving(folder, api_keys="the-key") as server,
         worker(folder),
-        Client(server.url, api_key="the-key") as client,
+        Client(server.url, api_key="the-key", transport=wire) as client,
     ):
         yield client
 
 
 @pytest.mark.parametrize("operation", OPERATIONS, ids=lambda operation: operation.path)
 @pytest.mark.slow
-def test_every_operation_gives_the_typed_form_of_its_json(client, api, operation):
+def test_every_operation_gives_the_typed_form_of_its_json(client, wire, operation):
     body = next(iter(operation.examples.values()))
     body = body | {"seed": 1} if "seed" in operation.request.model_fields else body
     result = getattr(client, operation.compute.__name__)(**body)
     assert isinstance(result, operation.response)
-    assert result.model_dump(mode="json") == api.post(operation.path, **body)
+    assert wire.request.url.raw_path.decode() == f"/v1/{operation.path}"
+    assert json.loads(wire.request.content) == body
+    assert result.model_dump(mode="json") == wire.response.json()
 
 
 @pytest.mark.slow

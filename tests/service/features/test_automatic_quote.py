@@ -223,7 +223,8 @@ def test_advice_on_extrapolation(api, quote):
     law = stats.truncpareto(1.5, 30, scale=100)
     amounts = law.isf((np.arange(100) + 0.5) / 100).tolist()
     claims, layer = in_years([25] * 4, amounts), UNLIMITED | {"priority": 1000}
-    truth = 25 * law.expect(lambda x: x - 1000, lb=1000)
+    beyond = 30**-1.5
+    truth = 25 * (layer_mean(1.5, 1000, 3000) - 2000 * beyond) / (1 - beyond)
     first = quote(claims, layer)
     assert premium(first) > 1.5 * truth
     assert "upper" in message(first, "extrapolation")

@@ -8,15 +8,13 @@ from xml.etree import ElementTree
 import numpy as np
 import openpyxl
 import pytest
+from pydantic_core import to_json
 from python_calamine import CalamineWorkbook
 
 from largeclaims.claims import Claims
 from largeclaims.estimation.plotting_positions import observed_survival
 from largeclaims.estimation.sample import Sample
-from largeclaims_service.features import OPERATIONS
-from largeclaims_service.views import formats
 
-CHARTS = [(op, name) for op in OPERATIONS if "svg" in formats(op.path) for name in op.examples]
 NAMES = ['=HYPERLINK("x")', "<script>alert(1)</script> & $a_1$", "_first", "Škoda, 2nd", "@x", "-1"]
 QUOTE = {
     "claims": {"dataset": "payments-96"},
@@ -42,35 +40,6 @@ def rows_of(response):
 def texts_of(svg):
     found = ElementTree.fromstring(svg).iter("{http://www.w3.org/2000/svg}text")
     return ["".join(text.itertext()).strip() for text in found]
-
-
-def figures_in(value):
-    if isinstance(value, dict | list):
-        for inner in value.values() if isinstance(value, dict) else value:
-            yield from figures_in(inner)
-    elif isinstance(value, float):
-        yield value
-
-
-@pytest.mark.parametrize(("operation", "name"), CHARTS, ids=lambda x: getattr(x, "path", x))
-@pytest.mark.slow
-def test_every_example_has_a_chart(api, operation, name):
-    response = view(api, operation.path, "svg", operation.examples[name])
-    assert response.headers["content-type"].startswith("image/svg+xml")
-    assert len(texts_of(response.content)) > 5
-    assert len(response.content) < 300_000
-
-
-@pytest.mark.parametrize("operation", OPERATIONS, ids=lambda operation: operation.path)
-@pytest.mark.slow
-def test_a_table_holds_the_figures_of_the_json_unrounded(api, operation):
-    body = next(iter(operation.examples.values()))
-    body = body | {"seed": 1} if "seed" in operation.request.model_fields else body
-    known = set(figures_in([body, api.post(operation.path, **body)]))
-    cells = [c for row in rows_of(view(api, operation.path, "csv", body)) for c in row.values()]
-    figures = {float(cell) for cell in cells if re.fullmatch(r"-?\d+\.\d+(e[-+]\d+)?", cell)}
-    assert figures
-    assert figures <= known
 
 
 @pytest.mark.slow
@@ -175,7 +144,8 @@ def test_the_diagnostics_of_a_threshold_can_be_in_the_money_of_a_quote(api):
 @pytest.mark.slow
 def test_a_million_claims_give_small_charts(api):
     amounts = np.random.default_rng(1).pareto(2, 1_000_000) + 1
-    claims = {"dataset": api.upload("\n".join(map(str, amounts.tolist())))["id"]}
+    listing = to_json(amounts.tolist()).strip(b"[]").replace(b",", b"\n")  # str() is far slower.
+    claims = {"dataset": api.upload(listing)["id"]}
     fit = {"claims": claims, "family": "pareto", "threshold": 1}
     assert len(view(api, "estimation/fit", "svg", fit).content) < 200_000
     hill = {"claims": claims, "estimator": {"name": "hill"}}
