@@ -46,6 +46,8 @@ def _template() -> "Template":
         "estimate": wording.estimate,
         "bounds": wording.bounds,
         "share": wording.share,
+        "exact": wording.exact,
+        "exact_share": wording.exact_share,
         "terms": wording.other_terms,
         "change": wording.change_in_words,
         "charges": wording.charges_in_words,

@@ -104,11 +104,11 @@ def curve_in_words(curve: Any) -> str:
     """An exposure curve of a request."""
     match curve.type:
         case "swiss_re":
-            return f"Swiss Re, c = {_term(curve.c)}"
+            return f"Swiss Re, c = {exact(curve.c)}"
         case "mbbefd":
-            return f"MBBEFD, b = {_term(curve.b)}, g = {_term(curve.g)}"
+            return f"MBBEFD, b = {exact(curve.b)}, g = {exact(curve.g)}"
         case "riebesell":
-            return f"Riebesell, {_share_term(curve.surcharge)}"
+            return f"Riebesell, {exact_share(curve.surcharge)}"
     return f"From a {curve.type}"
 
 
@@ -116,45 +116,46 @@ def charges_in_words(rule: loadings.PremiumRule) -> list[str]:
     """What the technical premium adds to the mean ceded loss."""
     charges = [_loading_in_words(loading) for loading in rule.loadings]
     if rule.fixed_expense:
-        charges.append(f"a fixed expense of {_term(rule.fixed_expense)}")
+        charges.append(f"a fixed expense of {exact(rule.fixed_expense)}")
     if rule.expense_share:
-        charges.append(f"expenses of {_share_term(rule.expense_share)} of the premium")
+        charges.append(f"expenses of {exact_share(rule.expense_share)} of the premium")
     return charges
 
 
 def _loading_in_words(loading: loadings.Loading) -> str:
     match loading:
         case loadings.ExpectedValue():
-            return f"{_share_term(loading.factor)} of the mean"
+            return f"{exact_share(loading.factor)} of the mean"
         case loadings.StandardDeviation():
-            return f"{_share_term(loading.factor)} of the standard deviation"
+            return f"{exact_share(loading.factor)} of the standard deviation"
         case loadings.Variance():
-            return f"{_term(loading.factor)} times the variance"
+            return f"{exact(loading.factor)} times the variance"
         case loadings.ProportionalHazard():
-            return f"a proportional hazard loading with rho {_term(loading.rho)}"
+            return f"a proportional hazard loading with rho {exact(loading.rho)}"
         case loadings.CostOfCapital():
             measure = "VaR" if loading.measure == "var" else "TVaR"
-            capital = f"the {measure} at {_share_term(loading.level)} less the mean"
-            return f"a cost of capital of {_share_term(loading.rate)} on {capital}"
+            capital = f"the {measure} at {exact_share(loading.level)} less the mean"
+            return f"a cost of capital of {exact_share(loading.rate)} on {capital}"
     raise TypeError(f"There is no wording for the principle {loading.principle}.")
 
 
 def share(value: float | None) -> str:
-    """As a percentage, which never rounds to 100% what is not certain."""
+    """An estimate as a percentage with three digits. One below 1 is never rounded to 100%."""
     if value is None or not math.isfinite(value):
         return "n/a"
     if 0 < value < _SMALLEST_SHARE:
-        return f"<{_share_term(_SMALLEST_SHARE)}"
+        return f"<{exact_share(_SMALLEST_SHARE)}"
     return "over 99.9%" if 0.999 < value < 1 else f"{estimate(100 * value)}%"
 
 
-def _term(value: float) -> str:
-    """A term is never rounded."""
+def exact(value: float) -> str:
+    """With all its digits, since a term that the user gave is never rounded."""
     return f"{value:,.14g}"
 
 
-def _share_term(value: float) -> str:
-    return f"{_term(100 * value)}%"
+def exact_share(value: float) -> str:
+    """As a percentage with all its digits."""
+    return f"{exact(100 * value)}%"
 
 
 def distinct(labels: Sequence[str]) -> list[str]:
@@ -178,7 +179,7 @@ def other_terms(treaty: Treaty) -> list[str]:
     """Every term that the label leaves out."""
     terms = _terms(treaty)
     if treaty.placed_share < 1:
-        terms.append(f"{_share_term(treaty.placed_share)} placed")
+        terms.append(f"{exact_share(treaty.placed_share)} placed")
     terms += _loss_sensitive_terms(treaty)
     return terms if treaty.name else terms[1:]
 
@@ -191,34 +192,34 @@ def _terms(treaty: Treaty) -> list[str]:
         case StopLoss():
             return [f"Stop loss {_layer(treaty.limit, treaty.priority)}"]
         case QuotaShare():
-            return [f"Quota share {_share_term(treaty.share)}"]
+            return [f"Quota share {exact_share(treaty.share)}"]
         case LCR():
             return [f"LCR({treaty.k})", *_limits(treaty)]
         case ECOMOR():
             return [f"ECOMOR({treaty.k})", *_limits(treaty)]
         case WeightedLCR():
-            weights = ", ".join(map(_term, treaty.weights))
+            weights = ", ".join(map(exact, treaty.weights))
             return ["Weighted LCR", f"weights {weights}", *_limits(treaty)]
     raise TypeError(f"There is no wording for a treaty of type {treaty.type}.")
 
 
 def _layer(limit: float | None, priority: float) -> str:
-    return f"{_term(limit) if limit else 'unlimited'} xs {_term(priority)}"
+    return f"{exact(limit) if limit else 'unlimited'} xs {exact(priority)}"
 
 
 def _yearly_terms(treaty: XL) -> list[str]:
     terms = []
     if treaty.aggregate_deductible:
-        terms.append(f"aggregate deductible {_term(treaty.aggregate_deductible)}")
+        terms.append(f"aggregate deductible {exact(treaty.aggregate_deductible)}")
     if treaty.aggregate_limit:
-        terms.append(f"aggregate limit {_term(treaty.aggregate_limit)}")
+        terms.append(f"aggregate limit {exact(treaty.aggregate_limit)}")
     if treaty.reinstatements is not None:
-        prices = ", ".join(map(_share_term, treaty.reinstatements))
+        prices = ", ".join(map(exact_share, treaty.reinstatements))
         terms.append(f"reinstatements at {prices}" if prices else "no reinstatement")
     if treaty.reinstates_by_time:
         terms.append("pro rata to time")
     if clause := treaty.index_clause:
-        margin = f" at {_share_term(clause.margin)}" if clause.margin else ""
+        margin = f" at {exact_share(clause.margin)}" if clause.margin else ""
         growth = "" if clause.growth is None else f", index {100 * clause.growth:+.14g}% a year"
         terms.append(f"{clause.type} index clause{margin}{growth}")
     return terms
@@ -227,32 +228,32 @@ def _yearly_terms(treaty: XL) -> list[str]:
 def _limits(treaty: RankedTreaty) -> list[str]:
     terms = []
     if treaty.limit:
-        terms.append(f"limit {_term(treaty.limit)} a claim")
+        terms.append(f"limit {exact(treaty.limit)} a claim")
     if treaty.aggregate_limit:
-        terms.append(f"aggregate limit {_term(treaty.aggregate_limit)}")
+        terms.append(f"aggregate limit {exact(treaty.aggregate_limit)}")
     return terms
 
 
 def _loss_sensitive_terms(treaty: Treaty) -> list[str]:
     terms = []
     if corridor := treaty.corridor:
-        ends = f"{_term(corridor.lower)} to {_term(corridor.upper)}"
-        terms.append(f"loss corridor of {_share_term(corridor.share)} from {ends}")
+        ends = f"{exact(corridor.lower)} to {exact(corridor.upper)}"
+        terms.append(f"loss corridor of {exact_share(corridor.share)} from {ends}")
     if swing := treaty.swing:
-        ends = f"{_term(swing.minimum)} to {_term(swing.maximum)}"
-        terms.append(f"swing premium of {_term(swing.multiplier)} times the loss, from {ends}")
+        ends = f"{exact(swing.minimum)} to {exact(swing.maximum)}"
+        terms.append(f"swing premium of {exact(swing.multiplier)} times the loss, from {ends}")
     if treaty.agreed_premium:
-        terms.append(f"agreed premium {_term(treaty.agreed_premium)}")
+        terms.append(f"agreed premium {exact(treaty.agreed_premium)}")
     if treaty.ceding_commission:
-        terms.append(f"ceding commission {_share_term(treaty.ceding_commission)}")
+        terms.append(f"ceding commission {exact_share(treaty.ceding_commission)}")
     if profit := treaty.profit_commission:
-        after = f"after expenses of {_share_term(profit.expenses)}"
-        terms.append(f"profit commission {_share_term(profit.share)} {after}")
+        after = f"after expenses of {exact_share(profit.expenses)}"
+        terms.append(f"profit commission {exact_share(profit.share)} {after}")
     if scale := treaty.sliding_scale:
         points = (
-            f"{_share_term(one.commission)} at {_share_term(one.loss_ratio)}" for one in scale
+            f"{exact_share(one.commission)} at {exact_share(one.loss_ratio)}" for one in scale
         )
         terms.append(f"sliding scale {' / '.join(points)}")
     if treaty.no_claims_bonus:
-        terms.append(f"no-claims bonus {_share_term(treaty.no_claims_bonus)}")
+        terms.append(f"no-claims bonus {exact_share(treaty.no_claims_bonus)}")
     return terms

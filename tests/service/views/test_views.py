@@ -246,6 +246,43 @@ def test_a_high_level_is_not_rounded_to_certainty(api):
     assert any(text.startswith("VaR 99.95%") for text in texts)
 
 
+def test_the_chart_of_a_search_names_its_level_in_full(api):
+    model = HEAVY | {"severity": {"family": "exponential", "rate": 1}}
+    search = [{"type": "quota_share", "share": 0.5}]
+    texts = chart(api, "pricing/optimise", **model, search=search, level=0.9975)
+    assert "Capital relief at 99.75%" in texts
+
+
+@pytest.mark.slow
+def test_the_report_rounds_no_assumption_that_was_given(api):
+    rows = (f"{2021 + n % 4},{100 / (n / 41) ** 0.5:.2f}" for n in range(1, 41))
+    body = {
+        "claims": {"dataset": api.upload("\n".join(["Year,Amount", *rows]), scale=1.08345)["id"]},
+        "treaties": [{"type": "xl", "priority": 250, "limit": 750}],
+        "inflation": 0.03125,
+        "price_year": 2026,
+        "frequency_trend": 0.0225,
+        "payments": {"times": [1], "shares": [1], "inflation": 0.01875},
+        "discount_rate": 0.03375,
+        "upper": 12345.5,
+        "confidence": 0.6827,
+        "resamples": 100,
+        "what_if": False,
+        "levels": [],
+    }
+    page = view(api, "pricing/quote", "html", body).text
+    for words in (
+        "times 1.08345 in",
+        "indexed by 3.125% a year",
+        "trend of +2.25% a year",
+        "grows by 1.875% a year",
+        "are at 3.375% a year",
+        "exceed 12,345.5.",
+        "<th>68.27% interval",
+    ):
+        assert words in page
+
+
 @pytest.mark.slow
 def test_a_chart_says_what_it_cannot_show_of_a_quote(api):
     quote = QUOTE | {"family": "gpd", "what_if": False, "resamples": 100, "runs": 1000}

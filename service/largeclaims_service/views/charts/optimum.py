@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from largeclaims.pricing.optimise import Optimum
 from largeclaims_service.views.charts import style
 from largeclaims_service.views.charts.style import GREY, INK
-from largeclaims_service.views.wording import TYPE_NAMES, main_terms, other_terms, share
+from largeclaims_service.views.wording import TYPE_NAMES, main_terms, other_terms
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -45,6 +45,6 @@ def frontiers(figure: "Figure", found: Optimum) -> None:
             0, min(axes.get_xlim()[1], max(_MOST_BUDGETS_SHOWN * found.budget, 2 * starts))
         )
     style.scale(axes, "x", "Cost a year")
-    style.scale(axes, "y", f"Capital relief at {share(found.level)}")
+    style.scale(axes, "y", f"Capital relief at {style.percent(found.level)}")
     axes.set_title("The most capital that each type of treaty frees for its cost")
     style.legend(axes, loc="lower right")

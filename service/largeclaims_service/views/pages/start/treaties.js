@@ -3,13 +3,14 @@
 import {$} from "./dom.js";
 import {reporting} from "./faults.js";
 import {Fault, leftOver, readFields, setValue, withMore, withoutNulls, writeFields} from "./fields.js";
-import {exact, percent, shifted} from "./numbers.js";
+import {exact, shifted} from "./numbers.js";
 
 const DEFAULT_TERMS = {placed_share: 1, aggregate_deductible: 0};
 const rows = () => [...$("treaties").children];
+const exactPercent = share => `${exact(shifted(share, 2))}%`;
 
 export function nameOf(treaty) {
-  return treaty.placed_share < 1 ? `${coverOf(treaty)}, ${exact(shifted(treaty.placed_share, 2))}% placed` : coverOf(treaty);
+  return treaty.placed_share < 1 ? `${coverOf(treaty)}, ${exactPercent(treaty.placed_share)} placed` : coverOf(treaty);
 }
 
 function coverOf(treaty) {
@@ -17,7 +18,7 @@ function coverOf(treaty) {
   if (treaty.name) return treaty.name;
   if (treaty.type === "xl") return layer();
   if (treaty.type === "stop_loss") return `Stop loss ${layer()}`;
-  if (treaty.type === "quota_share") return `Quota share ${percent(treaty.share)}`;
+  if (treaty.type === "quota_share") return `Quota share ${exactPercent(treaty.share)}`;
   return treaty.k ? `${treaty.type.toUpperCase()}(${treaty.k})` : "Weighted LCR";
 }
 
