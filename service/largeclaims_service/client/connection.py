@@ -60,6 +60,9 @@ def _plain(value: Any) -> Any:
 
 def _with_plain_keys(value: Any) -> Any:
     """Years from NumPy or pandas make keys that json refuses."""
+    # A list of amounts has no keys, and may be far too long to walk through.
+    if isinstance(value, list | tuple) and value and isinstance(value[0], dict | BaseModel):
+        return [_with_plain_keys(entry) for entry in value]
     if not isinstance(value, dict):
         return value
     return {

@@ -135,6 +135,15 @@ def test_a_retried_job_keeps_its_key_and_waits_as_asked(monkeypatch):
     assert [int(pause) for pause in pauses] == [3, 3]
 
 
+def test_numpy_years_are_sent_from_inside_a_treaty(monkeypatch):
+    client, sent, _ = failing(monkeypatch, 500)
+    clause = {"type": "full", "index": dict(zip(np.arange(2024, 2026), [100, 104], strict=True))}
+    with pytest.raises(ProblemError):
+        client.settle(claims=[5], treaties=[{"type": "xl", "priority": 1, "index_clause": clause}])
+    (treaty,) = json.loads(sent[0].content)["treaties"]
+    assert treaty["index_clause"]["index"] == {"2024": 100, "2025": 104}
+
+
 @pytest.mark.slow
 def test_importing_it_does_not_load_the_server():
     code = "import sys, largeclaims_service.client; print(*sys.modules)"
