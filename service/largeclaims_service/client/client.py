@@ -3,16 +3,15 @@
 import inspect
 import os
 import uuid
-from functools import partial
 from pathlib import Path
-from typing import Any, Generic, Literal, Self
+from typing import Any, Generic, Self
 from urllib.parse import quote
 
 import httpx
 
 from largeclaims_service import features
 from largeclaims_service.client.connection import Connection, parsed
-from largeclaims_service.client.jobs import JobHandle
+from largeclaims_service.client.jobs import JobHandle, ViewFormat
 from largeclaims_service.features import BY_PATH
 from largeclaims_service.limits import LONGEST_NAME
 from largeclaims_service.operation import Operation, Response
@@ -25,10 +24,10 @@ _CONNECT_SECONDS = 10  # A computation may take minutes, but opening a connectio
 
 
 class Method(Generic[Response]):
-    """Its keywords are the request's fields. Each may be plain JSON, an array, or part of a
-    response.
+    """One operation of the service. Its keywords are the fields of the request.
 
-    `claims` may also be a `Dataset`, or the id of one.
+    Each may be plain JSON, an array, or part of a response. `claims` may also be a `Dataset`, or
+    the id of one.
     """
 
     def __init__(self, operation: Operation[Response], connection: Connection) -> None:
@@ -47,7 +46,7 @@ class Method(Generic[Response]):
         response = self._connection.send("POST", self._operation.path, body=_request(fields))
         return parsed(self._operation.response, response)
 
-    def view(self, format: Literal["csv", "xlsx", "svg", "png", "html"], /, **fields: Any) -> bytes:
+    def view(self, format: ViewFormat, /, **fields: Any) -> bytes:
         """The result's table, workbook, chart or report."""
         return self._connection.send(
             "POST", self._operation.path, body=_request(fields), params={"format": format}
@@ -58,7 +57,7 @@ class Method(Generic[Response]):
         body = {"operation": self._operation.path, "request": _request(fields)}
         headers = {"Idempotency-Key": idempotency_key or uuid.uuid4().hex}
         job = parsed(Job, self._connection.send("POST", "jobs", body=body, headers=headers))
-        return JobHandle(job.id, self._connection, partial(parsed, self._operation.response))
+        return JobHandle(job.id, self._connection, self._operation.response)
 
 
 def _request(fields: dict[str, Any]) -> dict[str, Any]:
@@ -173,7 +172,7 @@ class Client:
     def job(self, id: str) -> JobHandle[Result]:
         """A job that was submitted earlier."""
         job = parsed(Job, self._connection.send("GET", f"jobs/{quote(id, safe='')}"))
-        return JobHandle(job.id, self._connection, partial(parsed, BY_PATH[job.operation].response))
+        return JobHandle(job.id, self._connection, BY_PATH[job.operation].response)
 
     def close(self) -> None:
         self._connection.http.close()

@@ -1,17 +1,17 @@
 """A job, from the caller's side."""
 
 import time
-from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, Generic, Literal, TypeVar
+from typing import Any, Generic, Literal
 
 import httpx
 from tqdm.auto import tqdm
 
 from largeclaims_service.client.connection import Connection, ProblemError, parsed
+from largeclaims_service.operation import Response
 from largeclaims_service.vocabulary.jobs import Job
 
-Response = TypeVar("Response", covariant=True)
+ViewFormat = Literal["csv", "xlsx", "svg", "png", "html"]
 # A job is asked for its status less often the longer it has run, within these bounds.
 _SHORTEST_POLL_SECONDS = 0.1
 _LONGEST_POLL_SECONDS = 1.0
@@ -25,7 +25,7 @@ class JobHandle(Generic[Response]):
 
     id: str
     _connection: Connection
-    _read: Callable[[httpx.Response], Response]
+    _response: type[Response]
 
     def status(self) -> Job:
         """Its status, its progress and the time left."""
@@ -33,9 +33,9 @@ class JobHandle(Generic[Response]):
 
     def result(self) -> Response:
         """Its result now. A failed, cancelled or unfinished job raises `ProblemError`."""
-        return self._read(self._connection.send("GET", f"jobs/{self.id}/result"))
+        return parsed(self._response, self._connection.send("GET", f"jobs/{self.id}/result"))
 
-    def view(self, format: Literal["csv", "xlsx", "svg", "png", "html"], /) -> bytes:
+    def view(self, format: ViewFormat, /) -> bytes:
         """Its result's table, workbook, chart or report."""
         query = {"format": format}
         return self._connection.send("GET", f"jobs/{self.id}/result", params=query).content
@@ -56,7 +56,7 @@ class JobHandle(Generic[Response]):
                     state, bar.n, bar.desc = job.status, job.progress, job.operation
                     bar.set_postfix_str(job.warnings[0].message if job.warnings else state + left)
                     if job.finished_at and (result := self._if_reachable(f"jobs/{self.id}/result")):
-                        return self._read(result)
+                        return parsed(self._response, result)
                 else:
                     bar.set_postfix_str(state)
                 waited = time.monotonic() - start

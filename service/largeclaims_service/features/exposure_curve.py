@@ -51,30 +51,14 @@ class CurveFit(Result):
     """The curve beside that of the losses."""
 
 
+_LOSSES = [4, 12, 7, 150, 31, 2, 800, 55, 18, 9, 420, 26, 3, 95]
+_SUMS_INSURED = [200, 900, 150, 1200, 500, 300, 800, 650, 2000, 100, 1000, 90, 450, 700]
+
+
 @operation(
     "estimation/exposure-curve",
     CurveFit,
-    {
-        "Fourteen losses": {
-            "losses": [4, 12, 7, 150, 31, 2, 800, 55, 18, 9, 420, 26, 3, 95],
-            "sums_insured": [
-                200,
-                900,
-                150,
-                1200,
-                500,
-                300,
-                800,
-                650,
-                2000,
-                100,
-                1000,
-                90,
-                450,
-                700,
-            ],
-        }
-    },
+    {"Fourteen losses": {"losses": _LOSSES, "sums_insured": _SUMS_INSURED}},
 )
 def fit_exposure_curve(request: CurveRequest, context: Context) -> object:
     """Fit an MBBEFD exposure curve to losses and sums insured.

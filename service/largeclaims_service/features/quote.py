@@ -352,23 +352,11 @@ def quote(request: QuoteRequest, context: Context) -> object:
     found = quoting.quote(
         request.experience_of(claims), **request.other_options("cedant"), monte_carlo=monte_carlo
     )
-    parameters = inspect.signature(quoting.quote).parameters.values()
-    defaults: dict[str, Any] = {
-        one.name: one.default for one in parameters if one.name in QuoteChoices.model_fields
-    }
-    made = {
-        "threshold": found.threshold,
-        "family": found.fit.family,
-        "estimator": found.fit.estimator,
-        "price_year": found.price_year or request.price_year,
-        "resamples": found.resamples,
-    }
-    given = {name: value for name, value in request if value is not None and name != "claims"}
     record = {
         "version": __version__,
         "dataset": request.claims.dataset if isinstance(request.claims, DatasetReference) else None,
         "claims_sha256": claims.sha256,
-        "choices": defaults | given | made | {"seed": monte_carlo.seed},
+        "choices": _choices(request, found) | {"seed": monte_carlo.seed},
         "reading": context.reading,
     }
     if claims.history and found.development and found.development.source == "history":
@@ -377,3 +365,20 @@ def quote(request: QuoteRequest, context: Context) -> object:
         message = f"When the claims were uploaded: {notice.message}"
         context.warnings.append(Notice(code=notice.code, message=message))
     return SimpleNamespace(**vars(found), record=record, seed=monte_carlo.seed)
+
+
+def _choices(request: QuoteRequest, found: quoting.Quote) -> dict[str, Any]:
+    """The request without its claims, filled in with the defaults and with what the quote chose."""
+    parameters = inspect.signature(quoting.quote).parameters.values()
+    defaults = {
+        one.name: one.default for one in parameters if one.name in QuoteChoices.model_fields
+    }
+    chosen = {
+        "threshold": found.threshold,
+        "family": found.fit.family,
+        "estimator": found.fit.estimator,
+        "price_year": found.price_year or request.price_year,
+        "resamples": found.resamples,
+    }
+    given = {name: value for name, value in request if value is not None and name != "claims"}
+    return defaults | given | chosen

@@ -31,7 +31,7 @@ class Candidate(Term):
     """A family to fit, or a severity to take as it is."""
 
     builds = models.Candidate
-    tag = ""
+    tag = ""  # Here `family` is an argument, and selects no class.
     name: Annotated[str, Field(max_length=LONGEST_NAME)] | None = None
     """Your own label."""
     family: Family | None = None

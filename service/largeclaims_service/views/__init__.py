@@ -25,6 +25,7 @@ from largeclaims_service.views.workbook import warnings_sheet, workbook
 from largeclaims_service.vocabulary.base import Result, Schema
 
 TABLE_FORMATS = ("csv", "xlsx")  # These are made from the response alone.
+_CHART_FORMATS = ("svg", "png")
 MEDIA_TYPES = {
     "csv": "text/csv",
     "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
@@ -103,7 +104,7 @@ def formats(path: str) -> list[str]:
     """The formats of an operation."""
     names = ["json", *TABLE_FORMATS]
     if _VIEWS[path].chart:
-        names += ["svg", "png"]
+        names += _CHART_FORMATS
     if path == "pricing/quote":
         names.append("html")
     return names
@@ -111,7 +112,7 @@ def formats(path: str) -> list[str]:
 
 def prepare(path: str, request: Schema, format: str) -> None:
     """For a chart, fill in the request: a curve needs more points than the defaults give."""
-    if format not in ("svg", "png"):
+    if format not in _CHART_FORMATS:
         return
     for name, values in _VIEWS[path].chart_defaults.items():
         if getattr(request, name) is None:
@@ -130,7 +131,7 @@ def render(path: str, format: str, request: Schema, result: Result, found: Any) 
         return report(found, result)
     if format == "xlsx" and path == "pricing/quote":
         return workbook(quote_tables.sheets(result))
-    if format not in TABLE_FORMATS and (chart := views.chart):
+    if format in _CHART_FORMATS and (chart := views.chart):
         return style.render(lambda figure: chart(figure, found), format, codes)
     asked = {name: getattr(request, name) for name in views.request_fields}
     table = views.table(result.model_dump() | asked)

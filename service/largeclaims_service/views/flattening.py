@@ -37,9 +37,14 @@ _ONLY_IF_USED = {
     "blended_premium",
     "blended_rate",
     *(f"treaty.{name}" for name in _LOSS_SENSITIVE_TERMS),
-    *("premium", "commission", "no_claims_bonus_share"),
-    *("expected_premium", "expected_commission", "expected_profit_commission"),
-    *("burning_cost.expected_premium", "burning_cost.expected_commission"),
+    "premium",
+    "commission",
+    "no_claims_bonus_share",
+    "expected_premium",
+    "expected_commission",
+    "expected_profit_commission",
+    "burning_cost.expected_premium",
+    "burning_cost.expected_commission",
 }
 
 

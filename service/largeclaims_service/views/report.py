@@ -2,6 +2,7 @@
 
 import json
 import re
+from collections.abc import Callable
 from datetime import UTC, datetime
 from functools import cache, partial
 from typing import TYPE_CHECKING, Any
@@ -67,17 +68,18 @@ def _in_words(message: str, fields: set[str]) -> str:
     return _QUOTED_OR_NAME.sub(word, message)
 
 
+def _svg(chart: Callable[..., None], *figures: object, height: float = _CHART_HEIGHT) -> str:
+    """The chart of these figures, without the XML declaration, to stand inside the page."""
+    svg = style.render(lambda figure: chart(figure, *figures), "svg", height=height).decode()
+    return svg[svg.index("<svg") :]
+
+
 def report(quote: Quote, response: Any) -> bytes:
     """The report as HTML.
 
     Its figures come from the core's result, because the response has null for both an infinite
     and a missing one. The record of choices and the warnings come from the response.
     """
-
-    def inline(chart: Any, found: object, height: float = _CHART_HEIGHT) -> str:
-        svg = style.render(partial(chart, found=found), "svg", height=height).decode()
-        return svg[svg.index("<svg") :]
-
     record, years = response.record, quote_tables.years_of(response)
     fields = {*type(record.choices).model_fields, *wording.COUNT_NAMES}
     fields |= {"xi_mean", "xi_std", "tail_factor", "count_tail_factor"}
@@ -86,7 +88,6 @@ def report(quote: Quote, response: Any) -> bytes:
     lines = (
         f"  {json.dumps(name)}: {json.dumps(request[name], ensure_ascii=False)}" for name in request
     )
-    yearly = quote_charts.YearlyFigures(years, quote)
     return (
         _template()
         .render(
@@ -104,11 +105,11 @@ def report(quote: Quote, response: Any) -> bytes:
             counted_from=quote_tables.counted_from(response),
             exposure_name=quote_tables.exposure_name(response),
             request="{\n" + ",\n".join(lines) + "\n}",
-            premiums_chart=inline(
-                quote_charts.premiums, quote, quote_charts.premiums_height(quote)
+            premiums_chart=_svg(
+                quote_charts.premiums, quote, height=quote_charts.premiums_height(quote)
             ),
-            years_chart=inline(quote_charts.years, yearly) if len(years) > 1 else "",
-            fit_chart=inline(tails.fit, quote.fit),
+            years_chart=_svg(quote_charts.years, quote, years) if len(years) > 1 else "",
+            fit_chart=_svg(tails.fit, quote.fit),
         )
         .encode()
     )

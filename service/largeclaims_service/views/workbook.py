@@ -13,8 +13,8 @@ from largeclaims_service.vocabulary.base import Notice
 _MOST_ROWS = 1_048_575
 _MOST_LETTERS = 32_767
 _CELLS_IN_MEMORY = 100_000  # A larger workbook is written row by row, through a temporary file.
-_ROWS_MEASURED = 200  # For the widths of the columns, in letters:
-_NARROWEST, _WIDEST = 12, 90
+_ROWS_MEASURED = 200  # The first rows decide how wide a column is.
+_NARROWEST, _WIDEST = 12, 90  # A column's width, in letters.
 _SMALLEST_WHOLE = 1000  # From here up, an amount is shown without decimals.
 
 

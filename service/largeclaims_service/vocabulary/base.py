@@ -50,13 +50,16 @@ class Schema(BaseModel):
         return {name: self.core(name) for name in names if getattr(self, name) is not None}
 
     def options(self, *but: str) -> dict[str, Any]:
-        """The same for all fields, except these and those that an operation's context reads."""
+        """`arguments` for every field but these, and but those that a `Context` reads."""
         left_out = {"claims", "degroup", "runs", "seed", *but}
         return self.arguments(*(name for name in type(self).model_fields if name not in left_out))
 
 
 class Term(Schema):
-    """The JSON form of a core class whose fields have the same names."""
+    """The JSON form of a core class whose fields have the same names.
+
+    `builds` is that class. `tag` is the field that selects it from a union, which the class lacks.
+    """
 
     builds: ClassVar[Callable[..., Any]]
     tag: ClassVar[str] = "family"

@@ -10,6 +10,7 @@ from largeclaims_service.limits import MOST_YEARS
 from largeclaims_service.vocabulary.base import Number, Schema, Whole
 
 ByYear = Annotated[dict[int, Number], Field(max_length=MOST_YEARS)]
+_ForEveryYear = Annotated[list[Number], Field(max_length=MOST_YEARS)] | ByYear
 
 
 def _as_one_error(value: Any, validate: ValidatorFunctionWrapHandler) -> Any:
@@ -52,9 +53,9 @@ class ExperienceRequest(Schema):
 
 
 class ExposureRequest(ExperienceRequest):
-    """The same, with the size of the portfolio and the trend of its count."""
+    """Past claims, with the size of the portfolio and the trend of its count."""
 
-    exposures: Annotated[list[Number], Field(max_length=MOST_YEARS)] | ByYear | None = None
+    exposures: _ForEveryYear | None = None
     """The exposure of every year of the period: by year, or as a list in their order. A year
     without claims may have 0."""
     exposure: Number | None = None
@@ -73,9 +74,9 @@ class ExposureRequest(ExperienceRequest):
 
 
 class SubjectPremiumRequest(ExposureRequest):
-    """The same, where the premiums may serve as the exposure."""
+    """Past claims, for which the premiums may serve as the exposure."""
 
-    subject_premiums: Annotated[list[Number], Field(max_length=MOST_YEARS)] | ByYear | None = None
+    subject_premiums: _ForEveryYear | None = None
     """In place of `exposures`: the premium of every year of the period, by year or as a list."""
     rate_changes: ByYear | None = None
     """The change of rates at the start of a year, such as {"2024": 0.05}. It brings the earlier

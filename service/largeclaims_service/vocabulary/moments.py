@@ -5,7 +5,7 @@ from typing import TypeVar
 
 from largeclaims.arrays import Integers
 
-Whole = TypeVar("Whole", int, Integers)
+_OneOrMany = TypeVar("_OneOrMany", int, Integers)
 
 YEAR = 10_000  # A moment divided by this is its year, and the remainder is its mmdd.
 # The last days of the quarters as mmdd, both as dates and as the ends of periods.
@@ -16,6 +16,6 @@ def moment_of(day: date) -> int:
     return day.year * YEAR + day.month * 100 + day.day
 
 
-def end_of(year: Whole, month: Whole | int = 12) -> Whole:
+def end_of(year: _OneOrMany, month: _OneOrMany | int = 12) -> _OneOrMany:
     """A period ends on the "31st" of its last month, so that no day of it comes later."""
     return year * YEAR + month * 100 + 31

@@ -9,55 +9,54 @@ from largeclaims_service.limits import MOST_LOADINGS
 from largeclaims_service.vocabulary.base import Figure, Number, Schema, Term
 
 
-class ExpectedValue(Term):
+class _Principle(Term):
+    tag = "principle"
+
+
+class ExpectedValue(_Principle):
     """A share of the expected loss."""
 
     builds = principles.ExpectedValue
-    tag = "principle"
     principle: Literal["expected_value"]
     """Selects this principle."""
     factor: Number
     """0.2 adds 20%."""
 
 
-class StandardDeviation(Term):
+class StandardDeviation(_Principle):
     """A multiple of the standard deviation."""
 
     builds = principles.StandardDeviation
-    tag = "principle"
     principle: Literal["standard_deviation"]
     """Selects this principle."""
     factor: Number
     """The multiple."""
 
 
-class Variance(Term):
+class Variance(_Principle):
     """A multiple of the variance."""
 
     builds = principles.Variance
-    tag = "principle"
     principle: Literal["variance"]
     """Selects this principle."""
     factor: Number
     """The multiple, per unit of money."""
 
 
-class ProportionalHazard(Term):
+class ProportionalHazard(_Principle):
     """Wang's integral of P(ceded > x)^(1/rho), less the expected loss."""
 
     builds = principles.ProportionalHazard
-    tag = "principle"
     principle: Literal["proportional_hazard"]
     """Selects this principle."""
     rho: Number
     """From 1, which adds nothing, to 5."""
 
 
-class CostOfCapital(Term):
+class CostOfCapital(_Principle):
     """Interest on the capital above the expected loss."""
 
     builds = principles.CostOfCapital
-    tag = "principle"
     principle: Literal["cost_of_capital"]
     """Selects this principle."""
     rate: Number

@@ -20,7 +20,7 @@ def development(figure: "Figure", found: DevelopmentFit) -> None:
 
     counts, patterns = style.panels(figure, 2)
     colours = colormaps["viridis"](np.linspace(0.9, 0, len(found.years)))
-    named = np.linspace(0, len(found.years) - 1, _MOST_YEARS_NAMED).round()
+    named = style.evenly_spread(len(found.years), _MOST_YEARS_NAMED)
     for index, row in enumerate(found.counts.triangle):
         label = str(found.years[index]) if index in named else None
         line = np.array(row, float)

@@ -26,7 +26,7 @@ def _claims_above(
 ) -> None:
     amounts = np.geomspace(low, high, _POINTS)
     claims = frequency.mean * severity.sf(amounts)
-    axes.plot(amounts, np.where(claims > 0, claims, np.nan), label="the model", **style.line(0))
+    axes.plot(amounts, style.above_zero(claims), label="the model", **style.line(0))
     style.scale(axes, "x", "Amount of a claim", log=True)
     style.scale(axes, "y", "Claims a year above it", log=True)
 

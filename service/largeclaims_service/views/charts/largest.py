@@ -28,7 +28,7 @@ def maxima(figure: "Figure", found: MaximaFit) -> None:
     """Gumbel probability paper, and return levels."""
     on_paper, returns = style.panels(figure, 2)
     paper = found.probability_paper
-    shown = np.unique(np.linspace(0, paper.amount.size - 1, _MOST_DOTS).round().astype(int))
+    shown = style.evenly_spread(paper.amount.size, _MOST_DOTS)
     on_paper.plot(
         paper.gumbel_variate[shown], paper.fitted[shown], color=BLUE, label=f"fitted {found.family}"
     )
@@ -137,8 +137,7 @@ def _sample_curves(
     axes: "Axes", found: Concentration, bands: list[IndexBand], order: NDArray[np.intp]
 ) -> None:
     shares = found.top_shares[order]
-    shown = np.unique(np.linspace(0, len(bands) - 1, _MOST_SIZES_AS_CURVES).round().astype(int))
-    for series, at in enumerate(shown):
+    for series, at in enumerate(style.evenly_spread(len(bands), _MOST_SIZES_AS_CURVES)):
         band, look = bands[at], style.line(series)
         lower, upper = band.lower[order], band.upper[order]
         axes.fill_between(shares, lower, upper, color=look["color"], alpha=0.2, linewidth=0)

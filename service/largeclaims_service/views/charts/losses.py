@@ -13,10 +13,7 @@ from largeclaims.pricing.price_list import Prices
 from largeclaims.simulation.exceedances import SimulatedExceedances
 from largeclaims.studies.sensitivity import Sensitivity
 from largeclaims_service.views.charts import style
-from largeclaims_service.views.charts.style import (
-    MOST_SERIES,
-    treaty_labels,
-)
+from largeclaims_service.views.charts.style import MOST_SERIES, treaty_labels
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -109,7 +106,7 @@ def far_tail(figure: "Figure", found: FarTail) -> None:
     for index, (name, values) in enumerate(series.items()):
         axes.plot(
             found.amounts[order],
-            np.where(values > 0, values, np.nan)[order],
+            style.above_zero(values[order]),
             marker="o",
             markersize=4,
             label=name,

@@ -2,20 +2,13 @@
 
 import math
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from largeclaims.quoting.quote import Quote
 from largeclaims_service.views.charts import style, tails
-from largeclaims_service.views.charts.style import (
-    BLUE,
-    GREY,
-    INK,
-    MOST_SERIES,
-    ORANGE,
-    treaty_labels,
-)
+from largeclaims_service.views.charts.style import BLUE, GREY, INK, MOST_SERIES, ORANGE
 from largeclaims_service.views.quote_tables import Year
 
 if TYPE_CHECKING:
@@ -23,7 +16,6 @@ if TYPE_CHECKING:
 
 _FIT_HEIGHT = 3.6  # In inches.
 _BAR: dict[str, Any] = {"color": BLUE, "alpha": 0.25, "linewidth": 9}
-
 _MOST_TREATIES = 6  # One for each colour.
 _BARS_WIDTH = 0.8  # Of a year.
 
@@ -45,7 +37,7 @@ def premiums(figure: "Figure", found: Quote) -> None:
     lower = column([row.interval.lower if row.interval else None for row in rows])
     upper = column([row.interval.upper if row.interval else None for row in rows])
     if found.uncertainty:
-        level = f"{100 * found.uncertainty.confidence:g}% interval"
+        level = f"{style.percent(found.uncertainty.confidence)} interval"
         axes.hlines(places, lower, upper, label=level, **_BAR)
         axes.update_datalim(np.column_stack([lower, places]))
     for index, other in enumerate(one.pure_premiums for one in found.what_if if one.pure_premiums):
@@ -56,7 +48,9 @@ def premiums(figure: "Figure", found: Quote) -> None:
     axes.plot(
         column([row.pure_premium for row in rows]), places, "o", color=INK, label="pure premium"
     )
-    axes.set_yticks(places, treaty_labels([row.treaty for row in found.treaties])[: len(rows)])
+    axes.set_yticks(
+        places, style.treaty_labels([row.treaty for row in found.treaties])[: len(rows)]
+    )
     edge = 1.05 * axes.dataLim.xmax if axes.dataLim.xmax > 0 else 1.0
     axes.set(ylim=(len(rows) - 0.5, -0.5), xlim=(0, edge))
     is_open = np.isfinite(lower) & ~np.isfinite(upper)
@@ -89,31 +83,26 @@ def premiums_and_fit(figure: "Figure", found: Quote) -> None:
     tails.fit(below, found.fit)
 
 
-class YearlyFigures(NamedTuple):
-    years: Sequence[Year]
-    quote: Quote
-
-
-def years(figure: "Figure", found: YearlyFigures) -> None:
+def years(figure: "Figure", found: Quote, past: Sequence[Year]) -> None:
     """Each year's claims beside its exposure, and what each treaty would have paid."""
     counts, costs = style.panels(figure, 2)
-    x = np.array([one.year for one in found.years])
-    claims = np.array([one.claims for one in found.years])
+    x = np.array([one.year for one in past])
+    claims = np.array([one.claims for one in past])
     counts.bar(x, claims, _BARS_WIDTH, color=BLUE, alpha=0.55, label="claims")
-    exposures = np.array([one.exposure for one in found.years], dtype=float)
+    exposures = np.array([one.exposure for one in past], dtype=float)
     if np.isfinite(exposures).all():
-        if found.quote.development:
-            exposures *= found.quote.development.reported
+        if found.development:
+            exposures *= found.development.reported
         expected = exposures * claims.sum() / exposures.sum()
         counts.plot(x, expected, color=INK, label="expected by exposure")
         counts.margins(y=0.25)
         style.legend(counts, loc="upper left", ncols=2)
     counts.set_title("Claims a year")
 
-    rows = found.quote.treaties[:_MOST_TREATIES]
+    rows = found.treaties[:_MOST_TREATIES]
     width = _BARS_WIDTH / len(rows)
-    for index, label in enumerate(treaty_labels([row.treaty for row in rows])):
-        ceded = np.array([one.ceded[index] for one in found.years], dtype=float)
+    for index, label in enumerate(style.treaty_labels([row.treaty for row in rows])):
+        ceded = np.array([one.ceded[index] for one in past], dtype=float)
         offset = (index - (len(rows) - 1) / 2) * width
         costs.bar(x + offset, ceded, width, color=style.line(index)["color"], label=label)
     costs.margins(y=0.3)

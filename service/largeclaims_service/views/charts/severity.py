@@ -19,7 +19,7 @@ _DENSITY_TAIL = 0.01  # The density leaves out this much of the tail, so that th
 _SURVIVAL_TAIL = 1e-4  # The survival function goes further, since its axis is logarithmic.
 _HIGHEST_FLOOR = 0.1  # That axis spans a decade or more, or it would have ticks above 100%.
 _MARGIN = 0.03  # Of the range, so that a jump at either end shows.
-# If the range is more times as wide as its part below the median, a linear axis hides the body.
+# A linear axis hides the body if the range is over so many times its part below the median.
 _WIDEST_LINEAR_RANGE = 40
 _LOGARITHMIC_RANGE = 1e-100, 1e100  # matplotlib's ticks overflow on a much wider axis.
 _WIDEST_RANGE_FOR_ALL_TICKS = 1e12  # Beyond it the labels are powers of ten, and need more room.

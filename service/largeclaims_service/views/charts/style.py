@@ -104,6 +104,16 @@ def line(index: int) -> dict[str, Any]:
     return {"color": _COLOURS[index % len(_COLOURS)], "linestyle": _DASHES[index % len(_DASHES)]}
 
 
+def above_zero(values: Any) -> Any:
+    """For a logarithmic axis: a line ends where its values reach 0, and does not plunge."""
+    return np.where(values > 0, values, np.nan)
+
+
+def evenly_spread(count: int, most: int) -> Any:
+    """Up to `most` of the positions below `count`, with the first and the last."""
+    return np.unique(np.linspace(0, count - 1, most).round().astype(int))
+
+
 def point_marker(points: int, marked_below: int = 8, marker: str = "o") -> str:
     """A line through few points shows them, so that it is not taken for a curve."""
     return marker if points < marked_below else ""

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from largeclaims.arrays import Floats
 from largeclaims.claims import Claims
 from largeclaims.errors import InputError
 from largeclaims.estimation.fit import Fit
@@ -47,7 +48,7 @@ def tail_index(figure: "Figure", path: TailPath) -> None:
     k = path.k[shown]
     estimates = path.estimates[shown]
     lower, upper = (bound[shown] for bound in path.bounds)
-    style.band(axes, k, lower, upper, f"{100 * path.confidence:g}% interval")
+    style.band(axes, k, lower, upper, f"{style.percent(path.confidence)} interval")
     axes.plot(
         k,
         estimates,
@@ -91,14 +92,13 @@ def thresholds(figure: "Figure", study: ThresholdStudy) -> None:
     )
 
 
-def _survival(axes: "Axes", sample: Sample, laws: Sequence[tuple[str, Severity]]) -> None:
-    x, observed = observed_survival(sample)
+def _survival(
+    axes: "Axes", sample: Sample, x: Floats, observed: Floats, laws: Sequence[tuple[str, Severity]]
+) -> None:
+    """The laws beside the sample's observed survival at the amounts x, which descend."""
     amounts = np.geomspace(x[-1], 1.3 * x[0], 120)
     for index, (name, law) in enumerate(laws):
-        survival = law.sf(amounts)
-        axes.plot(
-            amounts, np.where(survival > 0, survival, np.nan), label=name, **style.line(index)
-        )
+        axes.plot(amounts, style.above_zero(law.sf(amounts)), label=name, **style.line(index))
     censored = 0 if sample.censored is None else int(sample.censored.sum())
     label = f"claims ({censored:,} censored, not drawn)" if censored else "claims"
     style.dots(axes, x, observed, label)
@@ -120,7 +120,7 @@ def _qq_and_survival(figure: "Figure", sample: Sample, name: str, law: Severity)
     style.scale(quantiles, "y", "Claim", log=True)
     above = f" above {style.money(sample.threshold)}" if sample.threshold else ""
     quantiles.set_title(f"QQ plot of {len(sample):,} claims{above}")
-    _survival(survival, sample, [(name, law)])
+    _survival(survival, sample, x, observed, [(name, law)])
 
 
 def fit(figure: "Figure", found: Fit) -> None:
@@ -130,7 +130,7 @@ def fit(figure: "Figure", found: Fit) -> None:
 
 
 def goodness_of_fit(figure: "Figure", found: GoodnessOfFit) -> None:
-    """The same for the law tested."""
+    """QQ and log-log survival against the law tested."""
     _qq_and_survival(figure, found.sample, "law tested", found.severity)
 
 
@@ -142,7 +142,8 @@ def comparison(figure: "Figure", found: Comparison) -> None:
         for row in found.families
         if row.severity and row.aic is not None
     ]
-    _survival(survival, found.sample, [(name, law) for name, law, _ in fitted[:_FAMILIES_DRAWN]])
+    best = [(name, law) for name, law, _ in fitted[:_FAMILIES_DRAWN]]
+    _survival(survival, found.sample, *observed_survival(found.sample), best)
     gaps = [aic - fitted[0][2] for _, _, aic in fitted]
     colours = [
         style.line(rank)["color"] if rank < _FAMILIES_DRAWN else GREY for rank in range(len(gaps))
