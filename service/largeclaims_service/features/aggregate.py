@@ -77,7 +77,7 @@ class FarTail(RandomResult):
     relative_error: Figures
     """Its standard error, as a share of it."""
     exact: Figures
-    """The same by FFT, where a grid gives it to 1% or better."""
+    """P(S > x) by FFT, where a grid gives it to 1% or better."""
     first_order: Figures
     """E[N] P(X > x)."""
     second_order: Figures

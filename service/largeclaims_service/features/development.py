@@ -67,7 +67,8 @@ class DevelopmentFit(Result):
     counts: CountDevelopment
     """Of the claims that have ever been above the threshold."""
     counts_now_above: CountDevelopment
-    """Of those above it at each valuation. This holds their growth already: do not use both."""
+    """Of the claims above the threshold at each valuation. These counts include the claims' growth,
+    so do not apply `amounts` as well."""
     amounts: AmountDevelopment
     """The growth of open claims."""
     payments: Payments | None
@@ -75,7 +76,7 @@ class DevelopmentFit(Result):
     exposures: Figures
     """The exposure of each year, or its premium at today's rates."""
     exposure: float
-    """That of the year described."""
+    """The exposure of the year described."""
     frequency: Frequency
     """The claims of such a year that will ever pass the threshold, by the Cape Cod method."""
 

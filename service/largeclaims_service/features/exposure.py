@@ -44,7 +44,7 @@ class ExposurePrices(Prices):
     subject_premium: float
     """The sum of the bands' premiums."""
     sums_insured: list[float]
-    """Those of the bands."""
+    """The sum insured of each band."""
     frequency: Frequency
     """The law of the number of claims a year."""
     severity: Severity

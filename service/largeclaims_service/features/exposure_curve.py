@@ -46,7 +46,7 @@ class CurveFit(Result):
     fitted_mean: float
     """The mean loss over the sum insured, by the curve."""
     sample_mean: float
-    """The same for the losses."""
+    """The mean loss over the sum insured, in the losses given."""
     points: CurvePoints
     """The curve beside that of the losses."""
 

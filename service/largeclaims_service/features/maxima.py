@@ -82,7 +82,7 @@ class Block(Schema):
     size: float
     """Its size."""
     values: Figures
-    """The values fitted. None for an empty block."""
+    """The values fitted. The list is empty for an empty block."""
 
 
 class Prediction(Schema):

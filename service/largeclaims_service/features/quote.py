@@ -129,7 +129,7 @@ class BurningCost(Schema):
     expected_premium: float | None = None
     """With a swing or an agreed premium: its mean over the past years."""
     expected_commission: float | None = None
-    """The same for the commissions."""
+    """With commissions: their mean over the past years."""
 
 
 class Blend(Schema):
@@ -156,9 +156,9 @@ class QuotedTreaty(Blend, TreatyPrice):
     rate: Figure = None
     """The pure premium over the subject premium, if there is one."""
     technical_rate: Figure = None
-    """The same for the technical premium that is paid up front."""
+    """The technical premium that is paid up front, over the subject premium."""
     blended_rate: Figure = None
-    """The same for the blended premium."""
+    """The blended premium over the subject premium."""
 
 
 class QuotedTotal(Blend, TotalPrice):

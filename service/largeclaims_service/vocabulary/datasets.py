@@ -142,25 +142,25 @@ class ReadAs(Schema):
     column: str | None = None
     """The column of the amounts: its header, or else its number. Or a sum of columns."""
     year_column: str | None = None
-    """That of the years."""
+    """The column of the years."""
     date_column: str | None = None
-    """That of the dates."""
+    """The column of the dates."""
     censored_column: str | None = None
-    """That which marks censored claims."""
+    """The column that marks censored claims."""
     limit_column: str | None = None
-    """That of the policy limits."""
+    """The column of the policy limits."""
     threshold_column: str | None = None
-    """That of the reporting thresholds."""
+    """The column of the reporting thresholds."""
     currency_column: str | None = None
-    """That of the currency."""
+    """The column of the currency."""
     claim_column: str | None = None
-    """That of the claim numbers."""
+    """The column of the claim numbers."""
     valuation_column: str | None = None
-    """That of the dates of the valuations or the transactions."""
+    """The column of the dates of the valuations or the transactions."""
     paid_column: str | None = None
-    """That of what is paid."""
+    """The column of what is paid."""
     outstanding_column: str | None = None
-    """That of the reserves."""
+    """The column of the reserves."""
     scale: float | None = None
     """The factor by which the amounts were multiplied."""
     rows: RowRule | None = None
@@ -202,7 +202,7 @@ class Reading(Schema):
     read_as: ReadAs
     """The columns used."""
     warnings: list[Notice]
-    """Those of the upload."""
+    """The warnings of the upload."""
 
 
 class LeftOut(Schema):
@@ -236,7 +236,7 @@ class Dataset(Result):
     first_year: int | None
     """The first calendar year with a claim, if the claims have years or dates."""
     last_year: int | None
-    """The last one."""
+    """The last calendar year with a claim."""
     censored_count: int
     """The number of censored claims."""
     read_as: ReadAs
@@ -272,7 +272,7 @@ class Preview(Result):
     first_year: int | None = None
     """The first calendar year with a claim."""
     last_year: int | None = None
-    """The last one."""
+    """The last calendar year with a claim."""
     read_as: ReadAs | None = None
     """How the file would be read."""
     left_out_count: int | None = None

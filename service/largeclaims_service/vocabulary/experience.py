@@ -27,7 +27,7 @@ class ExperienceRequest(Schema):
     first_year: Whole | None = None
     """The first calendar year observed. The default is that of the first claim."""
     last_year: Whole | None = None
-    """The last one. Claims outside the period are left out."""
+    """The last calendar year observed. Claims outside the period are left out."""
     inflation: Number | None = None
     """A yearly rate, such as 0.03, that brings claims to the money of `price_year`."""
     index: ByYear | None = None

@@ -360,10 +360,10 @@ class ProfileBand(Term):
 
     builds = profile.ProfileBand
     sum_insured: Number
-    """That of one risk, such as the band's average. With a Riebesell curve or a severity, it is the
-    policy limit."""
+    """The sum insured of one risk, such as the band's average. With a Riebesell curve or a
+    severity, it is the policy limit."""
     premium: Number
-    """That of the whole band, for the year priced."""
+    """The premium of the whole band, for the year priced."""
     loss_ratio: Number | None = None
     """In place of the profile's."""
     curve: Curve | None = None
