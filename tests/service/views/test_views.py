@@ -42,8 +42,13 @@ def texts_of(svg):
     return ["".join(text.itertext()).strip() for text in found]
 
 
+@pytest.fixture(scope="module")
+def report(api):
+    return view(api, "pricing/quote", "html", QUOTE)
+
+
 @pytest.mark.slow
-def test_a_name_stays_text_in_a_table_a_chart_and_a_page(api):
+def test_a_name_stays_text_in_a_table_a_chart_and_a_page(api, report):
     rows = rows_of(view(api, "pricing/quote", "csv", QUOTE))
     risky = [name[0] in "=@-" for name in NAMES]
     assert [row["treaty.name"] for row in rows] == [
@@ -51,25 +56,25 @@ def test_a_name_stays_text_in_a_table_a_chart_and_a_page(api):
     ]
     texts = " ".join(texts_of(view(api, "pricing/quote", "svg", QUOTE).content))
     assert all(name[:20] in texts for name in NAMES)
-    assert "<script" not in view(api, "pricing/quote", "html", QUOTE).text
+    assert "<script" not in report.text
 
 
 @pytest.mark.slow
-def test_the_report_has_the_premiums_and_then_every_warning_and_needs_nothing_else(api):
-    quote, page = api.post("pricing/quote", **QUOTE), view(api, "pricing/quote", "html", QUOTE)
-    assert re.findall("<h2>(.*)</h2>", page.text) == [
+def test_the_report_has_the_premiums_and_then_every_warning_and_needs_nothing_else(api, report):
+    quote = api.post("pricing/quote", **QUOTE)
+    assert re.findall("<h2>(.*)</h2>", report.text) == [
         "Premiums", "Warnings", "Assumptions", "Burning cost", "The tail", "Under other choices",
         "The request",
     ]  # fmt: skip
     for row in quote["treaties"]:
         lower, upper = (float(f"{bound:.2g}") for bound in row["interval"].values())
         premium = float(f"{row['pure_premium']:.4g}")
-        assert f"<b>{premium:,.0f}</b></td><td>{lower:,.0f} to {upper:,.0f}<" in page.text
-    warnings = page.text.split("<h2>")[2]
+        assert f"<b>{premium:,.0f}</b></td><td>{lower:,.0f} to {upper:,.0f}<" in report.text
+    warnings = report.text.split("<h2>")[2]
     assert warnings.count("<li>") == len(quote["warnings"]) > 0
-    assert set(page.headers["x-warnings"].split(", ")) == api.codes(quote)
-    assert not re.search(r'(src|href)="[^#]|url\([^#]', page.text)
-    words, request = page.text.split('<pre id="request">')
+    assert set(report.headers["x-warnings"].split(", ")) == api.codes(quote)
+    assert not re.search(r'(src|href)="[^#]|url\([^#]', report.text)
+    words, request = report.text.split('<pre id="request">')
     assert not re.search(r"\b(gpd|mle|what_if)\b", words)
     again = api.post("pricing/quote", **json.loads(html.unescape(request.split("</pre>")[0])))
     assert again == quote | {"threshold_method": "Given in the request."}
