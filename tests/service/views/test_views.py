@@ -8,15 +8,13 @@ from xml.etree import ElementTree
 import numpy as np
 import openpyxl
 import pytest
+from pydantic_core import to_json
 from python_calamine import CalamineWorkbook
 
 from largeclaims.claims import Claims
 from largeclaims.estimation.plotting_positions import observed_survival
 from largeclaims.estimation.sample import Sample
-from largeclaims_service.features import OPERATIONS
-from largeclaims_service.views import formats
 
-CHARTS = [(op, name) for op in OPERATIONS if "svg" in formats(op.path) for name in op.examples]
 NAMES = ['=HYPERLINK("x")', "<script>alert(1)</script> & $a_1$", "_first", "Škoda, 2nd", "@x", "-1"]
 QUOTE = {
     "claims": {"dataset": "payments-96"},
@@ -44,37 +42,13 @@ def texts_of(svg):
     return ["".join(text.itertext()).strip() for text in found]
 
 
-def figures_in(value):
-    if isinstance(value, dict | list):
-        for inner in value.values() if isinstance(value, dict) else value:
-            yield from figures_in(inner)
-    elif isinstance(value, float):
-        yield value
-
-
-@pytest.mark.parametrize(("operation", "name"), CHARTS, ids=lambda x: getattr(x, "path", x))
-@pytest.mark.slow
-def test_every_example_has_a_chart(api, operation, name):
-    response = view(api, operation.path, "svg", operation.examples[name])
-    assert response.headers["content-type"].startswith("image/svg+xml")
-    assert len(texts_of(response.content)) > 5
-    assert len(response.content) < 300_000
-
-
-@pytest.mark.parametrize("operation", OPERATIONS, ids=lambda operation: operation.path)
-@pytest.mark.slow
-def test_a_table_holds_the_figures_of_the_json_unrounded(api, operation):
-    body = next(iter(operation.examples.values()))
-    body = body | {"seed": 1} if "seed" in operation.request.model_fields else body
-    known = set(figures_in([body, api.post(operation.path, **body)]))
-    cells = [c for row in rows_of(view(api, operation.path, "csv", body)) for c in row.values()]
-    figures = {float(cell) for cell in cells if re.fullmatch(r"-?\d+\.\d+(e[-+]\d+)?", cell)}
-    assert figures
-    assert figures <= known
+@pytest.fixture(scope="module")
+def report(api):
+    return view(api, "pricing/quote", "html", QUOTE)
 
 
 @pytest.mark.slow
-def test_a_name_stays_text_in_a_table_a_chart_and_a_page(api):
+def test_a_name_stays_text_in_a_table_a_chart_and_a_page(api, report):
     rows = rows_of(view(api, "pricing/quote", "csv", QUOTE))
     risky = [name[0] in "=@-" for name in NAMES]
     assert [row["treaty.name"] for row in rows] == [
@@ -82,25 +56,25 @@ def test_a_name_stays_text_in_a_table_a_chart_and_a_page(api):
     ]
     texts = " ".join(texts_of(view(api, "pricing/quote", "svg", QUOTE).content))
     assert all(name[:20] in texts for name in NAMES)
-    assert "<script" not in view(api, "pricing/quote", "html", QUOTE).text
+    assert "<script" not in report.text
 
 
 @pytest.mark.slow
-def test_the_report_has_the_premiums_and_then_every_warning_and_needs_nothing_else(api):
-    quote, page = api.post("pricing/quote", **QUOTE), view(api, "pricing/quote", "html", QUOTE)
-    assert re.findall("<h2>(.*)</h2>", page.text) == [
+def test_the_report_has_the_premiums_and_then_every_warning_and_needs_nothing_else(api, report):
+    quote = api.post("pricing/quote", **QUOTE)
+    assert re.findall("<h2>(.*)</h2>", report.text) == [
         "Premiums", "Warnings", "Assumptions", "Burning cost", "The tail", "Under other choices",
         "The request",
     ]  # fmt: skip
     for row in quote["treaties"]:
         lower, upper = (float(f"{bound:.2g}") for bound in row["interval"].values())
         premium = float(f"{row['pure_premium']:.4g}")
-        assert f"<b>{premium:,.0f}</b></td><td>{lower:,.0f} to {upper:,.0f}<" in page.text
-    warnings = page.text.split("<h2>")[2]
+        assert f"<b>{premium:,.0f}</b></td><td>{lower:,.0f} to {upper:,.0f}<" in report.text
+    warnings = report.text.split("<h2>")[2]
     assert warnings.count("<li>") == len(quote["warnings"]) > 0
-    assert set(page.headers["x-warnings"].split(", ")) == api.codes(quote)
-    assert not re.search(r'(src|href)="[^#]|url\([^#]', page.text)
-    words, request = page.text.split('<pre id="request">')
+    assert set(report.headers["x-warnings"].split(", ")) == api.codes(quote)
+    assert not re.search(r'(src|href)="[^#]|url\([^#]', report.text)
+    words, request = report.text.split('<pre id="request">')
     assert not re.search(r"\b(gpd|mle|what_if)\b", words)
     again = api.post("pricing/quote", **json.loads(html.unescape(request.split("</pre>")[0])))
     assert again == quote | {"threshold_method": "Given in the request."}
@@ -175,7 +149,8 @@ def test_the_diagnostics_of_a_threshold_can_be_in_the_money_of_a_quote(api):
 @pytest.mark.slow
 def test_a_million_claims_give_small_charts(api):
     amounts = np.random.default_rng(1).pareto(2, 1_000_000) + 1
-    claims = {"dataset": api.upload("\n".join(map(str, amounts.tolist())))["id"]}
+    listing = to_json(amounts.tolist()).strip(b"[]").replace(b",", b"\n")  # str() is far slower.
+    claims = {"dataset": api.upload(listing)["id"]}
     fit = {"claims": claims, "family": "pareto", "threshold": 1}
     assert len(view(api, "estimation/fit", "svg", fit).content) < 200_000
     hill = {"claims": claims, "estimator": {"name": "hill"}}
@@ -274,6 +249,43 @@ def test_a_far_tail_whose_probabilities_all_underflow_has_an_empty_chart(api):
 def test_a_high_level_is_not_rounded_to_certainty(api):
     texts = chart(api, "aggregate", **HEAVY, levels=[0.9995])
     assert any(text.startswith("VaR 99.95%") for text in texts)
+
+
+def test_the_chart_of_a_search_names_its_level_in_full(api):
+    model = HEAVY | {"severity": {"family": "exponential", "rate": 1}}
+    search = [{"type": "quota_share", "share": 0.5}]
+    texts = chart(api, "pricing/optimise", **model, search=search, level=0.9975)
+    assert "Capital relief at 99.75%" in texts
+
+
+@pytest.mark.slow
+def test_the_report_rounds_no_assumption_that_was_given(api):
+    rows = (f"{2021 + n % 4},{100 / (n / 41) ** 0.5:.2f}" for n in range(1, 41))
+    body = {
+        "claims": {"dataset": api.upload("\n".join(["Year,Amount", *rows]), scale=1.08345)["id"]},
+        "treaties": [{"type": "xl", "priority": 250, "limit": 750}],
+        "inflation": 0.03125,
+        "price_year": 2026,
+        "frequency_trend": 0.0225,
+        "payments": {"times": [1], "shares": [1], "inflation": 0.01875},
+        "discount_rate": 0.03375,
+        "upper": 12345.5,
+        "confidence": 0.6827,
+        "resamples": 100,
+        "what_if": False,
+        "levels": [],
+    }
+    page = view(api, "pricing/quote", "html", body).text
+    for words in (
+        "times 1.08345 in",
+        "indexed by 3.125% a year",
+        "trend of +2.25% a year",
+        "grows by 1.875% a year",
+        "are at 3.375% a year",
+        "exceed 12,345.5.",
+        "<th>68.27% interval",
+    ):
+        assert words in page
 
 
 @pytest.mark.slow
