@@ -27,8 +27,9 @@ class Policy(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True)
 class ExposureCurve(ABC):
-    """Every figure is for one unit of the policy's expected loss, and in money above its
-    deductible.
+    """How a policy's expected loss is spread over the sizes of its claims.
+
+    Every figure is for one unit of that loss, and every amount is net of the deductible.
     """
 
     type: ClassVar[str]

@@ -17,13 +17,23 @@ from largeclaims.exposure.tower import (
 from largeclaims.frequency import Frequency, Poisson
 from largeclaims.loss import DEFAULT_LEVELS, Method
 from largeclaims.pricing.loadings import PremiumRule
-from largeclaims.pricing.payments import Payments, in_money_of_inception
+from largeclaims.pricing.payments import (
+    Payments,
+    check_payments,
+    in_money_of_inception,
+    inflation_notices,
+)
 from largeclaims.pricing.price_list import Prices
 from largeclaims.pricing.prices import price_treaties
 from largeclaims.severity import Pareto, PiecewisePareto, Severity, Spliced
 from largeclaims.simulation.blocks import MonteCarlo
 from largeclaims.treaties import Treaty
 from largeclaims.treaties.programme import Programme, Structure
+
+_INFLATION_TWICE = (
+    "The known layers then cost more or less than their expected_loss. Leave it out, unless those"
+    " losses are in the money of inception."
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -60,7 +70,9 @@ def price_layers(
     """
     checks.require(len(layers) > 0, "layers", "one layer or more", "empty")
     checks.positive(upper=upper)
-    programme = in_money_of_inception(Programme(treaties, structure), payments, discount_rate)
+    as_written = Programme(treaties, structure)
+    check_payments(as_written, payments, discount_rate)
+    programme = in_money_of_inception(as_written, payments)
     end = upper or math.inf
     highest = max(layer.priority for layer in layers)
     checks.require(end > highest, "upper", f"above the highest priority, {highest:,.8g}", upper)
@@ -82,7 +94,8 @@ def price_layers(
         discount_rate=discount_rate,
         monte_carlo=monte_carlo,
     )
-    notices = _small_claim_notices(programme, start, retained) + _inflation_notices(payments)
+    notices = _small_claim_notices(programme, start, retained)
+    notices += inflation_notices(payments, _INFLATION_TWICE)
     if alpha is None:
         notices += _extrapolation_notices(programme, layers, pieces)
     return LayerPrices(
@@ -166,17 +179,6 @@ def _small_claim_notices(programme: Programme, start: float, retained: bool) -> 
         f" {', '.join(subjects)}, whose figures may be far off."
     )
     return [Notice("only_large_claims", message)]
-
-
-def _inflation_notices(payments: Payments | None) -> list[Notice]:
-    if payments is None or not payments.inflation:
-        return []
-    message = (
-        f"payments.inflation multiplies every claim by {payments.paid_by():.4g}, so the known"
-        " layers then cost more or less than their expected_loss. Leave it out, unless those losses"
-        " are in the money of inception."
-    )
-    return [Notice("inflation_twice", message)]
 
 
 def _extrapolation_notices(

@@ -6,8 +6,10 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
+import numpy as np
+
 from largeclaims import checks
-from largeclaims.arrays import Floats, floats
+from largeclaims.arrays import Floats
 from largeclaims.errors import InputError, Notice
 from largeclaims.exposure.curves import ExposureCurve, Policy
 
@@ -97,7 +99,7 @@ def total_premium(profile: RiskProfile) -> float:
 
 def layer_losses(profile: RiskProfile, priority: float, limit: float) -> Floats:
     """Each band's premium times its loss ratio times G((D + L) / SI) - G(D / SI)."""
-    losses = floats([0.0] * len(profile.bands))
+    losses = np.zeros(len(profile.bands))
     for position, expected_loss, curve, policy in risks_of(profile):
         losses[position] = expected_loss * curve.layer_share(policy, priority, limit)
     return losses

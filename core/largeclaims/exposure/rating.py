@@ -18,13 +18,24 @@ from largeclaims.exposure.profile_severity import ProfileSeverity, has_ground_up
 from largeclaims.frequency import Frequency, Poisson
 from largeclaims.loss import DEFAULT_LEVELS, Method
 from largeclaims.pricing.loadings import PremiumRule
-from largeclaims.pricing.payments import Payments, in_money_of_inception
+from largeclaims.pricing.payments import (
+    Payments,
+    check_payments,
+    in_money_of_inception,
+    inflation_notices,
+)
 from largeclaims.pricing.price_list import Prices, TreatyPrice
 from largeclaims.pricing.prices import price_treaties
 from largeclaims.severity import Severity
 from largeclaims.simulation.blocks import MonteCarlo
 from largeclaims.treaties import Treaty
 from largeclaims.treaties.programme import Programme, Structure
+
+_INFLATION_TWICE = (
+    "That multiplies the loss ratio too. A loss ratio usually holds the inflation up to payment"
+    " already, which then counts twice. Leave it out, unless the loss ratio is in the money of"
+    " inception."
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -64,7 +75,9 @@ def price_exposure(
     A band has premium * loss ratio / (its mean claim) claims a year, and their number is Poisson.
     """
     checks.instance(RiskProfile, "RiskProfile(bands=[...])", profile=profile)
-    programme = in_money_of_inception(Programme(treaties, structure), payments, discount_rate)
+    as_written = Programme(treaties, structure)
+    check_payments(as_written, payments, discount_rate)
+    programme = in_money_of_inception(as_written, payments)
     threshold, notices = _smallest_claim(profile, programme, retained)
     severity = ProfileSeverity(profile=profile, threshold=threshold)
     frequency = Poisson(mean=severity.claims_a_year)
@@ -81,7 +94,7 @@ def price_exposure(
         discount_rate=discount_rate,
         monte_carlo=monte_carlo,
     )
-    notices += empty_band_notices(profile) + _inflation_notices(payments)
+    notices += empty_band_notices(profile) + inflation_notices(payments, _INFLATION_TWICE)
     subject_premium = total_premium(profile)
     rows = []
     for index, price in enumerate(prices.treaties):
@@ -127,17 +140,6 @@ def _smallest_claim(
         " must not be used for any cover below that."
     )
     return threshold, [Notice("only_large_claims", message)]
-
-
-def _inflation_notices(payments: Payments | None) -> list[Notice]:
-    if payments is None or not payments.inflation:
-        return []
-    message = (
-        f"payments.inflation multiplies every claim by {payments.paid_by():.4g}, and so the loss"
-        " ratio too. A loss ratio usually holds the inflation up to payment already, which then"
-        " counts twice. Leave it out, unless the loss ratio is in the money of inception."
-    )
-    return [Notice("inflation_twice", message)]
 
 
 def _by_band(

@@ -80,8 +80,9 @@ class Piece:
 
 
 def _area(alpha: float, start: float, end: float) -> float:
-    """The integral of (start / x)^alpha from start to end: (end^(1 - alpha) - start^(1 - alpha))
-    start^alpha / (1 - alpha).
+    """The integral of (start / x)^alpha from start to end.
+
+    That is start^alpha (end^(1 - alpha) - start^(1 - alpha)) / (1 - alpha).
     """
     if end == math.inf:
         return start / (alpha - 1) if alpha > 1 else math.inf

@@ -1,1 +1,1 @@
-"""Treaty terms and their prices."""
+"""The prices of treaties on a model of the claims."""

@@ -9,7 +9,6 @@ from largeclaims.aggregate.refinement import RISK_TOLERANCE
 from largeclaims.errors import AccuracyError, InputError
 from largeclaims.frequency import Frequency
 from largeclaims.pricing import relief
-from largeclaims.pricing.ceded_risk import CededRisk
 from largeclaims.pricing.engines.amount import Amount
 from largeclaims.pricing.engines.law import ExactEngine, YearlyLaw
 from largeclaims.pricing.loadings import ExpectedValue, PremiumRule
@@ -86,15 +85,7 @@ class Appraisal:
         pure = pure_premium(law, self.treaty)
         total, upfront = law.mean, pure.amount
         if market.rule:
-            programme = self._valuation.programme
-            risk = CededRisk(
-                treaty=self.treaty,
-                subject=self._ceded.subject,
-                law=law,
-                dominant=self._ceded.dominant_claim(programme, market.severity, market.frequency),
-                covered=market.severity,
-                frequency=market.frequency,
-            )
+            risk = self._valuation.ceded_risk(0, law)
             technical, _ = market.rule.apply(risk, pure.adjustment)
             total, upfront = technical.total, technical.upfront
         if total is None or upfront is None:

@@ -18,14 +18,16 @@ from largeclaims.pricing.appraisal import Appraisal, Market
 from largeclaims.pricing.search import TreatySearch
 from largeclaims.pricing.splines import Splines
 
-# By the number of ranges: the points on each that are priced first, and that the splines predict.
+# The points on each range that are priced first, and those at which the splines are read, for a
+# search of 0, 1, 2 and 3 ranges.
 _FIRST_POINTS = (1, 13, 5, 4)
 _PREDICTED_POINTS = (1, 129, 49, 19)
 _FEW_RANKS = 25  # If k is the only range and has no more values, all of them are priced.
 _COSTS = 7  # The points of a frontier over several ranges.
 _CHEAPEST_SHOWN = 0.02  # As a share of the cost of the most relief.
-# The neighbours of a treaty, at its own cost, are priced at half the distance each time. Once none
-# frees less than it does by this share, no treaty between them can free more by about half of that.
+# A treaty's neighbours of the same cost are priced at half the distance each time, until their
+# reliefs are within a small share of its own. No treaty between them then beats it by more than
+# about half of that share.
 _FIRST_STEP = 1 / 8
 _LAST_STEP = 1 / 256
 _FLAT_ENOUGH = 0.012
@@ -67,11 +69,12 @@ class Frontier:
         self.left_out: list[str] = []
 
         axes = search.axes
-        is_listed = len(axes) == 1 and axes[0].is_whole and axes[0].high - axes[0].low < _FEW_RANKS
-        for places in self._grid(_FEW_RANKS if is_listed else _FIRST_POINTS[len(axes)]):
+        is_only_k = len(axes) == 1 and axes[0].is_whole
+        prices_every_k = is_only_k and axes[0].high - axes[0].low < _FEW_RANKS
+        for places in self._grid(_FEW_RANKS if prices_every_k else _FIRST_POINTS[len(axes)]):
             self._price(places)
         settled = self.priced
-        self._has_splines = bool(axes) and not is_listed and self._can_fit_splines
+        self._has_splines = bool(axes) and not prices_every_k and self._can_fit_splines
         if self._has_splines and len(axes) > 1:
             settled = self._settle([*self._costs_shown(), budget, math.inf])
             self._climb(budget)
@@ -109,7 +112,9 @@ class Frontier:
     def _appraisal(self, places: Floats) -> Appraisal:
         treaty = self._search.at(np.clip(places, 0, 1))
         key = tuple(self._search.places_of(treaty))
-        return self._appraisals.setdefault(key, Appraisal(self._market, treaty))
+        if key not in self._appraisals:
+            self._appraisals[key] = Appraisal(self._market, treaty)
+        return self._appraisals[key]
 
     def _price(self, places: Floats) -> Appraisal | None:
         one = self._appraisal(places)
@@ -187,8 +192,9 @@ class Frontier:
             for sides in filter(any, product((-1, 0, 1), repeat=len(smooth) - 1)):
                 places = here.copy()
                 places[smooth[1:]] = np.clip(here[smooth[1:]] + step * floats(sides), 0, 1)
-                if one := self._price(self._spending(budget, places, free)):
-                    reliefs += [one.capital_relief] if one.cost <= budget else []
+                one = self._price(self._spending(budget, places, free))
+                if one and one.cost <= budget:
+                    reliefs.append(one.capital_relief)
             size = abs(best.capital_relief)
             if max(reliefs) - best.capital_relief > _WORTH_A_MOVE * size:
                 continue
@@ -198,43 +204,41 @@ class Frontier:
 
     def _spending(self, budget: float, places: Floats, direction: Floats) -> Floats:
         """The places moved either way along the direction, until the cost just meets the budget."""
-
-        def surplus(distance: float) -> float:
-            return self._appraisal(places + distance * direction).cost - budget
-
         with suppress(AccuracyError):
-            is_over = surplus(0.0) > 0
+            is_over = self._surplus(places, budget) > 0
             for step, side in product((*_BUDGET_STEPS, 1.0), (-1, 1)):
-                if (surplus(side * step) > 0) != is_over:
-                    root = optimize.brentq(surplus, 0, side * step, xtol=_BUDGET_PLACE_TOLERANCE)
-                    margin = 2 * side * _BUDGET_PLACE_TOLERANCE * (1 if is_over else -1)
-                    return floats(places + (root + margin) * direction)
+                move = side * step * direction
+                if (self._surplus(places + move, budget) > 0) != is_over:
+                    return self._just_within(budget, places, move)
         return places
 
     def _at_budget(self, places: Floats, budget: float) -> Floats:
-        """The places moved along one range until the cost just meets a budget that is near."""
+        """The places moved along one range until the cost just meets a budget that is near.
 
-        def surplus(distance: float, direction: Floats) -> float:
-            return self._appraisal(places + distance * direction).cost - budget
-
+        The range is that on which a step changes the cost most.
+        """
         if budget == math.inf:
             return places
-        try:
-            is_over = surplus(0.0, places) > 0
+        directions = np.eye(places.size)[[not axis.is_whole for axis in self._search.axes]]
+        with suppress(AccuracyError):
+            is_over = self._surplus(places, budget) > 0
             for step in _BUDGET_STEPS:
-                moves = [
-                    side * step * direction
-                    for axis, direction in zip(self._search.axes, np.eye(places.size), strict=True)
-                    for side in (-1, 1)
-                    if not axis.is_whole
-                ]
-                crossing = [move for move in moves if (surplus(1.0, move) > 0) != is_over]
-                if crossing:
-                    move = max(crossing, key=lambda move: abs(surplus(1.0, move)))
-                    tolerance = _BUDGET_PLACE_TOLERANCE / step
-                    root = optimize.brentq(surplus, 0, 1, args=(move,), xtol=tolerance)
-                    within = root + (2 * tolerance if is_over else -2 * tolerance)
-                    return floats(places + within * move)
-        except AccuracyError:
-            pass
+                moves = [side * step * direction for direction in directions for side in (-1, 1)]
+                surpluses = floats([self._surplus(places + move, budget) for move in moves])
+                crosses = (surpluses > 0) != is_over
+                if crosses.any():
+                    steepest = np.argmax(np.where(crosses, np.abs(surpluses), -1.0))
+                    return self._just_within(budget, places, moves[steepest])
         return places
+
+    def _just_within(self, budget: float, places: Floats, move: Floats) -> Floats:
+        """The places on the cheap side of where the cost crosses the budget during this move."""
+        tolerance = _BUDGET_PLACE_TOLERANCE / np.abs(move).max()
+        root = optimize.brentq(
+            lambda share: self._surplus(places + share * move, budget), 0, 1, xtol=tolerance
+        )
+        margin = 2 * tolerance if self._surplus(places, budget) > 0 else -2 * tolerance
+        return floats(places + (root + margin) * move)
+
+    def _surplus(self, places: Floats, budget: float) -> float:
+        return self._appraisal(places).cost - budget

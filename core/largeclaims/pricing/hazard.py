@@ -5,7 +5,7 @@ the highest quantile that can be trusted, and the tail beyond it is extrapolated
 """
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import accumulate, pairwise
 
@@ -16,7 +16,7 @@ from largeclaims.pricing.engines.amount import DominantClaim
 from largeclaims.pricing.engines.law import Distribution
 from largeclaims.severity import integrals
 
-_DECADES = 13  # So many lead from the smallest tail probability of any distribution up to 1.
+_DECADES = 13  # No distribution resolves a tail probability below 1e-13.
 _LARGEST_TAIL = 0.9  # A level too close to 0 has no quantile worth an edge.
 
 
@@ -27,6 +27,8 @@ class HazardIntegral:
     risk: CededRisk
     distribution: Distribution
     rho: float
+    # The dominant claim's quantiles by tail probability. Both integrals need the same ones.
+    _known_claims: dict[float, float] = field(default_factory=dict, init=False)
 
     def loading(self) -> tuple[float, float]:
         """Its amount, and how far that moves if the extrapolation starts a decade sooner."""
@@ -47,7 +49,7 @@ class HazardIntegral:
         return list(accumulate(quantiles, max, initial=0.0))
 
     def _integrals(self, power: float) -> tuple[float, float]:
-        """That of P(R > x)^power, extrapolated from the last edge and from the one before it."""
+        """The integral of P(R > x)^power, extrapolated from the last edge and the one before."""
         edges, smallest = self._edges, self.distribution.smallest_tail
         parts = [
             self.distribution.distorted(power, low, high) if high > low else 0.0
@@ -72,12 +74,15 @@ class HazardIntegral:
         return math.pow(tail, power) * length
 
     def _length_by_dominant_claim(self, room: float, tail: float, power: float) -> float:
-        """share times the integral of (S(y) / S(x))^(rank power), from the claim's quantile x."""
+        """The claim's share times the integral of (S(y) / S(x))^(rank power) from its quantile x."""
         dominant, top = self._dominant_claim
         if dominant is None:
             return 0.0
         severity, order = dominant.severity, dominant.rank * power
-        x = float(rank_quantiles(severity, self.risk.frequency, dominant.rank, [1 - tail])[-1, 0])
+        if tail not in self._known_claims:
+            quantiles = rank_quantiles(severity, self.risk.frequency, dominant.rank, [1 - tail])
+            self._known_claims[tail] = float(quantiles[-1, 0])
+        x = self._known_claims[tail]
         log_s = float(severity.logsf(x))
         if log_s == -math.inf:
             return 0.0

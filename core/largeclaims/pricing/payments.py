@@ -7,7 +7,7 @@ import numpy as np
 
 from largeclaims import checks
 from largeclaims.arrays import Floats, floats
-from largeclaims.errors import InputError, within
+from largeclaims.errors import InputError, Notice, within
 from largeclaims.treaties.programme import Programme
 
 MOST_PAYMENTS = 200  # Each is a price of every treaty.
@@ -77,15 +77,18 @@ class Payments:
         return Programme(treaties, programme.structure)
 
 
-PAID_AT_ONCE = Payments(times=(0.0,), shares=(1.0,))
-
-
-def in_money_of_inception(
-    programme: Programme, payments: Payments | None, discount_rate: float | None
-) -> Programme:
+def in_money_of_inception(programme: Programme, payments: Payments | None) -> Programme:
     """The terms that apply to the claims before inflation has grown them."""
-    check_payments(programme, payments, discount_rate)
     return payments.indexed(programme, money=payments.paid_by()) if payments else programme
+
+
+def inflation_notices(payments: Payments | None, consequence: str) -> list[Notice]:
+    """Warn that the caller's figures may hold the inflation already, and with what consequence."""
+    if payments is None or not payments.inflation:
+        return []
+    factor = payments.paid_by()
+    message = f"payments.inflation multiplies every claim by {factor:.4g}. {consequence}"
+    return [Notice("inflation_twice", message)]
 
 
 def check_payments(

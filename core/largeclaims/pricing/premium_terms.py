@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from largeclaims.numerics.payoff import Payoff
 from largeclaims.pricing.engines.law import YearlyLaw
-from largeclaims.pricing.pure_premium import PurePremium
+from largeclaims.pricing.pure_premium import PurePremium, pure_premium
 from largeclaims.treaties import Treaty
 
 
@@ -22,7 +22,7 @@ class ExpectedTerms:
 
 
 def expected_terms(law: YearlyLaw, treaty: Treaty, pure: PurePremium) -> ExpectedTerms:
-    """E f(R), and never f(E R)."""
+    """Each term f of the ceded loss R is averaged as E f(R), which differs from f(E R)."""
     premium = _mean(law, treaty, treaty.premium)
     return ExpectedTerms(
         expected_premium=None if premium is None else premium * (1 + pure.adjustment),
@@ -41,11 +41,10 @@ def _mean(law: YearlyLaw, treaty: Treaty, term: Payoff | None) -> float | None:
     return max(law.distribution.mean_of(treaty.at_100_percent(term)).value, 0.0)
 
 
-def expected_further_premium(
-    law: YearlyLaw, treaty: Treaty, pure: PurePremium, premium: float
-) -> float | None:
+def expected_further_premium(law: YearlyLaw, treaty: Treaty, premium: float) -> float | None:
     """The mean of `Treaty.further_premium`: what a year costs beyond one without a loss."""
     of_terms = _mean(law, treaty, treaty.premium_less_commission)
     if of_terms is None:
         return None
-    return of_terms + premium * (pure.adjustment + (treaty.no_claims_bonus or 0.0))
+    adjustment = pure_premium(law, treaty).adjustment
+    return of_terms + premium * (adjustment + (treaty.no_claims_bonus or 0.0))

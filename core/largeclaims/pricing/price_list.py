@@ -10,20 +10,15 @@ import numpy as np
 from largeclaims.arrays import Floats, floats
 from largeclaims.errors import Notice
 from largeclaims.loss import Loss, Method
-from largeclaims.pricing import figures, relief
-from largeclaims.pricing.capital import Rise, rise_in_var
-from largeclaims.pricing.ceded_risk import CededRisk
+from largeclaims.pricing import figures
+from largeclaims.pricing.capital import Capital
 from largeclaims.pricing.discounting import Timing
 from largeclaims.pricing.engines.amount import Amount
 from largeclaims.pricing.engines.law import YearlyLaw
 from largeclaims.pricing.loadings import PremiumRule, TechnicalPremium, sum_if_known
-from largeclaims.pricing.premium_terms import (
-    ExpectedTerms,
-    expected_further_premium,
-    expected_terms,
-)
+from largeclaims.pricing.premium_terms import ExpectedTerms, expected_terms
 from largeclaims.pricing.pure_premium import PurePremium, pure_premium
-from largeclaims.pricing.valuation import Laws, Valuation
+from largeclaims.pricing.valuation import Laws, Valuation, no_exact_method
 from largeclaims.simulation.blocks import MonteCarlo
 from largeclaims.treaties import Treaty
 
@@ -83,20 +78,10 @@ class Prices:
     warnings: list[Notice]
 
 
-def _no_exact_method(amount: Amount) -> Notice:
-    message = (
-        f"Some figures of {amount.subject} have no exact method and are null. The method auto"
-        " simulates them."
-    )
-    return Notice("no_exact_method", message)
-
-
-def _upfront_premium(
-    treaty: Treaty, pure: float | None, technical: TechnicalPremium | None
-) -> float:
+def _upfront_premium(row: TreatyPrice) -> float:
     """What reinstatements and a bonus are charged on: the agreed premium, or the best known."""
-    upfront = technical.upfront if technical else None
-    known = (treaty.agreed_premium, upfront, pure)
+    technical = row.technical_premium.upfront if row.technical_premium else None
+    known = (row.treaty.agreed_premium, technical, row.pure_premium)
     return next((one for one in known if one is not None and one < math.inf), 0.0)
 
 
@@ -116,7 +101,8 @@ def _pooled_shares(rows: Sequence[TreatyPrice]) -> Floats | None:
 class PriceList:
     """Reads the prices off the laws.
 
-    Each loss has a row of risk for the `levels_asked`, and then rows for capital and loadings.
+    Each loss has its first `levels_asked` rows of risk for the caller. The rows after those serve
+    the capital and the loadings, and are not shown.
     `as_written` are the treaties before an index clause has moved their terms.
     """
 
@@ -134,15 +120,13 @@ class PriceList:
         runs = next((law.runs for law in self.laws.values() if law.runs), None)
         total = gross = None
         if programme.has_total:
-            total, rise = self._after_premiums(self._total(rows), self.valuation.total, rows)
-            total = self._with_relief_notices(total, self.valuation.total, rise)
-            runs = runs or rise.runs
+            total, further_runs = self._with_reliefs(self._total(rows), self.valuation.total, rows)
+            runs = runs or further_runs
         else:
             for index, row in enumerate(rows):
                 ceded = self.valuation.ceded(index)
-                priced, rise = self._after_premiums(row, ceded, rows)
-                rows[index] = self._with_relief_notices(priced, ceded, rise)
-                runs = runs or rise.runs
+                rows[index], further_runs = self._with_reliefs(row, ceded, rows)
+                runs = runs or further_runs
         warnings = [notice for row in rows for notice in row.warnings]
         if total:
             warnings += total.warnings
@@ -158,7 +142,7 @@ class PriceList:
         """Why figures of an amount are infinite, rough or missing."""
         notices = [*law.loss.notices(amount.subject), *law.warnings]
         if not self.valuation.is_finished(amount, law):
-            notices.append(_no_exact_method(amount))
+            notices.append(no_exact_method(amount))
         return notices
 
     def _treaty(self, index: int, rule: PremiumRule | None) -> TreatyPrice:
@@ -178,18 +162,11 @@ class PriceList:
 
         technical = None
         if rule:
-            risk = CededRisk(
-                treaty=treaty,
-                subject=amount.subject,
-                law=law,
-                dominant=amount.dominant_claim(programme, severity, frequency),
-                covered=covered,
-                frequency=frequency,
-            )
             reinstated, discount_factor = premium.reinstatement_share, 1.0
             if rule.discounted and timing:
                 reinstated *= timing.reinstatement_discount_factor
                 discount_factor = timing.discount_factor
+            risk = self.valuation.ceded_risk(index, law)
             technical, more = rule.apply(risk, reinstated - premium.bonus_share, discount_factor)
             notices += more
 
@@ -234,83 +211,40 @@ class PriceList:
         return TotalPrice(**vars(cession), technical_premium=technical)
 
     def _cession(self, amount: Amount, premium: PurePremium) -> Cession:
+        """The figures that a treaty and a total share, but for the reliefs."""
         law = self.laws[amount]
         if law.loss.grid_error is not None:
             grid_error = law.loss.grid_error + premium.grid_error
             law = replace(law, loss=replace(law.loss, grid_error=grid_error))
         notices = self._notices(amount, law)
-        retained = var_relief = capital_relief = None
+        retained = None
         net_amount = self.valuation.retained(amount)
         if net := self.laws.get(net_amount):
             retained = self._shown(net.loss)
-            var_relief, capital_relief = self._reliefs(amount, net)
             notices += self._notices(net_amount, net)
         return Cession(
             ceded=self._shown(law.loss),
             pure_premium=premium.amount,
             attachment_probability=law.attachment_probability,
             retained=retained,
-            var_relief=var_relief,
-            capital_relief=capital_relief,
+            var_relief=None,
+            capital_relief=None,
             warnings=notices,
         )
 
-    def _after_premiums(
+    def _with_reliefs(
         self, cession: _Priced, ceded: Amount, rows: Sequence[TreatyPrice]
-    ) -> tuple[_Priced, Rise]:
-        """Take off the capital for the premiums that rise with the loss."""
-        treaties = [self.valuation.programme.treaties[index] for index in ceded.treaties]
-        if cession.capital_relief is None or not any(t.premium_follows_loss for t in treaties):
-            return cession, Rise(0.0)
-        premiums, means = [], []
-        for index, treaty in zip(ceded.treaties, treaties, strict=True):
-            row, law = rows[index], self.laws[self.valuation.ceded(index)]
-            premium = _upfront_premium(treaty, row.pure_premium, row.technical_premium)
-            premiums.append(premium)
-            means.append(expected_further_premium(law, treaty, pure_premium(law, treaty), premium))
-        net = self.valuation.retained(ceded)
-        rise = rise_in_var(
-            self.valuation, net, self.laws[net], tuple(premiums), self.method, self.monte_carlo
+    ) -> tuple[_Priced, int | None]:
+        """The cession with its reliefs, if it has a retained loss, and any years simulated."""
+        if cession.retained is None:
+            return cession, None
+        premiums = tuple(_upfront_premium(rows[index]) for index in ceded.treaties)
+        capital = Capital(self.valuation, self.laws, self.method, self.monte_carlo)
+        relief = capital.relief(ceded, premiums)
+        with_reliefs = replace(
+            cession,
+            var_relief=relief.of_var,
+            capital_relief=relief.of_capital,
+            warnings=[*cession.warnings, *relief.warnings],
         )
-        mean = sum_if_known(means)
-        if rise.value is None or mean is None:
-            warnings = [*cession.warnings, _no_exact_method(ceded)]
-            return replace(cession, capital_relief=None, warnings=warnings), rise
-        return replace(cession, capital_relief=cession.capital_relief - (rise.value - mean)), rise
-
-    def _reliefs(self, ceded: Amount, net: YearlyLaw) -> tuple[float | None, float | None]:
-        """The fall in the VaR, and in the capital, which is the VaR less the mean."""
-        before = self.laws[self.valuation.gross].loss.risk[self.levels_asked]
-        after = net.loss.risk[self.levels_asked]
-        if before.var is None or after.var is None:
-            return None, None
-        var_relief = relief.var_relief(before.var, after.var, self._most_relief(ceded))
-        mean_ceded = self.laws[ceded].mean
-        return var_relief, None if mean_ceded is None else var_relief - mean_ceded
-
-    def _most_relief(self, ceded: Amount) -> float:
-        law = self.laws[ceded]
-        if law.mean == 0 and law.loss.methods.mean == "exact":
-            return 0.0
-        return relief.most_relief(self.valuation.programme.treaties[i] for i in ceded.treaties)
-
-    def _with_relief_notices(self, cession: _Priced, ceded: Amount, rise: Rise) -> _Priced:
-        """Add a warning if the errors of the VaRs are large beside the capital relief."""
-        if cession.capital_relief is None:
-            return cession
-        gross, net = (
-            self.laws[amount].loss
-            for amount in (self.valuation.gross, self.valuation.retained(ceded))
-        )
-        before, after = gross.risk[self.levels_asked], net.risk[self.levels_asked]
-        notices = relief.simulation_notices(
-            ceded.subject, cession.capital_relief, before, after, rise.standard_error
-        )
-        if not notices:
-            error = sum(
-                abs(risk.var or 0.0) * (loss.grid_error or 0.0)
-                for loss, risk in ((gross, before), (net, after))
-            )
-            error = min(error, self._most_relief(ceded))
-            notices = relief.grid_notices(ceded.subject, cession.capital_relief, error)
-        return replace(cession, warnings=[*cession.warnings, *notices])
+        return with_reliefs, relief.runs

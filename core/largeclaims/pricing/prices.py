@@ -55,16 +55,15 @@ def price_treaties(
         simulation = None if method == "exact" else monte_carlo
         times = timings(severity, frequency, programme, payments, discount_rate or 0.0, simulation)
     amounts = [valuation.ceded(index) for index in range(len(treaties))]
-    all_levels = list(levels)
+    further_levels = premium.levels if premium else []
     if valuation.programme.has_total:
         amounts.append(valuation.total)
     if retained:
         _check_something_is_retained(treaties)
         netted = [valuation.total] if valuation.programme.has_total else amounts
         amounts = [*amounts, valuation.gross, *map(valuation.retained, netted)]
-        all_levels.append(CAPITAL_LEVEL)
-    if premium:
-        all_levels += premium.levels
+        further_levels = [CAPITAL_LEVEL, *further_levels]
+    all_levels = [*levels, *(level for level in further_levels if level not in levels)]
     laws = valuation.laws(amounts, method, all_levels, monte_carlo)
     price_list = PriceList(valuation, laws, len(levels), treaties, times, method, monte_carlo)
     return price_list.prices(premium)

@@ -41,12 +41,12 @@ class PurePremium:
         return self.reinstatement_share * self.amount
 
 
-def pure_premium(law: YearlyLaw, treaty: Treaty | None) -> PurePremium:
+def pure_premium(law: YearlyLaw, treaty: Treaty) -> PurePremium:
     """The P with P (1 + E[s(R)] - bonus P(R = 0)) = E[R].
 
     s(R) is the reinstatement share (Sundt 1991).
     """
-    if law.mean is None or treaty is None or not (treaty.premium_slices or treaty.no_claims_bonus):
+    if law.mean is None or not (treaty.premium_slices or treaty.no_claims_bonus):
         return PurePremium(amount=law.mean, standard_error=law.loss.standard_error)
     distribution, bonus = law.distribution, treaty.no_claims_bonus or 0.0
     if bonus and law.attachment_probability is None:

@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from largeclaims.errors import AccuracyError, Notice, within
 from largeclaims.frequency import Frequency
 from largeclaims.loss import Loss, Method
+from largeclaims.pricing.ceded_risk import CededRisk
 from largeclaims.pricing.engines.amount import Amount
 from largeclaims.pricing.engines.choice import choose_engine
 from largeclaims.pricing.engines.law import ExactEngine, YearlyLaw
@@ -29,7 +30,10 @@ Laws = dict[Amount, YearlyLaw]
 
 @dataclass(frozen=True)
 class Valuation:
-    """A programme on a model, which may lack so many small claims a year that cannot matter."""
+    """A programme on a model of the claims.
+
+    The model may leave out small claims that no treaty reaches: `claims_left_out` of them a year.
+    """
 
     severity: Severity
     frequency: Frequency
@@ -56,6 +60,18 @@ class Valuation:
     def engine(self, amount: Amount) -> ExactEngine | None:
         """The exact engine for the amount, or None if it has to be simulated."""
         return choose_engine(self.severity, self.frequency, self.programme, amount)
+
+    def ceded_risk(self, index: int, law: YearlyLaw) -> CededRisk:
+        """What the loadings of one treaty may look at, given the law of what it pays."""
+        amount = self.ceded(index)
+        return CededRisk(
+            treaty=self.programme.treaties[index],
+            subject=amount.subject,
+            law=law,
+            dominant=amount.dominant_claim(self.programme, self.severity, self.frequency),
+            covered=self.programme.covered(index, self.severity),
+            frequency=self.frequency,
+        )
 
     def laws(
         self,
@@ -190,7 +206,7 @@ class Valuation:
         sampler = self._simulation().sampler(list(map(self.ceded, indices)))
         draws = sampler.draws
         if isinstance(sampler, InuringSampler) and self.programme.lowest_priority == 0:
-            # What is saved on the claims out of reach goes into time, and not into more years.
+            # Leaving out small claims makes the simulation quicker, and does not add years to it.
             draws = sampler.draws_with(self.frequency.mean + self.claims_left_out)
         runs = int(min(max(_SHORT_WORK / draws, _FEWEST_SHORT_RUNS), _MOST_SHORT_RUNS))
         return runs, runs * draws
@@ -212,6 +228,15 @@ class Valuation:
         missing = [index for index, premium in enumerate(exact) if premium is None]
         rough = self.simulated_premiums(missing, seed) if missing else {}
         return [rough[index] if one is None else one for index, one in enumerate(exact)]
+
+
+def no_exact_method(amount: Amount) -> Notice:
+    """The warning for figures that the method exact leaves out."""
+    message = (
+        f"Some figures of {amount.subject} have no exact method and are null. The method auto"
+        " simulates them."
+    )
+    return Notice("no_exact_method", message)
 
 
 def _error_of_mean(loss: Loss) -> float:

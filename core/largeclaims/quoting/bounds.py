@@ -1,7 +1,7 @@
 """The premiums of given ranks among many models, found by pricing few of the models.
 
 Rough figures put the models in order, and the premiums near a rank show whether that order holds.
-If it does not, a regression learns from the premiums what the rough figures miss.
+If it does not, a regression of the premiums on the models' parameters corrects the rough figures.
 """
 
 import math
@@ -18,10 +18,10 @@ _HARMLESS_MISS = 0.003  # Of a rough figure from its premium. A bound has two di
 _HARMLESS_SCATTERS = {1: _HARMLESS_MISS, 3: 0.015}
 _ORDER_TOLERANCE = 1.002  # Quick premiums have four digits, so closer ones count as in order.
 _REACHES = (6, 12, 24, 48)  # So many models on each side of a bound are priced, in turn.
-# The regression starts on these models. Their distances from the bound, towards the middle, are in
-# multiples of the number of models beyond it.
-_FIRST_LESSONS = np.linspace(-0.8, 1.6, 20)
-_NEAR_SHARE = 1 / 3  # A lesson this far from the bound, as a share of all, has half the weight.
+# The regression is first fitted to these models. Their distances from the bound, towards the
+# middle, are in multiples of the number of models beyond it.
+_FIRST_DISTANCES = np.linspace(-0.8, 1.6, 20)
+_NEAR_SHARE = 1 / 3  # A model this far from the bound, as a share of all, has half the weight.
 _COLLINEAR = 1e-6  # A trait that the others explain this closely adds nothing.
 
 
@@ -77,7 +77,7 @@ class RankedPremiums:
 
         last = order.size - 1
         inwards = rank + 1 if rank < last / 2 else rank - last - 1
-        price(order[np.clip(rank + inwards * _FIRST_LESSONS, 0, last).astype(np.int64)])
+        price(order[np.clip(rank + inwards * _FIRST_DISTANCES, 0, last).astype(np.int64)])
         for reach in _REACHES:
             order = np.argsort(self._corrected(priced, bound), kind="stable")
             start = max(rank - reach, 0)
@@ -105,9 +105,8 @@ class RankedPremiums:
         places = np.arange(len(models)) - np.searchsorted(premiums, bound)
         weights = 1 / (1 + (places / (_NEAR_SHARE * len(models))) ** 2)
         misses = np.log(premiums) - log_rough[models]
-        slopes = np.linalg.lstsq(columns[models] * weights[:, None], misses * weights, _COLLINEAR)[
-            0
-        ]
+        weighted = columns[models] * weights[:, None]
+        slopes = np.linalg.lstsq(weighted, misses * weights, _COLLINEAR)[0]
         corrected = np.exp(log_rough + dot(columns, slopes))
         return np.where(np.isfinite(log_rough), corrected, self.rough)
 

@@ -1,7 +1,7 @@
 """What the treaties would have paid a year on the past claims."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -10,9 +10,8 @@ from largeclaims.errors import Notice, rounded
 from largeclaims.experience.past_claims import Experience
 from largeclaims.quoting.count import FittedCount
 from largeclaims.quoting.development import DevelopedClaims
-from largeclaims.treaties import Treaty
 from largeclaims.treaties.programme import Programme
-from largeclaims.treaties.settlement import SettledYear, settle, with_premium_terms
+from largeclaims.treaties.settlement import PremiumTerms, SettledYear, settle, settled_years
 
 _SAME_EXPOSURE = 0.05  # A year this close to the exposure priced needs no warning.
 _NOTABLE_DIFFERENCE = 0.1
@@ -64,10 +63,9 @@ def burning_costs(
 def _sizes_of_years(past: Experience, count: FittedCount) -> Floats:
     """Each year's expected claims, once all are reported, over those of the year priced."""
     if past.years is None:
-        return count.fit.observed.weights
+        return count.year_sizes
     sizes = np.zeros(len(past.years))
-    sizes[count.fit.exposures > 0] = count.fit.observed.weights
-    sizes = sizes * count.period_years / len(past.years)
+    sizes[count.fit.exposures > 0] = count.year_sizes
     return sizes if past.reported is None else sizes / past.reported
 
 
@@ -78,16 +76,15 @@ def _costs(
         past.claims, programme.treaties, structure=programme.structure, years=past.years
     )
     each_year = whole_years if past.reported is None else whole_years * past.reported
-    sizes = each_year[each_year > 0]
+    is_observed = each_year > 0
+    sizes = each_year[is_observed]
     years = float(sizes.sum())
     has_single_years = past.years is not None or period_years == 1
     costs: list[BurningCost | None] = []
     scaled = []
     for index, row in enumerate(settled.treaties):
         earlier = programme.inuring_to(index)
-        if row.treaty.reads_the_year or any(
-            not t.cover.is_per_claim or t.corridor for t in earlier
-        ):
+        if row.treaty.reads_the_year or any(one.ties_claims_together for one in earlier):
             if not has_single_years:
                 costs.append(None)
                 continue
@@ -95,17 +92,23 @@ def _costs(
                 scaled.append(row.treaty.subject(index))
         ceded = money * row.ceded / years
         as_written = row.treaty.in_units_of(1 / money)
-        by_year = [
-            with_premium_terms(
-                as_written, replace(one, gross=money * one.gross, ceded=money * one.ceded)
-            )
-            for one in row.by_year
-        ]
-        bonus, premium, commission = _mean_terms(as_written, by_year, each_year)
+        gross, ceded_by_year, shares = np.transpose(
+            [(money * y.gross, money * y.ceded, y.reinstatement_premium_share) for y in row.by_year]
+        )
+        labels = [one.year for one in row.by_year]
+        by_year = settled_years(as_written, labels, gross, ceded_by_year, shares)
+        # The terms read each year as if it had the size of the year priced.
+        as_if = PremiumTerms.of(
+            as_written, ceded_by_year[is_observed] / sizes, shares[is_observed] / sizes
+        )
+        premium, commission, bonus = (
+            None if term is None else float(np.average(term, weights=sizes)) for term in as_if
+        )
+        premiums_paid = 1 + row.reinstatement_premium_share / years - (bonus or 0.0)
         costs.append(
             BurningCost(
                 ceded=ceded,
-                pure_premium=ceded / (1 + row.reinstatement_premium_share / years - bonus),
+                pure_premium=ceded / premiums_paid,
                 expected_premium=premium,
                 expected_commission=commission,
                 by_year=by_year,
@@ -124,35 +127,6 @@ def _costs(
         )
         notices.append(Notice("burning_cost_scaled", message))
     return costs, notices
-
-
-def _mean_terms(
-    treaty: Treaty, by_year: Sequence[SettledYear], sizes: Floats
-) -> tuple[float, float | None, float | None]:
-    """The mean bonus share, premium and commission, with each year scaled to the year priced."""
-    as_if = [
-        with_premium_terms(
-            treaty,
-            replace(
-                year,
-                ceded=year.ceded / size,
-                reinstatement_premium_share=year.reinstatement_premium_share / size,
-            ),
-        )
-        for year, size in zip(by_year, sizes.tolist(), strict=True)
-        if size > 0
-    ]
-
-    def mean(figures: list[float | None]) -> float | None:
-        if None in figures:
-            return None
-        return float(np.average(np.array(figures, dtype=float), weights=sizes[sizes > 0]))
-
-    return (
-        mean([year.no_claims_bonus_share for year in as_if]) or 0.0,
-        mean([year.premium for year in as_if]),
-        mean([year.commission for year in as_if]),
-    )
 
 
 def _ultimates(

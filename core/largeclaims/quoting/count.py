@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 
 from largeclaims import checks
+from largeclaims.arrays import Floats
 from largeclaims.errors import InputError, LargeClaimsError, Notice
 from largeclaims.estimation.counts import CountFamily, FrequencyFit, FrequencyTrend, fit_counts
 from largeclaims.experience import Experience
@@ -22,6 +23,14 @@ class FittedCount:
 
     fit: FrequencyFit
     period_years: float
+
+    @property
+    def year_sizes(self) -> Floats:
+        """The claims expected in each year with exposure, over those of the year priced."""
+        weights = self.fit.observed.weights
+        if self.fit.years is None:
+            return weights
+        return weights * self.period_years / len(self.fit.years)
 
 
 def fit_count(

@@ -14,7 +14,6 @@ from largeclaims.exposure.rating import ExposurePrice, ExposurePrices
 from largeclaims.loss import Interval
 from largeclaims.pricing.loadings import sum_if_known
 from largeclaims.pricing.price_list import TreatyPrice
-from largeclaims.quoting.count import FittedCount
 from largeclaims.quoting.coverage import start_of_listing
 from largeclaims.quoting.uncertainty import PremiumIntervals
 from largeclaims.treaties.programme import Programme
@@ -84,14 +83,6 @@ class Blend:
     blended_premium: float | None = None
 
 
-def years_observed(count: FittedCount) -> float:
-    """The experience, in years of the exposure priced."""
-    weights = float(count.fit.observed.weights.sum())
-    if count.fit.years is None:
-        return weights
-    return weights * count.period_years / len(count.fit.years)
-
-
 def unlisted_shares(profile: ExposurePrices, programme: Programme, claims: Claims) -> list[float]:
     """The share of each layer's loss that the profile puts on claims below the listing's start.
 
@@ -123,7 +114,7 @@ def blends(
     subject_premium: float | None,
     unlisted: Sequence[float],
 ) -> tuple[list[Blend], list[Notice]]:
-    """One for each treaty. An `unlisted` share of its loss is a further error of the experience."""
+    """Each treaty's blend. The `unlisted` share of its loss adds to the error of the experience."""
     credibility = credibility or Credibility()
     confidence = intervals.uncertainty.confidence if intervals.uncertainty else 0.0
     found, notices = [], _profile_notices(by_exposure, credibility, subject_premium)
@@ -154,7 +145,7 @@ def total_blend(parts: Sequence[Blend]) -> Blend:
 
 
 def _errors_of_exposure(credibility: Credibility) -> tuple[float, float]:
-    """m and h."""
+    """The m and the h of `least_variance_weight`."""
     m = _DEFAULT_EXPOSURE_CV if credibility.exposure_cv is None else credibility.exposure_cv
     return m, credibility.heterogeneity_cv or 0.0
 
@@ -162,7 +153,10 @@ def _errors_of_exposure(credibility: Credibility) -> tuple[float, float]:
 def _blend(
     experience: float | None, c: float, exposure: float | None, credibility: Credibility
 ) -> Blend:
-    """All errors are relative, so that a premium which is low by luck does not seem precise."""
+    """c is the error of the experience.
+
+    All errors are relative, so that a premium which is low by luck does not seem precise.
+    """
     if experience is None or exposure is None:
         return Blend(exposure_premium=exposure)
     weight = credibility.weight
@@ -215,7 +209,7 @@ def _experience_cv(
     exposure: ExposurePrice,
     years: float,
 ) -> float:
-    """That of a lognormal law with the interval of the quote.
+    """The experience premium's relative error c: that of a lognormal law with its interval.
 
     Without an interval, it is that of a burning cost over so many years, on the claims that the
     profile expects. For a Poisson layer, c^2 = frequency E[layer claim^2] / years.

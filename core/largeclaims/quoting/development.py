@@ -21,7 +21,7 @@ from largeclaims.experience.past_claims import Experience
 from largeclaims.experience.period_history import PeriodHistory
 from largeclaims.experience.triangle_notices import listing_threshold, triangle_notices
 from largeclaims.experience.ultimate_claims import ultimate_claims
-from largeclaims.pricing.payments import Payments
+from largeclaims.pricing.payments import Payments, in_money_of_inception
 from largeclaims.treaties.programme import Programme
 
 _LEAST_REPORTED = 1e-3
@@ -159,7 +159,7 @@ def by_history(
     checks.non_negative(threshold=threshold)
     lowest_priority = programme.lowest_priority
     if isinstance(payments, Payments):
-        lowest_priority = payments.indexed(programme, money=payments.paid_by()).lowest_priority
+        lowest_priority = in_money_of_inception(programme, payments).lowest_priority
     listing = listing_threshold(past, history)
     notices = [notice for notice in past.warnings if notice.code not in listing.REPLACES]
     lowest = min(threshold, max(lowest_priority, listing.amount))

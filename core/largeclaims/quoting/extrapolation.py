@@ -18,7 +18,7 @@ _NOTABLE_SHARE = 0.25
 
 def extrapolated_shares(
     model: ClaimsModel,
-    largest: float,
+    claims: Claims,
     paid: PaidProgramme,
     prices: Sequence[TreatyPrice],
     seed: int,
@@ -27,7 +27,7 @@ def extrapolated_shares(
 
     None where the premium is 0 or unknown.
     """
-    programme = paid.programme
+    programme, largest = paid.programme, float(claims.amounts.max())
     fitted = model.valuation(programme)
     capped = replace(fitted, severity=Net(fitted.severity, largest))
     shares: list[float | None] = []

@@ -1,7 +1,6 @@
 """The model behind a quote: the observed claims up to a threshold, a fitted tail, and a count."""
 
 import math
-from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -9,52 +8,13 @@ import numpy as np
 
 from largeclaims.arrays import Floats
 from largeclaims.claims import Claims
-from largeclaims.estimation.estimators import Estimator
-from largeclaims.estimation.families import FAMILIES
-from largeclaims.estimation.fit import Fit, fit_sample, fit_severity
-from largeclaims.estimation.sample import Sample
-from largeclaims.estimation.screening import explaining_refusals
+from largeclaims.estimation.fit import Fit
 from largeclaims.extremes.reach import MISSED_YEARS, share_within_reach
 from largeclaims.frequency import Frequency
 from largeclaims.pricing.valuation import Valuation
 from largeclaims.severity import Severity
 from largeclaims.severity.spliced import with_observed_body
-from largeclaims.simulation.blocks import MonteCarlo
 from largeclaims.treaties.programme import Programme
-
-
-@dataclass(frozen=True, kw_only=True)
-class TailChoice:
-    """Where the tail starts, and how it is fitted."""
-
-    threshold: float
-    family: str
-    estimator: Estimator
-    upper: float | None = None
-    fixed: Mapping[str, float] | None = None
-
-    def fit(self, claims: Claims, monte_carlo: MonteCarlo) -> Fit:
-        """The fit to the claims above the threshold."""
-        return fit_severity(
-            claims,
-            self.family,
-            threshold=self.threshold,
-            upper=self.upper,
-            fixed=self.fixed,
-            estimator=self.estimator,
-            monte_carlo=monte_carlo,
-        )
-
-    def fit_without_warnings(self, claims: Claims, monte_carlo: MonteCarlo) -> Fit:
-        """The same, but the claims are not screened and the prior is not checked."""
-        if not self.threshold or self.family not in FAMILIES:  # Its start is not the threshold.
-            return self.fit(claims, monte_carlo)
-        sample = Sample.of(claims, self.threshold, self.upper)
-        with explaining_refusals(claims, self.threshold):
-            fixed = self.fixed or {}
-            return fit_sample(
-                sample, self.family, fixed, self.estimator, monte_carlo, with_doubts=False
-            )
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -90,7 +90,7 @@ class PlausibleModels:
         return self.tail_of.size
 
     def model(self, index: int, programme: Programme | None = None) -> ClaimsModel:
-        """One of them, with as much of the body as the programme can reach. Without one, none."""
+        """One model, with as much of the body as the programme reaches, or else its tail alone."""
         rates, contagion = self.rates[index], float(self.contagions[index])
 
         def count(mean: float) -> Frequency:
@@ -122,7 +122,7 @@ class PlausibleModels:
 
     @cached_property
     def _gpds(self) -> Floats | None:
-        """The columns of xi, scale and start, if every tail is a GPD. Then they go at once."""
+        """The columns of xi, scale and start, if every tail is a GPD, to evaluate all at once."""
         rows = [tail.as_gpd for tail in self.tails if isinstance(tail, ParetoType)]
         return floats(rows).T[..., None] if len(rows) == len(self.tails) else None
 

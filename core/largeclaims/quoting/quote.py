@@ -31,7 +31,6 @@ from largeclaims.quoting.credibility import (
     check_credibility,
     total_blend,
     unlisted_shares,
-    years_observed,
 )
 from largeclaims.quoting.development import (
     AppliedDevelopment,
@@ -197,6 +196,7 @@ def quote(
         subject_premium = count.fit.exposure
     tail = tail_of(past)
     model = ClaimsModel.splice(past.claims, tail.fit, count.fit.frequency)
+
     prices = price_treaties(
         model.severity,
         model.frequency,
@@ -225,8 +225,7 @@ def quote(
         variance_of_development=developed.variance,
     ).times(paid.money)
     costs, cost_notices = burning_costs(developed, paid.programme, count, paid.money)
-    largest = float(past.claims.amounts.max())
-    shares = extrapolated_shares(model, largest, paid, prices.treaties, monte_carlo.seed)
+    shares = extrapolated_shares(model, past.claims, paid, prices.treaties, monte_carlo.seed)
     others = []
     if what_if:
         others = alternatives(past.claims, tail, model.frequency, paid, monte_carlo.seed)
@@ -246,7 +245,7 @@ def quote(
             intervals,
             by_exposure,
             credibility,
-            years_observed(count),
+            float(count.year_sizes.sum()),
             subject_premium,
             unlisted_shares(by_exposure, paid.programme, past.claims),
         )
@@ -261,20 +260,14 @@ def quote(
             shares[index], price.treaty.subject(index), past.claims, upper
         )
         warnings += notices
-        fields = vars(replace(price, warnings=price.warnings + notices))
-        if cost := costs[index]:
-            cost = replace(cost, rate=_over(cost.pure_premium, subject_premium))
-        upfront = price.technical_premium.upfront if price.technical_premium else None
         rows.append(
-            QuotedTreaty(
-                **fields,
-                **vars(blended[index]),
-                blended_rate=_over(blended[index].blended_premium, subject_premium),
-                interval=intervals.treaties[index],
-                burning_cost=cost,
-                extrapolated_share=shares[index],
-                rate=_over(price.pure_premium, subject_premium),
-                technical_rate=_over(upfront, subject_premium),
+            _quoted_treaty(
+                replace(price, warnings=price.warnings + notices),
+                blended[index],
+                intervals.treaties[index],
+                costs[index],
+                shares[index],
+                subject_premium,
             )
         )
     warnings += sensitivity_notices(others, intervals.treaties) + blend_notices
@@ -306,6 +299,30 @@ def quote(
         development=developed.applied,
         payments=paid.payments,
         warnings=warnings,
+    )
+
+
+def _quoted_treaty(
+    price: TreatyPrice,
+    blend: Blend,
+    interval: Interval | None,
+    cost: BurningCost | None,
+    extrapolated_share: float | None,
+    subject_premium: float | None,
+) -> QuotedTreaty:
+    """One treaty's figures together, with each premium also as a rate."""
+    if cost:
+        cost = replace(cost, rate=_over(cost.pure_premium, subject_premium))
+    upfront = price.technical_premium.upfront if price.technical_premium else None
+    return QuotedTreaty(
+        **vars(price),
+        **vars(blend),
+        interval=interval,
+        burning_cost=cost,
+        extrapolated_share=extrapolated_share,
+        rate=_over(price.pure_premium, subject_premium),
+        technical_rate=_over(upfront, subject_premium),
+        blended_rate=_over(blend.blended_premium, subject_premium),
     )
 
 

@@ -35,13 +35,14 @@ class RoughPremiums:
         fills_every_rank = 3.0 * most_ranks + 6
         if models.contagions.any():  # Then a year may have far fewer claims than expected.
             fills_every_rank *= _MARGIN_FOR_CONTAGION
+        # The yearly numbers of claims above an amount, at which the ranks are integrated.
         self._numbers = np.exp(
             np.arange(math.log(_RAREST_CLAIM), math.log(fills_every_rank), _LOG_STEP)
         )
 
     @np.errstate(all="ignore")
     def of(self, treaty: Treaty) -> Floats:
-        """One figure a model."""
+        """The rough premium of the treaty on each model."""
         match treaty.cover:
             case XL() as layer:
                 return self._of_layer(layer)
@@ -157,12 +158,10 @@ class RoughPremiums:
         return floats(table[below] + (places - below)[:, None] * np.diff(table, axis=0)[below])
 
     def _mean_excess(self, room: Floats) -> Floats:
-        """That of a claim above the rarest one, by the GPD through the three highest amounts."""
+        """The mean excess over the top of `_claims`, up to `room`, by a GPD through the top 3."""
         highest, second, third = np.minimum(self._claims[:, :3], _NO_LIMIT).T
-        xi = (
-            np.nan_to_num(np.log((highest - second) / (second - third)), posinf=0, neginf=0)
-            / _LOG_STEP
-        )
+        log_ratio_of_gaps = np.log((highest - second) / (second - third))
+        xi = np.nan_to_num(log_ratio_of_gaps, posinf=0, neginf=0) / _LOG_STEP
         scale = (highest - second) / (_LOG_STEP * special.exprel(-xi * _LOG_STEP))
         growth = np.maximum(xi * room / scale, math.ulp(1.0) - 1)
         hazard = np.where(xi == 0, room / scale, np.log1p(growth) / xi)

@@ -11,12 +11,47 @@ from largeclaims.claims import Claims
 from largeclaims.errors import InputError, Notice
 from largeclaims.estimation.bayes import Bayes
 from largeclaims.estimation.estimators import MLE, Estimator
-from largeclaims.estimation.fit import Fit
-from largeclaims.estimation.screening import without_repeats
+from largeclaims.estimation.families import FAMILIES
+from largeclaims.estimation.fit import Fit, fit_sample, fit_severity
+from largeclaims.estimation.sample import Sample
+from largeclaims.estimation.screening import explaining_refusals, without_repeats
 from largeclaims.experience import Experience
 from largeclaims.inference.threshold import ThresholdChoice, choose_threshold
-from largeclaims.quoting.model import TailChoice
 from largeclaims.simulation.blocks import MonteCarlo
+
+
+@dataclass(frozen=True, kw_only=True)
+class TailChoice:
+    """Where the tail starts, and how it is fitted."""
+
+    threshold: float
+    family: str
+    estimator: Estimator
+    upper: float | None = None
+    fixed: Mapping[str, float] | None = None
+
+    def fit(self, claims: Claims, monte_carlo: MonteCarlo) -> Fit:
+        """The fit to the claims above the threshold."""
+        return fit_severity(
+            claims,
+            self.family,
+            threshold=self.threshold,
+            upper=self.upper,
+            fixed=self.fixed,
+            estimator=self.estimator,
+            monte_carlo=monte_carlo,
+        )
+
+    def fit_without_warnings(self, claims: Claims, monte_carlo: MonteCarlo) -> Fit:
+        """The same, but the claims are not screened and the prior is not checked."""
+        if not self.threshold or self.family not in FAMILIES:  # Its start is not the threshold.
+            return self.fit(claims, monte_carlo)
+        sample = Sample.of(claims, self.threshold, self.upper)
+        with explaining_refusals(claims, self.threshold):
+            fixed = self.fixed or {}
+            return fit_sample(
+                sample, self.family, fixed, self.estimator, monte_carlo, with_doubts=False
+            )
 
 
 @dataclass(frozen=True)
@@ -49,8 +84,6 @@ def fit_tail(
     choose = partial(
         TailChoice, family=family or "gpd", estimator=estimator, upper=upper, fixed=fixed
     )
-    # The caller's runs are simulated years, and not the subsets of an estimator.
-    monte_carlo = replace(monte_carlo, runs=None, drawn=[])
     if threshold is not None:
         return _fit(past, choose(threshold=threshold), "Given in the request.", [], monte_carlo)
     threshold = estimator.own_threshold(claims)
@@ -76,7 +109,6 @@ def fit_tail(
 
 def refit_tail(past: Experience, tail: FittedTail, monte_carlo: MonteCarlo) -> FittedTail:
     """The same choices on the developed claims."""
-    monte_carlo = replace(monte_carlo, runs=None, drawn=[])
     method = f"{tail.threshold_method} It was chosen before the claims were developed."
     return _fit(past, tail.choice, method, [], monte_carlo)
 
@@ -97,7 +129,8 @@ def _fit(
             " upper. If it is a policy limit, leave it out and end the layers there."
         )
         raise InputError("invalid_parameter", detail, "upper")
-    fit = choice.fit(past.claims, monte_carlo)
+    # The caller's runs are simulated years, and not the subsets of an estimator.
+    fit = choice.fit(past.claims, replace(monte_carlo, runs=None, drawn=[]))
     used = fit.threshold or 0.0
     notices = notices + _threshold_notices(past.claims, choice.threshold, used)
     warnings = without_repeats([*past.limit_warnings, *fit.warnings, *notices])

@@ -1,11 +1,21 @@
-"""The quote's step that settles when the claims are paid."""
+"""The quote's step that fixes the payment pattern, and the treaty terms that follow from it."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 from largeclaims.errors import InputError, Notice
-from largeclaims.pricing.payments import PAID_AT_ONCE, Payments, check_payments
+from largeclaims.pricing.payments import (
+    Payments,
+    check_payments,
+    in_money_of_inception,
+    inflation_notices,
+)
 from largeclaims.treaties.programme import Programme
+
+_INFLATION_TWICE = (
+    "Listed amounts usually hold the inflation up to their payment already, which then counts"
+    " twice. Leave it out, unless each payment was brought back to the money of the loss."
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -36,18 +46,12 @@ class PaidProgramme:
             payments = measured
         check_payments(programme, payments, discount_rate)
         _check_base_years(programme, price_year, years)
-        pattern = payments or PAID_AT_ONCE
-        money = pattern.paid_by()
-        notices = []
-        if pattern.inflation:
-            message = (
-                f"payments.inflation multiplies every claim by {money:.4g}. Listed amounts usually"
-                " hold the inflation up to their payment already, which then counts twice. Leave it"
-                " out, unless each payment was brought back to the money of the loss."
-            )
-            notices.append(Notice("inflation_twice", message))
-        in_claims_money = pattern.indexed(programme, money=money)
-        return cls(payments=payments, programme=in_claims_money, money=money, warnings=notices)
+        return cls(
+            payments=payments,
+            programme=in_money_of_inception(programme, payments),
+            money=payments.paid_by() if payments else 1.0,
+            warnings=inflation_notices(payments, _INFLATION_TWICE),
+        )
 
 
 def _check_base_years(

@@ -26,10 +26,10 @@ from largeclaims.quoting.rough_premiums import RoughPremiums
 from largeclaims.simulation.blocks import MonteCarlo
 from largeclaims.treaties.programme import Programme
 
-DEFAULT_RESAMPLES = 400
+_DEFAULT_RESAMPLES = 400
 _FEWEST_RESAMPLES = 100  # With fewer, a bound of a 90% interval rests on under five models.
 _MOST_RESAMPLES = 20_000  # Each is a severity in memory.
-# In claims drawn, of which a core does about 2e8 a second:
+# The most work spent on each, counted in claims drawn. A core draws about 2e8 a second.
 _WORK_OF_TAILS = 1e9
 _WORK_OF_SIMULATED_PREMIUMS = 2e8
 _NOTABLE_SHARE = 0.01  # Of the tails without a finite mean.
@@ -55,18 +55,19 @@ class PremiumIntervals:
     warnings: list[Notice] = field(default_factory=list)
 
     def times(self, factor: float) -> "PremiumIntervals":
-        """The same in other money."""
+        """The intervals with every bound multiplied by the factor."""
 
         def moved(one: Interval | None) -> Interval | None:
             if one is None:
                 return None
-            return Interval(*(None if end is None else factor * end for end in vars(one).values()))
+            ends = (one.lower, one.upper)
+            return Interval(*(None if end is None else factor * end for end in ends))
 
         return replace(self, treaties=list(map(moved, self.treaties)), total=moved(self.total))
 
 
 def check_resamples(resamples: int | None, confidence: float) -> None:
-    """They are left to the default, or 0, or enough for the confidence."""
+    """Refuse a number of resamples that is too small for the confidence. None and 0 pass."""
     checks.confidence(confidence)
     if resamples:
         checks.whole(_FEWEST_RESAMPLES, _MOST_RESAMPLES, resamples=resamples)
@@ -78,11 +79,11 @@ def check_resamples(resamples: int | None, confidence: float) -> None:
 def default_resamples(fit: Fit, confidence: float) -> int:
     """400, or fewer in steps of 100 if the tails are slow to draw."""
     affordable = int(_WORK_OF_TAILS / cost_of_a_tail(fit.fitted)) // 100 * 100
-    return max(min(affordable, DEFAULT_RESAMPLES), _FEWEST_RESAMPLES, _fewest_models(confidence))
+    return max(min(affordable, _DEFAULT_RESAMPLES), _FEWEST_RESAMPLES, _fewest_models(confidence))
 
 
 def _fewest_models(confidence: float) -> int:
-    """So many that one can lie beyond each bound."""
+    """The number of models at which one lies beyond each bound."""
     return math.ceil(2 / (1 - confidence) - _ROUNDING)
 
 
@@ -215,7 +216,7 @@ class _ModelPricer:
         self._premium = cache(self._new_premium)
 
     def interval(self, indices: Sequence[int], rough: Floats, confidence: float) -> Interval | None:
-        """That of the sum of these treaties' premiums, with which `rough` rises and falls."""
+        """The interval of these treaties' total premium. `rough` approximates it on each model."""
 
         def premium(draw: int) -> float:
             return sum(self._premium(index, draw) for index in indices)

@@ -15,8 +15,8 @@ from largeclaims.estimation.families import Parameters
 from largeclaims.estimation.screening.rounding import class_boundary
 from largeclaims.frequency import Frequency
 from largeclaims.loss import Interval
-from largeclaims.quoting.model import ClaimsModel, TailChoice
-from largeclaims.quoting.tail import FittedTail
+from largeclaims.quoting.model import ClaimsModel
+from largeclaims.quoting.tail import FittedTail, TailChoice
 from largeclaims.quoting.timing import PaidProgramme
 from largeclaims.simulation.blocks import MonteCarlo
 

@@ -1,4 +1,4 @@
-"""What every treaty says of itself. How it is priced is the business of the engines."""
+"""The terms that all treaties share, and what every cover must say of its payments."""
 
 import math
 from abc import ABC, abstractmethod
@@ -49,7 +49,7 @@ class Treaty(LossSensitiveTerms, ABC):
     """What all treaties share. Terms are for 100%, of which `placed_share` is paid."""
 
     type: ClassVar[str]
-    # These two say where a treaty can stand in a programme.
+    # In a programme, a treaty that needs single claims cannot follow one that leaves only a total.
     needs_single_claims: ClassVar[bool] = True
     leaves_single_claims: ClassVar[bool] = True
     _amounts: ClassVar[tuple[str, ...]] = ()  # The names of the terms that are in money.
@@ -119,7 +119,7 @@ class Treaty(LossSensitiveTerms, ABC):
 
     @property
     def reinstates_by_time(self) -> bool:
-        """Whether they are also pro rata to the part of the year that is left."""
+        """Whether reinstatement premiums are also pro rata to the part of the year that is left."""
         return False
 
     def reinstatement_share(self, ceded: Floats) -> Floats:
@@ -127,7 +127,7 @@ class Treaty(LossSensitiveTerms, ABC):
         return Payoff(self.premium_slices)(ceded)
 
     def reinstatement_share_by_time(self, recoveries: Floats, unexpired: Floats) -> Floats:
-        """The same by amount and time, for each row of the cover's recoveries in order of date."""
+        """That share pro rata to time too, for each row of the cover's recoveries by date."""
         so_far = self.reinstatement_share(self.after_corridor(np.cumsum(recoveries, axis=-1)))
         return floats(np.sum(np.diff(so_far, prepend=0.0) * unexpired, axis=-1))
 
@@ -137,7 +137,7 @@ class Treaty(LossSensitiveTerms, ABC):
         return Payoff(((self.premium or Payoff()) - (self.commission or Payoff())).slices)
 
     def further_premium(self, premium: float) -> Payoff:
-        """Those and the reinstatements on this premium, by the amount ceded at 100%."""
+        """`premium_less_commission` and the reinstatements on this premium, by the loss at 100%."""
         reinstatements = Payoff(self.premium_slices) * premium
         return reinstatements + self.at_100_percent(self.premium_less_commission)
 
@@ -147,9 +147,14 @@ class Treaty(LossSensitiveTerms, ABC):
         return bool(self.further_premium(1.0).slices or self.no_claims_bonus)
 
     @property
+    def ties_claims_together(self) -> bool:
+        """Whether the payment on one claim depends on the year's other claims."""
+        return not self.cover.is_per_claim or bool(self.corridor)
+
+    @property
     def reads_the_year(self) -> bool:
-        """Whether any term looks at a year's claims together."""
-        return not self.cover.is_per_claim or bool(self.corridor) or self.premium_follows_loss
+        """Whether the payment or the premium depends on a year's claims together."""
+        return self.ties_claims_together or self.premium_follows_loss
 
     def net_claim(self, severity: Severity) -> Severity | None:
         """The law of a claim net of this treaty, or None if it ties a year's claims together."""
@@ -225,7 +230,7 @@ class Cover(Treaty):
         """A bound on what rounding does to the total of `recoveries`, for each row of claims."""
         return 0.0
 
-    def without_specks(self, paid: Floats, error: Floats | float) -> Floats:
+    def zero_within_rounding(self, paid: Floats, error: Floats | float) -> Floats:
         """Each year's payment, or 0 if it is no more than its rounding error."""
         return np.where(paid <= np.minimum(error, _MOST_ROUNDING * self.cap), 0.0, paid)
 

@@ -120,7 +120,7 @@ class Programme:
             # Rounding must neither make a treaty attach nor keep it from using up its cap.
             total = recoveries.sum(axis=-1)
             error = cover.rounding_error(claims)
-            total = cover.without_specks(np.where(total < rounding, 0.0, total), error)
+            total = cover.zero_within_rounding(np.where(total < rounding, 0.0, total), error)
             summing_error = claims.shape[-1] * math.ulp(1.0) * total
             yield recoveries, cover.up_to_cap(total, error + rounding + summing_error)
             if self.inures:
@@ -131,17 +131,19 @@ class Programme:
                 if treaty.paid_share == 1:
                     rounding = np.maximum(rounding, ROUNDING * total)
 
-    def asymptotic_payments(self, claims: Floats) -> list[float]:
-        """What each treaty pays on claims so large that priorities and limits drop out.
+    def asymptotic_payment(self, indices: Sequence[int], claims: Floats) -> float:
+        """What these treaties pay on claims so large that priorities and limits drop out.
 
         This decides which moments are finite.
         """
-        paid = []
-        rounding = 0.0
-        for treaty in self.treaties:
+        paid = rounding = 0.0
+        needed = range(max(indices, default=-1) + 1) if self.inures else indices
+        for index in needed:
+            treaty = self.treaties[index]
             recoveries = treaty.cover.asymptotic_recoveries(claims)
             total = float(recoveries.sum())
-            paid.append(treaty.paid_share * total if total > rounding else 0.0)
+            if index in indices and total > rounding:
+                paid += treaty.paid_share * total
             if self.inures:
                 claims = claims - treaty.paid_share * recoveries
                 rounding = max(rounding, ROUNDING * total)

@@ -20,13 +20,15 @@ MOST_RANKS = 10_000  # The work of exact moments grows with the square of the ra
 # Weights in this range, times any claim, stay within double precision.
 _SMALLEST_WEIGHT = 1e-12
 _LARGEST_WEIGHT = 1e6
-_FEW_RANKS = 12  # Up to so many, picking the largest again and again is quicker than sorting.
+# For few ranks among many claims, picking the largest again and again is quicker than sorting.
+_FEW_RANKS = 12
+_MANY_CLAIMS = 500
 _CLAIM_ROUNDING = 1e-14  # More than the relative error of a claim, even an indexed or a net one.
 
 
 def _places_of_largest(claims: Floats, k: int) -> Integers:
     """Those of the k largest claims of each row, largest first. Of equal ones, the earlier."""
-    if k > _FEW_RANKS or claims.ndim != 2:
+    if k > _FEW_RANKS or claims.ndim != 2 or claims.size < _MANY_CLAIMS:
         return np.argsort(-claims, axis=-1, kind="stable")[..., :k]
     left, rows = claims.copy(), np.arange(len(claims))
     places = np.empty((min(k, claims.shape[1]), len(claims)), dtype=np.int64)
@@ -136,7 +138,7 @@ class RankedTreaty(Cover):
             return paid
         error = self._cancellation_error(largest)
         if self.limit is not None:
-            paid = self.without_specks(paid, error)
+            paid = self.zero_within_rounding(paid, error)
         return self.up_to_cap(paid, error)
 
     def rounding_error(self, claims: Floats) -> Floats | float:

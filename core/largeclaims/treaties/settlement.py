@@ -2,10 +2,11 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from typing import NamedTuple
+from dataclasses import dataclass
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from largeclaims import checks
 from largeclaims.arrays import Floats, Integers, floats
@@ -82,7 +83,8 @@ def settle(
     past = history = None
     if isinstance(claims, Experience):
         past, notices = claims, list(claims.warnings)
-        years = years or claims.years
+        if years is None or len(years) == 0:
+            years = claims.years
         claims = claims.claims
     if programme.has_index_clause:
         _check_index_clauses(programme)
@@ -94,31 +96,29 @@ def settle(
             " claims are taken in the order listed, evenly spread over the year."
         )
         notices.append(Notice("loss_dates_assumed", message))
-    by_year = _claims_by_year(claims, years)
-    totals = [math.fsum(one.amounts) for one in by_year.values()]
-    covers = [list(programme.recoveries(one.amounts)) for one in by_year.values()]
+    labels, groups = _years_by_count(claims, years)
+    totals = np.zeros(len(labels))
+    paid, shares_by_time = np.zeros((2, len(treaties), len(labels)))
+    for places, amounts, unexpired in groups:
+        totals[places] = [math.fsum(year) for year in amounts.tolist()]
+        for index, (by_claim, by_year) in enumerate(programme.recoveries(amounts)):
+            paid[index, places] = by_year
+            if treaties[index].reinstates_by_time:
+                shares = treaties[index].reinstatement_share_by_time(by_claim, unexpired)
+                shares_by_time[index, places] = shares
     rows = []
     for index, treaty in enumerate(treaties):
-        at_100_percent = treaty.after_corridor([year[index][1] for year in covers])
+        at_100_percent = treaty.after_corridor(paid[index])
         shares, by_valuation = treaty.reinstatement_share(at_100_percent), None
         if treaty.reinstates_by_time:
-            shares = floats(
-                [
-                    treaty.reinstatement_share_by_time(year[index][0], one.unexpired)
-                    for year, one in zip(covers, by_year.values(), strict=True)
-                ]
-            )
+            shares = shares_by_time[index]
         if history and isinstance(treaty, XL) and treaty.index_clause:
             with within("treaties", index):
                 indexed = settle_with_index_clause(history, treaty)
-            at_100_percent = floats([indexed.ceded.get(year or 0, 0.0) for year in by_year])
-            reinstated = floats([indexed.in_base_money.get(year or 0, 0.0) for year in by_year])
+            at_100_percent = floats([indexed.ceded.get(year or 0, 0.0) for year in labels])
+            reinstated = floats([indexed.in_base_money.get(year or 0, 0.0) for year in labels])
             shares, by_valuation = treaty.reinstatement_share(reinstated), indexed.by_valuation
-        ceded = treaty.paid_share * at_100_percent
-        yearly = [
-            with_premium_terms(treaty, SettledYear(*figures))
-            for figures in zip(by_year, totals, ceded.tolist(), shares.tolist(), strict=True)
-        ]
+        yearly = settled_years(treaty, labels, totals, treaty.paid_share * at_100_percent, shares)
         rows.append(_summed(treaty, yearly, by_valuation))
     gross = math.fsum(totals)
     together = math.fsum(row.ceded for row in rows)
@@ -134,17 +134,39 @@ def settle(
     )
 
 
-def with_premium_terms(treaty: Treaty, year: SettledYear) -> SettledYear:
-    """The year with the premium, the commission and the bonus that its ceded loss gives."""
-    bonus = premium = commission = None
-    if treaty.no_claims_bonus is not None:
-        bonus = treaty.no_claims_bonus if year.ceded == 0 else 0.0
-    if treaty.premium:
-        adjustment = year.reinstatement_premium_share - (bonus or 0.0)
-        premium = float(treaty.premium(year.ceded)) * (1 + adjustment)
-    if treaty.commission:
-        commission = max(float(treaty.commission(year.ceded)), 0.0)
-    return replace(year, premium=premium, commission=commission, no_claims_bonus_share=bonus)
+class PremiumTerms(NamedTuple):
+    """Those of `SettledYear`, with one entry a year. Each is None without such a term."""
+
+    premium: Floats | None
+    commission: Floats | None
+    no_claims_bonus_share: Floats | None
+
+    @classmethod
+    def of(cls, treaty: Treaty, ceded: Floats, reinstatement_shares: Floats) -> "PremiumTerms":
+        """What the treaty charges and gives back in years with these ceded losses."""
+        premium = commission = None
+        bonus = np.where(ceded == 0, treaty.no_claims_bonus or 0.0, 0.0)
+        if treaty.premium:
+            premium = treaty.premium(ceded) * (1 + (reinstatement_shares - bonus))
+        if treaty.commission:
+            commission = np.maximum(treaty.commission(ceded), 0.0)
+        return cls(premium, commission, None if treaty.no_claims_bonus is None else bonus)
+
+
+def settled_years(
+    treaty: Treaty,
+    years: Sequence[int | None],
+    gross: Floats,
+    ceded: Floats,
+    reinstatement_shares: Floats,
+) -> list[SettledYear]:
+    """A row for each year, with the premium, the commission and the bonus that its loss gives."""
+    terms = PremiumTerms.of(treaty, ceded, reinstatement_shares)
+    columns: list[list[Any]] = [
+        [None] * len(years) if column is None else column.tolist()
+        for column in (gross, ceded, reinstatement_shares, *terms)
+    ]
+    return [SettledYear(*row) for row in zip(years, *columns, strict=True)]
 
 
 def _summed(
@@ -180,39 +202,61 @@ def _check_index_clauses(programme: Programme) -> None:
             raise InputError("unsupported_combination", detail, "treaties", index, "index_clause")
 
 
-class _YearOfClaims(NamedTuple):
-    """The amounts in order of occurrence, and the part of the year that each leaves."""
+class _EqualYears(NamedTuple):
+    """Years with the same number of claims, which are settled at once. Each has a row.
 
+    `places` are their positions among all years. `amounts` are in order of occurrence, and
+    `unexpired` is the part of the year that each claim leaves.
+    """
+
+    places: Integers
     amounts: Floats
     unexpired: Floats
 
-    @classmethod
-    def of(cls, claims: Claims, positions: Integers) -> "_YearOfClaims":
-        """The day of the loss counts as unexpired."""
-        if claims.dates is None:
-            unexpired = 1 - np.arange(1, positions.size + 1) / (positions.size + 1)
+
+def _years_by_count(
+    claims: Claims, years: Sequence[int] | None
+) -> tuple[Sequence[int | None], list[_EqualYears]]:
+    """The years in order, and their claims. Undated claims are those of the one year None."""
+    labels: Sequence[int | None] = [None]
+    order, starts = np.arange(len(claims)), np.zeros(1, np.int64)
+    if claims.years is not None:
+        labels = calendar_years = _checked_years(claims.years, years)
+        order = np.argsort(claims.years if claims.dates is None else claims.dates, kind="stable")
+        starts = np.searchsorted(claims.years[order], calendar_years)
+    counts = np.append(starts[1:], len(claims)) - starts
+    by_date = None if claims.dates is None else _unexpired(claims.dates)
+    groups = []
+    for count in set(counts.tolist()):
+        places = np.flatnonzero(counts == count)
+        positions = order[starts[places, None] + np.arange(count)]
+        # A last claim of 0 lets a year without claims be settled like any other.
+        amounts, unexpired = np.zeros((2, places.size, count + 1))
+        amounts[:, :-1] = claims.amounts[positions]
+        if by_date is None:
+            unexpired[:, :-1] = 1 - np.arange(1, count + 1) / (count + 1)
         else:
-            dates = claims.dates[positions]
-            years = dates.astype("datetime64[Y]")
-            start, end = (year.astype(dates.dtype) for year in (years, years + 1))
-            unexpired = (end - dates) / (end - start)
-        # A claim of 0 lets a year without claims be settled like any other.
-        return cls(np.append(claims.amounts[positions], 0.0), np.append(unexpired, 0.0))
+            unexpired[:, :-1] = by_date[positions]
+        groups.append(_EqualYears(places, amounts, unexpired))
+    return labels, groups
 
 
-def _claims_by_year(claims: Claims, years: Sequence[int] | None) -> dict[int | None, _YearOfClaims]:
-    """Undated claims are those of one year."""
-    if claims.years is None:
-        return {None: _YearOfClaims.of(claims, np.arange(len(claims)))}
-    if years is None or len(years) == 0:
-        years = range(claims.years.min(), claims.years.max() + 1)
-    years = sorted(set(map(int, years)))
-    if missing := np.setdiff1d(claims.years, years).tolist():
+def _checked_years(of_claims: Integers, given: Sequence[int] | None) -> list[int]:
+    """By default, those from the first claim to the last."""
+    if given is None or len(given) == 0:
+        return list(range(of_claims.min(), of_claims.max() + 1))
+    years = sorted(set(map(int, given)))
+    if missing := np.setdiff1d(of_claims, years).tolist():
         detail = f"years must list every year that has a claim, but lacks {missing[0]}."
         raise InputError("invalid_parameter", detail, "years")
-    order = np.argsort(claims.years if claims.dates is None else claims.dates, kind="stable")
-    parts = np.split(order, np.searchsorted(claims.years[order], years[1:]))
-    return {year: _YearOfClaims.of(claims, part) for year, part in zip(years, parts, strict=True)}
+    return years
+
+
+def _unexpired(dates: NDArray[np.datetime64]) -> Floats:
+    """The part of its year that each date leaves. The day of the loss counts as unexpired."""
+    years = dates.astype("datetime64[Y]")
+    start, end = (year.astype(dates.dtype) for year in (years, years + 1))
+    return floats((end - dates) / (end - start))
 
 
 def _notices(claims: Claims, treaties: Sequence[Treaty]) -> list[Notice]:

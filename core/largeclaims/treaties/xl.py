@@ -150,7 +150,7 @@ class XL(Cover):
         error = SAME_AMOUNT * (self.priority + self.aggregate_deductible)
         if self.aggregate_deductible == 0:
             return self.up_to_cap(in_layer, error)
-        excess = self.without_specks(in_layer - self.aggregate_deductible, error)
+        excess = self.zero_within_rounding(in_layer - self.aggregate_deductible, error)
         return self.up_to_cap(excess, error)
 
     def rounding_error(self, claims: Floats) -> float:

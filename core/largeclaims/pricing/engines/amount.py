@@ -61,9 +61,8 @@ class Amount:
             """How the amount grows with so many very large claims, the smallest of which is 1."""
             # No round share of one of these sizes equals another, so no claims cancel by chance.
             claims = np.arange(count, 0, -1) ** (1 / math.pi)
-            paid = programme.asymptotic_payments(claims)
             gross = float(claims.sum()) if self.gross else 0.0
-            amount = self.from_parts(gross, sum(paid[index] for index in self.treaties))
+            amount = self.from_parts(gross, programme.asymptotic_payment(self.treaties, claims))
             return amount if amount > ROUNDING * gross else 0.0
 
         counts = range(1, int(min(programme.ranks, frequency.most)) + 1)

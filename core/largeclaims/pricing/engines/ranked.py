@@ -79,7 +79,7 @@ class RankedEngine(ExactEngine):
     def _whole_law(
         self, distribution: SlicedDistribution, of_sum: YearlyLaw | None, levels: Sequence[float]
     ) -> YearlyLaw:
-        """The moments of a weighted sum are kept, as their integrals give more digits."""
+        """Every figure. The moments come from `of_sum` if it is given, as it has more digits."""
         if of_sum:
             risk, error = distribution.risks(levels)
             methods = Methods("exact", "exact", "exact")

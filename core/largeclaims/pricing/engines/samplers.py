@@ -74,7 +74,7 @@ class SeparateSampler:
         return (claims + 2) * (1 + (covers - 1) / 4)
 
     def payments(self, rng: np.random.Generator, runs: int) -> SimulatedYears:
-        """So many years."""
+        """Simulate `runs` years."""
         parts = [layer.in_layer for layer in self._layers.values()]
         by_rank = np.empty((len(self._ranked), runs))
         leading = np.empty((len(self.leading_ranks), runs))
@@ -137,7 +137,7 @@ class InuringSampler:
         return (claims + 2) * (1 + 3 * passes)
 
     def payments(self, rng: np.random.Generator, runs: int) -> SimulatedYears:
-        """So many years."""
+        """Simulate `runs` years."""
         treaties = self._programme.treaties
         paid, gross = [], []
         by_time: dict[int, list[Floats]] = {
