@@ -1,6 +1,7 @@
 """Each loading, against closed forms and integrals of known survival functions."""
 
 import math
+from functools import cache
 
 import numpy as np
 import pytest
@@ -83,14 +84,19 @@ HAZARDS = {
 }
 
 
+@cache
+def hazard_loading(survival, top):
+    x = np.geomspace(1e-9, top, 8001)
+    tail = survival(x)
+    return integrate.simpson(x * (np.sqrt(tail) - tail), x=np.log(x))
+
+
 @pytest.mark.parametrize("method", ["auto", "simulation"])
 @pytest.mark.parametrize("name", HAZARDS)
 @pytest.mark.slow
 def test_proportional_hazard(name, method):
     *model, survival, top, error = HAZARDS[name]
-    x = np.geomspace(1e-9, top, 8001)
-    tail = survival(x)
-    expected = integrate.simpson(x * (np.sqrt(tail) - tail), x=np.log(x))
+    expected = hazard_loading(survival, top)
     premium, codes = loaded(*model, ProportionalHazard(rho=2), method=method)
     error = 0.05 if method == "simulation" else error
     assert premium.loadings[0].amount == pytest.approx(expected, rel=error)

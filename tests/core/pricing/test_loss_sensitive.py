@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 import pytest
@@ -218,13 +219,14 @@ def test_exact_and_simulated_prices_are_the_mean_of_settled_years(treaty):
     claims = lc.Claims(severity.sample(rng, counts.sum()), dates=dates)
     by_year = lc.settle(claims, [treaty], years=range(1, years + 1)).treaties[0].by_year
 
+    @cache
     def of_years(name):
         return np.array([getattr(year, name) or 0.0 for year in by_year])
 
     adjustments = of_years("reinstatement_premium_share") - of_years("no_claims_bonus_share")
     for method in ("auto", "simulation"):
         options = {"method": method, "monte_carlo": lc.MonteCarlo(runs=40_000, seed=1)}
-        row = price(severity, MODEL[1], treaty, retained=True, **options)
+        row = price(severity, MODEL[1], treaty, retained=True, levels=(), **options)
         for found, values in (
             (row.ceded.mean, of_years("ceded")),
             (row.ceded.mean / row.pure_premium - 1, adjustments),
@@ -243,7 +245,7 @@ def test_exact_and_simulated_prices_are_the_mean_of_settled_years(treaty):
 def test_the_capital_relief_with_paid_reinstatements_on_one_claim():
     """A claim of X leaves X - R + P R / limit, which rises with X."""
     model = lc.Exponential(rate=1), ONE
-    row = price(*model, lc.XL(priority=1, limit=8, reinstatements=[1]), retained=True)
+    row = price(*model, lc.XL(priority=1, limit=8, reinstatements=[1]), retained=True, levels=())
     excess = math.log(200) - 1 - row.ceded.mean
     assert row.capital_relief == pytest.approx(excess * (1 - row.pure_premium / 8), rel=1e-4)
 

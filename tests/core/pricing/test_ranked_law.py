@@ -201,7 +201,7 @@ def test_what_an_lcr_leaves_has_a_mean_where_the_claims_have_none():
 @pytest.mark.parametrize("cap", [0.5, 3, 1e9])
 @pytest.mark.slow
 def test_an_aggregate_limit(cap):
-    row = price(EXPONENTIAL, lc.Fixed(count=9), lc.ECOMOR(k=2, aggregate_limit=cap))
+    row = price(EXPONENTIAL, lc.Fixed(count=9), lc.ECOMOR(k=2, aggregate_limit=cap), levels=[0.9])
     mean, square = -math.expm1(-cap), 2 * stats.gamma(2).cdf(cap)
     assert (row.ceded.mean, row.ceded.std**2) == pytest.approx((mean, square - mean**2), rel=1e-5)
     assert row.exhaustion_probability == pytest.approx(math.exp(-cap), rel=1e-4)
@@ -216,9 +216,9 @@ def test_an_ecomor_with_a_limit_is_used_up_when_every_excess_is():
 
 def test_even_weights_are_a_share_of_an_lcr():
     model = lc.Lomax(alpha=3, scale=10), lc.Poisson(mean=9)
-    weighted = price(*model, lc.WeightedLCR(weights=[0.4, 0.4, 0]), retained=True)
-    placed = price(*model, lc.LCR(k=2, placed_share=0.4), retained=True)
-    assert weighted.ceded.risk[2].tvar == pytest.approx(placed.ceded.risk[2].tvar)
+    weighted = price(*model, lc.WeightedLCR(weights=[0.4, 0.4, 0]), retained=True, levels=[0.995])
+    placed = price(*model, lc.LCR(k=2, placed_share=0.4), retained=True, levels=[0.995])
+    assert weighted.ceded.risk[0].tvar == pytest.approx(placed.ceded.risk[0].tvar)
     assert weighted.capital_relief == pytest.approx(placed.capital_relief)
 
 

@@ -22,7 +22,7 @@ def codes(result):
 )
 @pytest.mark.slow
 def test_a_treaty_that_is_used_up_every_year_frees_no_capital(model, treaty, paid):
-    price = lc.price_treaties(*model, [treaty], retained=True).treaties[0]
+    price = lc.price_treaties(*model, [treaty], retained=True, levels=()).treaties[0]
     assert price.var_relief == pytest.approx(paid, rel=1e-9)
     assert price.capital_relief == pytest.approx(0, abs=1e-9)
     assert "grid_accuracy" in codes(price)

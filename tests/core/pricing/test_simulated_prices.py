@@ -8,6 +8,7 @@ import pytest
 from scipy import stats
 
 from largeclaims.frequency import Binomial, Fixed, NegativeBinomial, Poisson
+from largeclaims.loss import DEFAULT_LEVELS
 from largeclaims.pricing.engines.samplers import SeparateSampler
 from largeclaims.pricing.prices import price_treaties
 from largeclaims.severity import GPD, Empirical, Exponential, Lognormal, Pareto, Spliced
@@ -35,7 +36,6 @@ def priced(severity, frequency, treaties, method, runs=40_000, seed=1, **options
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("treaties", [LAYERS, LAYERS + RANKED], ids=["layers", "all"])
 @pytest.mark.parametrize("severity", [SPLICED, Lognormal(mu=1, sigma=0.6)])
 @pytest.mark.parametrize(
     "frequency",
@@ -46,9 +46,13 @@ def priced(severity, frequency, treaties, method, runs=40_000, seed=1, **options
         Fixed(count=5),
     ],
 )
-def test_simulation_agrees_with_exact_figures(frequency, severity, treaties):
-    both = (priced(severity, frequency, treaties, method) for method in ("exact", "simulation"))
-    for exact, simulated in zip(*both, strict=True):
+def test_simulation_agrees_with_exact_figures(frequency, severity):
+    exact_prices = priced(severity, frequency, LAYERS + RANKED, "exact")
+    # Layers alone are sampled in another way than layers beside ranked treaties.
+    alone = priced(severity, frequency, LAYERS, "simulation")
+    together = priced(severity, frequency, LAYERS + RANKED, "simulation")
+    pairs = zip([*exact_prices[: len(LAYERS)], *exact_prices], [*alone, *together], strict=True)
+    for exact, simulated in pairs:
         known, found = exact.ceded, simulated.ceded
         assert abs(found.mean - known.mean) < 4 * found.standard_error
         assert found.standard_error == pytest.approx(known.std / 200, rel=0.04)
@@ -169,12 +173,13 @@ def test_a_layer_that_few_years_reach_comes_with_a_warning():
 def test_a_simulated_capital_relief_states_its_error():
     model = Pareto(alpha=3, threshold=1), Poisson(mean=20)
 
-    def price(seed, **terms):
+    def price(seed, levels=DEFAULT_LEVELS, **terms):
         options = {"retained": True, "monte_carlo": MonteCarlo(runs=10_000, seed=seed)}
-        return price_treaties(*model, [LCR(k=1, limit=4, **terms)], **options).treaties[0]
+        treaty = LCR(k=1, limit=4, **terms)
+        return price_treaties(*model, [treaty], levels=levels, **options).treaties[0]
 
     assert not price(0).warnings
-    prices = [price(seed, aggregate_limit=3.9) for seed in range(20)]
+    prices = [price(seed, levels=(), aggregate_limit=3.9) for seed in range(20)]
     messages = [{n.code: n.message for n in one.warnings}["rough_relief"] for one in prices]
     stated = np.mean([float(text.split("up to ")[1].split(". ")[0]) for text in messages])
     assert stated == pytest.approx(np.std([one.capital_relief for one in prices]), rel=0.5)

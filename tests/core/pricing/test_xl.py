@@ -1,6 +1,7 @@
 """Exact XL prices, against peers, Panjer's recursion, closed forms and enumeration."""
 
 import math
+from functools import cache
 
 import numpy as np
 import pytest
@@ -14,6 +15,7 @@ from tests.core.yearly_totals import GammaTotal, count_law, enumerated, figures_
 from tests.shared import assert_peer, peer_cases, reference
 
 LEVELS = (0.5, 0.9, 0.995)
+WHOLE_CLAIMS = np.array([2, 3, 3, 7, 11, 20])
 
 
 def exact(severity, frequency, levels=LEVELS, **terms):
@@ -79,6 +81,12 @@ def test_peers(case):
         )
 
 
+@cache
+def total_of_whole_claims(frequency, priority, limit):
+    masses = np.bincount(np.clip(WHOLE_CLAIMS - priority, 0, limit)) / WHOLE_CLAIMS.size
+    return panjer(masses, frequency, 1.0, 800)
+
+
 @pytest.mark.parametrize(
     "terms",
     [
@@ -96,10 +104,8 @@ def test_peers(case):
 )
 @pytest.mark.slow
 def test_whole_claims_against_panjer(frequency, priority, terms):
-    amounts = np.array([2, 3, 3, 7, 11, 20])
-    masses = np.bincount(np.clip(amounts - priority, 0, terms.get("limit"))) / amounts.size
-    price = exact(Empirical(amounts=amounts), frequency, priority=priority, **terms)
-    assert_matches(price, panjer(masses, frequency, 1.0, 800))
+    price = exact(Empirical(amounts=WHOLE_CLAIMS), frequency, priority=priority, **terms)
+    assert_matches(price, total_of_whole_claims(frequency, priority, terms.get("limit")))
 
 
 @pytest.mark.parametrize(

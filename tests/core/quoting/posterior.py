@@ -8,18 +8,12 @@ import numpy as np
 from scipy import optimize, special, stats
 
 
-def gpd_grid(excesses, xis, censored=None, log_prior=0.0):
+def gpd_grid(excesses, xis):
     """xi, scale and their posterior weights, under a prior that is flat in log scale."""
-    censored = np.zeros(len(excesses), bool) if censored is None else np.asarray(censored)
     scales = np.median(excesses) * np.exp(np.linspace(-2, 2.5, 151))
     xi, scale = (axis[..., None] for axis in np.meshgrid(xis, scales))
-    logs = stats.genpareto.logpdf(excesses[~censored], xi, scale=scale).sum(axis=-1)
-    logs += stats.genpareto.logsf(excesses[censored], xi, scale=scale).sum(axis=-1)
-    return xi.ravel(), scale.ravel(), weights_of(logs + log_prior)
-
-
-def weights_of(log_densities):
-    return special.softmax(np.ravel(log_densities))
+    logs = stats.genpareto.logpdf(excesses, xi, scale=scale).sum(axis=-1)
+    return xi.ravel(), scale.ravel(), special.softmax(logs.ravel())
 
 
 def gpd_layer(xi, scale, priority, limit):
@@ -33,6 +27,8 @@ def gpd_layer(xi, scale, priority, limit):
 
 def xl_interval(layers, weights, count, years, confidence=0.9):
     """The central interval of rate times layer mean."""
+    matters = weights > 1e-16  # The others add up to under 1e-11.
+    layers, weights = layers[matters], weights[matters]
 
     def excess_probability(premium, level):
         rates = premium * years / np.maximum(layers, 1e-200)

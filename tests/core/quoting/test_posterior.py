@@ -1,5 +1,7 @@
 """Premium intervals against an independent posterior, which has the tail's uncertainty in it."""
 
+from functools import cache
+
 import numpy as np
 import pytest
 from scipy import stats
@@ -21,6 +23,11 @@ def quoted(treaties, claims=None, **options):
     return quote(claims, treaties, period_years=YEARS, monte_carlo=seeded, **defaults | options)
 
 
+@cache
+def flat_posterior():
+    return posterior.gpd_grid(EXCESSES, XIS)
+
+
 def interval_of(treaty, **options):
     found = quoted([treaty], **options)
     return [found.treaties[0].interval.lower, found.treaties[0].interval.upper]
@@ -30,7 +37,7 @@ def interval_of(treaty, **options):
 @pytest.mark.parametrize(("priority", "limit"), [(150, 100), (400, 600)])
 @pytest.mark.parametrize("confidence", [0.5, 0.9])
 def test_a_layer_on_a_gpd_tail(priority, limit, confidence):
-    xi, scale, weights = posterior.gpd_grid(EXCESSES, XIS)
+    xi, scale, weights = flat_posterior()
     layers = posterior.gpd_layer(xi, scale, priority - THRESHOLD, limit)
     expected = posterior.xl_interval(layers, weights, COUNT, YEARS, confidence)
     found = interval_of(XL(priority=priority, limit=limit), confidence=confidence)
@@ -48,7 +55,7 @@ def test_a_layer_on_a_pareto_tail():
 
 @pytest.mark.slow
 def test_the_largest_claim_of_a_gpd_tail():
-    xi, scale, weights = posterior.gpd_grid(EXCESSES, XIS)
+    xi, scale, weights = flat_posterior()
     rng = np.random.default_rng(1)
     picks = rng.choice(weights.size, 200_000, p=weights)
     rates = rng.gamma(COUNT + 0.5, size=picks.size) / YEARS
@@ -62,7 +69,9 @@ def test_a_layer_under_the_weak_prior():
     xis = np.linspace(-0.499, 0.999, 200)
     usual, heavy = (stats.beta.pdf(xis, a, b, -0.5, 1.5) for a, b in [(6, 4), (10, 1)])
     prior = 0.7 * usual + 0.25 / 1.5 + 0.05 * heavy
-    xi, scale, weights = posterior.gpd_grid(EXCESSES, xis, log_prior=np.log(prior))
+    xi, scale, weights = posterior.gpd_grid(EXCESSES, xis)
+    weights *= np.interp(xi, xis, prior)
+    weights /= weights.sum()
     expected = posterior.xl_interval(
         posterior.gpd_layer(xi, scale, 300, 600), weights, COUNT, YEARS
     )
@@ -73,15 +82,19 @@ def test_a_layer_under_the_weak_prior():
 def profile_interval(law_at, starts, censored):
     """The 90% profile likelihood interval of 300 xs 200, on a grid of the law's two parameters."""
     x = np.where(censored, np.min(EXCESSES, where=censored, initial=np.inf), EXCESSES) + THRESHOLD
-    law = law_at(*(axis.ravel()[:, None] for axis in np.meshgrid(*starts)))
+    parameters = [axis.ravel()[:, None] for axis in np.meshgrid(*starts)]
+    law, allowed = law_at(*parameters), stats.chi2.ppf(0.9, 1) / 2
     with np.errstate(all="ignore"):
-        start = law.logsf(THRESHOLD)
-        logs = (np.where(censored, law.logsf(x), law.logpdf(x)) - start).sum(axis=1)
-        layers = 5 * np.exp(law.logsf(np.arange(202.5, 500, 5)) - start).sum(axis=1)
+        logs = law.logpdf(x[~censored]).sum(axis=1) + law.logsf(x[censored]).sum(axis=1)
+        logs -= COUNT * law.logsf(THRESHOLD)[:, 0]
+    logs = np.where(np.isfinite(logs), logs, -np.inf)
+    # No rate brings any other law into the interval.
+    inside = logs.max() - logs < allowed
+    law = law_at(*(parameter[inside] for parameter in parameters))
+    layers = 5 * np.exp(law.logsf(np.arange(202.5, 500, 5)) - law.logsf(THRESHOLD)).sum(axis=1)
     rates = COUNT / YEARS * np.exp(np.linspace(-0.25, 0.25, 101))
-    by_count = stats.poisson.logpmf(COUNT, rates * YEARS)
-    joint = np.where(np.isfinite(logs), logs, -np.inf)[:, None] + by_count
-    premiums = (layers[:, None] * rates)[2 * (joint.max() - joint) < stats.chi2.ppf(0.9, 1)]
+    joint = logs[inside, None] + stats.poisson.logpmf(COUNT, rates * YEARS)
+    premiums = (layers[:, None] * rates)[joint.max() - joint < allowed]
     return Claims(x, censored=censored), [premiums.min(), premiums.max()]
 
 

@@ -1,14 +1,16 @@
-"""Settlement, and every way of pricing, against whole years settled claim by claim in Python."""
+"""Settlement, and every way of pricing, against whole years settled claim by claim."""
 
 import math
 import random
 from functools import cache
+from itertools import zip_longest
 
 import numpy as np
 import pytest
 
 from largeclaims.claims import Claims
 from largeclaims.errors import InputError
+from largeclaims.experience import Experience
 from largeclaims.frequency import Poisson
 from largeclaims.pricing.prices import price_treaties
 from largeclaims.severity import Lomax
@@ -44,40 +46,34 @@ PROGRAMMES = {
 
 
 def naive_recoveries(treaty, claims):
-    """What the treaty pays at 100% on each claim, straight from its wording."""
+    """What the treaty pays at 100% on each claim, straight from its wording.
+
+    Each column is a year, with its claims in order and then zeros.
+    """
     if isinstance(treaty, QuotaShare):
-        return [treaty.share * claim for claim in claims]
-    limit, paid = treaty.limit or math.inf, [0.0] * len(claims)
+        return treaty.share * claims
+    limit, paid = treaty.limit or math.inf, np.zeros_like(claims)
     if isinstance(treaty, XL | StopLoss):
         if isinstance(treaty, StopLoss):
             parts, deductible, cover = claims, treaty.priority, limit
         else:
-            parts = [min(max(claim - treaty.priority, 0), limit) for claim in claims]
+            parts = np.minimum(np.maximum(claims - treaty.priority, 0), limit)
             deductible, cover = treaty.aggregate_deductible, treaty.aggregate_limit or math.inf
             if treaty.reinstatements is not None:
                 cover = min(cover, limit * (1 + len(treaty.reinstatements)))
         for at, part in enumerate(parts):
-            kept = min(part, deductible)
-            paid[at] = min(part - kept, cover)
+            kept = np.minimum(part, deductible)
+            paid[at] = np.minimum(part - kept, cover)
             deductible, cover = deductible - kept, cover - paid[at]
         return paid
     weights = treaty.weights if isinstance(treaty, WeightedLCR) else [1] * treaty.k
-    ranked = sorted(range(len(claims)), key=lambda at: -claims[at])[: len(weights)]
-    full = isinstance(treaty, ECOMOR) and len(ranked) == treaty.k
-    for weight, at in zip(weights, ranked, strict=False):
-        paid[at] = weight * min(claims[at] - (claims[ranked[-1]] if full else 0), limit)
-    cut = min((treaty.aggregate_limit or math.inf) / (sum(paid) or 1), 1)
-    return [cut * part for part in paid]
-
-
-def naive_year(structure, treaties, claims):
-    ceded = []
-    for treaty in treaties:
-        paid = [treaty.placed_share * part for part in naive_recoveries(treaty, claims)]
-        ceded.append(sum(paid))
-        if structure == "programme":
-            claims = [claim - part for claim, part in zip(claims, paid, strict=True)]
-    return ceded
+    ranked = np.argsort(-claims, axis=0, kind="stable")[: len(weights)]
+    years = np.arange(claims.shape[1])
+    retention = claims[ranked[-1], years] if isinstance(treaty, ECOMOR) else 0
+    for weight, at in zip(weights, ranked, strict=True):
+        paid[at, years] = weight * np.minimum(claims[at, years] - retention, limit)
+    total = np.where(paid.any(axis=0), paid.sum(axis=0), 1)
+    return paid * np.minimum((treaty.aggregate_limit or math.inf) / total, 1)
 
 
 @cache
@@ -88,7 +84,15 @@ def whole_years():
 
 @cache
 def naive_table(name):
-    return np.array([naive_year(*PROGRAMMES[name], year) for year in whole_years()]).T
+    """What each treaty pays in each year."""
+    structure, treaties = PROGRAMMES[name]
+    claims, ceded = np.array(list(zip_longest(*whole_years(), fillvalue=0.0))), []
+    for treaty in treaties:
+        paid = treaty.placed_share * naive_recoveries(treaty, claims)
+        ceded.append(paid.sum(axis=0))
+        if structure == "programme":
+            claims = claims - paid
+    return np.array(ceded)
 
 
 @pytest.mark.parametrize("name", PROGRAMMES)
@@ -155,6 +159,12 @@ def test_dates_set_the_order_in_which_cover_is_used():
 def test_claims_outside_the_years_are_refused():
     with pytest.raises(InputError, match="lacks 2019"):
         settle(Claims([1, 2], years=[2019, 2020]), [LAYER], years=[2020, 2021])
+
+
+def test_an_experience_takes_its_years_as_an_array_too():
+    past = Experience.of(Claims([6, 7], years=[2020, 2021]))
+    (row,) = settle(past, [XL(priority=5)], years=np.arange(2019, 2022)).treaties
+    assert [(year.year, year.ceded) for year in row.by_year] == [(2019, 0), (2020, 1), (2021, 2)]
 
 
 def test_a_layer_below_the_reporting_threshold_is_warned_of():
