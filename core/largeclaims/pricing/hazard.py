@@ -74,7 +74,7 @@ class HazardIntegral:
         return math.pow(tail, power) * length
 
     def _length_by_dominant_claim(self, room: float, tail: float, power: float) -> float:
-        """The claim's share times the integral of (S(y) / S(x))^(rank power) from its quantile x."""
+        """The claim's share times the integral of (S(y) / S(x))^(rank power) above quantile x."""
         dominant, top = self._dominant_claim
         if dominant is None:
             return 0.0
