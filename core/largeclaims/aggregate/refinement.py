@@ -1,5 +1,6 @@
 """Read a figure on ever finer grids until they agree, and bound its error."""
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
@@ -84,11 +85,16 @@ class Reading:
 
 
 def refine(
-    figure: Callable[[int], Reading], tolerance: Callable[[float], float], extrapolate: bool
+    figure: Callable[[int], Reading],
+    tolerance: Callable[[float], float],
+    extrapolate: bool,
+    in_logs: bool = False,
 ) -> Approximation:
     """Halve the step until three grids in a row agree, or the grid is as fine as it gets.
 
     Where the error falls steadily with step^2, Richardson's extrapolation agrees much sooner.
+    `in_logs` also tries it twice over on the logarithms. That suits a tiny probability, which a
+    grid overstates by a factor of about exp(c step^2).
     """
     values: list[float] = []
     while True:
@@ -100,15 +106,28 @@ def refine(
             continue
         best = _last_of(values)
         if extrapolate and len(values) >= 4:
-            extrapolated = _last_of(
-                [fine + (fine - coarse) / 3 for coarse, fine in pairwise(values)]
-            )
-            if extrapolated.error < best.error / _EXTRAPOLATION_GAIN:
-                best = Approximation(extrapolated.value, _EXTRAPOLATION_SAFETY * extrapolated.error)
+            best = _if_clearly_better(_extrapolated(values, order=2), best)
+        if in_logs and len(values) >= 5 and min(values[-5:]) > 0:
+            logs = _extrapolated([math.log(value) for value in values[-5:]], order=2)
+            logs = _extrapolated(logs, order=4)
+            best = _if_clearly_better([math.exp(min(log, 0.0)) for log in logs], best)
         error = max(best.error, reading.atom_error / _ATOM_ERROR_ALLOWANCE)
         is_finest = reading.lattice.points >= MOST_POINTS
         if is_finest or error <= tolerance(best.value) + reading.noise:
             return Approximation(best.value, best.error + reading.atom_error + reading.noise)
+
+
+def _extrapolated(values: Sequence[float], order: int) -> list[float]:
+    """Each figure after the first, without the part of its error that falls with step^order."""
+    return [fine + (fine - coarse) / (2**order - 1) for coarse, fine in pairwise(values)]
+
+
+def _if_clearly_better(extrapolated: Sequence[float], best: Approximation) -> Approximation:
+    """The last extrapolated figure if those agree far more closely, or else the best so far."""
+    last = _last_of(extrapolated)
+    if last.error < best.error / _EXTRAPOLATION_GAIN:
+        return Approximation(last.value, _EXTRAPOLATION_SAFETY * last.error)
+    return best
 
 
 def _last_of(values: Sequence[float]) -> Approximation:

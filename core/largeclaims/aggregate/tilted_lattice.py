@@ -31,7 +31,7 @@ from largeclaims.frequency import Frequency
 from largeclaims.numerics.exponentials import complex_expm1
 from largeclaims.severity import Severity
 
-_POINTS_BEYOND = 3  # So many of those points lie above the amount.
+_POINTS_BEYOND = 3  # Of the grid points that are read around an amount, so many lie above it.
 # The range of theta times the step: from no effect on the longest grid, to a factor between
 # neighbouring points that still leaves digits in both.
 _LEAST_TILT = 1e-9
@@ -52,7 +52,9 @@ def tilted_survival(severity: Severity, frequency: Frequency, amount: float) -> 
         noises.append(lattice.noise + _UNDERFLOW * max(frequency.mean, 1.0))
         return Reading(lattice.survival(amount, inclusive=False), lattice, atom_error, noises[-1])
 
-    found = refine(figure, lambda value: PROBABILITY_TOLERANCE * value, extrapolate=True)
+    found = refine(
+        figure, lambda value: PROBABILITY_TOLERANCE * value, extrapolate=True, in_logs=True
+    )
     # Even a grid that holds every claim exactly has its rounding.
     return Approximation(found.value, max(found.error, noises[-1]))
 
@@ -129,6 +131,15 @@ class TiltedLattice(Lattice):
         exponent = self._log_pgf(z_minus_one * series, log_unit, 0.0) - self.first * log_z
         scaled = np.exp(exponent - self._log_scale) - math.exp(-self._log_scale)
         return self._probabilities(scaled / z_minus_one)
+
+    def survival(self, amount: float, inclusive: bool) -> float:
+        """So far out the probability falls exponentially across a cell, unless there are atoms."""
+        if not self.atom_cells.size and 0 < self.target < self.points:
+            at_start, at_end = self.sf[self.target - 1 : self.target + 1].tolist()
+            if at_start > at_end > 0:
+                passed = amount / self.step - (self.first + self.target) + 0.5
+                return float(at_start * (at_end / at_start) ** passed)
+        return super().survival(amount, inclusive)
 
     @cached_property
     @np.errstate(divide="ignore")

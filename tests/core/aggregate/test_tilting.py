@@ -7,6 +7,8 @@ from scipy import integrate, optimize, stats
 
 from largeclaims import severity as laws
 from largeclaims.aggregate.far_tail import far_tail
+from largeclaims.aggregate.grids import Grids
+from largeclaims.aggregate.tilted_lattice import tilted_survival
 from largeclaims.frequency import Binomial, Fixed, NegativeBinomial, Poisson
 from largeclaims.severity.mixture import Component
 from largeclaims.simulation.blocks import MonteCarlo
@@ -63,6 +65,17 @@ def test_uniform_claims_up_to_the_largest_total():
     gaps = np.array([1, 0.01])
     found = tail(laws.GPD(xi=-1, scale=1), Fixed(count=12), 12 - gaps)
     assert_right(found, gaps**12 / float(mpmath.factorial(12)))
+
+
+@pytest.mark.slow
+def test_a_tiny_probability_of_many_claims_does_not_need_the_finest_grid(monkeypatch):
+    amount, counts = 10_023.8, np.arange(1000, 2500)
+    expected = stats.poisson.pmf(counts, 1000) @ stats.gamma.sf(0.3 * amount, counts)
+    points, lattice = [], Grids.lattice
+    monkeypatch.setattr(Grids, "lattice", lambda *args: points.append(args[2]) or lattice(*args))
+    found = tilted_survival(laws.Exponential(rate=0.3), Poisson(mean=1000), amount)
+    assert abs(found.value - expected) <= found.error <= 1e-4 * expected < 1e-230
+    assert max(points) <= 2**17
 
 
 def test_a_mixture():
