@@ -195,10 +195,13 @@ class NegativeBinomial(Frequency):
         shape = 1 / self.contagion
         odds = self.contagion * self.mean * share
         # Pass whichever of p and 1 - p is the smaller, because the other has lost digits.
-        from_p = special.betainc(count, shape, odds / (1 + odds))
-        if (odds < 1).all():  # The complement is slow.
-            return floats(from_p)
-        return np.where(odds < 1, from_p, special.betaincc(shape, count, 1 / (1 + odds)))
+        if (odds < 1).all():
+            return floats(special.betainc(count, shape, odds / (1 + odds)))
+        count, odds = np.broadcast_arrays(count, odds)
+        tails, low = np.empty(odds.shape), odds < 1
+        tails[low] = special.betainc(count[low], shape, odds[low] / (1 + odds[low]))
+        tails[~low] = special.betaincc(shape, count[~low], 1 / (1 + odds[~low]))
+        return tails
 
     def sample(self, rng: np.random.Generator, size: int, share: float = 1.0) -> Integers:
         means = rng.gamma(1 / self.contagion, self.contagion * self.mean * share, size)

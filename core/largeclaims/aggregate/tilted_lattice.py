@@ -79,7 +79,7 @@ class TiltedLattice(Lattice):
         return np.log(self.cell_survival[: self.target + _POINTS_BEYOND + 1])
 
     def _log_bound(self, tilt: float) -> tuple[float, float]:
-        """The log of Chernoff's bound at the target for theta = tilt / step, and its slope."""
+        """The log of Chernoff's bound at theta = tilt / step, and the mean total there in steps."""
         cells = np.arange(self._log_cells.size)
         terms = self._log_cells + tilt * cells
         weights = np.exp(terms - terms.max())
@@ -89,24 +89,26 @@ class TiltedLattice(Lattice):
         mean_cell = float((weights * cells).sum() / weights.sum())
         mean_claim = math.exp(log_excess - log_mgf) * (mean_cell - 1 / math.expm1(-tilt))
         count = tilted_count(self.frequency, floats(log_mgf))
-        point = self.first + self.target
         mean_total = self.frequency.mean * float(count.growth) * mean_claim
-        return float(count.log_pgf) - tilt * point, mean_total - point
+        return float(count.log_pgf) - tilt * (self.first + self.target), mean_total
 
     @cached_property
     def _tilt(self) -> float:
         """The saddlepoint, times the step: the tilted total has its mean at the target."""
 
-        def slope(log_tilt: float) -> float:
-            return self._log_bound(math.exp(log_tilt))[1]
+        def excess(log_tilt: float) -> float:
+            # The mean total is infinite beyond a negative binomial's pole, but this is bounded.
+            mean_total = self._log_bound(math.exp(log_tilt))[1]
+            return 0.5 - point / (point + mean_total) if point else 1.0
 
+        point = self.first + self.target
         low, high = math.log(_LEAST_TILT), math.log(_MOST_TILT)
-        if slope(low) >= 0:
+        if excess(low) >= 0:
             return _LEAST_TILT
-        if slope(high) <= 0:
+        if excess(high) <= 0:
             return _MOST_TILT
         # The lower end of the last bracket is sure to lie below any pole.
-        return math.exp(optimize.bisect(slope, low, high, xtol=_TILT_PRECISION) - _TILT_PRECISION)
+        return math.exp(optimize.brentq(excess, low, high, xtol=_TILT_PRECISION) - _TILT_PRECISION)
 
     @cached_property
     def _log_scale(self) -> float:

@@ -23,7 +23,7 @@ from scipy import special
 from largeclaims.aggregate.tilted_count import tilted_count
 from largeclaims.arrays import Flags, Floats, Integers, dot, floats
 from largeclaims.frequency import Frequency
-from largeclaims.numerics.roots import bisect
+from largeclaims.numerics.roots import secant_root
 from largeclaims.numerics.special import log1mexp
 from largeclaims.severity import Severity
 from largeclaims.simulation.draws import Draws
@@ -188,10 +188,11 @@ class TiltedTail:
         """Each band at its saddlepoint, or at the end of theta's range that is nearest to it."""
 
         def excess(log_theta: Floats) -> Floats:
-            return self._tilted_by(np.exp(log_theta), scores, targets).total - targets
+            # As a share of the total, it stays finite beyond a negative binomial's pole.
+            return 1 - targets / self._tilted_by(np.exp(log_theta), scores, targets).total
 
         low, high = np.log(_LEAST_TILT / targets), np.log(_MOST_TILT / targets)
-        roots = bisect(excess, low, high)
+        roots = secant_root(excess, low, high)
         nearest_end = np.where(excess(low) >= 0, low, high)
         theta = np.exp(np.where(np.isnan(roots), nearest_end, roots))
         return self._tilted_by(theta, scores, targets)

@@ -246,14 +246,17 @@ class RankedSum:
         ends = edges[1:, None]
         survival = np.maximum(self._severity.sf(starts), _SMALLEST_SURVIVAL)
         inner = self._severity.sf(quadrature.gauss_nodes(starts, ends, _ORDER))
-        expected_payouts = _thinned(self._cumulative_weights[:-1], inner / survival[..., None])
-        weights = quadrature.gauss_rule(_ORDER)[1]
-        within = (ends - starts)[..., None] * dot(np.swapaxes(expected_payouts, -1, -2), weights)
+        payouts = self._cumulative_weights[:-1, None, None, None]
+        expected_payouts = _thinned(payouts, inner / survival[..., None])
+        within = (ends - starts) * dot(expected_payouts, quadrature.gauss_rule(_ORDER)[1])
         past_panel = self._severity.sf(ends) / survival
+        # V_n at each edge follows from that at the next, and then V_n at the nodes between them.
+        chances = _binomial_tables(self._k, past_panel[:, 0])
+        at_ends = np.empty((self._k, len(nodes), 1))
         for panel in reversed(range(len(nodes))):
-            within[panel] += _thinned(beyond.given_count, past_panel[panel])
-            beyond.given_count = within[panel, 0]
-        return floats(within[:, 1:])
+            at_ends[:, panel, 0] = beyond.given_count
+            beyond.given_count = within[:, panel, 0] + dot(chances[panel], beyond.given_count)
+        return np.moveaxis(within[..., 1:] + _thinned(at_ends, past_panel[:, 1:]), 0, -1)
 
 
 def _without_repeats(values: Floats) -> tuple[Floats, Integers]:
@@ -272,10 +275,19 @@ def _integrals_above(values: Floats, widths: Floats, beyond: float) -> tuple[Flo
 
 
 def _thinned(values: Floats, share: Floats) -> Floats:
-    """E values[B] for B binomial(n, share), for every n along a new last axis (de Casteljau)."""
-    share = share[..., None]
-    result = np.empty((*share.shape[:-1], values.size))
-    for n in range(result.shape[-1]):
-        result[..., n] = values[..., 0]
-        values = (1 - share) * values[..., :-1] + share * values[..., 1:]
+    """E values[B] for B binomial(n, share), for every n along the first axis (de Casteljau)."""
+    result, other_share = np.empty((len(values), *share.shape)), 1 - share
+    for n in range(len(result)):
+        result[n] = values[0]
+        values = other_share * values[:-1] + share * values[1:]
     return result
+
+
+def _binomial_tables(k: int, shares: Floats) -> Floats:
+    """For each share, P(B = j) for B binomial(n, share), in row n < k and column j (Pascal)."""
+    tables, shares = np.zeros((shares.size, k, k)), shares[:, None]
+    tables[:, 0, 0] = 1.0
+    for n in range(1, k):
+        tables[:, n, :n] = (1 - shares) * tables[:, n - 1, :n]
+        tables[:, n, 1 : n + 1] += shares * tables[:, n - 1, :n]
+    return tables

@@ -28,8 +28,8 @@ _LOWER_FRACTION_TERMS = 48
 _UPPER_FRACTION_TERMS = 24
 _FAR_QUANTILE_STEPS = 30  # These start at the quantile of _NEAR_UNDERFLOW, which may be far off.
 _LOWER_QUANTILE_STEPS = 5  # These start at SciPy's quantile, which is close.
-_LINEAR_LOG_STEPS = 5
-_LAMBERT_STEPS = 8
+_LINEAR_LOG_STEPS = 4
+_LAMBERT_STEPS = 4
 
 
 @np.errstate(all="ignore")
@@ -47,20 +47,33 @@ def log_poisson(count: ArrayLike, mean: ArrayLike) -> Floats:
     n, mean = floats(count), floats(mean)
     if n.size and n.min() >= 0 and n.max() <= _STIRLING_FROM and mean.max(initial=0) < math.inf:
         return floats(np.where(n == 0, 0.0, n * np.log(mean)) - mean - special.gammaln(n + 1))
-    # The result is -(mean - n - n log(mean / n)) - (log n! - n log n + n).
-    inverse_square = n**-2.0
-    later_terms = 1 / 360 - inverse_square * (1 / 1260 - inverse_square / 1680)
-    stirling = (1 / 12 - inverse_square * later_terms) / n + 0.5 * np.log(n) + LOG_ROOT_TWO_PI
-    direct = special.gammaln(n + 1) - n * np.log(n) + n
-    log_norm = np.where(n > _STIRLING_FROM, stirling, direct)
+    # The result is (n log(mean / n) - gap) - (log n! - n log n + n).
     gap = mean - n
-    log_ratio = np.where(gap > -n / 2, np.log1p(gap / n), np.log(mean / n))
-    # n log(mean / n) - gap cancels near the mean, and its series in v does not.
+    log_ratio = np.log1p(gap / n)
+    if (far_below := gap <= -n / 2).any():
+        log_ratio = np.where(far_below, np.log(mean / n), log_ratio)
+    exponent = n * log_ratio - gap
+    # That difference cancels near the mean, and its series in v does not.
     v = gap / (mean + n)
-    near = v * (2 * n * v * v * (1 / 3 + v * v * (1 / 5 + v * v * (1 / 7 + v * v / 9))) - gap)
-    exponent = np.where(np.abs(v) < _DEVIANCE_SERIES_BELOW, near, n * log_ratio - gap)
+    if (near := np.abs(v) < _DEVIANCE_SERIES_BELOW).any():
+        square = v * v
+        series = 1 / 3 + square * (1 / 5 + square * (1 / 7 + square / 9))
+        exponent = np.where(near, v * (2 * n * square * series - gap), exponent)
     impossible = (n < 0) | np.isinf(gap)
-    return np.where(impossible, -np.inf, np.where(n == 0, -mean, exponent - log_norm))
+    return np.where(impossible, -np.inf, np.where(n == 0, -mean, exponent - _stirling_rest(n)))
+
+
+@np.errstate(all="ignore")
+def _stirling_rest(n: Floats) -> Floats:
+    """log n! - n log n + n. For a large n this cancels, and Stirling's series does not."""
+    is_large = n > _STIRLING_FROM
+    direct = floats(special.gammaln(n + 1) - special.xlogy(n, n) + n)
+    if not is_large.any():
+        return direct
+    inverse_square = 1 / (n * n)
+    later_terms = 1 / 360 - inverse_square * (1 / 1260 - inverse_square / 1680)
+    series = (1 / 12 - inverse_square * later_terms) / n + 0.5 * np.log(n) + LOG_ROOT_TWO_PI
+    return np.where(is_large, series, direct)
 
 
 def log_binomial(successes: ArrayLike, failures: ArrayLike, p: Floats, q: Floats) -> Floats:
@@ -70,7 +83,7 @@ def log_binomial(successes: ArrayLike, failures: ArrayLike, p: Floats, q: Floats
     """
     trials = floats(successes) + floats(failures)
     both = log_poisson(successes, trials * p) + log_poisson(failures, trials * q)
-    return both - log_poisson(trials, trials)
+    return both + _stirling_rest(trials)
 
 
 @np.errstate(all="ignore")
@@ -178,8 +191,9 @@ def lambert_roots(drop: ArrayLike) -> tuple[Floats, Floats]:
     """
     drop = floats(drop)
     first_guess = drop + np.sqrt(2 * drop)
-    log_r = np.stack([-first_guess, np.log1p(first_guess)])
+    log_r = np.array([-first_guess, np.log1p(first_guess)])
     for _ in range(_LAMBERT_STEPS):
-        log_r = log_r - (np.expm1(log_r) - log_r - drop) / np.expm1(log_r)
+        r_minus_one = np.expm1(log_r)
+        log_r -= (r_minus_one - log_r - drop) / r_minus_one
     low, high = np.where(drop > 0, np.exp(log_r), 1.0)
     return low, high

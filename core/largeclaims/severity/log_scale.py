@@ -5,13 +5,10 @@ from abc import abstractmethod
 
 import numpy as np
 
-from largeclaims.arrays import Floats
+from largeclaims.arrays import Floats, floats
 from largeclaims.severity.base import Severity
 
-# The ratio x / unit = exp(z) is an ordinary double within these bounds.
-_SMALLEST_RATIO = 1e-300
-_LARGEST_RATIO = 1e300
-_LARGEST_Z = 700
+_LARGEST_Z = 700  # The ratio x / unit = exp(z) is an ordinary double for |z| up to this.
 
 
 class LogScale(Severity):
@@ -40,11 +37,12 @@ class LogScale(Severity):
         return self._logsf_z(z) + self.decay.alpha * z
 
     def _z(self, x: Floats) -> Floats:
-        ratio = x / self.unit
-        # Near the unit, the ratio has lost digits of z that the difference keeps.
-        z = np.where(ratio > 0.5, np.log1p((x - self.unit) / self.unit), np.log(ratio))
-        workable = (ratio > _SMALLEST_RATIO) & (ratio < _LARGEST_RATIO)
-        return z if workable.all() else np.where(workable, z, np.log(x) - math.log(self.unit))
+        # Near the unit, the ratio x / unit has lost digits of z that the difference keeps.
+        unit = self.unit
+        gap = x - unit
+        z = floats(np.copysign(np.log1p(np.abs(gap) / np.minimum(x, unit)), gap))
+        overflows = np.isinf(z)
+        return np.where(overflows, np.log(x) - math.log(unit), z) if overflows.any() else z
 
     def _logsf(self, x: Floats) -> Floats:
         return self._logsf_z(self._z(x))

@@ -88,10 +88,11 @@ def simulate_exceedances(
 
         # The fast sampler orders its years by count, so the years to show are drawn on their own.
         counts = frequency.sample(rng, min(kept, runs), above.share)
-        shown = np.split(draw(rng, int(counts.sum())), np.cumsum(counts))[:-1]
-        first = floats([[part(year).sum() for year in shown] for part in parts])
-        sums = np.hstack([first, above.sums(rng, runs - len(shown), parts, draw)])
-        head = Head([-np.sort(-year) for year in shown], kept)
+        claims = draw(rng, int(counts.sum()))
+        years = np.repeat(np.arange(counts.size), counts)
+        shown = floats([np.bincount(years, part(claims), counts.size) for part in parts])
+        sums = np.hstack([shown, above.sums(rng, runs - counts.size, parts, draw)])
+        head = Head([-np.sort(-year) for year in np.split(claims, np.cumsum(counts))[:-1]], kept)
         losses = [SimulatedLoss.of(amounts, runs) for amounts in sums]
         return losses, SampleMoments.of(*effort[:, None]), head
 

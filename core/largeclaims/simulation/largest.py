@@ -53,7 +53,7 @@ def sampled_runs(samples: int | None, claims_a_run: float) -> int:
 
 def sample_notices(samples: Sequence[Floats]) -> list[Notice]:
     """Warn of returned claims that a double cannot hold."""
-    if any(np.isinf(run).any() for run in samples):
+    if samples and np.isinf(np.concatenate(samples)).any():
         return [Notice("overflow", "Some sampled claims are beyond 1e308, and are null.")]
     return []
 

@@ -97,6 +97,12 @@ def test_solve_linear_log(b):
         assert special.solve_linear_log(b, np.array([-1e3])) == b
 
 
+@pytest.mark.parametrize("drop", [1e-30, 1e-9, 0.01, 0.3, 1, 2.5, 8, 40, 600])
+def test_lambert_roots(drop):
+    expected = [float(-mp.lambertw(-mp.exp(-1 - mp.mpf(drop)), k).real) for k in (0, -1)]
+    assert_allclose(special.lambert_roots(drop), expected, rtol=1e-15 * (1 + drop))
+
+
 def test_interpolation_by_cubics_is_exact_for_a_cubic_up_to_both_ends():
     cubic, places = np.polynomial.Polynomial([3, -2, 0.5, 0.25]), np.linspace(0, 7, 50)
     assert_allclose(cubic_between(cubic(np.arange(8.0)), places), cubic(places), rtol=1e-13)
