@@ -75,6 +75,11 @@ def power_integral(power, a, b):
 
 @cache
 def upper_gamma(shape, x):
+    if 0 < x < 100 and not mp.isnpint(shape):
+        # The whole integral less its lower part is several times as quick, even with the further
+        # digits that the difference needs.
+        with mp.extradps(int(x / 2) + 30):
+            return mp.gamma(shape) - x**shape * mp.exp(-x) * mp.hyp1f1(1, shape + 1, x) / shape
     return ZERO if x == INF else mp.gammainc(shape, x)
 
 
@@ -147,8 +152,10 @@ def lognormal(mu, sigma):
 
 
 def gamma(shape, rate):
+    factor = rate**shape / mp.gamma(shape)
+
     def partial(k, a, b):
-        return rate**shape * gamma_integral(shape + k, rate, a, b) / mp.gamma(shape)
+        return factor * gamma_integral(shape + k, rate, a, b)
 
     return by_parts(lambda x: partial(0, x, INF), partial)
 
@@ -158,9 +165,11 @@ def exponential(rate):
 
 
 def loggamma(shape, alpha, threshold):
+    factor = alpha**shape / mp.gamma(shape)
+
     def partial(k, a, b):
         inner = gamma_integral(shape, alpha - k, mp.log(a / threshold), mp.log(b / threshold))
-        return threshold**k * alpha**shape * inner / mp.gamma(shape)
+        return threshold**k * factor * inner
 
     return by_parts(
         lambda x: partial(0, x, INF), partial, start=threshold, finite=lambda k: k < alpha
@@ -252,8 +261,10 @@ def mbbefd(b, g, scale):
             return scale * first * (1 - b) / ((1 - g * b) * mp.log(b))
 
         if k == 2 and abs(b - 1) < 1e-3:  # The dilogarithm is slow so close to 1.
-            with mp.workdps(45):
-                return mp.quad(lambda x: 2 * x * survival(x), [low, (low + high) / 2, high])
+            # The integrand cancels in b - 1, and its noise would keep the rule from settling.
+            integrand = mp.extradps(40)(lambda x: 2 * x * survival(x))
+            with mp.workdps(35):
+                return mp.quad(integrand, [low, (low + high) / 2, high])
         return mp.re(antiderivative(high) - antiderivative(low))
 
     return Oracle(survival, integral, end=scale, atoms={scale: 1 / g})

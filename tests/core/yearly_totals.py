@@ -83,10 +83,12 @@ def panjer(claim_masses, frequency, step, points):
     b = law.mean() * (1 - a) - a
     counts, chances = likely_counts(law)
     masses[0] = chances @ claim_masses[0] ** counts
+    sizes = np.flatnonzero(claim_masses[1:]) + 1
+    of_a, of_b = a * claim_masses[sizes], b * sizes * claim_masses[sizes]
     for total in range(1, points):
-        j = np.arange(1, min(total, len(claim_masses) - 1) + 1)
-        terms = (a + b * j / total) * claim_masses[j] * masses[total - j]
-        masses[total] = terms.sum() / (1 - a * claim_masses[0])
+        n = sizes.searchsorted(total, "right")
+        before = masses[total - sizes[:n]]
+        masses[total] = (of_a[:n] @ before + of_b[:n] @ before / total) / (1 - a * claim_masses[0])
     return DiscreteTotal(step * np.arange(points), masses)
 
 

@@ -34,8 +34,10 @@ STABLE = {
 
 @cache
 def count_table(count):
-    n = np.arange(max(count.ppf(1e-15), 1), count.isf(1e-15) + 3)
-    return n, count.pmf(n)
+    # The terms of a large count change so slowly that 20 in each standard deviation give their sum.
+    stride = max(count.std() // 20, 1)
+    n = np.arange(max(count.ppf(1e-15), 1), count.isf(1e-15) + 3, stride)
+    return n, stride * count.pmf(n)
 
 
 def survival(family, count, x):

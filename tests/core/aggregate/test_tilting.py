@@ -1,5 +1,7 @@
 """The far tail of totals that take many claims, against closed forms and enumeration."""
 
+from functools import cache
+
 import mpmath
 import numpy as np
 import pytest
@@ -9,6 +11,7 @@ from largeclaims import severity as laws
 from largeclaims.aggregate.far_tail import far_tail
 from largeclaims.aggregate.grids import Grids
 from largeclaims.aggregate.tilted_lattice import tilted_survival
+from largeclaims.aggregate.tilted_simulation import TiltedTail
 from largeclaims.frequency import Binomial, Fixed, NegativeBinomial, Poisson
 from largeclaims.severity.mixture import Component
 from largeclaims.simulation.blocks import MonteCarlo
@@ -34,6 +37,7 @@ def assert_right(found, expected):
     assert np.all(np.abs(found.probability / expected - 1) < 4 * found.relative_error)
 
 
+@cache
 def gamma_tail(shape, x):
     return float(mpmath.gammainc(shape, x, regularized=True))
 
@@ -42,7 +46,8 @@ def gamma_tail(shape, x):
 @pytest.mark.parametrize(("frequency", "count"), COUNTS)
 def test_gamma_claims(frequency, count):
     amounts = [150, 300]
-    expected = [sum(count.pmf(n) * gamma_tail(2 * n, x) for n in range(1, 250)) for x in amounts]
+    counts = range(1, 250)
+    expected = [count.pmf(counts) @ [gamma_tail(2 * n, x) for n in counts] for x in amounts]
     assert_right(tail(GAMMA, frequency, amounts), expected)
 
 
@@ -52,9 +57,9 @@ def test_observed_claims_by_enumeration(frequency, count):
     # In tenths, so that the totals which equal an amount do so only but for rounding.
     one_claim = np.array([0, 1, 1, 0, 0, 1]) / 3
     sums, expected = np.ones(1), np.zeros(2)
-    for n in range(1, 250):
+    for chance in count.pmf(range(1, 250)):
         sums = np.convolve(sums, one_claim)
-        expected += count.pmf(n) * np.array([sums[171:].sum(), sums[191:].sum()])
+        expected += chance * np.array([sums[171:].sum(), sums[191:].sum()])
     found = tail(laws.Empirical(amounts=[0.1, 0.2, 0.5]), frequency, [17, 19], runs=30_000)
     assert_right(found, expected)
 
@@ -144,7 +149,10 @@ def test_many_claims_of_a_power_tail_beyond_any_plain_grid():
         (laws.Lognormal(mu=0, sigma=0.4), Poisson(mean=10), 70),
     ],
 )
-def test_the_relative_error_is_the_scatter_between_seeds(severity, frequency, amount):
+def test_the_relative_error_is_the_scatter_between_seeds(severity, frequency, amount, monkeypatch):
+    # The seed changes neither the FFT nor the tilts, so all the calls can share them.
+    monkeypatch.setattr("largeclaims.aggregate.far_tail.tilted_survival", cache(tilted_survival))
+    monkeypatch.setattr("largeclaims.aggregate.far_tail.TiltedTail", cache(TiltedTail))
     results = [tail(severity, frequency, [amount], runs=2000, seed=seed) for seed in range(30)]
     errors = np.array([found.probability[0] / found.exact[0] - 1 for found in results])
     reported = np.mean([found.relative_error[0] for found in results])

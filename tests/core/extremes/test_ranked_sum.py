@@ -1,6 +1,7 @@
 """Exact moments of LCR, ECOMOR and weighted LCR, against the laws of order statistics."""
 
 import math
+from functools import cache
 from itertools import pairwise
 
 import mpmath as mp
@@ -32,7 +33,8 @@ TREATIES = [
 
 def exact(severity, frequency, treaty):
     """Mean and standard deviation."""
-    ceded = price_treaties(severity, frequency, [treaty], method="exact").treaties[0].ceded
+    prices = price_treaties(severity, frequency, [treaty], method="exact", levels=[])
+    ceded = prices.treaties[0].ceded
     return ceded.mean, ceded.std
 
 
@@ -55,6 +57,13 @@ def test_reference_figures(case):
         assert std == pytest.approx(case["std"] or math.inf, rel=1e-7)
 
 
+@cache
+@mp.workdps(40)
+def gamma_ratio(n, shift):
+    """Gamma(n + shift) / Gamma(n)."""
+    return mp.rf(n, shift)
+
+
 @mp.workdps(40)
 def pareto_moments(alpha, weights, frequency):
     """Pareto claims above 1, from the gamma functions for E X_(i) and E X_(i) X_(j) of n claims."""
@@ -67,9 +76,9 @@ def pareto_moments(alpha, weights, frequency):
     for j, weight in enumerate(weights, 1):
         single = pair = 0
         if j >= first:
-            single = weight * mp.rf(j, -xi)
+            single = weight * gamma_ratio(j, -xi)
         if j >= first and has_variance:
-            pair = weight * mp.gammaprod([j - 2 * xi], [j - xi]) * (2 * larger + single)
+            pair = weight * gamma_ratio(j - xi, -xi) * (2 * larger + single)
         larger += single
         singles.append(larger)
         pairs.append(pairs[-1] + pair)
@@ -77,8 +86,9 @@ def pareto_moments(alpha, weights, frequency):
     for n, mass in zip(numbers, masses, strict=True):
         n, ranks, total = int(n), min(int(n), len(weights)), total + mp.mpf(float(mass))
         if ranks >= first:
-            mean += float(mass) * singles[ranks] / mp.rf(n + 1, -xi)
-            square += float(mass) * pairs[ranks] / mp.rf(n + 1, -2 * xi) if has_variance else 0
+            mean += float(mass) * singles[ranks] / gamma_ratio(n + 1, -xi)
+            if has_variance:
+                square += float(mass) * pairs[ranks] / gamma_ratio(n + 1, -2 * xi)
     std = mp.sqrt(square / total - (mean / total) ** 2) if has_variance else math.inf
     return float(mean / total), float(std)
 

@@ -1,6 +1,7 @@
 """The exact law of each rank, against the beta rule, closed forms and mpmath."""
 
 import math
+from functools import cache
 from itertools import product
 
 import mpmath
@@ -18,6 +19,14 @@ mp.dps = 40
 PARETO = Pareto(alpha=3, threshold=1)
 
 
+@cache
+@mp.workdps(60)
+def binomial(count, j):
+    return mp.binomial(count, j)
+
+
+@cache
+@mp.workdps(60)
 def at_least(frequency, rank, share):
     """P(`rank` claims or more count), from the first terms of the thinned law."""
     mean, variance = mp.mpf(frequency.mean), mp.mpf(frequency.variance)
@@ -26,7 +35,7 @@ def at_least(frequency, rank, share):
     # The negative binomial law is the binomial one with a negative count and chance.
     count = mean**2 / (mean - variance) if variance > mean else mp.mpf(frequency.count)
     chance = mean / count * share
-    terms = (mp.binomial(count, j) * chance**j * (1 - chance) ** (count - j) for j in range(rank))
+    terms = (binomial(count, j) * chance**j * (1 - chance) ** (count - j) for j in range(rank))
     return 1 - mp.fsum(terms)
 
 

@@ -1,6 +1,7 @@
 """The conformance suite: every severity against its oracle in mpmath."""
 
 import math
+from functools import cache
 from itertools import pairwise
 
 import numpy as np
@@ -29,6 +30,7 @@ from largeclaims.severity import (
     Spliced,
     Truncated,
     Weibull,
+    integrals,
 )
 from tests.core.oracles import mp, oracle, truncated
 
@@ -175,7 +177,9 @@ def test_mean_and_std(law):
 
 @pytest.mark.slow
 @every_law
-def test_layer_moments(law):
+def test_layer_moments(law, monkeypatch):
+    # The variance asks for the same two integrals as the moments.
+    monkeypatch.setattr(integrals, "layer_moment", cache(integrals.layer_moment))
     low, middle, high, far = landmarks(law, 0.9993, 0.517, 1.1e-6, 1e-15)
     layers = [(0, low / 2), (0, middle), (low / 2, far), (low, low * 1e-3), (middle, 3 * middle)]
     for priority in (middle, high, far):

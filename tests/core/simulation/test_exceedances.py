@@ -51,11 +51,14 @@ def test_a_sampler_against_sorting_whole_samples(severity, threshold, sampler):
 
     def views(years):
         largest = np.concatenate([year[:1] for year in years])
-        return list(map(len, years)), list(map(np.sum, years)), largest, np.concatenate(years)
+        counts, in_a_row = list(map(len, years)), np.concatenate(years)
+        totals = np.bincount(np.repeat(np.arange(runs), counts), in_a_row, runs)
+        return counts, totals, largest, in_a_row
 
-    for ours, theirs in zip(views(found.samples), views(whole), strict=True):
+    found_views = views(found.samples)
+    for ours, theirs in zip(found_views, views(whole), strict=True):
         assert stats.ks_2samp(ours, theirs, method="asymp").pvalue > 1e-3
-    assert found.total.mean == pytest.approx(np.mean(views(found.samples)[1]))
+    assert found.total.mean == pytest.approx(np.mean(found_views[1]))
 
 
 @SAMPLERS
