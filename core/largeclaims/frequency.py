@@ -38,6 +38,15 @@ class Frequency(ABC):
         """The largest possible count."""
         return math.inf
 
+    @property
+    def contagion(self) -> float:
+        """The c in variance = mean + c mean^2. Thinning leaves it unchanged.
+
+        For a negative binomial it is the variance of the gamma factor on the mean. It is 0 for a
+        Poisson count, and -1 / count for a binomial or a fixed one.
+        """
+        return (self.variance - self.mean) / self.mean**2
+
     @abstractmethod
     def _logpmf(self, count: Floats, share: Floats) -> Floats: ...
 
@@ -162,11 +171,6 @@ class NegativeBinomial(Frequency):
         rule = f"above the mean ({self.mean:g}); use poisson if they are equal"
         checks.require(self.variance > self.mean, "variance", rule, self.variance)
         checks.between(0, LARGEST_COUNT * self.mean, variance=self.variance)
-
-    @property
-    def contagion(self) -> float:
-        """The variance of the gamma factor on the mean. Thinning leaves it unchanged."""
-        return (self.variance - self.mean) / self.mean**2
 
     def log_pgf(self, step: RealOrComplex) -> RealOrComplex:
         # E[z^N] = (1 - c mean (z - 1))^(-1/c), where c is the contagion.

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 from largeclaims import checks
@@ -69,14 +69,8 @@ class Loss:
         risk = [
             Risk(r.level, part(r.var), part(r.tvar), part(r.var_standard_error)) for r in self.risk
         ]
-        return Loss(
-            mean=part(self.mean),
-            std=part(self.std),
-            risk=risk,
-            methods=self.methods,
-            standard_error=part(self.standard_error),
-            grid_error=self.grid_error,
-        )
+        mean, std, error = part(self.mean), part(self.std), part(self.standard_error)
+        return replace(self, mean=mean, std=std, risk=risk, standard_error=error)
 
     def notices(self, subject: str) -> list[Notice]:
         """Why figures are infinite or rough. `subject` names the amount, as in "the total"."""

@@ -192,12 +192,11 @@ class Compound:
         return self._refined(layer, high, high, slack, variance)
 
     def _far_cap(self, high: float) -> tuple["Compound", float] | None:
-        """The total with each claim capped at `high`, if that is min(S, high) but for rounding.
+        """The total with each claim capped at `high`, and a bound on its mean excess over `high`.
 
-        It has exact moments, and comes with a bound on the mean difference between the two.
-
-        If only a single claim can reach the cap, it is as good to cap each claim. A grid that long
-        would lose the variance of the ordinary years in its rounding errors.
+        If only a single claim can reach `high`, this total is min(S, high) but for rounding. It has
+        exact moments, whereas a grid that long would lose the variance of the ordinary years in its
+        rounding errors. The result is None if several claims together can reach `high`.
         """
         if high not in self._far_caps:
             self._far_caps[high] = self._find_far_cap(high)
@@ -250,7 +249,7 @@ class Compound:
         grids = self._grids
         # An error e in the amount moves its mean by e, and its variance by up to e times its range.
         error_scale = min(extent, grids.width_to(top)) if variance else 1.0
-        noise = error_scale * NOISE * min(self.mean, extent * -math.expm1(grids.log_no_loss))
+        noise = error_scale * NOISE * min(self.mean, extent * grids.any_loss)
 
         def figure(doublings: int) -> Reading:
             found = layer(doublings)
@@ -298,16 +297,15 @@ class Compound:
     def survival(self, amount: float, inclusive: bool = False) -> Approximation:
         """P(S > amount), or P(S >= amount) for an amount above 0."""
         grids = self._grids
-        any_loss = -math.expm1(grids.log_no_loss)
         if amount <= grids.floor:
-            return Approximation(any_loss)
+            return Approximation(grids.any_loss)
         if inclusive:
             is_beyond_largest = amount > self._largest * (1 + SAME_AMOUNT)
         else:
             is_beyond_largest = amount >= self._largest * (1 - SAME_AMOUNT)
         if is_beyond_largest:
             return Approximation(0.0)
-        noise = NOISE * any_loss
+        noise = NOISE * grids.any_loss
         if (bound := self._markov_bound(amount)) < noise:  # A grid would show only rounding.
             return Approximation(0.0, bound)
         width = grids.width_to(grids.floor + GRID_MARGIN * (amount - grids.floor))
@@ -364,7 +362,7 @@ class Compound:
     ) -> Approximation:
         """The quantile, on ever finer grids of this width."""
         grids = self._grids
-        noise = NOISE * -math.expm1(grids.log_no_loss)
+        noise = NOISE * grids.any_loss
 
         def figure(doublings: int) -> Reading:
             lattice = grids.doubled(width, doublings)

@@ -62,7 +62,7 @@ class Grids:
     many claims never has, so that the points go where the mass is. A first grid spends up to
     `atom_points` on reaching the atoms; beyond that, they are spread like any other amount.
 
-    `paying_share` is P(Y > 0), and `log_no_loss` is log P(S = 0).
+    `paying_share` is P(Y > 0), `log_no_loss` is log P(S = 0), and `any_loss` is P(S > 0).
     """
 
     def __init__(
@@ -82,6 +82,7 @@ class Grids:
             self.limit = min(limit, max(float(_excesses(floats([largest]), priority)[0]), 0.0))
         self.paying_share = float(severity.sf(priority))
         self.log_no_loss = float(frequency.log_pgf(floats(-self.paying_share)))
+        self.any_loss = -math.expm1(self.log_no_loss)
         self._lattices: dict[tuple[float, int], Lattice] = {}
         self._finest: dict[float, tuple[float, Floats]] = {}
         self._known_atoms: dict[tuple[float, float, int, int], Floats] = {}

@@ -143,12 +143,11 @@ class InvertedAmount(ABC):
             smooth.append(shorter.transform)
         for block in points.in_blocks(_VALUES_AT_ONCE // max(self._size(fineness), masses.size)):
             smooth.append(transform.at(block) - np.einsum("a,af->f", masses, block.decays(amounts)))
-        if not np.isfinite(smooth[-1]).all():
+        without_atoms = np.concatenate(smooth)
+        if not np.isfinite(without_atoms).all():
             raise AccuracyError("overflow", "The claims are too large to compute with.")
         mass = transform.mass - masses.sum()
-        self._known_series[key] = FourierSeries(
-            width, np.concatenate(smooth), mass, transform.atoms
-        )
+        self._known_series[key] = FourierSeries(width, without_atoms, mass, transform.atoms)
         return self._known_series[key]
 
     def _width_to(self, amount: float) -> float:

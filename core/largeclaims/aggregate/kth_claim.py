@@ -12,24 +12,25 @@ import numpy as np
 from scipy import special
 
 from largeclaims.arrays import Flags, Floats, Integers, floats
+from largeclaims.extremes.reach import log_share_for
 from largeclaims.frequency import Frequency
 from largeclaims.numerics.quadrature import edges_within, gauss_nodes, gauss_rule
-from largeclaims.numerics.roots import bisect
 from largeclaims.severity import Severity
 
 LOG_STEP = 1.5  # The most that log u changes across a panel.
 # Panels also end at these normal scores of the k-th claim. The last leaves out 3e-14 of the years.
 _SCORES = np.arange(-7.5, 8, 1.5)
 _SCORE_HALVINGS = 22
-_LOG_LOG_RANGE = (-40.0, 6.0)  # The bracket of log(-log u).
-_LOG_RAREST = -140.0  # The panels reach years this rare, on which a heavy tail's moments rest,
-_LOG_SMALLEST_U = -600.0  # but stay clear of underflow
-_LARGEST_CLAIM = 1e120  # and of overflow in a square.
+_LOG_RAREST = -140.0  # The panels reach years this rare, on which a heavy tail's moments rest.
+# They stop sooner where u would underflow, or where the square of a claim would overflow.
+_LOG_SMALLEST_U = -600.0
+_LARGEST_CLAIM = 1e120
 _NEGLIGIBLE_COUNT = 1e-18  # Of the years with a claim.
 _GOLDEN_SECTION = 0.618
 _SAME_LOG_U = 1e-9
-_SMALLEST_LOG_GAP = 0.1  # Over k. The density hardly changes between there and u = 1.
-# Of more than a few atoms, so many with such steps have panels of their own at the first fineness.
+_SMALLEST_LOG_GAP = 0.1  # The density hardly changes while -log u is below this divided by k.
+# At the first fineness, at most `_MOST_ATOMS` atoms get panels of their own. If there are more than
+# `_FEW_ATOMS`, only those do whose step matters by more than `_SMALLEST_STEP`.
 _FEW_ATOMS = 100
 _MOST_ATOMS = 500
 _SMALLEST_STEP = 2e-5
@@ -80,12 +81,7 @@ class KthClaim:
         if reached <= _NEGLIGIBLE_COUNT * frequency.sf(0):
             return np.zeros(1)
         targets = reached * np.append(math.exp(_LOG_RAREST), special.ndtr(_SCORES))
-
-        def surplus(log_log_u: Floats) -> Floats:
-            return floats(frequency.sf(k - 1, np.exp(-np.exp(log_log_u))) - targets)
-
-        low, high = (np.full(targets.size, end) for end in _LOG_LOG_RANGE)
-        log_u = np.nan_to_num(-np.exp(bisect(surplus, low, high, _SCORE_HALVINGS)))
+        log_u = np.nan_to_num(log_share_for(frequency, k - 1, targets, _SCORE_HALVINGS))
         log_largest = float(severity.logsf(_LARGEST_CLAIM))
         first = max(log_u[0], _LOG_SMALLEST_U, min(log_largest, log_u[1]))
         last = 0.0 if log_u[-1] > -_SAME_LOG_U else log_u[-1]

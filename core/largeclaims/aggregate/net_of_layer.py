@@ -28,7 +28,8 @@ from largeclaims.severity import Severity
 from largeclaims.severity.net import Net
 from largeclaims.severity.pieces import SurvivalPieces
 
-# In the layer, on the coarsest lattice. No cell is wider than a mean loss, or than the priority.
+# The coarsest lattice has at least so many cells in the layer. None of them is wider than the mean
+# loss of a claim that reaches the layer, or than the priority.
 _FEWEST_CELLS = 4
 _MOST_FIRST_POINTS = 2**11  # More would leave no room to refine.
 _LOG_WRAPPED = -28  # The lattice holds all the years but for this log probability.

@@ -23,8 +23,9 @@ def overshoot(frequency: Frequency, edges: Floats, cell_means: Floats) -> float:
     powers = np.vander(edges[1:], _POWERS.size, increasing=True).T
     moments = _POWERS * dot(powers, cell_means)
     one_claim = np.append(0.0, frequency.mean * moments / special.factorial(_POWERS))
-    # In every family, E[N (N - 1) ... (N - j)] is E[N]^(j + 1) (1 + c) ... (1 + j c).
-    contagion = (frequency.variance / frequency.mean - 1) / frequency.mean
+    # In every family, E[N (N - 1) ... (N - j)] is E[N]^(j + 1) (1 + c) ... (1 + j c),
+    # where c is the contagion.
+    contagion = frequency.contagion
     term = one_claim
     several_claims = np.zeros_like(one_claim)
     for j in _POWERS[:-1]:

@@ -126,7 +126,7 @@ class RankedAmount(InvertedAmount):
     def _transform(self, points: Frequencies, width: float, fineness: int) -> Transform:
         part, years = self._part, self._likely_years(fineness)
         marks = self._marks(years)
-        horizon = HORIZON / points.first.real / min(part.inside or 1.0, 1.0)
+        horizon = HORIZON / points.first.real / (part.inside or 1.0)
         end = 2 * float(marks.max()) + horizon
         pieces = SurvivalPieces.of(self._severity, marks, end, points.resolution, fineness)
         return Transform(
@@ -195,11 +195,10 @@ class RankedAmount(InvertedAmount):
             first, second = pieces.layers(np.zeros_like(years.kth), years.kth)
             first, second = first - years.u * years.kth, second - years.u * years.kth**2
             # Given u, a claim below the k-th has this rate for each unit of probability.
-            contagion = (others.variance - others.mean) / others.mean**2
             rates: Floats = np.where(years.full, others.mean, 0.0)
-            rates /= 1 + contagion * rates * years.u
+            rates /= 1 + others.contagion * rates * years.u
             means += rates * first
-            variances += rates * second + contagion * (rates * first) ** 2
+            variances += rates * second + others.contagion * (rates * first) ** 2
         mean = self._total(years, means)
         if self._finite_moments == 1:
             return mean, math.inf

@@ -14,9 +14,9 @@ from largeclaims import checks
 from largeclaims.arrays import Floats, floats
 from largeclaims.errors import InputError, Notice
 from largeclaims.extremes.ranked_sum import RankedSum
+from largeclaims.extremes.reach import log_share_for
 from largeclaims.frequency import Frequency
 from largeclaims.loss import Loss, Methods, Risk, check_levels
-from largeclaims.numerics.roots import bisect
 from largeclaims.severity import Mixture, Severity, Spliced, Truncated
 from largeclaims.severity.cost import inversion_cost
 
@@ -24,10 +24,6 @@ MOST_LISTED_RANKS = 1000  # Each rank is a row of the result.
 PROFILE_LEVELS = (0.005, 0.5, 0.995)  # The median and a 99% band.
 _MOST_RISK_FIGURES = 5000  # Ranks times levels. Each takes an integral of its own.
 _MOST_MILLISECONDS = 13_000  # As estimated from the request, so that no clock decides a refusal.
-# The bracket for log(-log S) at a quantile: S runs from 1 - 4e-18 down to 6e-27, which is enough
-# for the highest level at the largest count.
-_LOWEST_LOG_LOG = -40.0
-_HIGHEST_LOG_LOG = 4.1
 _ROUNDING = 1e-14  # A level that equals P(N < j) must give the quantile 0, despite rounding.
 
 
@@ -80,13 +76,7 @@ def rank_quantiles(
     The quantile of rank j is S^-1(s), where the count thinned by s has P(N >= j) = 1 - level.
     """
     claims_before, tails = np.broadcast_arrays(np.arange(k)[:, None], 1 - floats(levels))
-
-    def surplus(log_log_share: Floats) -> Floats:
-        return floats(frequency.sf(claims_before, np.exp(-np.exp(log_log_share))) - tails)
-
-    # Bisecting log(-log s) resolves an s near 1 as well as one near 0.
-    low, high = np.full(tails.shape, _LOWEST_LOG_LOG), np.full(tails.shape, _HIGHEST_LOG_LOG)
-    log_shares = -np.exp(bisect(surplus, low, high))
+    log_shares = log_share_for(frequency, claims_before, tails)
     reached = frequency.sf(claims_before) > tails * (1 + _ROUNDING)
     return np.where(reached, severity.inverse_logsf(np.where(reached, log_shares, 0.0)), 0.0)
 

@@ -15,7 +15,7 @@ _MOST_NEWTON_STEPS = 50
 # The 70 bisections that are left narrow even the widest bracket to the tolerance.
 _MOST_STEPS = 120
 
-_HALVINGS = 53  # One for each binary digit of a double.
+HALVINGS = 53  # One for each binary digit of a double.
 
 # The halvings choose the root, and leave a bracket in which the function is nearly straight.
 _HALVINGS_BEFORE_SECANTS = 8
@@ -55,7 +55,7 @@ def solve_falling(
 
 
 def bisect(
-    function: Callable[[Floats], Floats], low: Floats, high: Floats, halvings: int = _HALVINGS
+    function: Callable[[Floats], Floats], low: Floats, high: Floats, halvings: int = HALVINGS
 ) -> Floats:
     """A root in each bracket, by default to 1e-16 of its width. NaN where the sign is constant."""
     low_sign = np.sign(function(low))

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 _LOG_FAR = 400.0  # Beyond exp(400) every priority is negligible, and amounts soon overflow.
 _LARGEST_AMOUNT = 1e300  # An edge of a panel stays below this, clear of overflow.
 _LOG_RANGE = 700.0  # exp(t) is an ordinary double for |t| up to this.
-_LOG_CLEAR_OF_UNDERFLOW = -100
+_LOG_CLEAR_OF_UNDERFLOW = -100  # Above this log S, a layer's moment can be divided by S.
 _SMALL_EXCESS = 1e-3  # Adding a smaller share of the priority to it loses three digits or more.
 
 # The panels of a layer's moment, in t = log y.

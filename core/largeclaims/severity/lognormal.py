@@ -13,11 +13,11 @@ from largeclaims.numerics.special import LOG_ROOT_TWO_PI
 from largeclaims.severity.log_scale import LogScale
 
 LARGEST_MU = 600  # In absolute value. The median exp(mu) then stays well inside a double.
-# The closed form of a layer's mean keeps twelve digits for a sigma in this range, in layers that
-# start up to so many standard deviations out,
+# The closed form of a layer's mean keeps twelve digits if sigma is in this range, and the layer
+# starts at most so many standard deviations out.
 _USUAL_SIGMAS = (0.3, 5.0)
 _FARTHEST_SCORE = 7.0
-# and are wider than this share of their start. Over a narrower one, three Gauss points do.
+# It cancels in a layer that is narrower than this share of its start. Three Gauss points do there.
 _THIN_LAYER = 1 / 200
 
 

@@ -63,19 +63,6 @@ class WeightedParts(Severity):
     def _knots(self) -> Floats:
         return np.concatenate([part.severity.knots for part in self.parts])
 
-    def _logsf(self, x: Floats) -> Floats:
-        smallest = x.min(initial=math.inf)
-        reaching = [part for part in self.parts if part.severity.support[1] > smallest]
-        if not reaching:
-            reaching = list(self.parts)
-        if len(reaching) == 1 and reaching[0].weight < _SURVIVAL_NEAR_ONE:
-            # Only one part has claims this large, as in the tail of a splice.
-            return math.log(reaching[0].weight) + reaching[0].severity.logsf(x)
-        logs = [(part.weight, part.severity.logsf(x)) for part in self.parts]
-        from_sf = reduce(np.logaddexp, (math.log(weight) + log_s for weight, log_s in logs))
-        from_cdf = np.log1p(sum(weight * np.expm1(log_s) for weight, log_s in logs))
-        return np.where(from_sf > _LOG_SURVIVAL_NEAR_ONE, from_cdf, from_sf)
-
     def _logpdf(self, x: Floats) -> Floats:
         return self._log_average(lambda severity: severity.logpdf(x))
 
@@ -134,3 +121,14 @@ class Mixture(WeightedParts, InvertedAtKnots):
     def parts(self) -> Sequence[Component]:
         total = sum(component.weight for component in self.components)
         return [Component(weight=c.weight / total, severity=c.severity) for c in self.components]
+
+    def _logsf(self, x: Floats) -> Floats:
+        smallest = x.min(initial=math.inf)
+        reaching = [part for part in self.parts if part.severity.support[1] > smallest]
+        if len(reaching) == 1 and reaching[0].weight < _SURVIVAL_NEAR_ONE:
+            # Only one part has claims this large.
+            return math.log(reaching[0].weight) + reaching[0].severity.logsf(x)
+        logs = [(part.weight, part.severity.logsf(x)) for part in self.parts]
+        from_sf = reduce(np.logaddexp, (math.log(weight) + log_s for weight, log_s in logs))
+        from_cdf = np.log1p(sum(weight * np.expm1(log_s) for weight, log_s in logs))
+        return np.where(from_sf > _LOG_SURVIVAL_NEAR_ONE, from_cdf, from_sf)

@@ -94,8 +94,9 @@ class PiecewisePareto(Severity):
         )
 
     def _layer_moment(self, priority: float, limit: float, order: int) -> float:
-        """From a to a + w within one piece, the mean is a S(a) ((1 + w / a)^(1 - alpha) - 1) / (1 -
-        alpha).
+        """The mean is a sum over the pieces. From a to a + w within one piece, it is
+
+        a S(a) ((1 + w / a)^(1 - alpha) - 1) / (1 - alpha).
         """
         if order > 1:
             return super()._layer_moment(priority, limit, order)

@@ -195,7 +195,7 @@ class LargestClaims:
         threshold: float,
         parts: Sequence[PerClaim],
     ) -> Floats:
-        """As `Exceedances.sums`, over the claims beyond rank k of the same years.
+        """For each function of a claim, its sum over the claims beyond rank k of each year.
 
         Given S(X_(k)), their tail probabilities are independent and uniform above it.
         """
