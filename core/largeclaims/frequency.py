@@ -38,6 +38,15 @@ class Frequency(ABC):
         """The largest possible count."""
         return math.inf
 
+    @property
+    def contagion(self) -> float:
+        """The c in variance = mean + c mean^2. Thinning leaves it unchanged.
+
+        For a negative binomial it is the variance of the gamma factor on the mean. It is 0 for a
+        Poisson count, and -1 / count for a binomial or a fixed one.
+        """
+        return (self.variance - self.mean) / self.mean**2
+
     @abstractmethod
     def _logpmf(self, count: Floats, share: Floats) -> Floats: ...
 
@@ -163,11 +172,6 @@ class NegativeBinomial(Frequency):
         checks.require(self.variance > self.mean, "variance", rule, self.variance)
         checks.between(0, LARGEST_COUNT * self.mean, variance=self.variance)
 
-    @property
-    def contagion(self) -> float:
-        """The variance of the gamma factor on the mean. Thinning leaves it unchanged."""
-        return (self.variance - self.mean) / self.mean**2
-
     def log_pgf(self, step: RealOrComplex) -> RealOrComplex:
         # E[z^N] = (1 - c mean (z - 1))^(-1/c), where c is the contagion.
         # NumPy's log1p loses the real part of a small complex number; SciPy's keeps it.
@@ -195,10 +199,13 @@ class NegativeBinomial(Frequency):
         shape = 1 / self.contagion
         odds = self.contagion * self.mean * share
         # Pass whichever of p and 1 - p is the smaller, because the other has lost digits.
-        from_p = special.betainc(count, shape, odds / (1 + odds))
-        if (odds < 1).all():  # The complement is slow.
-            return floats(from_p)
-        return np.where(odds < 1, from_p, special.betaincc(shape, count, 1 / (1 + odds)))
+        if (odds < 1).all():
+            return floats(special.betainc(count, shape, odds / (1 + odds)))
+        count, odds = np.broadcast_arrays(count, odds)
+        tails, low = np.empty(odds.shape), odds < 1
+        tails[low] = special.betainc(count[low], shape, odds[low] / (1 + odds[low]))
+        tails[~low] = special.betaincc(shape, count[~low], 1 / (1 + odds[~low]))
+        return tails
 
     def sample(self, rng: np.random.Generator, size: int, share: float = 1.0) -> Integers:
         means = rng.gamma(1 / self.contagion, self.contagion * self.mean * share, size)
