@@ -329,7 +329,7 @@ class Compound:
 
     def distorted(self, power: float, low: float, high: float) -> float:
         """The integral of P(S > x)^power from low to high."""
-        grids = self._grids
+        grids, high = self._grids, min(high, self._largest)
         if high <= max(low, grids.floor):
             return max(high - low, 0.0)
         width = grids.width_to(high)

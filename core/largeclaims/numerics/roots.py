@@ -82,7 +82,9 @@ def secant_root(function: Callable[[Floats], Floats], low: Floats, high: Floats)
         x = (low + high) / 2
         if step >= _HALVINGS_BEFORE_SECANTS:
             secant = last - at_last * (last - before) / (at_last - at_before)
-            x = np.where((low <= secant) & (secant <= high), secant, x)
+            # A secant through an infinite value stays in place, which would pass for convergence.
+            is_usable = (low <= secant) & (secant <= high) & np.isfinite(at_before)
+            x = np.where(is_usable, secant, x)
             roots[going] = x[going]
             going &= np.abs(x - last) > _CONVERGED_SECANT_STEP
         if not going.any():

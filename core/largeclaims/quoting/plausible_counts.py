@@ -33,7 +33,7 @@ def plausible_counts(
         # The statistic has the mean sum (1 - h) (1 + contagion mu), with the leverages h.
         typical_mean = dot(1 - observed.leverages(), means) / test.degrees_of_freedom
         contagions = floats(np.clip((dispersions - 1) / typical_mean, 0.0, _LARGEST_CONTAGION))
-    fitted_contagion = (fit.frequency.variance - fit.frequency.mean) / fit.frequency.mean**2
+    fitted_contagion = fit.frequency.contagion
     extra_variance = observed.variance_of_log_mean(fitted_contagion, contagions) - 1 / means.sum()
     logs = np.sqrt(np.maximum(extra_variance, 0.0) + of_development) * special.ndtri(levels[0])
     factors = np.exp(np.clip(logs, -_LARGEST_LOG_FACTOR, _LARGEST_LOG_FACTOR))

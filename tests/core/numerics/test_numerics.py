@@ -124,3 +124,13 @@ def test_complex_exponentials_keep_their_digits(function, truth):
     angles = [0, 1e-12, 0.3, math.pi / 2, math.pi, -3 * math.pi, 2 * math.pi, 1e7, 1e90]
     points = np.array([complex(real, angle) for real in reals for angle in angles])
     assert_allclose(function(points), [complex(truth(mp.mpc(z))) for z in points], rtol=2e-15)
+
+
+def test_secants_find_a_root_beside_infinite_values():
+    places = np.random.default_rng(1).uniform(0.1, 0.9, 200)
+
+    def infinite_just_above(x):
+        return np.where(x > places + 1e-4, np.inf, x - places)
+
+    found = roots.secant_root(infinite_just_above, np.zeros(200), np.ones(200))
+    assert_allclose(found, places, rtol=1e-12)
