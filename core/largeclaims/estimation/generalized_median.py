@@ -71,20 +71,20 @@ class Subsets:
         count = self.logs.size
         size = min(self.k, count - self.k)
         picks = np.sort(rng.integers(count, size=(runs, size), dtype=np.int32), axis=1)
-        rows = np.arange(runs)
-        while rows.size:  # Draw repeats again; by symmetry every subset stays equally likely.
-            rows = rows[(np.diff(picks[rows]) == 0).any(axis=1)]
-            part = picks[rows]
-            repeated = part[:, 1:] == part[:, :-1]
-            part[:, 1:][repeated] = rng.integers(count, size=np.count_nonzero(repeated))
-            picks[rows] = np.sort(part, axis=1)
+        # Draw repeats again; by symmetry every subset stays equally likely.
+        rows, unsettled = np.arange(runs), picks
+        while (repeats := _repeats_within_rows(unsettled)).size:
+            unsettled.put(repeats, rng.integers(count, size=repeats.size))
+            changed = np.flatnonzero(np.bincount(repeats // size))
+            rows, unsettled = rows[changed], np.sort(unsettled.take(changed, axis=0), axis=1)
+            picks[rows] = unsettled
         return picks
 
     def random_sums(self, rng: np.random.Generator, runs: int) -> Floats:
         """The sums of random subsets."""
         picks = self.random_picks(rng, runs)
         size = picks.shape[1]
-        sums = self.logs[picks].sum(axis=1)
+        sums = self.logs.take(picks).sum(axis=1)
         least = picks[:, 0]
         if size < self.k:
             sums = self.logs.sum() - sums
@@ -96,7 +96,7 @@ class Subsets:
     def reciprocal_median(self, monte_carlo: MonteCarlo) -> tuple[float, float | None]:
         """The median of 1 / sum, and its standard error if the subsets had to be sampled."""
         if self.number_at_most(MOST_ENUMERATED):
-            return float(np.median(1 / self.all_sums())), None
+            return _reciprocal_median(self.all_sums()), None
         size = min(self.k, self.logs.size - self.k)
         affordable = min(_MOST_DEFAULT_SUBSETS, _DEFAULT_CLAIMS_DRAWN // size)
         runs = monte_carlo.runs or max(affordable, _FEWEST_DEFAULT_SUBSETS)
@@ -133,10 +133,24 @@ def rough_reciprocal_medians(samples: Sequence[Subsets], rng: np.random.Generato
     return floats([_reciprocal_median(one) for one in sums])
 
 
+def _repeats_within_rows(rows: Integers) -> Integers:
+    """The flat positions of the entries that equal the one before them in their row."""
+    flat, width = rows.ravel(), rows.shape[1]
+    is_repeat = np.append(False, flat[1:] == flat[:-1])
+    is_repeat[::width] = False
+    return np.flatnonzero(is_repeat)
+
+
 def _reciprocal_median(sums: Floats) -> float:
-    ordered = np.sort(1 / sums)  # For a few thousand, this is quicker than np.median.
-    middle = (ordered[(sums.size - 1) // 2] + ordered[sums.size // 2]) / 2
-    return math.nan if math.isnan(ordered[-1]) else float(middle)
+    """The median of 1 / sum. One partition finds it several times faster than np.median does."""
+    if np.isnan(sums).any():
+        return math.nan
+    middle = sums.size // 2
+    values = 1 / sums
+    values.partition(middle)
+    if sums.size % 2 == 1:
+        return float(values[middle])
+    return float((values[:middle].max() + values[middle]) / 2)
 
 
 def _subset_sums(values: Floats, k: int) -> Floats:
