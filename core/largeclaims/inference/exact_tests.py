@@ -6,6 +6,7 @@ Above a known threshold, y = log(x / threshold) is exponential with rate alpha.
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -71,6 +72,16 @@ def _rejection_probability(count: int, statistic: float, ratio: ArrayLike = 1.0)
     return floats(special.gammainc(count, scale * low) + special.gammaincc(count, scale * high))
 
 
+@lru_cache  # It takes most of a test's time, and is the same for every alpha and listing.
+def _critical_value(count: int, confidence: float) -> float:
+    """The statistic that a true alpha exceeds with the probability 1 - confidence."""
+
+    def excess(statistic: float) -> float:
+        return float(_rejection_probability(count, statistic)) - (1 - confidence)
+
+    return float(optimize.brentq(excess, 0, _LARGEST_CRITICAL_VALUE, xtol=_CRITICAL_TOLERANCE))
+
+
 def index_statistic(logs: Floats, alpha: float) -> tuple[float, float]:
     """n (r - 1 - log r) with r = alpha mean(y), and its p-value: both tails of Gamma(n), added."""
     ratio = alpha * float(logs.mean())
@@ -110,12 +121,7 @@ def pareto_index_test(
         others,
     )
     statistic, p_value = index_statistic(logs, alpha)
-    critical = optimize.brentq(
-        lambda t: float(_rejection_probability(count, t)) - (1 - confidence),
-        0,
-        _LARGEST_CRITICAL_VALUE,
-        xtol=_CRITICAL_TOLERANCE,
-    )
+    critical = _critical_value(count, float(confidence))
     low, high = lambert_roots(critical / count)
     power = _rejection_probability(count, critical, others / alpha)
     return IndexTest(
