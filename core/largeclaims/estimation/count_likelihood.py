@@ -11,9 +11,8 @@ from largeclaims.arrays import Floats, dot, floats
 from largeclaims.numerics.special import log_binomial
 
 _SIGNIFICANCE = 0.05  # Of the test of dispersion.
-# The mean has any size, so only the root finder's relative tolerance may stop it.
-_MEAN_TOLERANCE = 1e-300
-_MOST_ITERATIONS = 500
+_CONVERGED_STEP = 1e-8  # Relative. Convergence is quadratic, so the mean then has all its digits.
+_MOST_NEWTON_STEPS = 500  # Three are usual. Weights that span many decades take more.
 # The search for c in variance = mu + c mu^2 runs from where c mu makes no difference from Poisson,
 # to where nearly every year is empty.
 _LEAST_OVERDISPERSION = 1e-6
@@ -64,20 +63,25 @@ class YearlyCounts:
         return replace(self, times=self.times - self.times.mean())
 
     def mean(self, contagion: float = 0.0) -> float:
-        """The root of the score, the sum of (n - mu) / (1 + contagion mu)."""
+        """The root of the score, the sum of (n - mu) / (1 + contagion mu).
+
+        At the root, the ratios (1 + contagion n) / (1 + contagion mu) average 1. One over their
+        average is concave in the mean and nearly straight, so Newton's method solves that quickly.
+        """
         n, weights = self.counts, self.weights
+        mean = float(n.sum() / weights.sum())
         if contagion == 0:
-            return float(n.sum() / weights.sum())
-        rates = n / weights
-        if np.ptp(weights) == 0 or np.ptp(rates) == 0:
-            return float(rates.mean())
-
-        def score(mean: float) -> float:
+            return mean
+        for _ in range(_MOST_NEWTON_STEPS):
             means = mean * weights
-            return float(((n - means) / (1 + contagion * means)).sum())
-
-        top = 2 * rates.max()
-        return float(optimize.brentq(score, 0, top, xtol=_MEAN_TOLERANCE, maxiter=_MOST_ITERATIONS))
+            dispersions = 1 + contagion * means
+            ratios = (1 + contagion * n) / dispersions
+            score = ((n - means) / dispersions).sum()
+            step = float(score / (ratios * weights / dispersions).sum() * ratios.sum() / n.size)
+            mean = max(mean + step, 0.0)
+            if abs(step) < _CONVERGED_STEP * mean:
+                break
+        return mean
 
     def means(self, contagion: float = 0.0) -> Floats:
         """The fitted mu of each year."""
