@@ -1,5 +1,9 @@
 """The GPD under a prior, against adaptive quadrature of SciPy's densities."""
 
+import math
+from collections import Counter
+from functools import cache
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -17,20 +21,35 @@ def weak_prior(xi):
     return 0.7 * usual + 0.25 * stats.uniform.pdf(xi, -0.5, 1.5) + 0.05 * heavy
 
 
+def grid(top):
+    """A column of xi, and a row of log scales."""
+    return np.linspace(-0.5, top, 301)[:, None], np.linspace(1, 8, 351)
+
+
+@cache  # Several cases have the same uncensored amounts.
+def density_of_all(amounts, top):
+    xi, log_scale = grid(top)
+    densities = (100 * stats.genpareto.pdf(x, xi, U, np.exp(log_scale)) for x in amounts)
+    return math.prod(densities)
+
+
 def by_quadrature(claims, prior=weak_prior, top=1.0, upper=np.inf):
     """xi and the scale at the posterior means, and the posterior standard deviation of xi."""
-    xis, logs = np.linspace(-0.5, top, 301), np.linspace(1, 8, 351)
-    xi, log_scale = np.meshgrid(xis, logs, indexing="ij")
-    law = stats.genpareto(xi[..., None], U, np.exp(log_scale)[..., None])
+    xi, log_scale = grid(top)
+    law = stats.genpareto(xi, U, np.exp(log_scale))
     x = claims.amounts
     censored = np.zeros(x.size, bool) if claims.censored is None else claims.censored
-    lows = U if claims.thresholds is None else claims.thresholds
+    lows = np.full(x.size, U) if claims.thresholds is None else claims.thresholds
+
+    def chance_of_all_above(amounts):
+        return math.prod((law.sf(one) - law.sf(upper)) ** n for one, n in Counter(amounts).items())
+
     with np.errstate(all="ignore"):
-        terms = np.where(censored, law.sf(x) - law.sf(upper), law.pdf(x))
-        likelihood = np.nan_to_num(np.prod(terms / (law.sf(lows) - law.sf(upper)) * 100, axis=-1))
+        untruncated = density_of_all(tuple(x[~censored]), top) * chance_of_all_above(x[censored])
+        posterior = np.nan_to_num(untruncated / chance_of_all_above(lows)) * prior(xi)
 
     def integral(values):
-        return integrate.simpson(integrate.simpson(values * likelihood * prior(xi), x=logs), x=xis)
+        return integrate.simpson(integrate.simpson(values * posterior, x=log_scale), x=xi[:, 0])
 
     mean, nu = (integral(values) / integral(1) for values in (xi, log_scale + np.log1p(xi)))
     return mean, np.exp(nu) / (1 + mean), np.sqrt(integral((xi - mean) ** 2) / integral(1))

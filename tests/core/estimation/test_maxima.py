@@ -9,7 +9,7 @@ from scipy import optimize, stats
 
 from largeclaims.claims import Claims
 from largeclaims.errors import InputError
-from largeclaims.estimation.maxima.blocks import Blocks
+from largeclaims.estimation.maxima.blocks import Block, Blocks
 from largeclaims.estimation.maxima.fit import fit_maxima
 from largeclaims.estimation.maxima.gev import GEV
 from largeclaims.estimation.maxima.likelihood import BlockLikelihood
@@ -123,7 +123,8 @@ def test_the_true_law_is_found_from_any_ranks_and_sizes(xi, order):
 @pytest.mark.slow
 def test_downtons_estimator_is_unbiased_with_the_stated_covariance():
     runs, samples = 6000, np.random.default_rng(1).gumbel(10, 2, (6000, 5))
-    fits = [BlockLikelihood(Blocks.of_values([*x])).downton() for x in samples]
+    blocks = (Blocks([Block("", value) for value in x[:, None]]) for x in samples)
+    fits = [BlockLikelihood(one).downton() for one in blocks]
     gaps = np.array([astuple(one.law)[:2] for one in fits]) - [10, 2]
     stated = fits[0].covariance * (2 / fits[0].law.scale) ** 2
     for values, expected in (gaps, 0), (gaps[:, :, None] * gaps[:, None], stated):

@@ -96,13 +96,19 @@ def test_claims_that_are_closed_at_once_are_quoted_as_listed():
     assert ours.burning_cost.ceded == pytest.approx(plain.burning_cost.ceded, rel=1e-12)
 
 
-@pytest.mark.parametrize("sigma", [0, 0.4])
+@pytest.fixture(scope="module", params=[0, 0.4], ids="sigma {}".format)
+def large_portfolio(request):
+    portfolio = Portfolio(
+        years=13, claims_a_year=6000, mean_delay=1.5, growth=0.2, sigma=request.param
+    )
+    return portfolio, portfolio.rows(np.random.default_rng(1))
+
+
 @pytest.mark.parametrize("first_valuation", [0, 2021])
 @pytest.mark.slow
-def test_a_large_portfolio_gives_its_true_premiums(sigma, first_valuation):
+def test_a_large_portfolio_gives_its_true_premiums(large_portfolio, first_valuation):
     """Some 4,000 claims leave standard errors of 2.5% and 4%."""
-    portfolio = Portfolio(years=13, claims_a_year=6000, mean_delay=1.5, growth=0.2, sigma=sigma)
-    rows = portfolio.rows(np.random.default_rng(1))
+    portfolio, rows = large_portfolio
     layers = [lc.XL(priority=7e5, limit=5e5), lc.XL(priority=1.5e6, limit=1.5e6)]
     options = QUICK | {"threshold": 6e5, "resamples": 0, "development": "auto"}
     quote = lc.quote(claims_of(rows[rows[:, 2] >= first_valuation]), layers, **options)
