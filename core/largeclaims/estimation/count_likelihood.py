@@ -53,7 +53,8 @@ class YearlyCounts:
 
     def trended(self, slope: float) -> "YearlyCounts":
         """With the expected count growing by a further factor exp(slope) a year."""
-        return replace(self, weights=self.weights * np.exp(slope * self.times))
+        weights = self.weights * np.exp(slope * self.times)
+        return YearlyCounts(self.counts, weights, self.times, self.has_fitted_slope)
 
     def with_fitted_slope(self, slope: float) -> "YearlyCounts":
         return replace(self.trended(slope), has_fitted_slope=True)

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 from scipy import optimize, special
@@ -40,9 +41,10 @@ def best_slope(observed: YearlyCounts, contagion: float) -> float | None:
         return None
     centred = observed.about_middle_year()
 
+    @cache  # The root finder asks for the two ends again.
     def score(slope: float) -> float:
         means = centred.trended(slope).means(contagion)
-        return float(dot(centred.times, (centred.counts - means) / (1 + contagion * means)))
+        return float((centred.times * (centred.counts - means) / (1 + contagion * means)).sum())
 
     with_claims = centred.times[centred.counts > 0]
     if with_claims.min() == centred.times.max() or with_claims.max() == centred.times.min():
@@ -72,7 +74,7 @@ def trend_test(observed: YearlyCounts, assumed_rate: float) -> TrendTest | None:
     fall = 2 * float(special.xlogy(flat.counts, means / flat.means()).sum())
     p_value = special.fdtrc(1, scatter.degrees_of_freedom, max(fall, 0.0) / dispersion)
     growth = (1 + assumed_rate) * math.exp(slope)
-    slope_error = math.sqrt(dispersion / _spread_of_times(flat.times, means))
+    slope_error = math.sqrt(dispersion / _information_of_slope(flat.times, means))
     return TrendTest(rate=growth - 1, standard_error=growth * slope_error, p_value=float(p_value))
 
 
@@ -104,6 +106,6 @@ def first_steady_time(trended: YearlyCounts) -> float | None:
     return None
 
 
-def _spread_of_times(times: Floats, means: Floats) -> float:
-    """The Fisher information of the slope."""
+def _information_of_slope(times: Floats, means: Floats) -> float:
+    """Fisher's information: the sum of mu (t - m)^2, where m is the mean time of the claims."""
     return float(dot(means, (times - dot(means, times) / means.sum()) ** 2))
