@@ -61,9 +61,11 @@ def observe(truth, scheme):
 
 
 def log_likelihood(law, claims, upper=None):
-    x, beyond = claims.amounts, law.sf(upper) if upper else 0
-    own = np.where(claims.censored, law.sf(x) - beyond, law.pdf(x))
-    return np.log(own / (law.sf(claims.thresholds) - beyond)).sum()
+    x, censored = claims.amounts, claims.censored
+    # One call for all, as SciPy takes longer to check its arguments than to compute.
+    tails = law.sf(np.concatenate([x[censored], claims.thresholds, [upper or np.inf]]))
+    of_censored, of_thresholds = np.split(np.log(tails[:-1] - tails[-1]), [censored.sum()])
+    return np.log(law.pdf(x[~censored])).sum() + of_censored.sum() - of_thresholds.sum()
 
 
 def simplex(height, start):
