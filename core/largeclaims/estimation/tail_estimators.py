@@ -92,9 +92,8 @@ class TailEstimator(ABC):
         """An interval that misses with probability `tail` on each side, bias apart."""
         half_width = -special.ndtri(tail) * np.sqrt(self.variance(estimates, k, top) / k)
         if self.heavy_only:  # Symmetric in the logarithm, so that it stays above 0.
-            return estimates * np.exp(-half_width / estimates), estimates * np.exp(
-                half_width / estimates
-            )
+            factor = np.exp(half_width / estimates)
+            return estimates / factor, estimates * factor
         return estimates - half_width, estimates + half_width
 
 
@@ -239,9 +238,9 @@ class Pickands(TailEstimator):
         )
 
     def variance(self, xi: Floats, k: Floats, top: Top) -> Floats:
-        return floats(
-            (2 ** (2 * xi + 1) + 1) / (2 * special.exprel(xi * math.log(2)) * math.log(2) ** 2) ** 2
-        )
+        """xi^2 (2^(2 xi + 1) + 1) / (2 (2^xi - 1) log 2)^2, in a form that holds at xi = 0 too."""
+        divisor = 2 * special.exprel(xi * math.log(2)) * math.log(2) ** 2
+        return floats((2 ** (2 * xi + 1) + 1) / divisor**2)
 
 
 @dataclass(frozen=True, kw_only=True)

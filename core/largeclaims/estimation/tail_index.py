@@ -1,18 +1,14 @@
 """The path of a tail-index estimator over k, with intervals and Weissman's extrapolation."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
-from functools import cached_property
 from typing import Literal
 
 import numpy as np
-from scipy import special
 
 from largeclaims import checks
 from largeclaims.arrays import Floats, Integers, floats
 from largeclaims.claims import Claims
 from largeclaims.errors import InputError, Notice
-from largeclaims.estimation.intervals import DEFAULT_RESAMPLES, FEWEST_RESAMPLES, failure_notices
 from largeclaims.estimation.sample import Sample, fully_reported
 from largeclaims.estimation.screening import screen_amounts
 from largeclaims.estimation.tail_estimators import (
@@ -24,97 +20,20 @@ from largeclaims.estimation.tail_estimators import (
     Top,
     estimates_at,
 )
-from largeclaims.numerics.special import lambert_roots
-from largeclaims.severity.base import log_uniforms
+from largeclaims.estimation.tail_intervals import (
+    asymptotic_bounds,
+    bootstrap_bounds,
+    profile_bounds,
+)
+from largeclaims.estimation.tail_path import Bounds, ExceedancePath, QuantilePath, TailPath
 from largeclaims.simulation.blocks import MonteCarlo
-from largeclaims.simulation.years import largest_tail_probabilities
+
+# The types of the result may be imported from here too.
+__all__ = ["Bounds", "ExceedancePath", "PathIntervals", "QuantilePath", "TailPath", "tail_index"]
 
 PathIntervals = Literal["asymptotic", "profile", "bootstrap"]
-Bounds = tuple[Floats, Floats]
 
 _MOST_RESAMPLED_K = 1000  # Profile and bootstrap intervals hold hundreds of figures for each k.
-_MOST_RESAMPLED_FIGURES = 2e7  # They are sorted in memory, where they take 160 MB.
-_PROFILE_POINTS = 200  # On the boundary of the likelihood region, over which a bound is sought.
-
-
-@dataclass(frozen=True)
-class QuantilePath:
-    """Weissman's quantile X_(k+1) ((k + 1) / ((n + 1) p))^xi at each k."""
-
-    tail_probability: float
-    amount: Floats
-    lower: Floats
-    upper: Floats
-
-
-@dataclass(frozen=True)
-class ExceedancePath:
-    """Weissman's (k + 1) / (n + 1) (amount / X_(k+1))^(-1/xi) at each k."""
-
-    amount: float
-    tail_probability: Floats
-
-
-@dataclass(kw_only=True)
-class TailPath:
-    """One entry for each k; NaN where a figure is undefined. Bounds are computed when read."""
-
-    estimator: TailEstimator
-    count: int
-    k: Integers
-    warnings: list[Notice]
-    estimates: Floats = field(repr=False)
-    top: Top = field(repr=False)
-    confidence: float
-    quantiles: list[QuantilePath] = field(default_factory=list)
-    exceedances: list[ExceedancePath] = field(default_factory=list)
-
-    @cached_property
-    @np.errstate(all="ignore")
-    def bounds(self) -> Bounds:
-        """The lower and the upper bounds of the estimates."""
-        return self.estimator.bounds(
-            self.estimates, floats(self.k), self.top, (1 - self.confidence) / 2
-        )
-
-    @cached_property
-    def threshold(self) -> Floats:
-        """The claim from which each estimate measures."""
-        return self.top.amounts[self.estimator.threshold_rank(floats(self.k)).astype(np.int64) - 1]
-
-    def _as_xi(self, values: Floats) -> Floats:
-        return values if self.estimator.estimates_xi else np.full_like(values, np.nan)
-
-    @np.errstate(all="ignore")
-    def _as_alpha(self, own: Floats, opposite: Floats) -> Floats:
-        """alpha = 1 / xi, so a bound on alpha comes from the opposite bound on xi."""
-        if self.estimator.estimates_xi:
-            return np.where(opposite > 0, 1 / opposite, np.nan)
-        return own
-
-    @property
-    def xi(self) -> Floats:
-        return self._as_xi(self.estimates)
-
-    @property
-    def xi_lower(self) -> Floats:
-        return self._as_xi(self.bounds[0])
-
-    @property
-    def xi_upper(self) -> Floats:
-        return self._as_xi(self.bounds[1])
-
-    @property
-    def alpha(self) -> Floats:
-        return self._as_alpha(self.estimates, self.estimates)
-
-    @property
-    def alpha_lower(self) -> Floats:
-        return self._as_alpha(*self.bounds)
-
-    @property
-    def alpha_upper(self) -> Floats:
-        return self._as_alpha(*self.bounds[::-1])
 
 
 def tail_index(
@@ -175,6 +94,7 @@ def _ordered(claims: Claims, estimator: TailEstimator) -> Top:
 
 
 def _largest_k(estimator: TailEstimator, count: int) -> int:
+    """The largest k for which there are enough claims. Refuse the claims if there is none."""
     floor = FEWEST_FOR_SECOND_ORDER if estimator.needs_all_claims else 3
     fewest = max(estimator.claims_needed(estimator.first_k), floor)
     if count < fewest:
@@ -244,11 +164,11 @@ def _extrapolate(
     log_ratio = np.log(share / p[:, None])
     log_ratio[log_ratio < 0] = np.nan
     if intervals == "bootstrap":
-        path.bounds, (lower, upper) = _bootstrap_bounds(path, log_ratio, monte_carlo)
+        path.bounds, (lower, upper) = bootstrap_bounds(path, log_ratio, monte_carlo)
     elif intervals == "profile":
-        path.bounds, (lower, upper) = _profile_bounds(path, log_ratio)
+        path.bounds, (lower, upper) = profile_bounds(path, log_ratio)
     else:
-        lower, upper = _asymptotic_bounds(path, log_ratio)
+        lower, upper = asymptotic_bounds(path, log_ratio)
     scaled = path.threshold * np.exp([path.estimates * log_ratio, lower, upper])
     path.quantiles = [QuantilePath(one, *scaled[:, i]) for i, one in enumerate(tail_probabilities)]
     for amount in amounts:
@@ -266,59 +186,3 @@ def _share_above_threshold(top: Top, k: Integers) -> Floats:
         return share
     factors = np.where(top.censored[1:], top.k[1:] / top.k[:-1], 1.0)
     return floats(share * np.cumprod(factors[::-1])[::-1][k - 1])
-
-
-def _asymptotic_bounds(path: TailPath, log_ratio: Floats) -> Bounds:
-    """Bounds on log(quantile / threshold), from the errors of xi and of the threshold."""
-    # log X_(k+1) has the variance xi^2 / k, and is independent of the estimate.
-    of_threshold = special.ndtri((1 + path.confidence) / 2) * path.estimates / np.sqrt(path.k)
-    below, above = (
-        np.hypot((bound - path.estimates) * log_ratio, of_threshold) for bound in path.bounds
-    )
-    return path.estimates * log_ratio - below, path.estimates * log_ratio + above
-
-
-def _profile_bounds(path: TailPath, log_ratio: Floats) -> tuple[Bounds, Bounds]:
-    """Bounds on xi and on log(quantile / threshold), from the likelihood of xi and of the count."""
-    if not isinstance(path.estimator, Hill):
-        raise InputError("not_applicable", "Only hill has a profile likelihood.", "intervals")
-    drop = special.ndtri((1 + path.confidence) / 2) ** 2 / 2
-    # The drop in log-likelihood is split in every way between the two.
-    split = np.sin(np.linspace(0, np.pi / 2, _PROFILE_POINTS))[:, None] ** 2
-    rates = lambert_roots(drop * split / path.estimator.uncensored(floats(path.k), path.top))
-    shares = lambert_roots(drop * (1 - split) / path.k)
-    lower = (path.estimates / rates[1] * (log_ratio[:, None] + np.log(shares[0]))).min(axis=1)
-    upper = (path.estimates / rates[0] * (log_ratio[:, None] + np.log(shares[1]))).max(axis=1)
-    return (path.estimates / rates[1][-1], path.estimates / rates[0][-1]), (lower, upper)
-
-
-def _bootstrap_bounds(
-    path: TailPath, log_ratio: Floats, monte_carlo: MonteCarlo
-) -> tuple[Bounds, Bounds]:
-    """The same by resampling the claims, of which only the largest need to be drawn."""
-    estimator = path.estimator
-    top = path.top
-    runs = monte_carlo.runs or DEFAULT_RESAMPLES
-    checks.whole(
-        FEWEST_RESAMPLES, _MOST_RESAMPLED_FIGURES // (path.k.size * (1 + len(log_ratio))), runs=runs
-    )
-    needed = top.count if estimator.needs_all_claims else estimator.claims_needed(int(path.k.max()))
-    ranks = estimator.threshold_rank(floats(path.k)).astype(np.int64)
-
-    def block(rng: np.random.Generator, runs: int) -> Floats:
-        tails = largest_tail_probabilities(log_uniforms(rng, (needed, runs)), top.count)
-        picks = np.minimum((tails.T * top.count).astype(np.int64), top.count - 1)
-        censored = None if top.censored is None else top.censored[picks]
-        resample = Top(top.amounts[picks], top.count, censored)
-        xi = estimates_at(estimator, resample, path.k.astype(np.int64) - 1).T
-        shift = np.log(resample.amounts[:, ranks - 1] / path.threshold).T
-        return np.concatenate([xi[None], shift + xi * log_ratio[..., None]])
-
-    found = np.sort(monte_carlo.run(block, draws=8.0 * needed, runs=runs, stream=2))
-    usable = np.count_nonzero(~np.isnan(found[0]), axis=-1)
-    path.warnings += failure_notices(runs - int(usable.min()), runs)
-    lower, upper = (
-        found[:, np.arange(usable.size), np.ceil(level * usable).astype(np.int64) - 1]
-        for level in ((1 - path.confidence) / 2, (1 + path.confidence) / 2)
-    )
-    return (lower[0], upper[0]), (lower[1:], upper[1:])
