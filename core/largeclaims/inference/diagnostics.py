@@ -9,10 +9,10 @@ from largeclaims import checks
 from largeclaims.arrays import Floats, Integers, floats
 from largeclaims.claims import Claims
 from largeclaims.errors import Notice
-from largeclaims.estimation.bayes import square_root_threshold
 from largeclaims.estimation.gpd_likelihood import LOWEST_REGULAR_XI, fit_gpd
 from largeclaims.estimation.sample import fully_reported
 from largeclaims.estimation.screening import screen_amounts, without_repeats
+from largeclaims.estimation.square_root_rule import square_root_threshold
 from largeclaims.inference.threshold import ThresholdChoice, choose_threshold, drift
 
 # Enough thresholds for a plot, evenly spaced in log k from this k up.
