@@ -101,6 +101,11 @@ class Claims:
         return Claims(**{name: column[kept] for name, column in self.columns.items()})
 
 
+def with_columns(claims: Claims, **changed: Any) -> Claims:
+    """The claims with some columns replaced. Their history no longer fits, and is dropped."""
+    return Claims(**claims.columns | changed)
+
+
 def _check_history(history: History, amounts: Floats) -> None:
     latest = history.latest[: amounts.size]
     is_theirs = np.array_equal(history.claims[latest], np.arange(amounts.size))

@@ -22,7 +22,10 @@ _LOG_CONTAGION_TOLERANCE = 1e-9  # Finer than a flat maximum can be located in d
 
 @dataclass(frozen=True)
 class DispersionTest:
-    """Pearson's sum of (n - mu)^2 / mu against chi-square. `index` is that sum per degree."""
+    """Pearson's sum of (n - mu)^2 / mu against chi-square.
+
+    `index` is that sum over the degrees of freedom, which is about 1 for Poisson counts.
+    """
 
     statistic: float
     degrees_of_freedom: int
@@ -60,7 +63,7 @@ class YearlyCounts:
         return replace(self.trended(slope), has_fitted_slope=True)
 
     def about_middle_year(self) -> "YearlyCounts":
-        """With times that keep the weights of any trend small."""
+        """With the times counted from their mean, so that a steep trend cannot overflow."""
         return replace(self, times=self.times - self.times.mean())
 
     def mean(self, contagion: float = 0.0) -> float:
@@ -128,7 +131,7 @@ class YearlyCounts:
         return self._influences(self.means(), self.times)
 
     def variance_of_log_mean(self, fitted_contagion: float, contagions: ArrayLike) -> Floats:
-        """That of the estimate for the year described, if the counts have each of the contagions.
+        """The variance of the log of the fitted mean, for each contagion that may be true.
 
         It is the sandwich variance, sum a^2 (1 / mu + contagion) with the influences a. So it also
         holds for a Poisson fit to overdispersed counts, which leans too much on the largest years.

@@ -143,7 +143,7 @@ def _is_workable(weights: Floats) -> Flags:
 def _times(
     count: int, years: Sequence[int] | None, trend: FrequencyTrend | None, price_year: int | None
 ) -> tuple[Floats, int | None]:
-    """Each year less the one described, and that year if a trend is projected to it."""
+    """Each year's time from the year priced, and the year priced if a trend is projected to it."""
     checks.whole(1, checks.LAST_YEAR, price_year=price_year)
     rule = "given with inflation, index or frequency_trend"
     checks.require(price_year is None or trend is not None, "price_year", rule, "alone")

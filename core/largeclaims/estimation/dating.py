@@ -6,7 +6,7 @@ import numpy as np
 
 from largeclaims import checks
 from largeclaims.arrays import Flags, Integers
-from largeclaims.claims import Claims
+from largeclaims.claims import Claims, with_columns
 from largeclaims.errors import Notice
 
 # What spreadsheets and databases write for a missing date: their first day, or a far one.
@@ -19,7 +19,7 @@ _YEARS_OF_PLACEHOLDER_DAYS = (1899, 1970)
 _CALENDAR = (1900, 2100)  # If most claims lie outside these years, the years are simulated ones.
 _SHORTEST_CUT_OFF = 3  # In empty years. Fewer may just be missing from the listing.
 _NEIGHBOURS = 20  # So many of the nearest claims give the rate beside a gap.
-_IMPOSSIBLE = 1e-4  # A gap with a smaller probability changes the claims' dates.
+_IMPOSSIBLE = 1e-4  # Claims beyond a gap with a smaller probability are taken as undated.
 _GOLDEN_RATIO = (1 + math.sqrt(5)) / 2
 _MOST_LISTED = 3  # In a message, so that it stays short.
 
@@ -40,10 +40,8 @@ def spread_undated(claims: Claims, undated: Flags) -> Claims:
     in_turn = by_size[np.argsort((0.5 + np.arange(m) * _GOLDEN_RATIO) % 1)]
     source = np.arange(len(claims))
     source[in_turn] = dated[(2 * np.arange(m) + 1) * dated.size // (2 * m or 1)]
-    columns = claims.columns | {"years": claims.years[source]}
-    if claims.dates is not None:
-        columns["dates"] = claims.dates[source]
-    return Claims(history=None, **columns)
+    dates = None if claims.dates is None else claims.dates[source]
+    return with_columns(claims, years=claims.years[source], dates=dates)
 
 
 def with_placeholders_dated(

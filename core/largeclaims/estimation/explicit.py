@@ -20,6 +20,7 @@ from largeclaims.estimation.sample import Sample
 from largeclaims.simulation.blocks import MonteCarlo
 
 Formula = Callable[[Floats, Parameters], Columns]
+Origin = Literal["threshold", "subset_minimum", "unbiased"]
 
 _MOST_TRIMMED = 0.9999  # Just below 1, since a share is nudged up before it is rounded down.
 
@@ -53,7 +54,7 @@ class _Explicit(Estimator):
 
     def estimate(self, model: Model, sample: Sample, monte_carlo: MonteCarlo) -> Estimate:
         found = self.refit(model, sample, sample.amounts[None], None, np.random.default_rng(0))[0]
-        return _solved(self.name, model, dict(zip(model.free, found.tolist(), strict=True)))
+        return _solved(self.name, model, model.named(found))
 
 
 def _solved(
@@ -157,11 +158,10 @@ class GeneralizedMedian(Estimator):
     name = "generalized_median"
     families = ("pareto",)
     k: int
-    origin: Literal["threshold", "subset_minimum", "unbiased"] | None = None
+    origin: Origin | None = None
 
     def __post_init__(self) -> None:
-        known = self.origin in (None, "threshold", "subset_minimum", "unbiased")
-        checks.require(known, "origin", "threshold, subset_minimum or unbiased", self.origin)
+        checks.one_of(Origin, origin=self.origin)
         checks.whole(2 if self.origin == "subset_minimum" else 1, 10**9, k=self.k)
 
     def check(self, model: Model, sample: Sample) -> None:

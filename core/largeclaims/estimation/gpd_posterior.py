@@ -95,8 +95,8 @@ class GPDLikelihood:
     def __init__(self, model: Model, sample: Sample) -> None:
         start = model.known["threshold"]
         excesses = sample.amounts - start
-        censored = np.zeros(len(sample), bool) if sample.censored is None else sample.censored
-        lows = np.full(len(sample), sample.threshold or 0.0) if sample.lows is None else sample.lows
+        censored = sample.is_censored
+        lows = np.broadcast_to(sample.truncation_points, len(sample))
         self._censored = _Excesses.of(excesses[censored])
         self._lows = _Excesses.of(np.maximum(lows - start, 0.0))
         self._upper = None if sample.upper is None else sample.upper - start

@@ -69,7 +69,7 @@ class Fitted:
 
     def named(self, row: Floats) -> Parameters:
         """A row of free parameters, by name."""
-        return dict(zip(self.model.free, row.tolist(), strict=True))
+        return self.model.named(row)
 
     def quantiles(self, row: Floats, tails: Sequence[float]) -> Floats:
         """The amounts with these tail probabilities under a row, NaN if it gives no law."""

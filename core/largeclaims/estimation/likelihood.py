@@ -143,8 +143,7 @@ def _pareto(model: Model, sample: Sample) -> Estimate:
         return Estimate(
             found.parameters | {"threshold": smallest}, found.standard_errors | {"threshold": error}
         )
-    listed_from = (sample.threshold or 0.0) if sample.lows is None else sample.lows
-    lows = np.maximum(listed_from, model.known["threshold"])
+    lows = np.maximum(sample.truncation_points, model.known["threshold"])
     total = float(np.maximum(np.log(sample.amounts / lows), 0.0).sum())
     if total <= _NO_LOG_EXCESS * sample.exact.size:
         raise no_maximum("Every claim sits on the threshold, so alpha grows without end")

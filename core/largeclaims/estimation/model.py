@@ -93,7 +93,11 @@ class Model:
 
     def estimates(self, coordinates: Floats) -> Parameters:
         """The inverse of `coordinates`."""
-        return dict(zip(self.free, self.estimate_rows(coordinates[None])[0].tolist(), strict=True))
+        return self.named(self.estimate_rows(coordinates[None])[0])
+
+    def named(self, row: Floats) -> Parameters:
+        """A row of free parameters, by name."""
+        return dict(zip(self.free, row.tolist(), strict=True))
 
     def estimate_rows(self, points: Floats) -> Floats:
         """The free parameters at each row of coordinates."""

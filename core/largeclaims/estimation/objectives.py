@@ -85,16 +85,14 @@ def share_of_lighter_part(model: Model, sample: Sample, points: Floats) -> Float
     low = sample.threshold or 0.0
     estimates = model.estimate_rows(points)
     if has_formulas(model, sample):
-        parts = (FORMULAS[name].logsf for name in model.name.split("_"))
+        of_gamma, of_other = (FORMULAS[name].logsf for name in model.name.split("_"))
         x = np.full((len(points), 1), low)
-        first, second = weighted_parts(
-            next(parts), next(parts), x, np.log(x), columns(model, estimates)
-        )
+        first, second = weighted_parts(of_gamma, of_other, x, np.log(x), columns(model, estimates))
         return floats(special.expit(-np.abs(first - second))[:, 0])
     shares = np.zeros(len(points))
-    for at, row in enumerate(estimates.tolist()):
+    for at, row in enumerate(estimates):
         with suppress(InputError):
-            law = model.severity(dict(zip(model.free, row, strict=True)))
+            law = model.severity(model.named(row))
             assert isinstance(law, Mixture)
             upper = sample.upper or math.inf
             logs = [math.log(one.weight) + log_mass(one.severity, low, upper) for one in law.parts]

@@ -65,7 +65,7 @@ def maximum_likelihood(known: Mapping[str, float], sample: Sample) -> tuple[Para
     from there. This holds without an upper bound. The claims in each piece are returned too.
     """
     starts = floats(_thresholds(known))
-    lows = (sample.threshold or 0.0) if sample.lows is None else sample.lows
+    lows = sample.truncation_points
     estimates, counts = {}, {}
     for number, (start, end) in enumerate(zip(starts, [*starts[1:], np.inf], strict=True), 1):
         if f"alpha_{number}" in known:

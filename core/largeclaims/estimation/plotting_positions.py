@@ -17,7 +17,7 @@ def observed_survival(sample: Sample) -> tuple[Floats, Floats]:
 
     One claim is added to those at risk, which gives i / (n + 1) for complete claims.
     """
-    censored = np.zeros(len(sample), dtype=bool) if sample.censored is None else sample.censored
+    censored = sample.is_censored
     order = np.lexsort((censored, sample.amounts))
     x = sample.amounts[order]
     is_exact = ~censored[order]

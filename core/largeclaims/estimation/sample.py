@@ -7,7 +7,7 @@ import numpy as np
 
 from largeclaims import checks
 from largeclaims.arrays import Flags, Floats, Integers
-from largeclaims.claims import Claims
+from largeclaims.claims import Claims, with_columns
 from largeclaims.errors import InputError, Notice
 
 _CLAIMS_A_HARMLESS_TIE = 10  # Up to one repeat in so many claims goes without a warning.
@@ -70,6 +70,16 @@ class Sample:
     def exact(self) -> Floats:
         """The amounts that are not censored."""
         return self.amounts if self.censored is None else self.amounts[~self.censored]
+
+    @property
+    def is_censored(self) -> Flags:
+        """Whether each claim is censored."""
+        return np.zeros(len(self), bool) if self.censored is None else self.censored
+
+    @property
+    def truncation_points(self) -> Floats | float:
+        """The amount that a claim had to exceed to be in the sample: one for all, or one each."""
+        return (self.threshold or 0.0) if self.lows is None else self.lows
 
     @property
     def is_plain(self) -> bool:
@@ -177,10 +187,15 @@ def fully_reported(claims: Claims) -> tuple[Claims, list[Notice]]:
     if claims.thresholds is None or np.ptp(claims.thresholds) == 0:
         return claims, []
     highest = float(claims.thresholds.max())
-    kept = claims.select(claims.amounts >= highest)
+    kept = listed_from(claims, highest)
     message = (
         "The reporting thresholds differ, as they do after indexing, so the listing is complete"
         f" only from {highest:,.8g} up. The {len(claims) - len(kept)} smaller claims are left out."
     )
-    columns = kept.columns | {"thresholds": np.full(len(kept), highest)}
-    return Claims(history=None, **columns), [Notice("reporting_thresholds", message)]
+    return kept, [Notice("reporting_thresholds", message)]
+
+
+def listed_from(claims: Claims, threshold: float) -> Claims:
+    """The claims as they would be listed if all had this reporting threshold."""
+    kept = claims.select(claims.amounts >= threshold)
+    return with_columns(kept, thresholds=np.full(len(kept), threshold))

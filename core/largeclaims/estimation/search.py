@@ -119,19 +119,22 @@ def _from_all_starts(model: Model, batch: Batch, objectives_of: ObjectivesOf) ->
     size = _THINNED_CLAIMS_OF_A_MIXTURE if model.is_mixture else _THINNED_CLAIMS
     if batch.amounts.shape[1] <= 2 * size:
         return _highest(model, batch, objectives_of, starting_points(model, batch), MOST_STEPS)
+    # The thinned claims lead to a rough maximum, and the search on all of them starts there.
     found = _from_all_starts(model, _thinned(batch, size), objectives_of)
-    was_regular = found.regular
-    at_rough = objectives_of(model, batch)(found.points, np.arange(len(batch)))
-    is_led = was_regular & (at_rough > -np.inf)
-    led = np.flatnonzero(is_led)
-    # A mixture without a maximum on the thinned claims is not tried on all of them.
-    lost = np.flatnonzero(~is_led & (was_regular | (not model.is_mixture)))
-    for rows in (led, lost):
-        if rows.size:
-            part = batch.take(rows)
-            starts = found.points[rows, None] if rows is led else starting_points(model, part)
-            reached = _highest(model, part, objectives_of, starts, _STEPS_FROM_NEARBY)
-            found.put(rows, reached, slice(None))
+    fits_all_claims = objectives_of(model, batch)(found.points, np.arange(len(batch))) > -np.inf
+    has_start = found.regular & fits_all_claims
+    starts_afresh = ~has_start
+    if model.is_mixture:  # Without a maximum on the thinned claims, it is not tried on all of them.
+        starts_afresh &= found.regular
+
+    def search_on_all_claims(rows: Integers, starts: Floats) -> None:
+        reached = _highest(model, batch.take(rows), objectives_of, starts, _STEPS_FROM_NEARBY)
+        found.put(rows, reached, slice(None))
+
+    if (rows := np.flatnonzero(has_start)).size:
+        search_on_all_claims(rows, found.points[rows, None])
+    if (rows := np.flatnonzero(starts_afresh)).size:
+        search_on_all_claims(rows, starting_points(model, batch.take(rows)))
     return found
 
 

@@ -6,7 +6,7 @@ from typing import Literal
 import numpy as np
 
 from largeclaims import checks
-from largeclaims.claims import Claims
+from largeclaims.claims import Claims, with_columns
 from largeclaims.simulation.blocks import MonteCarlo
 
 # The gap between two rounded amounts, such as 0.3 - 0.2, can fall just short of the width.
@@ -63,4 +63,4 @@ class Degrouping:
                 low = np.where(reported, np.maximum(low, reporting_threshold), low)
         amounts = claims.amounts.copy()
         amounts[rounded] = low + place * (high - low)
-        return Claims(history=None, **claims.columns | {"amounts": amounts})
+        return with_columns(claims, amounts=amounts)

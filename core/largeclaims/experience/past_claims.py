@@ -7,11 +7,11 @@ import numpy as np
 
 from largeclaims import checks
 from largeclaims.arrays import Floats, floats
-from largeclaims.claims import Claims
+from largeclaims.claims import Claims, with_columns
 from largeclaims.errors import InputError, Notice, within
 from largeclaims.estimation.counts import CountFamily, FrequencyFit, FrequencyTrend, fit_counts
 from largeclaims.estimation.dating import with_placeholders_dated
-from largeclaims.estimation.sample import fully_reported
+from largeclaims.estimation.sample import fully_reported, listed_from
 from largeclaims.estimation.screening.limits import limit_notices
 from largeclaims.experience.empty_years import empty_year_notices, partial_year_notices
 from largeclaims.history import History
@@ -103,15 +103,13 @@ class Experience:
         claims = self.claims
         lowest = self.quiet_threshold
         if lowest > (self.reporting_threshold or 0.0):
-            kept = claims.amounts >= lowest
             message = (
                 f"A year without claims lists them only from {lowest:,.8g} up, in today's money."
             )
-            if not kept.any():
+            if claims.amounts.max() < lowest:
                 raise InputError("too_few_claims", f"{message} No claim is so large.", "claims")
-            columns = claims.select(kept).columns | {"thresholds": np.full(kept.sum(), lowest)}
-            message += f" The {np.count_nonzero(~kept)} smaller claims are left out."
-            claims = Claims(history=None, **columns)
+            claims = listed_from(claims, lowest)
+            message += f" The {len(self.claims) - len(claims)} smaller claims are left out."
             notices = [Notice("reporting_thresholds", message)]
         else:
             claims, notices = fully_reported(claims)
@@ -216,9 +214,7 @@ def _reported_from(past: Experience, reporting_threshold: float) -> Experience:
         notices.append(Notice("below_reporting_threshold", message))
         claims = claims.select(kept)
     own = np.zeros(len(claims)) if claims.thresholds is None else claims.thresholds
-    claims = Claims(
-        history=None, **claims.columns | {"thresholds": np.maximum(own, reporting_threshold)}
-    )
+    claims = with_columns(claims, thresholds=np.maximum(own, reporting_threshold))
     return replace(past, claims=claims, warnings=notices)
 
 
@@ -263,13 +259,11 @@ def _indexed(
         of_empty_years: Floats = np.empty(0)
         if is_shared:
             of_empty_years = np.delete(factors, position) * thresholds[0]
-        moved = {
-            "amounts": claims.amounts * factors[position],
-            "thresholds": thresholds * factors[position],
-        }
+        of_claims = factors[position]
+        amounts, thresholds = claims.amounts * of_claims, thresholds * of_claims
         return replace(
             past,
-            claims=Claims(**claims.columns | moved),
+            claims=with_columns(claims, amounts=amounts, thresholds=thresholds),
             price_year=price_year,
             warnings=notices,
             quiet_threshold=float(np.nanmax(of_empty_years, initial=0.0)),

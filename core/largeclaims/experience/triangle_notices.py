@@ -16,7 +16,7 @@ _FEW_CLAIMS = 20
 _NOTABLE_RESERVES = 0.1  # Of the oldest year's incurred.
 _NOTABLE_LINK = 1.02
 _NOTABLE_REOPENING = 0.02  # Of the total incurred.
-_NOTABLY_FEWER = 0.25  # Claims in the last valuation, over those in the one before.
+_NOTABLY_FEWER = 0.25  # The claims in the last valuation, over those in the one before.
 _NOTABLE_MONTHS = 2  # Between the last valuation's month and that of the year before.
 # Claims that thin out as a Pareto tail does leave so wide a gap only if there are very few.
 _NOTABLY_BELOW = 0.9
@@ -44,7 +44,10 @@ class ListingThreshold:
 
 
 def listing_threshold(past: Experience, history: PeriodHistory) -> ListingThreshold:
-    """As given. Or else the least that any listed claim has ever reached, in its own money."""
+    """The reporting threshold if it is known, and else just below the lowest peak of any claim.
+
+    A claim's peak is its highest valuation. Peaks are compared as listed, and then indexed.
+    """
     if past.has_known_threshold:
         return ListingThreshold(max(past.reporting_threshold or 0.0, past.quiet_threshold), True)
     entries, factors = history.entries, past.index_factors

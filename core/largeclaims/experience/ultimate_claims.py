@@ -1,8 +1,8 @@
 """A sample of the claims as they will be in the end, for a tail to be fitted to.
 
 The ultimate of an open claim is uncertain, and a late claim stands for others that are not yet
-known. Estimators take neither, but only plain amounts. So the expected number of claims above each
-amount is computed first, and the sample is read off that curve.
+known. The estimators take only plain amounts, without spreads or weights. So the expected number of
+claims above each amount is computed first, and the sample is read off that curve.
 """
 
 from dataclasses import dataclass

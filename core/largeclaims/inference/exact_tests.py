@@ -95,7 +95,7 @@ def _log_excesses(claims: Claims, threshold: float, fewest: int) -> tuple[Sample
     sample.require_count(fewest, "The test")
     if sample.censored is not None:
         raise InputError("not_applicable", "The test is not exact for censored claims.", "claims")
-    lows = (sample.threshold or threshold) if sample.lows is None else sample.lows
+    lows = sample.truncation_points
     return sample, np.log1p((sample.amounts - lows) / lows)
 
 

@@ -146,7 +146,7 @@ def goodness_of_fit(
 
 
 def _continuous_above(severity: Severity, sample: Sample) -> Severity:
-    highest = (sample.threshold or 0.0) if sample.lows is None else float(sample.lows.max())
+    highest = float(np.max(sample.truncation_points))
     if severity.logsf(highest) == -math.inf:
         detail = f"The severity has no claims above {highest:,.8g}."
         raise InputError("empty_range", detail, "severity")

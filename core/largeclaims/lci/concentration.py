@@ -23,7 +23,6 @@ PAPERS_SHARES = (0.5, 0.4, 0.3, 0.2, 0.1, 0.05, 0.01, 0.005, 0.001)
 
 _LARGEST_SAMPLE = 5_000_000  # A sample is held and sorted whole.
 _LORENZ_STEPS = 200  # Enough for a smooth chart.
-_EQUAL_CLAIMS = 1e-12  # Claims within this share of the largest differ only by rounding.
 # A sample's largest claim must lie in this range, for its total to be an ordinary double.
 _SMALLEST_MAXIMUM = 1e-290
 _LARGEST_MAXIMUM = 1e300
@@ -171,7 +170,7 @@ def _band_notices(claims: Claims) -> list[Notice]:
     x = claims.amounts
     if x.size < FEWEST_CLAIMS:
         return [Notice("few_claims", f"With {x.size} claims, the band is too narrow to trust.")]
-    if np.ptp(x) <= _EQUAL_CLAIMS * x.max():
+    if np.ptp(x) <= checks.SAME_AMOUNT * x.max():
         return []
     threshold = choose_threshold(claims).threshold
     alpha = 1 / float(np.log(x[x > threshold] / threshold).mean())

@@ -247,6 +247,7 @@ def _refitted_total(
     if no_variance:
         message = f"Of the fits behind {subject}, {no_variance:.2%} have an infinite variance"
         notices.append(Notice("heavy_refits", f"{message} and {no_mean:.2%} an infinite mean."))
+    # A moment of the total is finite only if no fit lacks it.
     finite_moments = [no_mean, no_variance].count(0)
     found = simulated_total(years, finite_moments, levels, curve, subject)
     return replace(found, warnings=notices + found.warnings)
