@@ -85,7 +85,7 @@ class _Source:
             observed = amounts[amounts <= threshold]
             share_above = (amounts.size - observed.size) / amounts.size
             law = with_observed_body(observed, fit.severity, threshold, share_above)
-            return fit.fitted, law, fit.warnings
+            return fit.fitted, law, fit.warnings + _censored_body_notices(self.claims, threshold)
         assert self.truth is not None
         fitted = candidate.fit_to_law(self.truth, self.monte_carlo)
         threshold = candidate.threshold or 0.0
@@ -112,6 +112,20 @@ class _Source:
         if count is None:
             count = _DEFAULT_COUNT if self.truth else len(fitted.sample)
         return Refitted(source, count, fitted, frequency)
+
+
+def _censored_body_notices(claims: Claims, threshold: float) -> list[Notice]:
+    """Warn of censored claims below the threshold, where the observed amounts are the model."""
+    if claims.censored is None:
+        return []
+    count = np.count_nonzero(claims.censored & (claims.amounts <= threshold))
+    if count == 0:
+        return []
+    message = (
+        f"{count:,} censored claims up to the threshold count at their amounts, so the total is too"
+        " low. Give their full amounts, or a threshold below most of them."
+    )
+    return [Notice("censored_claims", message)]
 
 
 def sensitivity(
