@@ -1,6 +1,7 @@
 """The estimator study, against exact laws and against whole samples."""
 
 import math
+import statistics
 
 import numpy as np
 import pytest
@@ -86,9 +87,10 @@ def test_contaminated_samples_against_sorting_whole_samples(reading):
     design = Design(
         severity=PARETO, count=30, estimators=[tail.Hill()], contamination=OUTLIERS, **reading
     )
-    ours = [row[:k] for k, rows in design._samples(rng, runs) for row in rows]
-    theirs = [row[: design.k] if design.k else row[row > design.threshold] for row in whole]
-    for view in np.max, np.min, np.median, np.sum:
+    ours = [row[:k] for k, rows in design._samples(rng, runs) for row in rows.tolist()]
+    read = (row[: design.k] if design.k else row[row > design.threshold] for row in whole)
+    theirs = [row.tolist() for row in read]
+    for view in max, min, statistics.median, sum:
         found = stats.ks_2samp(list(map(view, ours)), list(map(view, theirs)), method="asymp")
         assert found.pvalue > 1e-3
 
