@@ -11,9 +11,8 @@ from largeclaims.arrays import Floats, dot, floats
 from largeclaims.numerics.special import log_binomial
 
 _SIGNIFICANCE = 0.05  # Of the test of dispersion.
-# The mean has any size, so only the root finder's relative tolerance may stop it.
-_MEAN_TOLERANCE = 1e-300
-_MOST_ITERATIONS = 500
+_CONVERGED_STEP = 1e-8  # Relative. Convergence is quadratic, so the mean then has all its digits.
+_MOST_NEWTON_STEPS = 500  # Three are usual. Weights that span many decades take more.
 # The search for c in variance = mu + c mu^2 runs from where c mu makes no difference from Poisson,
 # to where nearly every year is empty.
 _LEAST_OVERDISPERSION = 1e-6
@@ -23,7 +22,10 @@ _LOG_CONTAGION_TOLERANCE = 1e-9  # Finer than a flat maximum can be located in d
 
 @dataclass(frozen=True)
 class DispersionTest:
-    """Pearson's sum of (n - mu)^2 / mu against chi-square. `index` is that sum per degree."""
+    """Pearson's sum of (n - mu)^2 / mu against chi-square.
+
+    `index` is that sum over the degrees of freedom, which is about 1 for Poisson counts.
+    """
 
     statistic: float
     degrees_of_freedom: int
@@ -54,30 +56,36 @@ class YearlyCounts:
 
     def trended(self, slope: float) -> "YearlyCounts":
         """With the expected count growing by a further factor exp(slope) a year."""
-        return replace(self, weights=self.weights * np.exp(slope * self.times))
+        weights = self.weights * np.exp(slope * self.times)
+        return YearlyCounts(self.counts, weights, self.times, self.has_fitted_slope)
 
     def with_fitted_slope(self, slope: float) -> "YearlyCounts":
         return replace(self.trended(slope), has_fitted_slope=True)
 
     def about_middle_year(self) -> "YearlyCounts":
-        """With times that keep the weights of any trend small."""
+        """With the times counted from their mean, so that a steep trend cannot overflow."""
         return replace(self, times=self.times - self.times.mean())
 
     def mean(self, contagion: float = 0.0) -> float:
-        """The root of the score, the sum of (n - mu) / (1 + contagion mu)."""
+        """The root of the score, the sum of (n - mu) / (1 + contagion mu).
+
+        At the root, the ratios (1 + contagion n) / (1 + contagion mu) average 1. One over their
+        average is concave in the mean and nearly straight, so Newton's method solves that quickly.
+        """
         n, weights = self.counts, self.weights
+        mean = float(n.sum() / weights.sum())
         if contagion == 0:
-            return float(n.sum() / weights.sum())
-        rates = n / weights
-        if np.ptp(weights) == 0 or np.ptp(rates) == 0:
-            return float(rates.mean())
-
-        def score(mean: float) -> float:
+            return mean
+        for _ in range(_MOST_NEWTON_STEPS):
             means = mean * weights
-            return float(((n - means) / (1 + contagion * means)).sum())
-
-        top = 2 * rates.max()
-        return float(optimize.brentq(score, 0, top, xtol=_MEAN_TOLERANCE, maxiter=_MOST_ITERATIONS))
+            dispersions = 1 + contagion * means
+            ratios = (1 + contagion * n) / dispersions
+            score = ((n - means) / dispersions).sum()
+            step = float(score / (ratios * weights / dispersions).sum() * ratios.sum() / n.size)
+            mean = max(mean + step, 0.0)
+            if abs(step) < _CONVERGED_STEP * mean:
+                break
+        return mean
 
     def means(self, contagion: float = 0.0) -> Floats:
         """The fitted mu of each year."""
@@ -123,7 +131,7 @@ class YearlyCounts:
         return self._influences(self.means(), self.times)
 
     def variance_of_log_mean(self, fitted_contagion: float, contagions: ArrayLike) -> Floats:
-        """That of the estimate for the year described, if the counts have each of the contagions.
+        """The variance of the log of the fitted mean, for each contagion that may be true.
 
         It is the sandwich variance, sum a^2 (1 / mu + contagion) with the influences a. So it also
         holds for a Poisson fit to overdispersed counts, which leans too much on the largest years.
