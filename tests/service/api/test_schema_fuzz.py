@@ -19,6 +19,7 @@ from schemathesis.specs.openapi import checks as openapi_checks
 from largeclaims_service.api.app import create_app
 from largeclaims_service.features import OPERATIONS
 from largeclaims_service.settings import Settings
+from tests.shared import ROOT
 
 CASES = 50 if os.environ.get("FULL_SWEEP") else 4  # For each route.
 EXTREMES = (1e308, 1e100, 1e-100, 5e-324, 0, -1, 10**30)
@@ -38,8 +39,28 @@ def http(tmp_path_factory):
         yield client
 
 
-@pytest.fixture(scope="module")
-def schema(http):
+def published_document():
+    """test_openapi.py checks that the service gives this one, which takes it seconds."""
+    return json.loads((ROOT / "openapi" / "openapi.json").read_text("utf-8"))
+
+
+def with_fewer_nestings(document):
+    """A severity inside another may still be truncated, but not be made of several.
+
+    To choose a field to spoil, schemathesis lists every path through a request. With severities
+    inside each other in every order there are 25,000, and hardly any leads to another field.
+    """
+    composite = ("Mixture", "Spliced", "ProfileSeverity")
+    references = [{"$ref": f"#/components/schemas/{name}"} for name in composite]
+    for holder in "Component", "Spliced", "Truncated", "SeverityCurve":
+        for field in document["components"]["schemas"][holder]["properties"].values():
+            if "oneOf" in field:
+                field["oneOf"] = [one for one in field["oneOf"] if one not in references]
+                del field["discriminator"]
+    return document
+
+
+def schema_of(document, http):
     async def running(scope, receive, send):
         """The application without its lifespan, which schemathesis would end after each call."""
         if scope["type"] == "http":
@@ -49,12 +70,19 @@ def schema(http):
             await send({"type": f"lifespan.{stage}.complete"})
         return None
 
-    return schemathesis.openapi.from_asgi("/openapi.json", running)
+    schema = schemathesis.openapi.from_dict(document)
+    schema.app = running
+    return schema
+
+
+@pytest.fixture(scope="module")
+def schema(http):
+    return schema_of(published_document(), http)
 
 
 @pytest.mark.parametrize("mode", schemathesis.GenerationMode, ids=lambda mode: mode.value)
 @pytest.mark.slow
-def test_generated_requests_get_documented_responses(schema, mode):
+def test_generated_requests_get_documented_responses(http, schema, mode):
     answered = set()
 
     @settings(max_examples=CASES, phases=[Phase.generate], suppress_health_check=list(HealthCheck))
@@ -64,11 +92,13 @@ def test_generated_requests_get_documented_responses(schema, mode):
         case.call_and_validate(checks=CHECKS)
         answered.add(route.label)
 
-    routes = [found.ok() for found in schema.get_all_operations()]
-    if mode is schemathesis.GenerationMode.NEGATIVE:
-        routes = [route for route in routes if route.body or route.query]
-    for route in routes:
-        fuzz(route)
+    is_negative = mode is schemathesis.GenerationMode.NEGATIVE
+    if is_negative:
+        schema = schema_of(with_fewer_nestings(published_document()), http)
+    for found in schema.get_all_operations():
+        route = found.ok()
+        if route.body or route.query or not is_negative:
+            fuzz(route)
     assert answered >= {f"POST /v1/{operation.path}" for operation in OPERATIONS}
 
 
