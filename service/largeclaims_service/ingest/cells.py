@@ -9,6 +9,7 @@ Row = Sequence[Cell]
 
 # East Asian text may have its digits and marks in full width.
 _FULL_WIDTH = {0xFEE0 + ord(narrow): narrow for narrow in "0123456789,.-/"}
+_LETTERS = re.compile(r"[^\W\d_]+")
 _NIL = {"", "-", "--", "\u2013", "\u2014", "nil"}  # Accountants write a dash for 0.
 _NOT_KNOWN = {"na", "n/a", "n.a.", "n.a", "<na>", "nan", "nat", "null", "none", "k.a.", "n/d"}
 _NOT_KNOWN |= {"tba", "tbc", "tbd", "unknown", "?", "."}
@@ -18,8 +19,15 @@ _ERROR = re.compile(r"#(?:N/?[ABDV]|[¡¿]?[^\W\d][\w/]{1,12}[!?])|#{3,}|Err:\d{
 
 def plain(text: str) -> str:
     """In lower case, without accents."""
+    if text.isascii():
+        return text.lower()
     letters = unicodedata.normalize("NFKD", text.casefold())
     return "".join(letter for letter in letters if not unicodedata.combining(letter))
+
+
+def plain_words(text: str) -> str:
+    """Its words in plain letters, with one space between them, and without digits or marks."""
+    return " ".join(_LETTERS.findall(plain(text)))
 
 
 def filled(row: Row) -> list[Cell]:
@@ -32,6 +40,10 @@ def text_of(cell: Cell) -> str:
     if not isinstance(cell, str):
         return f"{cell:.15g}"
     return " ".join((cell if cell.isascii() else cell.translate(_FULL_WIDTH)).split())
+
+
+def has_digit(cell: Cell) -> bool:
+    return any(map(str.isdigit, str(cell)))
 
 
 def is_nil(cell: Cell) -> bool:

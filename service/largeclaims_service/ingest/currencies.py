@@ -23,10 +23,12 @@ _LOCAL_NAMES = (
 # Unicode's currency symbols, and the words for yen, yuan and won.
 _SYMBOLS = "¢-¥\u058f\u060b\u09f3\u0e3f\u17db\u20a0-\u20c0\ufdfc\uff04\uffe1\uffe5\uffe6円元圓원"
 _LETTERS = "|".join([*COMMON_CODES.split(), *_LOCAL_NAMES.split()])
-CURRENCY = re.compile(
+_SIGNS = (
     rf"(?:US|[ACNRS]|AU|CA|HK|MX|NT|NZ|SG)?[$]|[{_SYMBOLS}]|^(?:R(?= )|S/\.?)"
     rf"|(?:(?i:{_LETTERS})|{_OTHER_CODES.replace(' ', '|')})\.?"
 )
+# The lookahead spares a search from trying every sign at each digit of an amount.
+CURRENCY = re.compile(rf"(?![\d .,-])(?:{_SIGNS})")
 _CODE_IN_TEXT = re.compile(
     rf"[$€£¥₹]|(?<![A-Za-z])(?:(?i:{COMMON_CODES.replace(' ', '|')}))(?![A-Za-z])"
 )

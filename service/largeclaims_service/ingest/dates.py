@@ -14,6 +14,8 @@ _PARTS = re.compile(
     re.I | re.A,
 )
 _RUN_TOGETHER = re.compile(r"(\d\d?)([a-z]{3})(\d{4})", re.I | re.A)  # SAS writes 14MAR2019.
+_COMPACT_ISO = re.compile(r"\d{8}", re.A)
+_SERIAL = re.compile(r"\d{5}(?:[.,]\d+)?", re.A)  # A spreadsheet's count of days.
 _EAST_ASIAN = re.compile(r"(\d{4}) ?[年년] ?(\d\d?) ?[月월] ?(\d\d?) ?[日일]")
 # How the months start in English, German, French, Spanish, Czech, Italian, Portuguese, Dutch,
 # Polish and the Scandinavian languages.
@@ -39,9 +41,9 @@ def date_of(cell: Cell, order: str) -> date | None:
     """The day that the cell holds, if day, month and year are in this order."""
     text = text_of(cell).removeprefix("'")
     try:
-        if re.fullmatch(r"\d{8}", text, re.ASCII):
+        if _COMPACT_ISO.fullmatch(text):
             return date.fromisoformat(text)
-        if re.fullmatch(r"\d{5}(?:[.,]\d+)?", text, re.ASCII):  # A spreadsheet's count of days.
+        if _SERIAL.fullmatch(text):
             days = int(text[:5])
             return _SERIAL_ZERO + timedelta(days) if days < _SERIAL_END else None
         parts = (
@@ -53,6 +55,11 @@ def date_of(cell: Cell, order: str) -> date | None:
         return _from_parts(*parts.groups(), order=order) if parts else None
     except ValueError:
         return None
+
+
+def any_date_of(cell: Cell) -> date | None:
+    """The day that the cell holds with the day first, or else with the month first."""
+    return date_of(cell, "dmy") or date_of(cell, "mdy")
 
 
 def _from_parts(first: str, second: str, third: str, *, order: str) -> date | None:
@@ -88,7 +95,7 @@ def is_date(cell: Cell) -> bool:
     return (
         isinstance(cell, str)
         and not cell.strip().replace(".", "", 1).replace(",", "", 1).isdigit()
-        and any(date_of(cell, order) for order in ORDERS)
+        and any_date_of(cell) is not None
     )
 
 

@@ -6,19 +6,22 @@ from largeclaims.errors import Notice
 from largeclaims_service.ingest.cells import filled, text_of
 from largeclaims_service.ingest.currencies import currency_in
 from largeclaims_service.ingest.headers import counts_claims
-from largeclaims_service.ingest.layout.column import listed
+from largeclaims_service.ingest.layout.column import Column, listed
 from largeclaims_service.ingest.layout.evidence import NEARLY_ALL
 from largeclaims_service.ingest.layout.layout import Layout
+from largeclaims_service.ingest.numbers import is_number
 from largeclaims_service.ingest.periods import any_period_of
 from largeclaims_service.ingest.refusals import shown
 from largeclaims_service.ingest.rows.claims import FoundClaims
 from largeclaims_service.ingest.rows.remarks import enumerated
 from largeclaims_service.ingest.shares import share_notices
 from largeclaims_service.ingest.sheets import Sheet
+from largeclaims_service.ingest.units import UNIT_NAMES, factor_in
 from largeclaims_service.vocabulary.datasets import UploadOptions
 
 _MOST_COPIES_BY_CHANCE = 0.1  # As a share of the claims.
 _MOST_HEADINGS = 200  # Only so many are looked at.
+_FOOTNOTES = 5  # The last rows, which may name the unit.
 _CENTURY = 100
 _BUDDHIST_YEARS = (2500, 2650)
 
@@ -27,11 +30,56 @@ def doubts_about(
     sheet: Sheet, layout: Layout, found: FoundClaims, options: UploadOptions
 ) -> list[Notice]:
     """None of these changes the claims."""
-    notices = _heading_notices(sheet, found) + _calendar_notices(found) + _century_notices(found)
+    notices = _hidden_row_notices(sheet, found) + _heading_notices(sheet, found)
+    notices += _calendar_notices(found) + _century_notices(found)
     notices += share_notices(one for one in sheet.columns if one not in layout.amount.columns)
     if options.rows is None and layout.claim_number is None:
         notices += _summary_notices(sheet) + (_copy_notices(found) or _name_notices(sheet, found))
+    notices += _mixed_unit_notices(layout.amount.added)
+    if options.scale is None:
+        notices += _unit_notices(sheet, layout.amount.columns)
     return notices
+
+
+def _hidden_row_notices(sheet: Sheet, found: FoundClaims) -> list[Notice]:
+    rows = sheet.body.row_numbers[found.counted]
+    hidden = np.unique(rows[np.isin(rows, sheet.table.marks.hidden_rows)])
+    if not hidden.size:
+        return []
+    message = (
+        f"The hidden rows {enumerated(hidden.tolist())} count as claims. If they were filtered out"
+        " on purpose, delete them and upload again."
+    )
+    return [Notice("hidden_rows", message)]
+
+
+def _mixed_unit_notices(added: list[Column]) -> list[Notice]:
+    if len({factor_in(column.header) for column in added}) == 1:
+        return []
+    message = (
+        f"The headers {listed(added)} name different units, but their amounts are added as written."
+        " If the units do differ, convert them to one and upload again."
+    )
+    return [Notice("unscaled_amounts", message)]
+
+
+def _unit_notices(sheet: Sheet, columns: list[Column]) -> list[Notice]:
+    """The unit may stand in a header, a title, the sheet's name, or a note under either end."""
+    body = sheet.body
+    ends = {*range(min(len(body), 1)), *range(max(len(body) - _FOOTNOTES, 0), len(body))}
+    notes = [row for at in sorted(ends) if not any(map(is_number, (row := body.row(at))))]
+    rows = [row for _, row in body.above] + notes
+    texts = [column.header for column in columns] + [sheet.table.sheet or ""]
+    texts += [text_of(cell) for row in rows for cell in filled(row) if isinstance(cell, str)]
+    for text in texts:
+        if factor := factor_in(text):
+            unit = UNIT_NAMES[factor]
+            message = (
+                f"{shown(text)} says that the amounts are in {unit}. They are taken as written, so"
+                f" give the treaties in {unit} too, or upload again with scale={factor}."
+            )
+            return [Notice("unscaled_amounts", message)]
+    return []
 
 
 def _summary_notices(sheet: Sheet) -> list[Notice]:

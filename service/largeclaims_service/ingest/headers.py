@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 from importlib import resources
 
-from largeclaims_service.ingest.cells import plain
+from largeclaims_service.ingest.cells import plain, plain_words
 from largeclaims_service.ingest.currencies import COMMON_CODES
 from largeclaims_service.limits import LONGEST_NAME
 
@@ -32,6 +32,7 @@ _PHRASES = {
     r"^(total )?(number|no|nr|num|nb|numero)( of| de| di)? (?=(claims|losses|sinistres|siniestros"
     r"|sinistri)$)": "count ",
 }
+_REPLACEMENTS = [(re.compile(phrase), replacement) for phrase, replacement in _PHRASES.items()]
 _DOTTED = re.compile(r"\b(?:[A-Za-z]\.)+[A-Za-z]\b")  # As in "D.O.L.".
 _EARLIER = re.compile(
     r"\b(initial\w*|original|opening|previous\w*|prev|prior|first|erstreserve|anfangs\w*|vorjahr\w*"
@@ -74,20 +75,25 @@ def words(header: str) -> list[str]:
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z][a-zA-Z])", " ", header[:LONGEST_NAME])
     spaced = re.sub(r"#|№|[nN][°º]", " no ", spaced)
     spaced = _DOTTED.sub(lambda letters: letters.group().replace(".", "") + " ", spaced)
-    text = " ".join(re.findall(r"[^\W\d_]+", plain(spaced)))
-    for phrase, replacement in _PHRASES.items():
-        text = re.sub(phrase, replacement, text)
+    text = plain_words(spaced)
+    for phrase, replacement in _REPLACEMENTS:
+        text = phrase.sub(replacement, text)
     return [word for word in text.split() if word not in _FILLERS]
+
+
+def spelled_out(header: str) -> str:
+    """All of its words in plain letters, so that "SumInsured_2" is "sum insured"."""
+    return plain_words(re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", header))
 
 
 @lru_cache(maxsize=4096)
 def meaning_of(header: str) -> Meaning:
     """It has no subjects if the header says nothing that is known."""
     # Odd capitals, as in "LoSS", must not split a word.
-    for found in (words(header), words(header.lower())):
+    for spelling in dict.fromkeys([header, header.lower()]):
         by_word = [
             {subject for subject, pattern in _SUBJECTS.items() if pattern.search(word)}
-            for word in found
+            for word in words(spelling)
         ]
         if any(by_word):
             return Meaning(frozenset().union(*by_word), all(by_word))

@@ -38,7 +38,7 @@ def label_in(text: str) -> str:
     """The text in plain letters if it has a word like "total", and else ""."""
     if len(text) >= _LONGEST_LABEL or not _WORD.search(text):
         return ""
-    label = text.lower() if text.isascii() else plain(text)
+    label = plain(text)
     return label if _LABEL.search(label) else ""
 
 

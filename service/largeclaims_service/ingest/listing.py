@@ -6,25 +6,22 @@ from itertools import compress
 import numpy as np
 
 from largeclaims.arrays import Integers
-from largeclaims.errors import InputError, LargeClaimsError, Notice
+from largeclaims.errors import InputError, LargeClaimsError
 from largeclaims_service.errors import problem_of
-from largeclaims_service.ingest.cells import filled, text_of
+from largeclaims_service.ingest.cells import text_of
 from largeclaims_service.ingest.doubts import doubts_about
 from largeclaims_service.ingest.formats.tables import read_tables
-from largeclaims_service.ingest.layout.column import Column, listed
-from largeclaims_service.ingest.numbers import Numbers, is_number, read_numbers
-from largeclaims_service.ingest.refusals import shown
-from largeclaims_service.ingest.rows.claims import FoundClaims, read_claims
-from largeclaims_service.ingest.rows.remarks import Remarks, enumerated
+from largeclaims_service.ingest.layout.column import Column
+from largeclaims_service.ingest.numbers import Numbers, read_numbers
+from largeclaims_service.ingest.rows.claims import read_claims
+from largeclaims_service.ingest.rows.remarks import Remarks, omission_notices
 from largeclaims_service.ingest.rows.source import Source
 from largeclaims_service.ingest.sheets import Sheet, sheet_with_claims
-from largeclaims_service.ingest.units import UNIT_NAMES, factor_in
 from largeclaims_service.vocabulary.datasets import FileColumn, Preview, ReadAs, UploadOptions
 from largeclaims_service.vocabulary.listing import Listing
 
 _PREVIEW_ROWS = 20
 _LONGEST_CELL_SHOWN = 200  # In characters.
-_FOOTNOTES = 5  # The last rows, which may name the unit.
 _MONEY = ("paid", "outstanding", "incurred", "expense", "recovery", "sum_insured", "unknown")
 
 
@@ -51,7 +48,7 @@ def preview(content: bytes, options: UploadOptions) -> Preview:
     except LargeClaimsError as error:
         found.problem = problem_of(error)
         if sheet:
-            unlabelled = np.setdiff1d(np.arange(len(sheet.body)), list(sheet.body.labels))
+            unlabelled = np.flatnonzero(sheet.body.is_unlabelled)
             found.columns = _described(sheet, unlabelled, options, {})
     else:
         found = Preview.model_validate(dict(found) | listing.summary, from_attributes=True)
@@ -93,22 +90,8 @@ def _listing(sheet: Sheet, sheet_count: int, options: UploadOptions) -> Listing:
         scale=options.scale,
         **{f"{stem}_column": column.name for stem, column in named.items() if column},
     )
-    warnings = layout.warnings + remarks.warnings + _hidden_row_notices(sheet, found)
-    warnings += doubts_about(sheet, layout, found, options)
-    if len({factor_in(column.header) for column in layout.amount.added}) > 1:
-        message = (
-            f"The headers {listed(layout.amount.added)} name different units, but their amounts are"
-            " added as written. If the units do differ, convert them to one and upload again."
-        )
-        warnings.append(Notice("unscaled_amounts", message))
-    if options.scale is None:
-        warnings += _unit_notices(sheet, layout.amount.columns)
-    if remarks.count_below:
-        message = f"Rows left out below the header: {remarks.count_below}. left_out says why."
-        warnings.append(Notice("rows_left_out", message))
-    if sheet_count > 1:
-        message = f"Of {sheet_count} sheets, only {table.sheet!r} was read. Set sheet for another."
-        warnings.append(Notice("sheet_assumed", message))
+    warnings = layout.warnings + remarks.warnings + doubts_about(sheet, layout, found, options)
+    warnings += omission_notices(remarks.count_below, table.sheet, sheet_count)
     return Listing(
         found.claims,
         read_as,
@@ -150,34 +133,3 @@ def _described(
     used = [one.place for one in sheet.columns if one.header or one.values]
     columns = sheet.columns[: max(used, default=-1) + 1]
     return [FileColumn(name=one.name, role=one.role, total=total(one)) for one in columns]
-
-
-def _hidden_row_notices(sheet: Sheet, found: FoundClaims) -> list[Notice]:
-    rows = sheet.body.row_numbers[found.counted]
-    hidden = np.unique(rows[np.isin(rows, sheet.table.marks.hidden_rows)])
-    if not hidden.size:
-        return []
-    message = (
-        f"The hidden rows {enumerated(hidden.tolist())} count as claims. If they were filtered out"
-        " on purpose, delete them and upload again."
-    )
-    return [Notice("hidden_rows", message)]
-
-
-def _unit_notices(sheet: Sheet, columns: list[Column]) -> list[Notice]:
-    """The unit may stand in a header, a title, the sheet's name, or a note under either end."""
-    body = sheet.body
-    ends = {*range(min(len(body), 1)), *range(max(len(body) - _FOOTNOTES, 0), len(body))}
-    notes = [row for at in sorted(ends) if not any(map(is_number, (row := body.row(at))))]
-    rows = [row for _, row in body.above] + notes
-    texts = [column.header for column in columns] + [sheet.table.sheet or ""]
-    texts += [text_of(cell) for row in rows for cell in filled(row) if isinstance(cell, str)]
-    for text in texts:
-        if factor := factor_in(text):
-            unit = UNIT_NAMES[factor]
-            message = (
-                f"{shown(text)} says that the amounts are in {unit}. They are taken as written, so"
-                f" give the treaties in {unit} too, or upload again with scale={factor}."
-            )
-            return [Notice("unscaled_amounts", message)]
-    return []

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from largeclaims.arrays import Integers
 from largeclaims_service.ingest.cells import Cell, plain, text_of
-from largeclaims_service.ingest.dates import ORDERS, date_of, full_year, is_date, month_of
+from largeclaims_service.ingest.dates import any_date_of, full_year, is_date, month_of
 from largeclaims_service.ingest.refusals import shown, unreadable
 
 _FIRST_YEAR, _LAST_YEAR = 1800, 2200  # A number outside these is not taken for a year.
@@ -113,7 +113,9 @@ def read_periods(cells: Sequence[Cell], rows: Integers, parameter: str) -> dict[
         return {cell: Period(int(text_of(cell))) for cell in distinct}
     periods = {}
     for cell in distinct:
-        period = any_period_of(cell) or (_year_of_date(cell) if is_date(cell) else None)
+        period = any_period_of(cell)
+        if period is None and is_date(cell) and (day := any_date_of(cell)):
+            period = Period(day.year, day.month)
         if period is None:
             raise unreadable(
                 f"Row {rows[cells.index(cell)]}: {shown(cell)} is no year, month or date like the"
@@ -121,11 +123,6 @@ def read_periods(cells: Sequence[Cell], rows: Integers, parameter: str) -> dict[
             )
         periods[cell] = period
     return periods
-
-
-def _year_of_date(cell: Cell) -> Period | None:
-    days = [day for order in ORDERS if (day := date_of(cell, order))]
-    return Period(days[0].year, days[0].month) if days else None
 
 
 def _are_counted(distinct: list[Cell]) -> bool:

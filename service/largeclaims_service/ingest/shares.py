@@ -7,7 +7,8 @@ import numpy as np
 
 from largeclaims.arrays import Floats, floats
 from largeclaims.errors import Notice
-from largeclaims_service.ingest.cells import plain, text_of
+from largeclaims_service.ingest.cells import text_of
+from largeclaims_service.ingest.headers import spelled_out
 from largeclaims_service.ingest.layout.column import Column, listed
 from largeclaims_service.ingest.numbers import number_of
 
@@ -33,8 +34,7 @@ def share_notices(columns: Iterable[Column]) -> list[Notice]:
 
 
 def _holds_own_shares(column: Column) -> bool:
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", column.header)
-    header = " ".join(re.findall(r"[^\W\d_]+", plain(spaced)))
+    header = spelled_out(column.header)
     if not _SHARE.search(header):
         return False
     shares = _shares_in(column)

@@ -7,7 +7,8 @@ from largeclaims_service.ingest.formats.table import Table
 from largeclaims_service.ingest.layout.body import Body
 from largeclaims_service.ingest.layout.column import Column
 from largeclaims_service.ingest.layout.header import Header, find_header
-from largeclaims_service.ingest.layout.layout import Layout, columns_of, find_layout
+from largeclaims_service.ingest.layout.layout import Layout, find_layout
+from largeclaims_service.ingest.layout.roles import columns_of
 from largeclaims_service.ingest.refusals import ambiguous, unreadable
 from largeclaims_service.vocabulary.datasets import UploadOptions
 

@@ -7,9 +7,9 @@ from itertools import chain, islice, takewhile, zip_longest
 
 import numpy as np
 
-from largeclaims.arrays import Integers
+from largeclaims.arrays import Flags, Integers
 from largeclaims_service import limits
-from largeclaims_service.ingest.cells import Cell, Row, filled
+from largeclaims_service.ingest.cells import Cell, Row, filled, has_digit
 from largeclaims_service.ingest.formats.table import NumberedRow, Table
 from largeclaims_service.ingest.labels import label_in, may_hold_label
 from largeclaims_service.ingest.layout.header import Header
@@ -72,6 +72,11 @@ class Body:
         return self.row_numbers.size
 
     @property
+    def is_unlabelled(self) -> Flags:
+        """Which rows have no word like "total"."""
+        return ~np.isin(np.arange(len(self)), list(self.labels))
+
+    @property
     def width(self) -> int:
         return max(map(len, self.blocks), default=0)
 
@@ -85,6 +90,10 @@ class Body:
         packed = (block[place] if place < len(block) else blank for block in self.blocks)
         return islice(chain.from_iterable(map(marshal.loads, packed)), len(self))
 
+    def cell(self, position: int, place: int) -> Cell:
+        row = self.row(position)
+        return row[place] if place < len(row) else ""
+
     def row(self, position: int) -> Row:
         block, at = divmod(position, _BLOCK)
         if block not in self._last_opened:
@@ -94,6 +103,7 @@ class Body:
 
 
 def _sampled(block: int) -> int:
+    """How many rows from the top of this block go into the sample."""
     if block == 0:
         return _SAMPLE_FROM_TOP
     return 1 if block % 10 == 0 else 0
@@ -102,7 +112,7 @@ def _sampled(block: int) -> int:
 def _least_count(table: Table, header: Header) -> int:
     """The rows below the header that are known of without reading them."""
     top = takewhile(lambda numbered: numbered[0] <= header.last_row, table.rows())
-    return table.rows_with_figures - sum(any(map(str.isdigit, str(row))) for _, row in top)
+    return table.rows_with_figures - sum(has_digit(str(row)) for _, row in top)
 
 
 def _rows_below(

@@ -7,7 +7,7 @@ from itertools import combinations
 import numpy as np
 
 from largeclaims.arrays import Flags, Floats
-from largeclaims_service.ingest.cells import Cell, has_no_value
+from largeclaims_service.ingest.cells import has_digit, has_no_value
 from largeclaims_service.ingest.dates import ORDERS
 from largeclaims_service.ingest.layout.column import Column
 from largeclaims_service.vocabulary.moments import QUARTER_ENDS, YEAR
@@ -147,14 +147,15 @@ def recurs_at_each_time(name: Column, time: Column, loss: Column | None) -> bool
 def share_varying(column: Column, claim_number: Column) -> float | None:
     """The share of the repeated claim numbers whose rows differ in this column, if any repeat."""
     seen: dict[object, list[object]] = {}
-    are_names = not claim_number.mostly(_has_digit)
+    are_names = not claim_number.mostly(has_digit)
     for number, cell in zip(claim_number.sample, column.sample, strict=True):
         # A word among numbers labels a subtotal.
-        if (_has_digit(number) or (are_names and number != "")) and not has_no_value(cell):
+        if (has_digit(number) or (are_names and number != "")) and not has_no_value(cell):
             seen.setdefault(number, []).append(cell)
     repeated = [cells for cells in seen.values() if len(cells) > 1]
     return sum(len(set(cells)) > 1 for cells in repeated) / len(repeated) if repeated else None
 
 
-def _has_digit(cell: Cell) -> bool:
-    return any(map(str.isdigit, str(cell)))
+def varies_within(column: Column, claim_number: Column | None) -> bool:
+    """Whether most of the repeated claim numbers have rows that differ in this column."""
+    return claim_number is not None and (share_varying(column, claim_number) or 0) > 0.5

@@ -7,8 +7,7 @@ from itertools import islice, pairwise
 
 from largeclaims_service import limits
 from largeclaims_service.ingest.cells import Cell, Row, filled, has_no_value, plain, text_of
-from largeclaims_service.ingest.currencies import is_currency
-from largeclaims_service.ingest.dates import date_of, is_date
+from largeclaims_service.ingest.dates import any_date_of, is_date
 from largeclaims_service.ingest.formats.table import NumberedRow, Table
 from largeclaims_service.ingest.headers import meaning_of, words
 from largeclaims_service.ingest.numbers import is_number
@@ -73,8 +72,8 @@ def find_header(table: Table, options: UploadOptions) -> Header:
 
 
 def is_part_of_header(cell: Cell) -> bool:
-    """Whether it is a unit, or a line drawn under the header."""
-    return is_currency(cell) or is_unit(cell) or bool(_RULE.fullmatch(text_of(cell)))
+    """Whether it is a currency or a unit, or a line drawn under the header."""
+    return is_unit(cell) or bool(_RULE.fullmatch(text_of(cell)))
 
 
 def _best_row(sample: Sequence[NumberedRow], wanted: str | None) -> int | None:
@@ -123,7 +122,7 @@ def _head_a_triangle(figures: list[Cell]) -> bool:
     They come twice if there is a triangle of payments and one of reserves.
     """
     figures = list(dict.fromkeys(figures))
-    days = [date_of(cell, "dmy") or date_of(cell, "mdy") for cell in figures if is_date(cell)]
+    days = [any_date_of(cell) for cell in figures if is_date(cell)]
     years = [day.year for day in days if day] or [year for year in map(year_of, figures) if year]
     if len(years) == len(figures) > 1:
         return {later - year for year, later in pairwise(years)} in ({1}, {-1})
@@ -174,7 +173,8 @@ def _is_lower_header(row: Row, below: list[Row]) -> bool:
 
 def _is_upper_header(row: Row, lower: Row) -> bool:
     """Whether it names columns or groups of them, where the lower row alone would not do."""
-    if _figures(filled(row)) and not _head_a_triangle(_figures(filled(row))):
+    figures = _figures(filled(row))
+    if figures and not _head_a_triangle(figures):
         return False
     if not filled(row[1:]):
         return False  # A title.

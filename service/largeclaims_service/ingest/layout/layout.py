@@ -1,22 +1,23 @@
 """Give every column of a table its role."""
 
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 from largeclaims.errors import Notice
-from largeclaims_service.ingest.cells import has_no_value, text_of
 from largeclaims_service.ingest.currencies import currency_in
-from largeclaims_service.ingest.headers import Meaning, meaning_of
-from largeclaims_service.ingest.layout.amounts import Amount, AmountChooser, named_amount
-from largeclaims_service.ingest.layout.body import Body
+from largeclaims_service.ingest.layout.amount import Amount, named_amount
+from largeclaims_service.ingest.layout.amount_choice import AmountChooser
+from largeclaims_service.ingest.layout.claim_numbers import (
+    check_rows_are_claims,
+    find_claim_number,
+    find_row_type,
+)
 from largeclaims_service.ingest.layout.column import Column, listed, named_column
 from largeclaims_service.ingest.layout.evidence import (
-    NEARLY_ALL,
-    recurs_at_each_time,
     share_varying,
 )
 from largeclaims_service.ingest.layout.header import Header
-from largeclaims_service.ingest.layout.roles import Money, first_role, money_in
+from largeclaims_service.ingest.layout.roles import ROLES_OF_MONEY, money_in
 from largeclaims_service.ingest.layout.times import TimeChooser, When, event_of
 from largeclaims_service.ingest.layout.triangle import Series, find_series
 from largeclaims_service.ingest.refusals import ambiguous, shown
@@ -35,18 +36,7 @@ _ROLES: dict[str, ColumnRole] = {
     "threshold": "threshold",
     "currency": "currency",
 }
-_ROLES_OF_SERIES: dict[Money | None, ColumnRole] = {
-    "paid": "paid",
-    "outstanding": "outstanding",
-    "expense": "expense",
-    "recovery": "recovery",
-    "sum_insured": "sum_insured",
-    "other": "other",
-}
 _FAILED_AMOUNT = re.compile(r"\W*(\d\S*|n/?a|nan|null)", re.IGNORECASE)
-_CODE = re.compile(r"(?=.{4})\S*\d\d\S*")
-_WHOLE_OR_RESERVE = ("incurred", "loss", "outstanding")
-_MOST_ROW_TYPES = 8
 
 
 @dataclass(frozen=True)
@@ -64,21 +54,7 @@ class Layout:
     row_type: Column | None
     series: dict[Column, Series]
     terms: dict[str, Column]
-    warnings: list[Notice] = field(default_factory=list)
-
-
-def columns_of(header: Header, body: Body) -> list[Column]:
-    """Each with the role that it shows alone."""
-    width = max(len(header.names), body.width)
-    names, shorts = (one + [""] * (width - len(one)) for one in (header.names, header.short_names))
-    columns = [
-        Column(at, names[at], shorts[at], [row[at] if at < len(row) else "" for row in body.sample])
-        for at in range(width)
-    ]
-    figures = sum(column.kind in ("numbers", "years", "figures") for column in columns)
-    for column in columns:
-        column.role = first_role(column, is_only_figure=figures == 1)
-    return columns
+    warnings: list[Notice]
 
 
 def find_layout(columns: list[Column], header: Header, options: UploadOptions) -> Layout:
@@ -91,10 +67,10 @@ def find_layout(columns: list[Column], header: Header, options: UploadOptions) -
     series = _triangles(columns, amount, named)
     claim_number = named.get("claim")
     if not claim_number and "claim" not in without:
-        claim_number = _claim_number(columns, has_amount=amount is not None)
+        claim_number = find_claim_number(columns, has_amount=amount is not None)
     given = When(named.get("date"), named.get("year"), named.get("valuation"))
     when = TimeChooser(columns, claim_number, options.date_order, given).chosen(without)
-    is_sure = bool(claim_number and ("claim" in named or _names_a_number(claim_number)))
+    is_sure = "claim" in named or bool(claim_number and claim_number.meaning.has("number", "claim"))
     if claim_number and not is_sure and when.loss and share_varying(when.loss, claim_number):
         claim_number = None  # Its repeats are different claims, so it is a code of something else.
     found = {
@@ -109,7 +85,7 @@ def find_layout(columns: list[Column], header: Header, options: UploadOptions) -
     if when.valuation and event_of(when.valuation) == "transaction":
         when.valuation.role = "transaction_date"
     if not claim_number and "claim" not in without and options.rows is None:
-        _check_rows_are_claims(columns, when)
+        check_rows_are_claims(columns, when)
     superseded = {column for one in find_series(columns) for column in one.columns}
     superseded -= {one.columns[-1] for one in series}
     amount = _amount([one for one in columns if one not in superseded], amount, named)
@@ -119,9 +95,9 @@ def find_layout(columns: list[Column], header: Header, options: UploadOptions) -
         when,
         claim_number,
         is_sure,
-        _row_type(columns, claim_number),
+        find_row_type(columns, claim_number),
         _series_of(amount, series),
-        _terms(columns, named, without, amount),
+        _terms(columns, named, amount),
         when.warnings + amount.warnings,
     )
 
@@ -154,7 +130,7 @@ def _triangles(
     series = find_series(columns)
     parts = [named[stem] for stem in ("paid", "outstanding") if stem in named]
     for one in series:
-        by_header = _ROLES_OF_SERIES.get(money_in(one.columns[-1].meaning), "incurred")
+        by_header = ROLES_OF_MONEY.get(money_in(one.columns[-1].meaning), "incurred")
         role = next((part.role for part in parts if part in one.columns), by_header)
         for column in one.columns:
             column.role = role
@@ -166,80 +142,6 @@ def _triangles(
 def _series_of(amount: Amount, series: list[Series]) -> dict[Column, Series]:
     by_latest = {one.columns[-1]: one for one in series}
     return {column: by_latest[column] for column in amount.columns if column in by_latest}
-
-
-def _names_a_number(column: Column) -> bool:
-    return column.meaning.has("number", "claim")
-
-
-def _claim_number(columns: list[Column], has_amount: bool) -> Column | None:
-    """The one that its header names best. Without such a header, the first column of codes."""
-    numeric = [one for one in columns if one.kind == "numbers"]
-    free = [
-        one
-        for one in columns
-        if one.role in ("other", "text", "unknown")
-        and one.values
-        and numeric not in ([], [one])
-        and not one.meaning.has("contract", "label", "sum_insured", "terms")
-    ]
-    numbers = [one for one in free if one.meaning.has("number")]
-    of_claims = [one for one in numbers if one.meaning.has("claim", "loss")]
-    plain = [one for one in numbers if one.meaning == Meaning(frozenset({"number"}), is_plain=True)]
-    plain.sort(key=lambda one: one.is_serial())  # A row's number says nothing of its claim.
-    # "Claim" alone may head the amounts, unless they are known to stand elsewhere.
-    has_amount |= any(money_in(one.meaning) in _WHOLE_OR_RESERVE for one in numeric)
-    bare = [
-        one
-        for one in free
-        if one.meaning == Meaning(frozenset({"claim"}), is_plain=True)
-        and one.could_number_claims
-        and (has_amount or one.kind != "numbers" or (one.looks_like_numbering and not plain))
-    ]
-    codes = [
-        one
-        for one in free
-        if not one.meaning.subjects
-        and _holds_codes(one)
-        and (one.place < 2 or _groups_rows_by_day(one, columns))
-    ]
-    return next(iter(of_claims + bare + plain + codes), None)
-
-
-def _holds_codes(column: Column) -> bool:
-    """Whether its cells are like claim numbers, and longer than the code of a zone or a class."""
-    if column.kind == "text":
-        return column.mostly(lambda cell: _CODE.fullmatch(str(cell)))
-    return column.looks_like_numbering and not column.is_serial()
-
-
-def _groups_rows_by_day(column: Column, columns: list[Column]) -> bool:
-    """Whether its codes repeat, and each always with the same date, as those of claims do."""
-    is_complete = column.kind == "text" and len(column.values) >= NEARLY_ALL * len(column.sample)
-    dates = [one for one in columns if one.kind == "dates" and len(set(one.values)) > 1]
-    return is_complete and any(share_varying(one, column) == 0 for one in dates)
-
-
-def _check_rows_are_claims(columns: list[Column], when: When) -> None:
-    """Without claim numbers, a date of loss or a name that has several valuations is suspect."""
-    has_negatives = any(one.numbers.min(initial=0) < 0 for one in columns if one.role == "incurred")
-    names = [one for one in columns if one.role == "text"]
-    for column in columns:
-        if column.role not in ("valuation", "other_date"):
-            continue
-        event = event_of(column)
-        are_valuations = event in ("valuation", "development") or column.role == "valuation"
-        are_payments = event == "transaction" and has_negatives
-        varies = bool(when.loss and (share_varying(column, when.loss) or 0) > 0.5)
-        is_suspect = varies and (are_valuations or are_payments)
-        if are_valuations or (varies and event in ("plain", "unknown")):
-            is_suspect |= any(recurs_at_each_time(one, column, when.loss) for one in names)
-        if is_suspect:
-            raise ambiguous(
-                f"By {listed([column])}, a claim may have several rows, but no column of claim"
-                " numbers is found. Name it, or none if each row is a claim.",
-                "claim_column",
-            )
 
 
 def _amount(columns: list[Column], named_sum: Amount | None, named: dict[str, Column]) -> Amount:
@@ -273,30 +175,8 @@ def _check_header(
         raise ambiguous(detail, "column")
 
 
-def row_type_of(cell: object) -> Money | None:
-    """Which of its claim's amounts a row holds, by a label such as "Paid"."""
-    money = money_in(meaning_of(cell)) if isinstance(cell, str) else None
-    return "incurred" if money == "value" else money
-
-
-def _row_type(columns: list[Column], claim_number: Column | None) -> Column | None:
-    """A column that tells a claim's rows apart as paid, outstanding and incurred."""
-    if claim_number is None:
-        return None
-    has_gaps = sum(map(has_no_value, claim_number.sample)) >= len(claim_number.sample) / 3
-    for column in columns:
-        labels = set(map(text_of, column.values))
-        if column.role == "text" and len(labels) <= _MOST_ROW_TYPES:
-            types = set(map(row_type_of, labels)) & {"paid", "outstanding", "incurred"}
-            if len(types) > 1 and (has_gaps or (share_varying(column, claim_number) or 0) > 0.5):
-                column.role = "row_type"
-                return column
-    return None
-
-
-def _terms(
-    columns: list[Column], named: dict[str, Column], without: set[str], amount: Amount
-) -> dict[str, Column]:
+def _terms(columns: list[Column], named: dict[str, Column], amount: Amount) -> dict[str, Column]:
+    """A column of censoring outranks one of limits, unless a parameter names the limits."""
     terms = {}
     for role in ("censored", "threshold", "limit", "currency"):
         found = [one for one in columns if one.role == role and (one.values or role in named)]
@@ -306,10 +186,9 @@ def _terms(
             found = [] if "censored" in terms else [one for one in columns if one.role == role]
         if role == "currency" and role not in named:
             # If the amounts' header names their currency, unexplained codes are the original ones.
-            is_converted = bool(currency_in(amount.name))
-            found = [one for one in found if one.meaning.has("currency")] or (
-                [] if is_converted else found
-            )
+            headed = [one for one in found if one.meaning.has("currency")]
+            if headed or currency_in(amount.name):
+                found = headed
         if len(found) > 1:
             detail = f"The {role} may be in the columns {listed(found)}, or in none."
             raise ambiguous(detail, f"{role}_column")

@@ -2,10 +2,12 @@
 
 from typing import Literal
 
-from largeclaims_service.ingest.cells import text_of
+from largeclaims_service.ingest.cells import has_digit
 from largeclaims_service.ingest.dates import date_of
 from largeclaims_service.ingest.headers import Meaning
+from largeclaims_service.ingest.layout.body import Body
 from largeclaims_service.ingest.layout.column import Column
+from largeclaims_service.ingest.layout.header import Header
 from largeclaims_service.ingest.periods import any_period_of
 from largeclaims_service.vocabulary.datasets import ColumnRole
 
@@ -25,6 +27,18 @@ Money = Literal[
     "other",
 ]
 
+# "value" and "claim" are too vague to give a role.
+ROLES_OF_MONEY: dict[Money | None, ColumnRole] = {
+    "paid": "paid",
+    "outstanding": "outstanding",
+    "incurred": "incurred",
+    "loss": "incurred",
+    "amount": "incurred",
+    "expense": "expense",
+    "recovery": "recovery",
+    "sum_insured": "sum_insured",
+    "other": "other",
+}
 _FEWEST_SERIAL_YEARS = 25  # A shorter run of consecutive years is not taken for claim numbers.
 _OF_A_CLAIM = ("paid", "outstanding", "incurred", "loss", "amount", "value")
 
@@ -53,7 +67,21 @@ def money_in(meaning: Meaning) -> Money | None:
     return "claim" if meaning.has("claim") else None
 
 
-def first_role(column: Column, is_only_figure: bool) -> ColumnRole:
+def columns_of(header: Header, body: Body) -> list[Column]:
+    """Each with the role that it shows alone."""
+    width = max(len(header.names), body.width)
+    names, shorts = (one + [""] * (width - len(one)) for one in (header.names, header.short_names))
+    columns = [
+        Column(at, names[at], shorts[at], [row[at] if at < len(row) else "" for row in body.sample])
+        for at in range(width)
+    ]
+    figures = sum(column.kind in ("numbers", "years", "figures") for column in columns)
+    for column in columns:
+        column.role = _first_role(column, is_only_figure=figures == 1)
+    return columns
+
+
+def _first_role(column: Column, is_only_figure: bool) -> ColumnRole:
     """`is_only_figure` says that no other column holds numbers, so that these must be amounts."""
     meaning, kind = column.meaning, column.kind
     if _holds_times(column, is_only_figure):
@@ -67,15 +95,9 @@ def first_role(column: Column, is_only_figure: bool) -> ColumnRole:
         return "limit"
     if kind == "currencies" or (meaning.has("currency") and kind == "text"):
         return "currency"
-    money = money_in(meaning)
     if kind in ("text", "periods", "dates", "spans") and not _may_be_unreadable_amounts(column):
         return "text"
-    match money:
-        case "paid" | "outstanding" | "expense" | "recovery" | "sum_insured" | "other":
-            return money
-        case "incurred" | "loss" | "amount":
-            return "incurred"
-    return "unknown"
+    return ROLES_OF_MONEY.get(money_in(meaning), "unknown")
 
 
 def _holds_times(column: Column, is_only_figure: bool) -> bool:
@@ -93,7 +115,7 @@ def _holds_times(column: Column, is_only_figure: bool) -> bool:
         is_numbering = column.is_serial(_FEWEST_SERIAL_YEARS)
         return money_in(meaning) is None and not is_only_figure and not is_numbering
     if kind != "numbers":
-        return names_a_time and _has_digits(column)
+        return names_a_time and any(map(has_digit, column.values))
     if meaning.has("development") and not meaning.has(*_OF_A_CLAIM):
         return True
     if meaning.has("year"):  # "Paid in year" is money, but simulated years start at 1.
@@ -107,8 +129,4 @@ def _holds_times(column: Column, is_only_figure: bool) -> bool:
 def _may_be_unreadable_amounts(column: Column) -> bool:
     """Whether its header plainly names an amount of the claim, and some cells have digits."""
     names_amounts = column.meaning.is_plain and money_in(column.meaning) in _OF_A_CLAIM
-    return names_amounts and _has_digits(column)
-
-
-def _has_digits(column: Column) -> bool:
-    return any(letter.isdigit() for cell in column.values for letter in text_of(cell))
+    return names_amounts and any(map(has_digit, column.values))

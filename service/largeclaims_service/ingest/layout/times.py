@@ -7,7 +7,7 @@ from typing import Literal
 from largeclaims.errors import InputError, Notice
 from largeclaims_service.ingest.dates import date_of
 from largeclaims_service.ingest.layout.column import Column, listed
-from largeclaims_service.ingest.layout.evidence import Times, share_varying
+from largeclaims_service.ingest.layout.evidence import Times, varies_within
 from largeclaims_service.ingest.periods import any_period_of
 from largeclaims_service.ingest.refusals import ambiguous
 
@@ -63,7 +63,7 @@ def event_of(column: Column) -> Event:
     return "plain" if meaning.is_plain and meaning.has("date", "year") else "unknown"
 
 
-def holds_days(column: Column) -> bool:
+def _holds_days(column: Column) -> bool:
     """Whether it stands for the date, and not for the year or another period."""
     if column.kind == "numbers":
         return column.mostly(lambda cell: date_of(cell, "dmy") and not any_period_of(cell))
@@ -85,9 +85,8 @@ class TimeChooser:
         """`without` has those of "date", "year" and "valuation" that the user has set to none."""
         when = self._named
         if not when.loss:
-            barred = {name == "date" for name in without & {"date", "year"}}
             usable = [one for one in self._free if one.kind != "spans"]
-            when = self._of_the_loss([one for one in usable if holds_days(one) not in barred])
+            when = self._of_the_loss([one for one in usable if _date_or_year(one) not in without])
             when.valuation = self._named.valuation
         others = [one for one in self._free if one not in (when.date, when.year)]
         if not when.valuation and "valuation" not in without:
@@ -111,23 +110,23 @@ class TimeChooser:
         def with_event(*events: Event) -> list[Column]:
             return [one for one in columns if event_of(one) in events]
 
-        contract_years = [one for one in with_event("contract") if not holds_days(one)]
-        open_ = with_event("plain", "unknown") + contract_years
-        open_ = [one for one in open_ if not self._follows_another(one, columns)]
-        plain = [one for one in open_ if event_of(one) != "unknown"]
+        contract_years = [one for one in with_event("contract") if not _holds_days(one)]
+        undecided = with_event("plain", "unknown") + contract_years
+        undecided = [one for one in undecided if not self._follows_another(one, columns)]
+        plain = [one for one in undecided if event_of(one) != "unknown"]
         reports = [one for one in with_event("report") if not self._varies_within_claims(one)]
         if of_the_loss := with_event("loss"):
             when = _one_of_each(self._without_ends(of_the_loss))
             if when.date and not _plainly_names_a_time(when.date):
-                self._check_no_rival(when.date, open_)
+                self._check_no_rival(when.date, undecided)
             return self._completed(when, plain + reports)
         if plain:
             when = _one_of_each(plain)
             if when.loss and (when.date or when.year in contract_years):
-                self._check_no_rival(when.loss, open_)
+                self._check_no_rival(when.loss, undecided)
             return self._completed(when, reports)
-        if open_:
-            return self._by_cells(open_)
+        if undecided:
+            return self._by_cells(undecided)
         when = _one_of_each(with_event("report", "transaction", "contract"))
         if when.loss:
             when.warnings.append(_assumed(when.loss, "although its header names another event"))
@@ -151,7 +150,7 @@ class TimeChooser:
         """A year gains a date, and a date a year, from a column that agrees with it."""
         assert when.loss
         agreeing = [one for one in others if self._times.have_same_years(one, when.loss)]
-        dates = [one for one in agreeing if holds_days(one)]
+        dates = [one for one in agreeing if _holds_days(one)]
         years = [one for one in agreeing if one not in dates]
         return When(when.date or next(iter(dates), None), when.year or next(iter(years), None))
 
@@ -169,7 +168,7 @@ class TimeChooser:
         return looks_so and any(self._times.is_later(column, other) for other in others)
 
     def _varies_within_claims(self, column: Column) -> bool:
-        return bool(self._claim_number and (share_varying(column, self._claim_number) or 0) > 0.5)
+        return varies_within(column, self._claim_number)
 
     def _check_no_rival(self, column: Column, others: list[Column]) -> None:
         """The loss comes after the start of its policy, and before its other events."""
@@ -182,10 +181,10 @@ class TimeChooser:
             and not times.starts_months(one)
         ]
         if rivals:
-            raise _question([column, *rivals] if holds_days(column) else [*rivals, column])
+            raise _question([column, *rivals] if _holds_days(column) else [*rivals, column])
 
     def _by_cells(self, columns: list[Column]) -> When:
-        choices = [one for one in columns if holds_days(one)] or columns
+        choices = [one for one in columns if _holds_days(one)] or columns
         reason = "by its cells"
         if len(choices) == 2 and self._times.is_later(*choices):
             choices.reverse()
@@ -193,7 +192,7 @@ class TimeChooser:
         # Before the loss come a policy's start, mostly on the first of a month, and a birth.
         if (
             is_earlier
-            and holds_days(choices[0])
+            and _holds_days(choices[0])
             and not self._times.starts_months(choices[0])
             and self._times.years_between(*choices) < _YOUNGEST_CLAIMANT
         ):
@@ -220,7 +219,7 @@ class TimeChooser:
         ranked += payments if self._claim_number else []
         # Of a valuation's date and its year, the date orders the rows better.
         alike = [one for one in ranked if event_of(one) == event_of(ranked[0])]
-        return next(filter(holds_days, alike), alike[0]) if alike else None
+        return next(filter(_holds_days, alike), alike[0]) if alike else None
 
 
 def _plainly_names_a_time(column: Column) -> bool:
@@ -234,7 +233,7 @@ def _is_of_loss(column: Column) -> bool:
 
 def _one_of_each(columns: list[Column]) -> When:
     """A date and a year may stand side by side, but not two of either."""
-    dates = [one for one in columns if holds_days(one)]
+    dates = [one for one in columns if _holds_days(one)]
     years = [one for one in columns if one not in dates]
     whole_years = [one for one in years if not _is_part_of_a_date(one)]
     years = whole_years or years
@@ -251,19 +250,20 @@ def _is_part_of_a_date(column: Column) -> bool:
     return meaning.has("period") or holds_day_numbers
 
 
-def _word(column: Column) -> str:
-    return "date" if holds_days(column) else "year"
+def _date_or_year(column: Column) -> str:
+    return "date" if _holds_days(column) else "year"
 
 
 def _question(columns: list[Column]) -> InputError:
-    word = _word(columns[0])
+    word = _date_or_year(columns[0])
     detail = f"The {word} of the loss may be in the columns {listed(columns)}, or in none."
     return ambiguous(detail, f"{word}_column")
 
 
 def _assumed(column: Column, reason: str) -> Notice:
+    word = _date_or_year(column)
     message = (
-        f"Column {listed([column])} is taken as the {_word(column)} of the loss, {reason}. If it is"
-        f" not, set {_word(column)}_column to another or to none."
+        f"Column {listed([column])} is taken as the {word} of the loss, {reason}. If it is not, set"
+        f" {word}_column to another or to none."
     )
-    return Notice("date_assumed" if holds_days(column) else "year_assumed", message)
+    return Notice("date_assumed" if _holds_days(column) else "year_assumed", message)

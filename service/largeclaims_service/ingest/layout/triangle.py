@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from largeclaims_service.ingest.cells import has_no_value
-from largeclaims_service.ingest.dates import date_of, full_year, is_date
+from largeclaims_service.ingest.dates import any_date_of, full_year, is_date
 from largeclaims_service.ingest.headers import meaning_of, words
 from largeclaims_service.ingest.layout.column import Column
 from largeclaims_service.ingest.periods import period_of
@@ -37,7 +37,8 @@ class Series:
 
 def find_series(columns: Sequence[Column]) -> list[Series]:
     """Columns of amounts belong together if their headers differ only in the time."""
-    groups: dict[tuple[bool, tuple[str, ...]], dict[int, Column]] = {}
+    groups: dict[tuple[bool, str], dict[int, Column]] = {}
+    repeating = set()  # A group that has one time twice is no series.
     headers = {column.header.replace(" ", "") for column in columns}
     for column in columns:
         holds_amounts = column.kind in ("numbers", "empty") or _is_time_alone(column)
@@ -46,16 +47,19 @@ def find_series(columns: Sequence[Column]) -> list[Series]:
         found = (0, column.header, True) if is_first_age else _time_in(column.header)
         if holds_amounts and found:
             time, rest, is_age = found
-            group = groups.setdefault((is_age, tuple(words(rest))), {})
-            group[time if time not in group else -1] = column
+            key = (is_age, " ".join(words(rest)))
+            group = groups.setdefault(key, {})
+            if time in group:
+                repeating.add(key)
+            group[time] = column
     series = []
-    for (is_age, rest_words), group in groups.items():
+    for (is_age, rest), group in groups.items():
         times = sorted(group)
         # Valuations that are still to come have a header but no cells.
         while times and group[times[-1]].kind == "empty":
             times.pop()
         one = Series([group[time] for time in times], times, is_age)
-        if len(times) > 1 and times[0] >= 0 and _is_series(one, " ".join(rest_words)):
+        if len(times) > 1 and (is_age, rest) not in repeating and _is_series(one, rest):
             series.append(one)
     return series
 
@@ -71,7 +75,7 @@ def _time_in(header: str) -> tuple[int, str, bool] | None:
     for start, end in _stretches(len(parts)):
         text = " ".join(parts[start:end]).strip("()")
         rest = " ".join(parts[:start] + parts[end:])
-        if is_date(text) and (day := date_of(text, "dmy") or date_of(text, "mdy")):
+        if is_date(text) and (day := any_date_of(text)):
             return moment_of(day), rest, False
         if period := period_of(text):
             return end_of(period.year, period.month), rest, False

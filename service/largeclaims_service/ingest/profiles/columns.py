@@ -8,6 +8,7 @@ from itertools import pairwise
 import numpy as np
 
 from largeclaims_service.ingest.cells import Cell, plain, text_of
+from largeclaims_service.ingest.headers import spelled_out
 from largeclaims_service.ingest.layout.column import Column, listed, named_column
 from largeclaims_service.ingest.numbers import is_number
 from largeclaims_service.ingest.refusals import ambiguous
@@ -97,8 +98,7 @@ def ends_of(cell: Cell) -> tuple[Cell, Cell] | None:
 
 def _words_of(column: Column) -> str:
     """Its header as plain words."""
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", column.header).replace("%", " percent ")
-    text = " ".join(re.findall(r"[^\W\d_]+", plain(spaced.replace("#", " no "))))
+    text = spelled_out(column.header.replace("%", " percent ").replace("#", " no "))
     return _LARGEST_LOSS.sub("mpl", text)
 
 

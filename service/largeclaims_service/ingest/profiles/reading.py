@@ -15,7 +15,7 @@ from largeclaims_service.ingest.profiles.columns import unused_loss_percentages
 from largeclaims_service.ingest.profiles.sheet import ProfileSheet, sheet_with_profile
 from largeclaims_service.ingest.profiles.units import rate_notices, unit_notices
 from largeclaims_service.ingest.refusals import ambiguous, shown, unreadable
-from largeclaims_service.ingest.rows.remarks import enumerated
+from largeclaims_service.ingest.rows.remarks import enumerated, omission_notices
 from largeclaims_service.ingest.shares import share_notices
 from largeclaims_service.vocabulary.datasets import UploadOptions
 from largeclaims_service.vocabulary.profile_files import ProfileFile, ProfileOptions, ProfileRole
@@ -55,12 +55,7 @@ def read_profile(content: bytes, options: ProfileOptions) -> ProfileFile:
             " maximum losses, multiply the sums insured by them and read the file again."
         )
         notices.append(Notice("sum_insured_assumed", message))
-    if reasons:
-        message = f"Rows left out below the header: {len(reasons)}. left_out says why."
-        notices.append(Notice("rows_left_out", message))
-    if len(tables) > 1:
-        message = f"Of {len(tables)} sheets, only {sheet.table.sheet!r} was read."
-        notices.append(Notice("sheet_assumed", f"{message} Set sheet for another."))
+    notices += omission_notices(len(reasons), sheet.table.sheet, len(tables))
 
     scale = options.scale or 1.0
     premiums = np.nan_to_num(premiums) * (options.premium_scale or scale)
@@ -123,9 +118,8 @@ def _sums_insured(
         if bounds is None:
             return []
         below, above = bounds[0] * (1 - _BOUND_ROUNDING), bounds[1] * (1 + _BOUND_ROUNDING)
-        return list(
-            sheet.body.row_numbers[(sizes > 0) & ((sizes < below) | (sizes > above))].tolist()
-        )
+        is_outside = (sizes > 0) & ((sizes < below) | (sizes > above))
+        return list(sheet.body.row_numbers[is_outside].tolist())
 
     def outside_notices(sizes: Floats) -> list[Notice]:
         if not (rows := outside(sizes)):
@@ -215,9 +209,8 @@ def _repeat_notices(sheet: ProfileSheet, kept: Flags, reasons: dict[int, str]) -
     rows = sheet.body.row_numbers
     totals = [rows[at] for at, reason in reasons.items() if reason == "a total"]
     breaks = [*totals, *(number for number, _ in sheet.body.repeated_headers)]
-    starts = rows[
-        kept & (rows > min((one for one in breaks if one > rows[kept][0]), default=np.inf))
-    ]
+    first_break = min((one for one in breaks if one > rows[kept][0]), default=np.inf)
+    starts = rows[kept & (rows > first_break)]
     doubts = dict.fromkeys(starts[:1].tolist(), "follows a total or a second header")
     if (bounds := sheet.bounds(kept)) is not None:
         lower, upper = (ends[kept] for ends in bounds)

@@ -17,7 +17,7 @@ from largeclaims_service.ingest.labels import is_bare
 from largeclaims_service.ingest.layout.body import Body
 from largeclaims_service.ingest.layout.column import Column
 from largeclaims_service.ingest.layout.header import find_header
-from largeclaims_service.ingest.layout.layout import columns_of
+from largeclaims_service.ingest.layout.roles import columns_of
 from largeclaims_service.ingest.numbers import is_number, read_numbers
 from largeclaims_service.ingest.profiles.columns import ends_of, roles_of
 from largeclaims_service.ingest.refusals import ambiguous, unreadable

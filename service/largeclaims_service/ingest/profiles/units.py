@@ -1,6 +1,4 @@
-"""The units of a profile's amounts. A premium in another unit than its sum insured changes every
-price.
-"""
+"""The units of a profile's amounts. A premium in the wrong unit changes every price."""
 
 import re
 
@@ -8,7 +6,7 @@ import numpy as np
 
 from largeclaims.arrays import Flags, Floats
 from largeclaims.errors import Notice
-from largeclaims_service.ingest.cells import filled, plain, text_of
+from largeclaims_service.ingest.cells import filled, plain_words, text_of
 from largeclaims_service.ingest.currencies import is_currency
 from largeclaims_service.ingest.numbers import is_number
 from largeclaims_service.ingest.profiles.columns import PREMIUM, SIZE, ends_of
@@ -112,7 +110,7 @@ def _unit_in_texts(texts: list[str], of_premiums: bool) -> int:
     own, other = (PREMIUM, SIZE) if of_premiums else (SIZE, PREMIUM)
     general = []
     for clause in (clause for text in texts for clause in _clauses(text)):
-        words = " ".join(re.findall(r"[^\W\d_]+", plain(clause)))
+        words = plain_words(clause)
         if factor := factor_in(clause):
             if own.search(words):
                 return factor

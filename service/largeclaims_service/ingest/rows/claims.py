@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from largeclaims import checks
-from largeclaims.arrays import Floats, Integers
+from largeclaims.arrays import Flags, Floats, Integers
 from largeclaims.claims import Claims
 from largeclaims.errors import Notice
 from largeclaims.estimation.dating import spread_undated
@@ -95,11 +95,16 @@ def _with_sign(source: Source, entries: Entries) -> Entries:
     return replace(entries, amounts=-entries.amounts, outstanding=outstanding)
 
 
+def _scale(source: Source) -> float:
+    """Without its sign, which `_with_sign` has applied."""
+    return abs(source.options.scale or 1)
+
+
 def _scaled(source: Source, amounts: Floats | None) -> Floats | None:
-    return None if amounts is None else amounts * abs(source.options.scale or 1)
+    return None if amounts is None else amounts * _scale(source)
 
 
-def _are_positive(source: Source, latest: Valuations) -> np.ndarray:
+def _are_positive(source: Source, latest: Valuations) -> Flags:
     """The other claims are left out. If most are negative, the file's signs are the wrong way."""
     positive, negative = latest.amounts > 0, latest.amounts < 0
     if negative.sum() > positive.sum():
@@ -120,7 +125,7 @@ def _claims(
 ) -> Claims:
     censored = terms.censoring_of(source, kept.positions, kept.amounts, decimal)
     thresholds = terms.thresholds_of(source, kept.positions, kept.amounts, decimal)
-    amounts = kept.amounts * abs(source.options.scale or 1)
+    amounts = kept.amounts * _scale(source)
     if not checks.SMALLEST <= amounts.min() <= amounts.max() <= checks.LARGEST:
         raise unreadable("The claims, with any scale, must lie between 1e-100 and 1e100.")
     columns: dict[str, Any] = {"censored": censored, "thresholds": _scaled(source, thresholds)}
@@ -153,11 +158,10 @@ def _history(
         by_year = by_year.select(by_year.amounts > 0)
     assert by_year.times is not None
     losses = times_of_loss(source, dated_by[by_year.claims])
-    scale = abs(source.options.scale or 1)
     return History(
         claims=np.argsort(in_turn)[by_year.claims],
         loss_years=losses.years if losses else np.zeros(by_year.claims.size, np.int64),
         valuations=by_year.times,
-        incurred=by_year.amounts * scale,
+        incurred=by_year.amounts * _scale(source),
         outstanding=_scaled(source, by_year.outstanding),
     )

@@ -1,6 +1,7 @@
 """The amounts in the rows of a listing, before they are put together as claims."""
 
 from dataclasses import dataclass
+from itertools import takewhile
 
 import numpy as np
 
@@ -56,6 +57,15 @@ def carried_forward(amounts: Floats) -> Floats:
     return np.take_along_axis(amounts, last_written, axis=1)
 
 
+def sum_of_parts(parts: list[Floats]) -> Floats:
+    """A blank part counts as 0, unless all are blank. Unequal triangles add at their latest."""
+    if len(parts) == 1:
+        return parts[0]
+    if len({one.shape for one in parts}) > 1:
+        parts = [carried_forward(one)[:, -1:] for one in parts]
+    return np.where(np.isnan(parts).all(axis=0), np.nan, np.nansum(parts, axis=0))
+
+
 class AmountReader:
     """Reads the columns of the amount with one decimal mark and in one currency."""
 
@@ -76,13 +86,12 @@ class AmountReader:
         figures = self._figures()
         if len({figures[one].shape for one in amount.added + amount.taken_off}) > 1:
             figures = {one: self._to_date(one, values) for one, values in figures.items()}
-        amounts = _sum(
-            [figures[one] for one in amount.added], [figures[c] for c in amount.taken_off]
-        )
+        added = [figures[one] for one in amount.added]
+        amounts = sum_of_parts(added + [-figures[one] for one in amount.taken_off])
         paid = figures.get(amount.paid) if amount.paid else None
         outstanding = figures.get(amount.outstanding) if amount.outstanding else None
         if paid is not None and outstanding is not None and len(amount.added) == 1:
-            amounts = self._checked_against(amounts, _sum([paid, outstanding], []))
+            amounts = self._checked_against(amounts, sum_of_parts([paid, outstanding]))
         if outstanding is not None and outstanding.shape == amounts.shape:
             outstanding = np.where(np.isnan(amounts), np.nan, np.nan_to_num(outstanding))
         elif paid is not None and paid.shape == amounts.shape:
@@ -109,19 +118,12 @@ class AmountReader:
         return figures
 
     def _skip_units_and_labels(self) -> None:
+        """Leave out the rows whose amount is a unit under the header, or a word like "total"."""
         body, place = self._source.body, self._amount.added[0].place
-
-        def cell(at: int) -> Cell:
-            row = body.row(at)
-            return row[place] if place < len(row) else ""
-
-        units = 0
-        while units < min(len(body), _MOST_UNIT_ROWS) and is_part_of_header(cell(units)):
-            units += 1
-        labels = [
-            at for at in sorted(body.labels) if isinstance(c := cell(at), str) and label_in(c)
-        ]
-        for positions, reason in (range(units), "part of the header"), (labels, "a total"):
+        top = range(min(len(body), _MOST_UNIT_ROWS))
+        units = list(takewhile(lambda at: is_part_of_header(body.cell(at, place)), top))
+        labels = [at for at in sorted(body.labels) if label_in(str(body.cell(at, place)))]
+        for positions, reason in (units, "part of the header"), (labels, "a total"):
             new = np.array([at for at in positions if not self._is_skipped[at]], np.int64)
             self._is_skipped[new] = True
             self._source.remarks.leave_out(new, reason)
@@ -267,13 +269,3 @@ class AmountReader:
                 " low, so fill them in."
             )
             remarks.warnings.append(Notice("missing_amounts", message))
-
-
-def _sum(added: list[Floats], taken_off: list[Floats]) -> Floats:
-    """A blank part counts as 0, unless all are blank. Unequal triangles add at their latest."""
-    terms = added + [-one for one in taken_off]
-    if len(terms) == 1:
-        return terms[0]
-    if len({one.shape for one in terms}) > 1:
-        terms = [carried_forward(one)[:, -1:] for one in terms]
-    return np.where(np.isnan(terms).all(axis=0), np.nan, np.nansum(terms, axis=0))

@@ -47,6 +47,18 @@ class Remarks:
             self.left_out.append(LeftOut(row=number, reason=reason, text=text))
 
 
+def omission_notices(rows_left_out: int, sheet: str | None, sheet_count: int) -> list[Notice]:
+    """That some rows below the header, or some sheets of the workbook, were not read."""
+    notices = []
+    if rows_left_out:
+        message = f"Rows left out below the header: {rows_left_out}. left_out says why."
+        notices.append(Notice("rows_left_out", message))
+    if sheet_count > 1:
+        message = f"Of {sheet_count} sheets, only {sheet!r} was read. Set sheet for another."
+        notices.append(Notice("sheet_assumed", message))
+    return notices
+
+
 def enumerated(items: Iterable[object]) -> str:
     """As in "4, 6 and 9"."""
     texts = list(map(str, islice(items, _MOST_ROWS_NAMED + 1)))

@@ -1,5 +1,6 @@
 """What it means that a claim number repeats: valuations, transactions or copies."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
@@ -54,10 +55,8 @@ def group_entries(source: Source, entries: Entries) -> Grouping:
 def _one_claim_a_row(source: Source, entries: Entries) -> Grouping:
     column, times = source.layout.when.valuation, None
     if column and event_of(column) not in ("development", "transaction"):
-        try:
+        with suppress(InputError):  # The claims do not depend on it, so only their history is lost.
             times = times_of_valuation(source, entries.positions)
-        except InputError:  # The claims do not depend on it, so it costs only their history.
-            times = None
     return Grouping(entries, np.arange(entries.positions.size), times, "each")
 
 
@@ -148,14 +147,10 @@ class _Repeats:
             return
         if times is None and event_of(loss) != "loss":
             return  # The only date may be that of a payment, or of a valuation.
-        is_valued_once = times is not None and _indices(self._claims, times).max() + 1 == times.size
-        if (
-            is_valued_once
-            and not self._are_transactions
-            and times is not None
-            and _are_shared(times)
-        ):
-            return
+        if times is not None and not self._are_transactions and _are_shared(times):
+            is_valued_once_at_each_time = _indices(self._claims, times).max() + 1 == times.size
+            if is_valued_once_at_each_time:
+                return
         claims = _indices(self._claims, codes)
         is_split = np.bincount(self._claims[np.unique(claims, return_index=True)[1]]) > 1
         rows = self._source.remarks.rows(self._entries.positions[is_split[self._claims]])

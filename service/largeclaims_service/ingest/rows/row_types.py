@@ -4,10 +4,10 @@ import numpy as np
 
 from largeclaims.arrays import Floats, Integers
 from largeclaims.errors import Notice
+from largeclaims_service.ingest.layout.claim_numbers import row_type_of
 from largeclaims_service.ingest.layout.column import listed
-from largeclaims_service.ingest.layout.layout import row_type_of
 from largeclaims_service.ingest.refusals import ambiguous
-from largeclaims_service.ingest.rows.entries import Entries
+from largeclaims_service.ingest.rows.entries import Entries, sum_of_parts
 from largeclaims_service.ingest.rows.source import Coded, Source
 
 _TYPES = ("paid", "outstanding", "incurred")
@@ -29,10 +29,7 @@ def by_row_type(source: Source, entries: Entries) -> Entries:
         _of_type(source, entries.select(types == one), groups[types == one], firsts.size)
         for one in _TYPES
     )
-    parts = np.where(
-        np.isnan(paid) & np.isnan(outstanding), np.nan, np.nansum([paid, outstanding], 0)
-    )
-    amounts = np.where(np.isnan(incurred), parts, incurred)
+    amounts = np.where(np.isnan(incurred), sum_of_parts([paid, outstanding]), incurred)
     if np.isnan(outstanding).all():
         outstanding = amounts - np.nan_to_num(paid)
     message = (

@@ -94,7 +94,7 @@ class Source:
             return None
         coded = self._merged_down(column, Coded.of(self.body.cells(column.place)))
         if column is self.layout.when.year and _heads_groups(coded):
-            return coded.filled_down(self._is_unlabelled)
+            return coded.filled_down(self.body.is_unlabelled)
         return coded.filled_down(self._continues_a_claim)
 
     def _merged_down(self, column: Column, coded: Coded) -> Coded:
@@ -104,10 +104,6 @@ class Source:
                 start, end = np.searchsorted(self.body.row_numbers, [top, bottom + 1])
                 is_covered[start + 1 : end] = start < end and coded.codes[start] > 0
         return coded.filled_down(is_covered)
-
-    @cached_property
-    def _is_unlabelled(self) -> Flags:
-        return ~np.isin(np.arange(len(self.body)), list(self.body.labels))
 
     @cached_property
     def _continues_a_claim(self) -> Flags:

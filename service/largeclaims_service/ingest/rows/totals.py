@@ -114,14 +114,14 @@ def _totals(clues: _Clues, amounts: Floats) -> dict[int, bool]:
     known = dict.fromkeys(np.flatnonzero(clues.is_formula).tolist(), True)
     known = _totals_on_top(clues, amounts) | known
     suspects = {*clues.labels, *known, *np.flatnonzero(clues.is_odd).tolist(), last}
-    found = _walk(clues, amounts, suspects, known, clues.is_short | clues.is_odd)
+    found = _totals_among(clues, amounts, suspects, known, clues.is_short | clues.is_odd)
     # The running sum includes the row itself, so it is twice a total and the tolerance is halved.
     is_sum_so_far = np.isclose(2 * amounts, np.cumsum(amounts), _ROUNDING_TOLERANCE / 2, atol=0)
     # Subtotals that look like claims may be chance, unless they go on to the last row.
     may_be_total = ~clues.has_number
     if (may_be_total & is_sum_so_far)[2:last].any():
         suspects |= set(np.flatnonzero(may_be_total).tolist())
-        grouped = _walk(clues, amounts, suspects, known, may_be_total)
+        grouped = _totals_among(clues, amounts, suspects, known, may_be_total)
         new = [at for at in grouped if at not in found]
         if last in grouped and (len(new) > 1 or clues.is_short[new].all()):
             return grouped
@@ -141,14 +141,14 @@ def _totals_on_top(clues: _Clues, amounts: Floats) -> dict[int, bool]:
     return {}
 
 
-def _walk(
+def _totals_among(
     clues: _Clues,
     amounts: Floats,
     suspects: Iterable[int],
     known: dict[int, bool],
-    unlabelled: Flags,
+    needs_no_label: Flags,
 ) -> dict[int, bool]:
-    """The totals among the suspects. Only the `unlabelled` rows can be totals without a label."""
+    """The totals among the suspects. A total has a label, unless its row `needs_no_label`."""
     found: dict[int, bool] = {}
     last = amounts.size - 1
     running, start, removed = np.append(0.0, np.cumsum(amounts)), 0, 0.0
@@ -162,7 +162,7 @@ def _walk(
         claims_above = running[at] - removed
         sums = []
         # A claim may well equal the one before it.
-        may_total_one = clues.lacks_number[at] or (found and unlabelled[at])
+        may_total_one = clues.lacks_number[at] or (found and needs_no_label[at])
         if at - start > 1 or is_bare(label) or (may_total_one and at > start):
             sums.append(running[at] - running[start])
         if at > 1:
@@ -175,7 +175,7 @@ def _walk(
             is_total = True
         elif not label:
             chance = _CHANCE_SUM_DATED if clues.has_date[at] else _CHANCE_SUM_UNDATED
-            is_total = adds_up and bool(unlabelled[at] or (at == last and at > chance))
+            is_total = adds_up and bool(needs_no_label[at] or (at == last and at > chance))
         elif adds_up or clues.lacks_date[at] or (is_bare(label) and stands_out[at]):
             is_total = True
         elif clues.has_date[at] or at <= last - _FOOT or _WRITE_OFF.search(label):

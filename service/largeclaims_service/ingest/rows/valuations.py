@@ -103,14 +103,13 @@ def _running_sums(claims: Integers, amounts: Floats) -> Floats:
     return np.array(sums)
 
 
-def series_of(source: Source) -> Series:
+def _series_of(source: Source) -> Series:
     """The columns of the triangle that the entries hold."""
-    amount = source.layout.amount
-    return source.layout.series[amount.added[0]]
+    return source.layout.series[source.layout.amount.added[0]]
 
 
 def _of_triangle(source: Source, grouping: Grouping) -> Valuations:
-    series, entries = series_of(source), grouping.entries
+    series, entries = _series_of(source), grouping.entries
     rows, places = np.nonzero(~np.isnan(entries.amounts))
     amounts, outstanding = entries.amounts, entries.outstanding
     if _holds_movements(source, series, grouping):
@@ -157,7 +156,7 @@ def _without_future_zeros(found: Valuations) -> Valuations:
 def _holds_movements(source: Source, series: Series, grouping: Grouping) -> bool:
     """Whether each column holds what changed in its year, and not the claim as it then stood."""
     rule, amounts = source.options.rows, grouping.entries.amounts
-    ends = listed([series.columns[0], series.columns[-1]]).replace("), ", ") to ", 1)
+    ends = f"{listed(series.columns[:1])} to {listed(series.columns[-1:])}"
     if rule is not None and grouping.rule == "each":
         return rule == "sum"
     if rule is None and source.options.column is None:
@@ -184,6 +183,7 @@ def _holds_movements(source: Source, series: Series, grouping: Grouping) -> bool
 
 
 def _by_claim(claims: Integers, amounts: Floats) -> Floats:
+    """The sum of each claim's rows at each valuation. It is blank where all of them are."""
     filled = carried_forward(amounts)
     sums, written = np.zeros((2, claims.max() + 1, amounts.shape[1]))
     np.add.at(sums, claims, np.nan_to_num(filled))
@@ -193,7 +193,7 @@ def _by_claim(claims: Integers, amounts: Floats) -> Floats:
 
 def stacked(source: Source, entries: Entries) -> tuple[Entries, Integers] | None:
     """If each column lists the claims of its year: every cell as an entry, and its year."""
-    if entries.amounts.shape[1] == 1 or series_of(source).is_by_age or source.options.column:
+    if entries.amounts.shape[1] == 1 or _series_of(source).is_by_age or source.options.column:
         return None
     layout, rule = source.layout, source.options.rows
     is_written = ~np.isnan(entries.amounts)
@@ -219,5 +219,5 @@ def stacked(source: Source, entries: Entries) -> tuple[Entries, Integers] | None
         )
         source.remarks.warnings.append(Notice("rows_assumed", message))
     places, rows = np.nonzero(is_written.T)
-    years = np.array(series_of(source).times)[places] // YEAR
+    years = np.array(_series_of(source).times)[places] // YEAR
     return Entries(entries.positions[rows], entries.amounts[rows, places][:, None], None), years

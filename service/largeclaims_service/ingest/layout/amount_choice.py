@@ -1,15 +1,15 @@
 """Choose the columns that make up a claim's amount. Where nothing decides, ask."""
 
-import re
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 
 import numpy as np
 
 from largeclaims.errors import InputError, Notice
 from largeclaims_service.ingest.cells import plain
 from largeclaims_service.ingest.headers import is_earlier, words
-from largeclaims_service.ingest.layout.column import Column, find_column, listed, named_column
+from largeclaims_service.ingest.layout.amount import Amount
+from largeclaims_service.ingest.layout.column import Column, listed
 from largeclaims_service.ingest.layout.evidence import (
     adds_up,
     is_never_below,
@@ -21,55 +21,6 @@ from largeclaims_service.ingest.refusals import ambiguous
 
 _FEWEST_SERIAL_AMOUNTS = 4  # A shorter run under a header like "Loss" is not taken for numbering.
 _SMALLEST_RIVAL = 0.02  # As a share of the chosen column's sum. Less is a count, or a percentage.
-_MOST_TERMS = 20  # In a sum such as Paid+Outstanding.
-
-
-@dataclass(frozen=True)
-class Amount:
-    """The columns that add up to a claim, and those of its paid and outstanding parts if known."""
-
-    added: list[Column]
-    taken_off: list[Column] = field(default_factory=list)
-    paid: Column | None = None
-    outstanding: Column | None = None
-    warnings: list[Notice] = field(default_factory=list)
-
-    @property
-    def name(self) -> str:
-        """As the parameter `column` takes it."""
-        added = "+".join(column.name for column in self.added)
-        return added + "".join(f"-{column.name}" for column in self.taken_off)
-
-    @property
-    def columns(self) -> list[Column]:
-        """All that are read, each once."""
-        parts = [column for column in (self.paid, self.outstanding) if column]
-        return list(dict.fromkeys([*self.added, *self.taken_off, *parts]))
-
-    def assumed(self, message: str) -> "Amount":
-        notice = Notice("column_assumed", f"{message} Set column for another.")
-        return replace(self, warnings=[*self.warnings, notice])
-
-
-def named_amount(columns: Sequence[Column], name: str) -> Amount:
-    """That of the parameter `column`: one column, or a sum such as Paid+Outstanding-Recovery."""
-    terms = _terms(columns, name, _MOST_TERMS) or [(1, named_column(columns, name, "column"))]
-    added = [column for sign, column in terms if sign > 0]
-    return Amount(added, [column for sign, column in terms if sign < 0])
-
-
-def _terms(columns: Sequence[Column], text: str, most: int) -> list[tuple[int, Column]] | None:
-    """In a query, a "+" that is not escaped arrives as a space. So a space adds too."""
-    if column := find_column(columns, text):
-        return [(1, column)]
-    for sign in reversed(list(re.finditer(r" *[+-] *| +", text)) if most > 1 else []):
-        if first := find_column(columns, text[: sign.start()]):
-            rest = _terms(columns, text[sign.end() :], most - 1)
-            if rest is None:
-                return None
-            (_, second), *further = rest
-            return [(1, first), (-1 if "-" in sign.group() else 1, second), *further]
-    return None
 
 
 class AmountChooser:
@@ -179,10 +130,8 @@ class AmountChooser:
         if (recent := self._of_a_period("paid")) and adds_up(total, parts + recent):
             return f"includes the payments in {listed(recent)}"
         # A recovery may be written as a negative amount.
-        for more in [], expenses:
-            if adds_up(total, parts + more, recoveries) or adds_up(
-                total, parts + more + recoveries
-            ):
+        for gross in parts, parts + expenses:
+            if adds_up(total, gross, recoveries) or adds_up(total, gross + recoveries):
                 return "is net of the recoveries"
         for paid in self._paid:
             for outstanding in self._outstanding:
@@ -196,7 +145,7 @@ class AmountChooser:
         everything = list(dict.fromkeys(known + self._unnamed))
         for total, *parts in sums_of_two(everything):
             is_named = total in known or any(part in known for part in parts)
-            rivals = known if is_named else [one for one in everything if self._rivals(one, total)]
+            rivals = known if is_named else [one for one in everything if _is_rival(one, total)]
             if (
                 total.role in ("incurred", "unknown")
                 and not is_earlier(total.header)
@@ -219,19 +168,15 @@ class AmountChooser:
         if len(choices) > 1:
             return self._of_several(list(dict.fromkeys(choices)))
         (chosen,) = choices
+        sizeable = [one for one in self._unnamed if _is_rival(one, chosen)]
+        rivals = []
         if _money(chosen) in ("paid", "amount"):
             # These may be a part of the claim, and the rest may stand under an unknown header.
             is_vague = _money(chosen) == "paid" or not chosen.meaning.is_plain
-            rivals = [
-                one
-                for one in self._unnamed
-                if self._rivals(one, chosen) and (is_vague or _money(one) == "claim")
-            ]
+            rivals = [one for one in sizeable if is_vague or _money(one) == "claim"]
             rivals += [one for one in self._with_role("incurred") if is_vague and not one.values]
-            if rivals:
-                raise _question([chosen, *rivals], Amount([chosen, rivals[0]]))
-        rivals = [one for one in self._unnamed if self._rivals(one, chosen)]
-        if rivals := [one for one in rivals if _casts_doubt(one, chosen)]:
+        rivals = rivals or [one for one in sizeable if _casts_doubt(one, chosen)]
+        if rivals:
             raise _question([chosen, *rivals], Amount([chosen, rivals[0]]))
         reserves = [one for one in self._outstanding if one.numbers.any()]
         if not reserves:
@@ -278,7 +223,7 @@ class AmountChooser:
         unknown = [
             one
             for one in self._unnamed
-            if one not in amount.columns and one.role == "unknown" and self._rivals(one, largest)
+            if one not in amount.columns and one.role == "unknown" and _is_rival(one, largest)
         ]
         if unknown and not amount.warnings:
             message = (
@@ -286,7 +231,7 @@ class AmountChooser:
                 " it belongs to the claims, set column."
             )
             notices.append(Notice("unused_amounts", message))
-        recent = [one for one in self._of_a_period("paid") if self._rivals(one, largest)]
+        recent = [one for one in self._of_a_period("paid") if _is_rival(one, largest)]
         if recent and any(one.role == "paid" for one in amount.added):
             message = (
                 f"The payments in {listed(recent)} are taken to be part of {amount.name!r}. If they"
@@ -305,14 +250,14 @@ class AmountChooser:
     def _with_role(self, role: str) -> list[Column]:
         return [column for column in self._columns if column.role == role]
 
-    @staticmethod
-    def _rivals(column: Column, chosen: Column) -> bool:
-        """Whether it may hold money on the scale of the chosen column."""
-        if column.kind == "figures" or chosen.kind != "numbers":
-            return True
-        is_constant = column.numbers.size > 2 and np.ptp(column.numbers) == 0
-        is_large = _size(column) >= _SMALLEST_RIVAL * _size(chosen)
-        return is_large and not is_constant and not column.looks_like_numbering
+
+def _is_rival(column: Column, chosen: Column) -> bool:
+    """Whether it may hold money on the scale of the chosen column."""
+    if column.kind == "figures" or chosen.kind != "numbers":
+        return True
+    is_constant = column.numbers.size > 2 and np.ptp(column.numbers) == 0
+    is_large = _size(column) >= _SMALLEST_RIVAL * _size(chosen)
+    return is_large and not is_constant and not column.looks_like_numbering
 
 
 def _money(column: Column) -> Money | None:
