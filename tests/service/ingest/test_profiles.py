@@ -217,6 +217,7 @@ def test_doubt_is_a_question_whose_answer_works(content, parameter, cure):
         (with_column("Loss ratio", 0.5, 0.6, 6.2), "loss ratio of 620%"),
         (with_column("Deductible (000)", 5, 5, 25), "deductibles in thousands"),
         ("SI (USD),Premium (EUR)\n5,1\n6,2\n7,4\n", "EUR and USD"),
+        ("SI;Premium\nEUR;EUR\nFire;\n5.5;1\n6.5;2\n7,5;4\n", "Row 6: '7,5'"),
     ],
 )
 def test_a_faulty_profile_is_refused(content, cause):

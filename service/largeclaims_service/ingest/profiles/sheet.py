@@ -54,16 +54,19 @@ class ProfileSheet:
 
     def numbers(self, cells: list[Cell], what: str, kept: Flags) -> Floats:
         """NaN where a cell is blank, and in the rows that are not kept."""
-        rows = self.body.row_numbers
-        cells = [cell if is_kept else "" for cell, is_kept in zip(cells, kept, strict=True)]
-        return read_numbers(cells, rows, what, self.decimal, self._mark_of_the_sheet(kept)).values
+        cells, rows = _only(cells, kept), self.body.row_numbers
+        try:
+            return read_numbers(cells, rows, what, self.decimal).values
+        except InputError:  # Either decimal mark may fit this column, but not the others.
+            mark = self._mark_of_the_sheet(kept)
+        return read_numbers(cells, rows, what, self.decimal, mark).values
 
     def figures(self, role: ProfileRole, kept: Flags) -> Floats | None:
         cells = self.cells(role)
         if cells is None:
             return None
         if role == "upper":  # The top band may say "and over".
-            cells = [cell if is_number(cell) else "" for cell in cells]
+            cells = _only_numbers(cells)
         return self.numbers(cells, f"the {role.replace('_', ' ')}", kept)
 
     def _mark_of_the_sheet(self, kept: Flags) -> str | None:
@@ -72,10 +75,7 @@ class ProfileSheet:
         for column, role in self.roles.items():
             if role not in ("text", "range"):
                 cells = [_without_percent(cell) for cell in self.body.column(column.place)]
-                cells = [
-                    cell if ok and is_number(cell) else ""
-                    for cell, ok in zip(cells, kept, strict=True)
-                ]
+                cells = _only_numbers(_only(cells, kept))
                 try:
                     marks.add(read_numbers(cells, self.body.row_numbers, "a number", None).decimal)
                 except InputError:
@@ -136,7 +136,7 @@ class ProfileSheet:
         reasons = dict.fromkeys(np.flatnonzero(~has_figure).tolist(), "no figures")
         summed = [self.cells(role) for role in ("premium", "count", "total_sum_insured")]
         columns = [
-            self.numbers([c if is_number(c) else "" for c in cells], "a number", has_figure)
+            self.numbers(_only_numbers(cells), "a number", has_figure)
             for cells in summed
             if cells is not None
         ]
@@ -165,9 +165,9 @@ class ProfileSheet:
 
     def _names_a_size(self, position: int) -> bool:
         """Where a profile has bands, a total has none."""
-        row = [*self.body.row(position), *[""] * self.body.width]
         for roles in ("range", "lower", "upper"), ("sum_insured", "size"):
-            cells = [row[column.place] for column, role in self.roles.items() if role in roles]
+            places = [column.place for column, role in self.roles.items() if role in roles]
+            cells = [self.body.cell(position, place) for place in places]
             if cells:
                 return any(is_number(cell) or ends_of(cell) for cell in cells)
         return False
@@ -175,11 +175,9 @@ class ProfileSheet:
     def check_one_currency(self, kept: Flags) -> None:
         found = set()
         for column, role in self.roles.items():
-            cells = [
-                cell for cell, ok in zip(self.body.column(column.place), kept, strict=True) if ok
-            ]
+            cells = _only(self.body.column(column.place), kept)
             if role in _MONEY:
-                numbers = [cell for cell in cells if is_number(cell)]
+                numbers = _only_numbers(cells)
                 read = read_numbers(numbers, self.body.row_numbers, "an amount", self.decimal, ".")
                 found |= {currency_in(column.header), *read.currencies}
             elif column.meaning.has("currency"):
@@ -205,10 +203,10 @@ def sheet_with_profile(tables: list[Table], options: ProfileOptions) -> ProfileS
     if len(sheets) + len(doubtful) > 1:
         names = [sheet.table.sheet for sheet in sheets] + [table.sheet for table, _ in doubtful]
         raise ambiguous(f"The sheets {names} may each hold the profile.", "sheet")
+    if not tables:
+        raise unreadable("The workbook has no sheets.")
     if not sheets:
-        raise (
-            (doubtful or refusals)[0][1] if refusals else unreadable("The workbook has no sheets.")
-        )
+        raise (doubtful or refusals)[0][1]
     return sheets[0]
 
 
@@ -223,6 +221,15 @@ def _next_below(ends: Floats, lowest: float) -> Floats:
         elif before == end:
             below[at] = below[at - 1]
     return below[::-1] if is_falling else below
+
+
+def _only(cells: list[Cell], kept: Flags) -> list[Cell]:
+    """The others become blank, so that each cell stays in its row."""
+    return [cell if is_kept else "" for cell, is_kept in zip(cells, kept, strict=True)]
+
+
+def _only_numbers(cells: list[Cell]) -> list[Cell]:
+    return [cell if is_number(cell) else "" for cell in cells]
 
 
 def _without_percent(cell: Cell) -> Cell:
