@@ -1,22 +1,19 @@
 """Find in the source's syntax trees the codes that it raises."""
 
 import ast
+from functools import cache
 
-# The codes that the source builds with an f-string. Each {} stands for an expression.
-TEMPLATES = {
-    "{}_assumed": {"date_assumed", "year_assumed"},
-}
 # These pass on the code that they are given, and their callers are scanned.
 WRAPPERS = {"problem"}
 
 
 def raised_in(sources):
     """The warning codes and the error codes in these texts of modules."""
-    modules = [ast.parse(source) for source in sources]
-    error_classes = _error_classes(modules)
+    parsed = list(map(_parsed, sources))
+    error_classes = _error_classes([one for _, classes, _ in parsed for one in classes])
     warnings, errors = set(), set()
-    for module in modules:
-        for call in _calls(module):
+    for module, _, calls in parsed:
+        for call in calls:
             callee = _last_name(call.func)
             if callee == "Notice":
                 warnings |= _codes_of(call, 0, module)
@@ -27,25 +24,33 @@ def raised_in(sources):
     return warnings, errors
 
 
+@cache
+def _parsed(source):
+    """A module's tree, its classes, and its calls outside the wrappers."""
+    module = ast.parse(source)
+    nodes = [
+        node
+        for statement in module.body
+        if not (isinstance(statement, ast.FunctionDef) and statement.name in WRAPPERS)
+        for node in ast.walk(statement)
+    ]
+    classes = [node for node in nodes if isinstance(node, ast.ClassDef)]
+    return module, classes, [node for node in nodes if isinstance(node, ast.Call)]
+
+
 def _last_name(node):
-    return ast.unparse(node).rpartition(".")[2]
+    """That of `Notice` or of `errors.Notice`. Any other expression has none."""
+    return getattr(node, "id", None) or getattr(node, "attr", None)
 
 
-def _error_classes(modules):
+def _error_classes(classes):
     """The names of LargeClaimsError and of all that derive from it."""
-    classes = [node for tree in modules for node in ast.walk(tree) if type(node) is ast.ClassDef]
     names = {"LargeClaimsError"}
     while True:
         derived = {one.name for one in classes if names & set(map(_last_name, one.bases))}
         if derived <= names:
             return names
         names |= derived
-
-
-def _calls(module):
-    for statement in module.body:
-        if not (isinstance(statement, ast.FunctionDef) and statement.name in WRAPPERS):
-            yield from (node for node in ast.walk(statement) if isinstance(node, ast.Call))
 
 
 def _codes_of(call, position, module):
@@ -63,9 +68,6 @@ def _values(node, module):
     match node:
         case ast.Constant(value=str(text)):
             return {text}
-        case ast.JoinedStr(values=parts):
-            template = "".join(p.value if isinstance(p, ast.Constant) else "{}" for p in parts)
-            return TEMPLATES.get(template, {template})
         case ast.IfExp(body=first, orelse=second):
             choices = [first, second]
         case ast.Call(func=ast.Attribute(value=table, attr="get"), args=[_, default]):

@@ -178,14 +178,15 @@ ERRORS = {
     "queue_full": submit_two_jobs,
 }
 
-# These codes get a service of their own, with these settings.
+# These codes need a service with other settings, or one to which a route can be added.
+_TIGHT = {"max_body_mib": 1, "max_calls": 1, "max_open_jobs": 1}
 SETTINGS = {
     "no_workers": {"worker_timeout": 2},
     "unauthorized": {"api_keys": "a-key"},
-    "body_too_large": {"max_body_mib": 1},
-    "too_many_calls": {"max_calls": 1},
-    "internal_error": {},
-    "queue_full": {"max_open_jobs": 1},
+    "body_too_large": _TIGHT,
+    "too_many_calls": _TIGHT,
+    "internal_error": _TIGHT,
+    "queue_full": _TIGHT,
 }
 
 # These errors need real processes or the client, so a test of their own raises them.

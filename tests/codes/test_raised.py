@@ -1,6 +1,8 @@
 """Every declared code is raised by a request."""
 
 import ast
+from contextlib import ExitStack
+from functools import cache
 
 import httpx
 import pytest
@@ -14,14 +16,23 @@ from tests.codes.service_calls import RAISED_BY_TEST, SETTINGS
 from tests.shared import ROOT
 
 
+@pytest.fixture(scope="module")
+def service_with(tmp_path_factory):
+    """Starts one service for each choice of settings."""
+    with ExitStack() as running:
+
+        @cache
+        def start(**settings):
+            app = create_app(Settings(data_dir=tmp_path_factory.mktemp("codes"), **settings))
+            return running.enter_context(TestClient(app))
+
+        yield start
+
+
 @pytest.fixture
-def http(code, api, tmp_path):
-    """The shared service, unless the code needs settings of its own."""
-    if code in SETTINGS:
-        with TestClient(create_app(Settings(data_dir=tmp_path, **SETTINGS[code]))) as own:
-            yield own
-    else:
-        yield api.http
+def http(code, api, service_with):
+    """The shared service, unless the code needs other settings."""
+    return service_with(**SETTINGS[code]) if code in SETTINGS else api.http
 
 
 def test_every_declared_code_has_a_case():

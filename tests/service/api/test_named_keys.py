@@ -95,12 +95,12 @@ def test_a_plain_key_may_fill_the_queue(tmp_path):
     assert statuses == [202, 202, 429]
 
 
-@pytest.mark.parametrize(("second_key", "is_refused"), [("one", True), ("two", False)])
 @pytest.mark.slow
-def test_one_name_cannot_take_every_call(tmp_path, second_key, is_refused):
+def test_one_name_cannot_take_every_call(tmp_path):
     with service(tmp_path, named_keys="a:one,b:two", max_calls_per_name=1) as http:
-        second = call_while_a_body_arrives(http, bearer("one"), bearer(second_key))
-    assert second.status_code == (429 if is_refused else 422)
+        own = call_while_a_body_arrives(http, bearer("one"), bearer("one"))
+        others = call_while_a_body_arrives(http, bearer("one"), bearer("two"))
+    assert (own.status_code, others.status_code) == (429, 422)
 
 
 @pytest.mark.parametrize("pairs", ["secret", "a b:secret", ":secret", "a:secret,b:secret"])
