@@ -84,8 +84,10 @@ WARNINGS: dict[str, list[Code]] = {
         ),
         Code(
             "unused_dates",
-            meaning="A column of dates or periods is not used.",
-            cure="If it is that of the loss, set `date_column` or `year_column`.",
+            meaning="A column of dates or periods is not used, or years stand as headings between"
+            " the claims.",
+            cure="If the column is that of the loss, set `date_column` or `year_column`. In place"
+            " of headings, write each claim's year in a column.",
         ),
         Code(
             "unused_share",
@@ -102,15 +104,14 @@ WARNINGS: dict[str, list[Code]] = {
         Code(
             "missing_amounts",
             meaning="Some amounts are `NA`, or a formula's error such as `#DIV/0!`. The claims are"
-            " too few or too small without them.",
+            " too few or too small without them. In a risk profile, a blank premium is taken as 0.",
             cure="Fill them in, and upload again.",
         ),
         Code(
             "unscaled_amounts",
-            meaning="The file says that its amounts are in thousands or millions. They are"
-            " taken as written. The same holds for other units, and for a file with"
-            " several units or currencies. In a risk profile, the premiums may be in another unit"
-            " than the sums insured.",
+            meaning="The file says that its amounts are in a unit such as thousands, or in several"
+            " units or currencies. They are taken as written. In a risk profile, the premiums may"
+            " be in another unit than the sums insured.",
             cure="Give the treaties in the same unit, or upload again with `scale`.",
         ),
         Code(
@@ -170,7 +171,8 @@ ERRORS: dict[str, list[ErrorCode]] = {
         ErrorCode(
             "body_too_large",
             status=413,
-            meaning="The body is over the size limit, or its JSON has too many values.",
+            meaning="The body is over the size limit, its JSON has too many values, or a gzip file"
+            " unpacks to over 512 MiB.",
             cure="Upload a large listing as a CSV dataset. The setting `MAX_BODY_MIB` raises the"
             " size limit.",
         ),

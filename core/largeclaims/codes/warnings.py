@@ -22,9 +22,9 @@ WARNINGS: dict[str, list[Code]] = {
         ),
         Code(
             "undated_claims",
-            meaning="Some claims have a placeholder for a date, such as 1900-01-01 or 9999-12-31,"
-            " far from all the others. They are kept, and spread over the years like the dated"
-            " claims, unless `first_year` or `last_year` leaves them out.",
+            meaning="Some claims have a blank date in the file, or a placeholder far from all the"
+            " other dates, such as 1900-01-01 or 9999-12-31. They are kept, and spread over the"
+            " years like the dated claims. `first_year` or `last_year` can leave placeholders out.",
             cure="Give their true dates. If they are no claims, take them out of the listing.",
         ),
         Code(

@@ -74,7 +74,7 @@ class DatasetStore:
         return StoredClaims(unpack(row.claims, row.ledger), _reading(description))
 
     def copy_for_a_job(self, id: str) -> dict[str, Any]:
-        """The same in its stored form, by the columns of `job_contents`."""
+        """The claims in their stored form, as values for the columns of `job_contents`."""
         if id in BUILT_IN:
             listing = BUILT_IN[id][1]()
             return {"claims": pack(listing.claims), "ledger": pack_ledger(listing.ledger)}
