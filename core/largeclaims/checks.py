@@ -73,6 +73,12 @@ def one_of(literal: object, /, **values: str | None) -> None:
         require(value in (None, last, *others), name, f"{', '.join(others)} or {last}", value)
 
 
+def given(**values: object) -> None:
+    """No value is absent. The other checks let an absent one pass."""
+    for name, value in values.items():
+        require(value is not None, name, "given", value)
+
+
 def instance(kind: type | UnionType, example: str, /, **values: object) -> None:
     """Each value is absent, or an object of this class, such as the example."""
     for name, value in values.items():

@@ -264,3 +264,16 @@ def test_a_quote_logs_only_its_simulated_years():
     monte_carlo = largeclaims.MonteCarlo(seed=1)
     largeclaims.quote(FEW_CLAIMS, [largeclaims.XL(priority=5, limit=5)], monte_carlo=monte_carlo)
     assert monte_carlo.drawn == []
+
+
+@pytest.mark.parametrize(
+    ("call", "name"),
+    [
+        (lambda: largeclaims.IndexClause(type=None, margin=0.1), "type"),
+        (lambda: largeclaims.CostOfCapital(rate=0.06, measure=None), "measure"),
+        (lambda: largeclaims.fit_exposure_curve([1, 2], [5, 5], estimator=None), "estimator"),
+    ],
+)
+def test_none_is_not_taken_for_one_of_the_choices(call, name):
+    with pytest.raises(largeclaims.InputError, match=f"{name} must be given"):
+        call()

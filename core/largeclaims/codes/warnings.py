@@ -148,9 +148,9 @@ WARNINGS: dict[str, list[Code]] = {
         ),
         Code(
             "censored_claims",
-            meaning="Some claims are censored. A settlement, the automatic threshold and the body"
-            " of a quote take them at their listed amounts, which are too low. A comparison has"
-            " only `mle`, and no tests of fit.",
+            meaning="Some claims are censored. A settlement, the automatic threshold, and the body"
+            " of a quote or of a sensitivity study take them at their listed amounts, which are too"
+            " low. A comparison has only `mle`, and no tests of fit.",
             cure="Give their full amounts if you have them. Otherwise keep the threshold below"
             " them, so that the fit allows for the censoring.",
         ),

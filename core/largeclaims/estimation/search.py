@@ -47,7 +47,7 @@ def highest_maxima(
     rest = np.flatnonzero(~found.regular)
     # At any other maximum of a mixture, its components would have other roles.
     if rest.size and not model.is_mixture:
-        found.put(rest, _from_all_starts(model, batch.take(rest), objectives_of), slice(None))
+        found.put(rest, _from_all_starts(model, batch.take(rest), objectives_of))
     return found
 
 
@@ -129,7 +129,7 @@ def _from_all_starts(model: Model, batch: Batch, objectives_of: ObjectivesOf) ->
 
     def search_on_all_claims(rows: Integers, starts: Floats) -> None:
         reached = _highest(model, batch.take(rows), objectives_of, starts, _STEPS_FROM_NEARBY)
-        found.put(rows, reached, slice(None))
+        found.put(rows, reached)
 
     if (rows := np.flatnonzero(has_start)).size:
         search_on_all_claims(rows, found.points[rows, None])

@@ -68,6 +68,7 @@ def fit_exposure_curve(
     `moments` matches the mean and the share of total losses, or without any, the mean and the
     standard deviation (Bernegger 1997, section 4).
     """
+    checks.given(estimator=estimator)
     checks.one_of(CurveEstimator, estimator=estimator)
     amounts, sums = checks.amounts(losses, "losses"), checks.amounts(sums_insured, "sums_insured")
     rule = f"one for each of the {amounts.size} losses"

@@ -77,10 +77,10 @@ class LocalMaxima:
         plateau = bool(self.plateaus[index])
         return LocalMaximum(self.points[index], float(self.values[index]), inverse, plateau)
 
-    def put(self, rows: Integers, other: Self, picks: Integers | Flags | slice) -> None:
-        """Replace these rows by the rows `picks` of the other maxima."""
+    def put(self, rows: Integers, other: Self) -> None:
+        """Replace these rows by the other maxima."""
         for name, column in vars(self).items():
-            column[rows] = vars(other)[name][picks]
+            column[rows] = vars(other)[name]
 
 
 def maximise(objective: Objective, start: Floats) -> LocalMaximum:

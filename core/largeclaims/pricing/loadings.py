@@ -99,6 +99,7 @@ class CostOfCapital(Loading):
     def __post_init__(self) -> None:
         checks.between(0, 1, rate=self.rate)
         checks.between(0.5, 1 - SMALLEST_TAIL, level=self.level)
+        checks.given(measure=self.measure)
         checks.one_of(RiskMeasure, measure=self.measure)
 
     @property

@@ -34,6 +34,7 @@ class IndexClause:
     index: Mapping[int, float] | None = None
 
     def __post_init__(self) -> None:
+        checks.given(type=self.type)
         checks.one_of(ClauseType, type=self.type)
         checks.between(0, _HIGHEST_MARGIN, margin=self.margin)
         checks.between(_LOWEST_GROWTH, _HIGHEST_GROWTH, growth=self.growth)

@@ -4,6 +4,7 @@ from typing import Annotated
 
 from pydantic import Field
 
+from largeclaims.errors import within
 from largeclaims.pricing import optimise as core
 from largeclaims_service.operation import Context, operation
 from largeclaims_service.vocabulary.base import Figure, Number, Result, Schema
@@ -100,4 +101,8 @@ def optimise(request: OptimiseRequest, context: Context) -> object:
     Searches ranges of priority, limit, k and share, across types. The chart has one curve for each
     type. Every figure is exact, so nothing is simulated.
     """
-    return core.optimise(**request.options())
+    search = []
+    for index, treaty in enumerate(request.search):
+        with within("search", index):
+            search.append(treaty.build())
+    return core.optimise(search=search, **request.options("search"))

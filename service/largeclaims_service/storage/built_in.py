@@ -12,8 +12,8 @@ import numpy as np
 
 from largeclaims.claims import Claims
 from largeclaims_service.vocabulary.datasets import ReadAs
+from largeclaims_service.vocabulary.dates import end_of
 from largeclaims_service.vocabulary.listing import History, Ledger, Listing
-from largeclaims_service.vocabulary.moments import end_of
 
 _BUILT_IN = ReadAs(format="built_in")
 

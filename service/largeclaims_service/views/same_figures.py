@@ -9,7 +9,10 @@ _SAME_FIGURE = 1e-6  # Relative. A chart or a report shows fewer digits of an es
 
 
 def show_the_same(today: Result, stored: Result) -> bool:
-    """Whether a result made again has the stored one's figures. Its words may differ."""
+    """Whether a result made again has the stored one's figures.
+
+    Its words may differ, and it may have a figure where the stored one has none.
+    """
     return _same_figures(today.model_dump(mode="json"), stored.model_dump(mode="json"))
 
 

@@ -11,7 +11,7 @@ from largeclaims.arrays import Floats, Integers
 from largeclaims.claims import Claims
 from largeclaims.errors import Notice
 from largeclaims_service.vocabulary.datasets import FileColumn, LeftOut, ReadAs, Reading, YearEnd
-from largeclaims_service.vocabulary.moments import YEAR
+from largeclaims_service.vocabulary.dates import YEAR
 
 
 @dataclass(frozen=True)

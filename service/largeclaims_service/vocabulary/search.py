@@ -1,13 +1,13 @@
 """Treaties whose terms may be ranges, as JSON."""
 
 from copy import copy
-from typing import TYPE_CHECKING, Annotated, Any, Union, get_args
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Union, get_args
 
 from pydantic import Discriminator, Field, Tag, create_model
 
 from largeclaims.pricing import search
 from largeclaims_service.vocabulary import treaty
-from largeclaims_service.vocabulary.base import Number, Term, Whole
+from largeclaims_service.vocabulary.base import Number, Schema, Term, Whole
 
 
 class Range(Term):
@@ -20,13 +20,14 @@ class Range(Term):
     """The highest value."""
 
 
-class Searched(Term):
-    """A treaty of a search. `builds` is the class of the treaties that are tried."""
+class Searched(Schema):
+    """A treaty of a search."""
+
+    kind: ClassVar[Any]
 
     def build(self) -> search.TreatySearch:
         """The core object."""
-        kind: Any = type(self).builds
-        return search.TreatySearch(kind, **self.options("type"))
+        return search.TreatySearch(self.kind, **self.options("type"))
 
 
 def _form(value: Any) -> str:
@@ -61,7 +62,7 @@ def _with_ranges(model: type[Term]) -> type[Searched]:
         __config__={"use_attribute_docstrings": False},
         **fields,
     )
-    searched.builds = model.builds
+    searched.kind = model.builds
     return searched
 
 

@@ -45,7 +45,8 @@ def test_the_cells_of_an_xlsx_are_those_that_calamine_reads(epoch):
     assert [row for _, row in table.rows()] == expected
 
 
-def test_an_ods_shows_its_errors_hidden_rows_sums_and_currencies():
+@pytest.mark.parametrize(("letters", "place"), [("A", 0), ("AB", 27)])
+def test_an_ods_shows_its_errors_hidden_rows_sums_and_currencies(letters, place):
     def book_with(currency):
         def money(value, **more):
             return ods.TableCell(valuetype="currency", value=value, **{"currency": "EUR"} | more)
@@ -57,10 +58,12 @@ def test_an_ods_shows_its_errors_hidden_rows_sums_and_currencies():
 
         book, sheet = opendocument.OpenDocumentSpreadsheet(), ods.Table(name="A")
         book.spreadsheet.addElement(sheet)
-        total = money(5, formula="of:=SUBTOTAL(9;[.A2:.A4])")
+        total = money(5, formula=f"of:=SUBTOTAL(9;[.{letters}2:.{letters}4])")
         cells = [words("Loss"), money(5), money(7, currency=currency), words("#DIV/0!"), total]
         for at, cell in enumerate(cells):
             sheet.addElement(row := ods.TableRow(visibility="filter" if at == 2 else "visible"))
+            for _ in range(place):
+                row.addElement(ods.TableCell())
             row.addElement(cell)
         sheet.addElement(rest := ods.TableRow(numberrowsrepeated=1_048_571))
         rest.addElement(ods.TableCell(numbercolumnsrepeated=16_384))

@@ -290,6 +290,14 @@ def test_thousands_are_warned_of_in_a_header_or_a_title(title, factor):
         assert [text.rpartition("=")[2] for text in messages] == ([f"{factor}."] if factor else [])
 
 
+@pytest.mark.parametrize("sign", ["", "-"])
+def test_the_terms_of_a_negative_ledger_may_have_either_sign(sign):
+    rows = f"-5,{sign}5,{sign}2\n-7,{sign}9,{sign}2\n"
+    claims = read(f"loss,limit,threshold\n{rows}", scale=-1).claims
+    assert claims.censored.tolist() == [True, False]
+    assert claims.thresholds.tolist() == [2, 2]
+
+
 def test_the_scale_applies_to_all_money():
     listing = read("loss (000),limit,threshold\n5,5,2\n7,9,2\n", scale=1000)
     claims = listing.claims

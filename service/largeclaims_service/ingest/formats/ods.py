@@ -7,7 +7,7 @@ from xml.etree.ElementTree import Element
 from zipfile import ZipFile
 
 from largeclaims_service.ingest.cells import Cell
-from largeclaims_service.ingest.formats.table import Marks, NumberedRow
+from largeclaims_service.ingest.formats.table import Marks, NumberedRow, place_of
 
 _TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
 _OFFICE = "{urn:oasis:names:tc:opendocument:xmlns:office:1.0}"
@@ -66,7 +66,7 @@ def _cells(
             if sign := cell.get(f"{_OFFICE}currency"):
                 first_rows.setdefault((place, sign), number)
             formula = _COLUMN_SUM.fullmatch(cell.get(f"{_TABLE}formula", ""))
-            if formula and formula[1] == chr(ord("A") + place):
+            if formula and place_of(formula[1]) == place:
                 marks.sums.append((number, place))
         place += repeats
     return cells

@@ -2,10 +2,20 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
+from functools import cache
 
 from largeclaims_service.ingest.cells import Row
 
 NumberedRow = tuple[int, Row]  # Rows are numbered from 1, and the places in a row from 0.
+
+
+@cache
+def place_of(letters: str) -> int:
+    """That of a spreadsheet's column: A is 0, and AA is 26."""
+    number = 0
+    for letter in letters.upper():
+        number = 26 * number + ord(letter) - ord("A") + 1
+    return number - 1
 
 
 @dataclass

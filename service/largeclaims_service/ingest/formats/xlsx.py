@@ -5,7 +5,6 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import datetime, timedelta
-from functools import cache
 from typing import IO
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
@@ -13,7 +12,7 @@ from zipfile import ZipFile
 
 from largeclaims_service.ingest.cells import Cell
 from largeclaims_service.ingest.currencies import currency_of, is_currency
-from largeclaims_service.ingest.formats.table import Marks, NumberedRow
+from largeclaims_service.ingest.formats.table import Marks, NumberedRow, place_of
 
 # The built-in number formats that show a date or a time.
 _DATE_FORMATS = {*range(14, 23), *range(27, 37), *range(45, 48), *range(50, 59)}
@@ -129,7 +128,7 @@ def _cells(
     place = -1
     for cell in row:
         letters = cell.get("r", "").rstrip(_DIGITS)
-        place = _place(letters) if letters else place + 1
+        place = place_of(letters) if letters else place + 1
         value: Cell = ""
         for child in cell:
             if child.tag.endswith("v"):
@@ -188,15 +187,6 @@ def _date(days: float, is_from_1904: bool) -> Cell:
     return str(moment).removesuffix(" 00:00:00")
 
 
-@cache
-def _place(letters: str) -> int:
-    """A is 0, and AA is 26."""
-    number = 0
-    for letter in letters.upper():
-        number = 26 * number + ord(letter) - ord("A") + 1
-    return number - 1
-
-
 def _position(reference: str) -> tuple[int, int]:
     letters = reference.rstrip(_DIGITS)
-    return int(reference[len(letters) :]), _place(letters)
+    return int(reference[len(letters) :]), place_of(letters)

@@ -18,7 +18,7 @@ from largeclaims_service.ingest.numbers import is_number, number_of
 from largeclaims_service.ingest.periods import any_period_of, is_span, period_of, year_of
 from largeclaims_service.ingest.refusals import ambiguous, shown
 from largeclaims_service.vocabulary.datasets import ColumnRole
-from largeclaims_service.vocabulary.moments import end_of, moment_of
+from largeclaims_service.vocabulary.dates import end_of, moment_of
 
 # "figures" look like amounts but cannot be read, as "410 grand" does. "spans" are as 2000-2003.
 Kind = Literal[

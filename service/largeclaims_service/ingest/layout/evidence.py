@@ -10,7 +10,7 @@ from largeclaims.arrays import Flags, Floats
 from largeclaims_service.ingest.cells import has_digit, has_no_value
 from largeclaims_service.ingest.dates import ORDERS
 from largeclaims_service.ingest.layout.column import Column
-from largeclaims_service.vocabulary.moments import QUARTER_ENDS, YEAR
+from largeclaims_service.vocabulary.dates import QUARTER_ENDS, YEAR
 
 NEARLY_ALL = 0.9  # A rule holds for a column if it holds in this share of the rows.
 _FEWEST_WITH_A_SLIP = 4  # A sum that holds in so many rows may fail in one.

@@ -10,7 +10,7 @@ from largeclaims_service.ingest.dates import any_date_of, full_year, is_date
 from largeclaims_service.ingest.headers import meaning_of, words
 from largeclaims_service.ingest.layout.column import Column
 from largeclaims_service.ingest.periods import period_of
-from largeclaims_service.vocabulary.moments import end_of, moment_of
+from largeclaims_service.vocabulary.dates import end_of, moment_of
 
 _YEAR = re.compile(r"(?<![\d.,])(?:19|20)\d\d(?![\d.,])")
 _SHORT_YEAR = re.compile(r"\b(?:ye|fy|cy)[ '_-]?(\d\d)\b", re.IGNORECASE)

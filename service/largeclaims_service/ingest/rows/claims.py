@@ -22,8 +22,8 @@ from largeclaims_service.ingest.rows.source import Source
 from largeclaims_service.ingest.rows.totals import are_claims
 from largeclaims_service.ingest.rows.valuations import Valuations, stacked, valuations_of
 from largeclaims_service.vocabulary.datasets import RowRule
+from largeclaims_service.vocabulary.dates import YEAR
 from largeclaims_service.vocabulary.listing import History, Ledger
-from largeclaims_service.vocabulary.moments import YEAR
 
 _ANY_DATE = 20000101  # Stands in for a blank one, until the claim is given its place.
 

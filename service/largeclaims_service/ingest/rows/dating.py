@@ -14,7 +14,7 @@ from largeclaims_service.ingest.numbers import number_of
 from largeclaims_service.ingest.periods import any_period_of, is_split_year, read_periods
 from largeclaims_service.ingest.refusals import ambiguous, shown, unreadable
 from largeclaims_service.ingest.rows.source import Coded, Source
-from largeclaims_service.vocabulary.moments import YEAR, end_of, moment_of
+from largeclaims_service.vocabulary.dates import YEAR, end_of, moment_of
 
 _ZERO_DATES = ("0", "00000000", "0000-00-00", "00/00/0000", "00.00.0000")
 

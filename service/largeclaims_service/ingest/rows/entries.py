@@ -264,8 +264,7 @@ class AmountReader:
                 f"{text} in row {rows[at]}" for at, text in sorted(self._faults.items())
             )
             message = (
-                f"Some amounts are missing: {cells}. Such a row is left out, unless it has another"
-                " part of the claim. Then the missing part counts as 0. Either way the price is too"
-                " low, so fill them in."
+                f"Some amounts are missing: {cells}. Such a row is left out, or the missing part of"
+                " its claim counts as 0. Either way the price is too low, so fill them in."
             )
             remarks.warnings.append(Notice("missing_amounts", message))

@@ -21,7 +21,7 @@ from largeclaims_service.ingest.rows.dating import times_of_loss, times_of_valua
 from largeclaims_service.ingest.rows.entries import Entries
 from largeclaims_service.ingest.rows.source import Coded, Source
 from largeclaims_service.vocabulary.datasets import RowRule
-from largeclaims_service.vocabulary.moments import QUARTER_ENDS, YEAR
+from largeclaims_service.vocabulary.dates import QUARTER_ENDS, YEAR
 
 _FEWEST_RISES = 8  # Single payments rise half of the time, so this many without a fall are rare.
 _CREDITS = {"d": "c", "dr": "cr", "debit": "credit", "s": "h", "soll": "haben"}  # By their debits.

@@ -79,4 +79,6 @@ def _money(source: Source, role: str, positions: Integers, decimal: str | None) 
     unlimited = {cell for cell in set(cells) if plain(str(cell)) in _NO_LIMIT}
     cells = ["" if cell in unlimited else cell for cell in cells]
     rows = source.body.row_numbers[positions]
-    return read_numbers(cells, rows, f"a {role}", source.options.decimal, decimal).values
+    values = read_numbers(cells, rows, f"a {role}", source.options.decimal, decimal).values
+    # A ledger that writes its claims as negative may write their terms with either sign.
+    return np.abs(values) if (source.options.scale or 1) < 0 else values

@@ -18,7 +18,7 @@ from largeclaims_service.ingest.rows.dating import ends_of_ages, times_of_loss
 from largeclaims_service.ingest.rows.entries import Entries, carried_forward
 from largeclaims_service.ingest.rows.repeats import Grouping
 from largeclaims_service.ingest.rows.source import Source
-from largeclaims_service.vocabulary.moments import YEAR
+from largeclaims_service.vocabulary.dates import YEAR
 
 _BALANCES = Notice(
     "rows_assumed",
