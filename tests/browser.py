@@ -1,6 +1,7 @@
 """A real browser, for the tests of the pages."""
 
 import os
+import re
 import shutil
 from contextlib import contextmanager
 
@@ -20,16 +21,14 @@ def opened(server):
         unavailable("chromium is not on PATH")
     strays = []
 
-    def keep_local(route):
-        if route.request.url.startswith(f"{server.url}/"):
-            return route.continue_()
+    def stop(route):
         strays.append(route.request.url)
-        return route.abort()
+        route.abort()
 
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=chromium, env=dict(os.environ))
         page = browser.new_page(base_url=server.url, viewport={"width": 1200, "height": 1000})
-        page.route("**/*", keep_local)
+        page.route(re.compile(f"^(?!{re.escape(server.url)}/)"), stop)
         yield page
         browser.close()
     assert strays == []

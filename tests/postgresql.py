@@ -58,12 +58,27 @@ class PostgreSQL:
 
 
 @contextmanager
-def postgresql():
+def _folder():
     with tempfile.TemporaryDirectory() as folder:  # Its user cannot enter pytest's folders.
         if USER:
             shutil.chown(folder, **USER)
-        server = PostgreSQL(Path(folder))
-        server.run("initdb", "--username=postgres", "--encoding=UTF8", "--locale=C", "--no-sync")
+        yield Path(folder)
+
+
+@contextmanager
+def empty_cluster():
+    """The files of a new server. Copying them is far quicker than making them again."""
+    with _folder() as folder:
+        options = "--username=postgres", "--encoding=UTF8", "--locale=C", "--no-sync"
+        PostgreSQL(folder).run("initdb", *options)
+        yield folder / "data"
+
+
+@contextmanager
+def postgresql(cluster):
+    with _folder() as folder:
+        subprocess.run(["cp", "-Rp", cluster, folder / "data"], check=True, **USER)
+        server = PostgreSQL(folder)
         server.start()
         try:
             yield server

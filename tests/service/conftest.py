@@ -3,7 +3,7 @@ from fastapi.testclient import TestClient
 
 from largeclaims_service.api.app import create_app
 from largeclaims_service.settings import Settings
-from tests.postgresql import postgresql
+from tests.postgresql import empty_cluster, postgresql
 from tests.shared import shared_file
 
 
@@ -50,9 +50,15 @@ def api(tmp_path_factory):
         yield Api(http)
 
 
+@pytest.fixture(scope="session")
+def cluster():
+    with empty_cluster() as files:
+        yield files
+
+
 @pytest.fixture
-def postgres():
-    with postgresql() as server:
+def postgres(cluster):
+    with postgresql(cluster) as server:
         yield server
 
 

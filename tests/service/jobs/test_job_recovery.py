@@ -66,9 +66,9 @@ def test_a_job_survives_every_way_of_stopping_its_server(tmp_path):
         workers = server.process.children()
         server.process.kill()
         assert_gone(workers)  # They exit with their server.
-    with serving(tmp_path, **settings) as server:
+    with serving(tmp_path) as server, worker(tmp_path, worker_timeout=2) as apart:
         one_more_part(tmp_path)
-        for process in *server.process.children(), server.process:
+        for process in apart, *server.process.children(), server.process:
             process.kill()
     with serving(tmp_path, **settings) as server, client(server) as jobs:
         assert jobs.outcome(id).text == direct_response()

@@ -8,7 +8,8 @@ import httpx
 import pytest
 
 from largeclaims_service.features import OPERATIONS
-from tests.servers import serving, wait_for
+from tests.processes import is_alive
+from tests.servers import serving, wait_for, worker
 from tests.service.conftest import Api
 
 PARETO = {"family": "pareto", "alpha": 1.5, "threshold": 1}
@@ -72,12 +73,18 @@ def folder(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def server(folder):
-    with serving(folder, workers=1, max_open_jobs=3) as running:
+    with serving(folder, max_open_jobs=3) as running:
         yield running
 
 
+@pytest.fixture(scope="module")
+def only_worker(folder):
+    with worker(folder) as process:
+        yield process
+
+
 @pytest.fixture
-def jobs(server):
+def jobs(server, only_worker):
     with httpx.Client(base_url=server.url, timeout=60) as http:
         yield Jobs(http)
         for job in http.get("/v1/jobs").json()["jobs"]:
@@ -103,7 +110,7 @@ def test_the_name_of_the_data_folder_is_taken_as_it_is(jobs, folder):
     assert list(folder.parent.iterdir()) == [folder]
 
 
-def test_a_small_job_overtakes_a_long_one_and_a_cancel_stops_the_work(jobs, server):
+def test_a_small_job_overtakes_a_long_one_and_a_cancel_stops_the_work(jobs, only_worker):
     long = jobs.submit("aggregate", LONG)
     assert wait_for(lambda: jobs.job(long)["seconds_left"]) > 10
     assert jobs.outcome(jobs.submit("aggregate", LONG | {"runs": 5000})).is_success
@@ -111,16 +118,17 @@ def test_a_small_job_overtakes_a_long_one_and_a_cancel_stops_the_work(jobs, serv
     jobs.problem(jobs.http.get(f"/v1/jobs/{long}/result"), 409)
     endless = jobs.submit("aggregate", ENDLESS)  # Only an interrupt will let the small job run.
     assert jobs.post(f"jobs/{long}/cancel")["status"] == "cancelled"
-    (worker,) = server.workers
-    busy = worker.cpu_times().user
+    busy = only_worker.cpu_times().user
     wait_for(
-        lambda: jobs.job(endless)["status"] == "running" and worker.cpu_times().user > busy + 1.5
+        lambda: (
+            jobs.job(endless)["status"] == "running" and only_worker.cpu_times().user > busy + 1.5
+        )
     )
     jobs.post(f"jobs/{endless}/cancel")
     assert jobs.outcome(jobs.submit("distributions/evaluate", SMALL)).json()[
         "mean"
     ] == pytest.approx(3)
-    assert worker.is_running()
+    assert is_alive(only_worker)
 
 
 def test_a_faulty_request_is_refused_on_submit(jobs):
