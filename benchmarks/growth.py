@@ -9,7 +9,7 @@ from benchmarks.measure import duration, report
 from benchmarks.slowest import on_claims, on_models, seconds
 
 SIZES = (100, 1000, 10_000, 100_000)
-SLOW_SECONDS = 2  # A call goes up the sizes until it takes longer. The last step is reported.
+SLOW_SECONDS = 1  # A call goes up the sizes until it takes longer. The last step is reported.
 # Below these, a ratio would show mostly noise.
 FEWEST_SECONDS, FEWEST_MEGABYTES = 0.02, 1.0
 MOST_GROWTH = 20  # Sorting grows about 13 times, and a quadratic method 100 times.

@@ -27,5 +27,5 @@ def pytest_collection_finish():
 
 @pytest.hookimpl(optionalhook=True)
 def pytest_xdist_auto_num_workers():
-    """One more than the cores, since the tests with real processes spend much time waiting."""
-    return available_cores() + 1
+    """One for each core. A further one fills the tests' waits, but costs more than that gains."""
+    return available_cores()
