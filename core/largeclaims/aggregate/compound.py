@@ -218,8 +218,7 @@ class Compound:
         grids = self._grids
         if not high < _MANY_LIMITS * grids.limit < math.inf:
             return False
-        full = self._severity.sf(self._priority + grids.limit)
-        overshoots = self._frequency.sf(high // grids.limit + 1, full)
+        overshoots = self._frequency.sf(high // grids.limit + 1, grids.share_above_limit)
         return bool(overshoots > NOISE * self._frequency.mean * grids.paying_share)
 
     def _figure_above(
@@ -399,8 +398,8 @@ class Compound:
         typical = count * self._severity.layer_moment(self._priority, claim)
         guess = claim + typical
         if claim == grids.limit:  # Such a year may have several full losses, and a smaller one.
-            full = float(self._severity.sf(self._priority + claim))
-            guess = max(guess, claim * self._frequency.isf(1 - level, full) + claim / 2)
+            full_losses = self._frequency.isf(1 - level, grids.share_above_limit)
+            guess = max(guess, claim * full_losses + claim / 2)
         width = grids.width_to(min(guess, high))
         widened = False
         for _ in range(_MOST_WIDTH_TRIALS):

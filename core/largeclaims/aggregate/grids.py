@@ -84,6 +84,7 @@ class Grids:
         self.log_no_loss = float(frequency.log_pgf(floats(-self.paying_share)))
         self.any_loss = -math.expm1(self.log_no_loss)
         self._lattices: dict[tuple[float, int], Lattice] = {}
+        self._first_points: dict[float, int] = {}
         self._finest: dict[float, tuple[float, Floats]] = {}
         self._known_atoms: dict[tuple[float, float, int, int], Floats] = {}
         self._claim_squares: dict[float, float] = {}
@@ -94,17 +95,17 @@ class Grids:
         amounts, masses = self.severity.atoms
         excesses = _excesses(amounts, self.priority)
         inside = (excesses > 0) & (excesses < self.limit)
-        at_limit = masses[excesses >= self.limit].sum() + self._continuous_above_limit()
+        continuous = self.share_above_limit - masses[amounts > self.priority + self.limit].sum()
+        at_limit = masses[excesses >= self.limit].sum() + continuous
         if at_limit > 0:
             return np.append(excesses[inside], self.limit), np.append(masses[inside], at_limit)
         return excesses[inside], masses[inside]
 
-    def _continuous_above_limit(self) -> float:
+    @cached_property
+    def share_above_limit(self) -> float:
+        """P(X > priority + limit)."""
         top = self.priority + self.limit
-        if top == math.inf:
-            return 0.0
-        amounts, masses = self.severity.atoms
-        return float(self.severity.sf(top) - masses[amounts > top].sum())
+        return 0.0 if top == math.inf else float(self.severity.sf(top))
 
     @cached_property
     def unit(self) -> float:
@@ -184,11 +185,12 @@ class Grids:
 
     def doubled(self, width: float, doublings: int) -> Lattice:
         """The grid of this width with so many doublings of its fewest points."""
-        fewest = self.fewest_points(width)
-        # Three grids are read in a row, and the cells of the finest serve them all.
-        if doublings == 0 and fewest <= 4 * FEWEST_POINTS:
-            self.lattice(width, 4 * fewest)
-        return self.lattice(width, fewest << doublings)
+        if width not in self._first_points:
+            fewest = self._first_points[width] = self.fewest_points(width)
+            # Three grids are read in a row, and the cells of the finest serve them all.
+            if fewest <= 4 * FEWEST_POINTS:
+                self.lattice(width, 4 * fewest)
+        return self.lattice(width, self._first_points[width] << doublings)
 
     def _cap(self, width: float) -> float:
         """A claim that alone carries the total past the grid can be capped there."""
@@ -246,7 +248,7 @@ class Grids:
 
     def has_stray_atoms(self, lattice: Lattice) -> bool:
         """Whether atoms of the claim within the grid's width fall between its points."""
-        within = np.count_nonzero(self.atoms[0] <= lattice.step * lattice.cell_survival.size)
+        within = self.atoms[0].searchsorted(lattice.step * lattice.cell_survival.size, "right")
         return bool(within > lattice.atom_cells.size)
 
     def added_variance(self, lattice: Lattice) -> float:

@@ -125,7 +125,8 @@ class Lattice:
         return floats(fft.irfft(pgf)[:points] / damping[:points])
 
     def _transform(self, series: Floats, damping: Floats) -> Complex:
-        return np.asarray(fft.rfft(series * damping[: series.size], PADDING * self.points))
+        # NumPy pads the series more quickly than SciPy does.
+        return np.fft.rfft(series * damping[: series.size], PADDING * self.points)
 
     def quantile(self, level: float) -> float | None:
         """The smallest x with F(x) >= level, or None if that lies beyond the grid.
@@ -175,6 +176,9 @@ class Lattice:
 
     def _smooth_masses(self, begin: int, end: int) -> list[float]:
         """The probabilities of these points less their true atoms, and 0 outside the grid."""
+        if begin > 0 and end <= self.points:
+            masses = self.sf[begin - 1 : end - 1] - self.sf[begin:end]
+            return list((masses - np.maximum(self._atoms[begin:end], 0.0)).tolist())
         return [self._cell(at).smooth if 0 <= at < self.points else 0.0 for at in range(begin, end)]
 
     def quantile_noise(self, level: float, noise: float) -> float:
