@@ -52,10 +52,13 @@ def test_jobs_go_to_idle_workers_and_a_cancel_logs_no_error(tmp_path, either_dat
         jobs = stack.enter_context(
             client(stack.enter_context(serving(tmp_path, **either_database)))
         )
-        ids = [jobs.submit("aggregate", REQUEST | {"runs": 100}) for _ in range(24)]
         for folder in folders:
             folder.mkdir()
+            (folder / "server.log").touch()
             stack.enter_context(worker(folder, data_dir=tmp_path, **either_database))
+        # Or the first to start could do all the work.
+        wait_for(lambda: all(events(folder, "worker started") for folder in folders))
+        ids = [jobs.submit("aggregate", REQUEST | {"runs": 100}) for _ in range(24)]
         assert all(jobs.outcome(id).is_success for id in ids)
         assert min(len(events(folder, "job succeeded")) for folder in folders) >= 3
 

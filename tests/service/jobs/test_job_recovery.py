@@ -4,6 +4,7 @@ import json
 import sqlite3
 from collections import Counter
 from contextlib import ExitStack, closing, contextmanager
+from functools import cache
 
 import httpx
 import pytest
@@ -27,7 +28,13 @@ AGGREGATE = BY_PATH["aggregate"]
 
 
 def direct_response(request=REQUEST):
-    return AGGREGATE.run(AGGREGATE.request(**request), None, run_plans)[0].model_dump_json()
+    return _response_to(json.dumps(request))
+
+
+@cache
+def _response_to(text):
+    request = AGGREGATE.request.model_validate_json(text)
+    return AGGREGATE.run(request, None, run_plans)[0].model_dump_json()
 
 
 @pytest.fixture
