@@ -88,6 +88,10 @@ class InvertedAmount(ABC):
     def _guess(self, level: float) -> float:
         """An amount of about the size of the quantile."""
 
+    @abstractmethod
+    def _error_of_steps(self, level: float, quantile: float, is_clipped: bool) -> float:
+        """Round claims make the law a staircase, which a series smooths without any sign of it."""
+
     @property
     @abstractmethod
     def _above_zero(self) -> float:
@@ -242,7 +246,8 @@ class InvertedAmount(ABC):
                 width = self._width_to(max(found.value, width / _MOST_NARROWING, narrowest))
                 widening = 2.0
             else:
-                return found
+                unseen = self._error_of_steps(level, found.value, not low < found.value < high)
+                return Approximation(found.value, found.error + unseen)
         raise AccuracyError("inaccurate", f"No series holds the quantile at level {level}.")
 
     def _limited_moment(self, amount: float, order: int, slack: float) -> Approximation:

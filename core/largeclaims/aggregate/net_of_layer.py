@@ -17,7 +17,6 @@ from largeclaims.aggregate.compound import Compound
 from largeclaims.aggregate.fourier_series import Atoms
 from largeclaims.aggregate.grids import common_divisor
 from largeclaims.aggregate.inverted import InvertedAmount, Transform
-from largeclaims.aggregate.refinement import RISK_TOLERANCE, Approximation
 from largeclaims.arrays import Complex, Floats, dot, floats
 from largeclaims.checks import SAME_AMOUNT
 from largeclaims.errors import AccuracyError
@@ -148,23 +147,12 @@ class NetOfLayer(InvertedAmount):
         amounts = sorted(found)
         return Atoms(floats(amounts), floats([found[amount] for amount in amounts]))
 
-    def quantile(
-        self,
-        level: float,
-        low: float = 0.0,
-        high: float = math.inf,
-        accuracy: float = RISK_TOLERANCE,
-    ) -> Approximation:
-        """Round claims make the law a staircase, which a series smooths without any sign of it.
-
-        That moves a quantile by up to half a step, and by less if few years lie on the steps.
-        """
-        found = super().quantile(level, low, high, accuracy)
+    def _error_of_steps(self, level: float, quantile: float, is_clipped: bool) -> float:
+        """A quantile moves by up to half a step, and by less if few years lie on the steps."""
         step, years = self._staircase
-        if step > _VISIBLE_STEP * found.value:
-            return found
-        share = min(years / min(level, 1 - level), 1.0)
-        return Approximation(found.value, found.error + share * step / 2)
+        if step > _VISIBLE_STEP * quantile:
+            return 0.0
+        return min(years / min(level, 1 - level), 1.0) * step / 2
 
     @cached_property
     def _staircase(self) -> tuple[float, float]:

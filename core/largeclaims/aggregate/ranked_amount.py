@@ -21,7 +21,7 @@ from largeclaims.aggregate.inverted import InvertedAmount, Transform
 from largeclaims.aggregate.kth_claim import LOG_STEP, KthClaim, Years
 from largeclaims.aggregate.ranked_atoms import RankedAtoms
 from largeclaims.aggregate.ranked_part import RankedPart
-from largeclaims.aggregate.refinement import MOMENT_TOLERANCE, RISK_TOLERANCE, Approximation
+from largeclaims.aggregate.refinement import MOMENT_TOLERANCE, Approximation
 from largeclaims.arrays import Complex, Floats, Integers, dot, floats
 from largeclaims.checks import SAME_AMOUNT
 from largeclaims.frequency import Frequency
@@ -76,18 +76,10 @@ class RankedAmount(InvertedAmount):
             return Approximation(self._atoms.all_at_limit(self._likely_years(_FINENESS_OF_ATOMS)))
         return super().survival(self._largest if is_largest else amount, inclusive)
 
-    def quantile(
-        self,
-        level: float,
-        low: float = 0.0,
-        high: float = math.inf,
-        accuracy: float = RISK_TOLERANCE,
-    ) -> Approximation:
-        """Where round claims give too many steps for a lattice, the series smooths them unseen."""
-        found = super().quantile(level, low, high, accuracy)
-        if low < found.value < high and self._atoms.is_between_steps(found.value):
-            return Approximation(found.value, found.error + self._atoms.step / 2)
-        return found
+    def _error_of_steps(self, level: float, quantile: float, is_clipped: bool) -> float:
+        """Half a step, where the steps are too many for a lattice."""
+        is_smoothed = not is_clipped and self._atoms.is_between_steps(quantile)
+        return self._atoms.step / 2 if is_smoothed else 0.0
 
     @cached_property
     def _above_zero(self) -> float:
