@@ -7,7 +7,7 @@ after.
 """
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -75,6 +75,7 @@ class FourierSeries:
     transform: Complex
     mass: float
     atoms: Atoms
+    _crossings: dict[float, QuantileWithEnds] = field(default_factory=dict, init=False)
 
     def shortened(self, share: float) -> "FourierSeries":
         """The series with only this share of its terms."""
@@ -172,10 +173,6 @@ class FourierSeries:
             distances = _DISTANCES_IN_BLURS[-side * surpluses > ripple]
             ends.append(value + side * self._blur * float(distances.min(initial=_MOST_BLURS)))
         return QuantileWithEnds(value, min(lowest, ends[0]), max(highest, ends[1]))
-
-    @cached_property
-    def _crossings(self) -> dict[float, QuantileWithEnds]:
-        return {}
 
     def _known_crossing(self, level: float) -> QuantileWithEnds:
         if level not in self._crossings:

@@ -90,12 +90,15 @@ class KthClaim:
         return edges_within(first, last, np.arange(first, last, LOG_STEP), scored)
 
     @cached_property
+    def _smallest_kth(self) -> Floats:
+        """The claim at the last edge."""
+        return self._severity.inverse_logsf(self._smooth_edges[-1])
+
+    @cached_property
     def _knot_edges(self) -> Floats:
         """log u at the severity's knots and at the bend, but for those that all but coincide."""
         knots = self._severity.knots
-        knots = knots[
-            np.searchsorted(knots, self._severity.inverse_logsf(self._smooth_edges[-1])) :
-        ]
+        knots = knots[np.searchsorted(knots, self._smallest_kth) :]
         knots = knots[~np.isin(knots, self._severity.atoms[0][-knots.size :])]
         edges = np.unique(self._severity.logsf(np.append(knots, self._bend)))
         edges = edges[edges > -math.inf]
@@ -108,10 +111,7 @@ class KthClaim:
         A step matters by its relative size, times the probability that the k-th claim is there.
         """
         amounts = self._severity.atoms[0]
-        first = max(
-            int(np.searchsorted(amounts, self._severity.inverse_logsf(self._smooth_edges[-1]))) - 1,
-            0,
-        )
+        first = max(int(np.searchsorted(amounts, self._smallest_kth)) - 1, 0)
         sizes = (np.diff(amounts, prepend=0.0) / amounts)[first:]
         above = self._severity.sf(amounts[first:])
         below = self._severity.sf(np.nextafter(amounts[first:], 0))

@@ -106,10 +106,9 @@ class RankedAmount(InvertedAmount):
 
     def _bends(self, years: Years) -> Floats:
         """The claim at which the limit is used up. Rounding must not put it on the k-th claim."""
-        spans = self._part.spans(years.kth)
         if not self._part.over_kth:
             return np.maximum(years.kth, self._part.limit)
-        return np.maximum(years.kth + spans, np.nextafter(years.kth, math.inf))
+        return floats(np.maximum(years.kth + self._part.limit, np.nextafter(years.kth, math.inf)))
 
     def _marks(self, years: Years) -> Floats:
         marks = np.append(years.kth, self._bends(years))

@@ -69,17 +69,14 @@ class RankedAtoms:
         """For each kind of year, the probability that every claim adds a multiple of the unit."""
         key = years, unit  # The unit decides which of the claim's atoms count.
         if key not in self._known_chances:
-            self._known_chances[key] = self._new_chances(years, claims, unit)
+            chances = self._top(years, claims).on_multiples(unit) ** years.above
+            chances[~_is_multiple(self._part.k * self._part.of(years.kth, years.kth), unit)] = 0.0
+            if self._others:
+                below = self._below(years, claims).on_multiples(unit)
+                logs = self._others.log_pgf(below - 1) - self._log_none_above(years)
+                chances *= np.exp(np.where(years.full, logs, 0.0))
+            self._known_chances[key] = floats(chances)
         return self._known_chances[key]
-
-    def _new_chances(self, years: Years, claims: Atoms, unit: float) -> Floats:
-        chances = self._top(years, claims).on_multiples(unit) ** years.above
-        chances[~_is_multiple(self._part.k * self._part.of(years.kth, years.kth), unit)] = 0.0
-        if self._others:
-            below = self._below(years, claims).on_multiples(unit)
-            logs = self._others.log_pgf(below - 1) - self._log_none_above(years)
-            chances *= np.exp(np.where(years.full, logs, 0.0))
-        return floats(chances)
 
     def all_at_limit(self, years: Years) -> float:
         """The probability that every rank of the cover pays the most that a claim can."""
@@ -133,14 +130,13 @@ class RankedAtoms:
     @cached_property
     def _lattices(self) -> list[tuple[float, Atoms]]:
         """The units to try, finest first, each with the claim's atoms that can lie on it."""
-        part = self._part
+        limit = self._part.limit
         amounts, masses = self._severity.atoms
         likeliest = np.sort(np.argsort(-masses, kind="stable")[:_MOST_CLAIM_ATOMS])
         claims = Atoms(amounts[likeliest], masses[likeliest])
-        limits = [part.limit] if part.limit < math.inf else []
-        choices = [limits] if limits else []
+        choices = [[limit]]
         if masses.size:
-            choices = [[*claims.amounts, *limits], [amounts[np.argmax(masses)], *limits], *choices]
+            choices = [[*claims.amounts, limit], [amounts[np.argmax(masses)], limit], [limit]]
         lattices = []
         for choice in choices:
             if unit := self._unit_of(choice):
