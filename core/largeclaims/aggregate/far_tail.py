@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
@@ -147,9 +147,7 @@ def _simulate(
         # A tilted run costs many plain ones. Only so many are made as the plain ones would cost.
         allowed = max(_WORK_OF_TILTING, runs * slow * conditional.draws)
         affordable = min(runs, max(int(allowed / tilted_work), default_runs(work)))
-        summaries = replace(monte_carlo, runs=affordable).run_each(
-            blocks, runs=affordable, stream=1, slowness=slow_tilted
-        )
+        summaries = monte_carlo.run_each(blocks, runs=affordable, stream=1, slowness=slow_tilted)
         for (index, tail), summary in zip(tilted.items(), summaries, strict=True):
             found[:, index] = tail.estimate(summary)
     if plain:

@@ -20,10 +20,8 @@ class TiltedCount(NamedTuple):
 
 
 @np.errstate(all="ignore")
-def tilted_count(frequency: Frequency | None, log_mgf: Floats) -> TiltedCount:
-    """The tilted count for each log M. A frequency of None has no claims."""
-    if frequency is None:
-        return TiltedCount(np.zeros_like(log_mgf), np.zeros_like(log_mgf))
+def tilted_count(frequency: Frequency, log_mgf: Floats) -> TiltedCount:
+    """The tilted count for each log M."""
     if frequency.most < np.inf:
         # Each risk has the factor 1 - p + p M. It stays in logarithms, as M can overflow.
         p = frequency.mean / frequency.most

@@ -163,10 +163,8 @@ class TiltedTail:
     @cached_property
     def _bands(self) -> _Bands:
         """The tilt with the lowest bound for each band."""
-        is_bounded = self.severity.support[1] < math.inf
-        if not is_bounded:
-            return self._at_saddlepoints(*self._scores(0.0))
-        candidates = [self._at_saddlepoints(*self._scores(weight)) for weight in _COUNT_WEIGHTS]
+        weights = _COUNT_WEIGHTS if self.severity.support[1] < math.inf else [0.0]
+        candidates = [self._at_saddlepoints(*self._scores(weight)) for weight in weights]
         best = np.argmin([np.fmin(one.log_bound, np.inf) for one in candidates], axis=0)
         rows = np.arange(best.size)
         return _Bands(*(np.stack(field)[best, rows] for field in zip(*candidates, strict=True)))
