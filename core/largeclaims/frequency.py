@@ -180,10 +180,8 @@ class NegativeBinomial(Frequency):
 
     def thinned(self, share: float) -> Frequency:
         mean = self.mean * share
-        variance = mean + self.contagion * mean * mean
-        if variance > mean:
-            return NegativeBinomial(mean=mean, variance=variance)
-        return Poisson(mean=mean)  # The extra variance is too small to show in a double.
+        # The extra variance can be too small to show in a double.
+        return mixed_poisson(mean, mean + self.contagion * mean * mean)
 
     def others(self, given: int = 1) -> Frequency:
         growth = 1 + given * self.contagion

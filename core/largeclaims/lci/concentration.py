@@ -1,8 +1,9 @@
 """How much of the total the largest claims cost: in a model, in a listing, or in both."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import partial
 
 import numpy as np
 
@@ -194,18 +195,15 @@ def _bands(
     runs = monte_carlo.runs or int(min(_DEFAULT_RUNS, most, affordable))
     checks.whole(_FEWEST_RUNS, most, runs=runs)
 
-    def block_of(law: Severity, size: int) -> Callable[[np.random.Generator, int], Floats]:
-        def block(rng: np.random.Generator, runs: int) -> Floats:
-            claims = np.sort(law.sample(rng, runs * size).reshape(runs, size))
-            largest = claims[:, -1]
-            if not np.all((largest > _SMALLEST_MAXIMUM) & (largest < _LARGEST_MAXIMUM)):
-                detail = "Samples of this severity are too large or too small to compute with."
-                raise AccuracyError("overflow", detail, "severity")
-            return plug_in_index(claims, p).T
+    def block(law: Severity, size: int, rng: np.random.Generator, runs: int) -> Floats:
+        claims = np.sort(law.sample(rng, runs * size).reshape(runs, size))
+        largest = claims[:, -1]
+        if not np.all((largest > _SMALLEST_MAXIMUM) & (largest < _LARGEST_MAXIMUM)):
+            detail = "Samples of this severity are too large or too small to compute with."
+            raise AccuracyError("overflow", detail, "severity")
+        return plug_in_index(claims, p).T
 
-        return block
-
-    blocks = [(block_of(*sample), cost) for sample, cost in zip(samples, costs, strict=True)]
+    blocks = [(partial(block, *sample), cost) for sample, cost in zip(samples, costs, strict=True)]
     levels = [(1 - confidence) / 2, (1 + confidence) / 2]
     return [
         IndexBand(size, indices.mean(axis=1), *np.quantile(indices, levels, axis=1))
