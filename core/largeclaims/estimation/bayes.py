@@ -1,6 +1,6 @@
 """The GPD under a prior on xi."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 from scipy import special
@@ -13,10 +13,9 @@ from largeclaims.estimation.families import Parameters
 from largeclaims.estimation.gpd_posterior import GPDLikelihood, GridPosterior
 from largeclaims.estimation.likelihood import Estimate
 from largeclaims.estimation.model import Model
-from largeclaims.estimation.prior import HIGHEST_XI, LOWEST_XI, NormalPrior, WeakPrior, XiPrior
+from largeclaims.estimation.prior import HIGHEST_XI, LOWEST_XI, NormalPrior, WeakPrior
 from largeclaims.estimation.sample import Sample
 from largeclaims.estimation.square_root_rule import square_root_threshold
-from largeclaims.simulation.blocks import MonteCarlo
 
 # What the user leaves out of a prior is that of the weak prior's Beta part.
 _DEFAULT_XI_MEAN = 0.4
@@ -50,7 +49,7 @@ class Bayes(SearchingEstimator):
         checks.between(_NARROWEST_PRIOR, _WIDEST_PRIOR, xi_std=self.xi_std)
 
     @property
-    def prior(self) -> XiPrior:
+    def prior(self) -> WeakPrior | NormalPrior:
         if self.xi_mean is None and self.xi_std is None:
             return WeakPrior()
         mean = _DEFAULT_XI_MEAN if self.xi_mean is None else self.xi_mean
@@ -73,13 +72,9 @@ class Bayes(SearchingEstimator):
 
     def search(self, model: Model, sample: Sample, near: Parameters | None) -> Estimate:
         posterior = self.posterior(model, sample)
-        return Estimate(posterior.estimates, posterior.standard_deviations, posterior=posterior)
-
-    def estimate(self, model: Model, sample: Sample, monte_carlo: MonteCarlo) -> Estimate:
-        estimate = self.search(model, sample, None)
-        if "xi" in model.known:
-            return estimate
-        return replace(estimate, prior=self.prior.description)
+        prior = None if "xi" in model.known else self.prior.description
+        errors = posterior.standard_deviations
+        return Estimate(posterior.estimates, errors, prior=prior, posterior=posterior)
 
     def doubts(self, model: Model, sample: Sample) -> list[Notice]:
         return [] if "xi" in model.known else _conflict_notices(self.prior, model, sample)
@@ -88,7 +83,7 @@ class Bayes(SearchingEstimator):
         return _WORK_PER_CLAIM * min(len(sample), _MOST_POOLED_CLAIMS) + 100.0 * len(sample)
 
 
-def _conflict_notices(prior: XiPrior, model: Model, sample: Sample) -> list[Notice]:
+def _conflict_notices(prior: WeakPrior | NormalPrior, model: Model, sample: Sample) -> list[Notice]:
     """Warn if the claims alone put xi clearly above or below where the prior does.
 
     By the claims, xi exceeds a value with the confidence Phi(r), where r is the signed root of the

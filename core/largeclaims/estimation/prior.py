@@ -1,7 +1,11 @@
-"""What is believed of the GPD's xi before the claims are seen."""
+"""What is believed of the GPD's xi before the claims are seen.
+
+Each prior is a law of xi from `LOWEST_XI` to its `highest`, with a `logpdf` up to a constant.
+Its `percentiles` are a hundred values of xi, each of which stands for 1% of it. Its `description`
+gives the prior and its consequences, for whoever signs the price.
+"""
 
 import math
-from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from typing import ClassVar
 
@@ -15,27 +19,7 @@ LOWEST_XI = -0.5  # Below it the density no longer falls smoothly to 0 at the la
 HIGHEST_XI = 5.0  # An alpha of 0.2, far beyond any real tail.
 
 
-class XiPrior(ABC):
-    """A law of xi from `LOWEST_XI` to `highest`."""
-
-    highest: ClassVar[float]
-
-    @abstractmethod
-    def logpdf(self, xi: Floats) -> Floats:
-        """The log density, up to a constant."""
-
-    @property
-    @abstractmethod
-    def percentiles(self) -> Floats:
-        """A hundred values of xi, each of which stands for 1% of the prior."""
-
-    @property
-    @abstractmethod
-    def description(self) -> str:
-        """The prior and its consequences, for whoever signs the price."""
-
-
-class WeakPrior(XiPrior):
+class WeakPrior:
     """xi = -1/2 + 3/2 U, where U is 70% Beta(6, 4), 25% uniform and 5% Beta(10, 1).
 
     The first part puts xi near 0.4, where most large claims lie. The uniform part lets the claims
@@ -71,7 +55,7 @@ class WeakPrior(XiPrior):
 
 
 @dataclass(frozen=True)
-class NormalPrior(XiPrior):
+class NormalPrior:
     """The user's own prior, such as a market alpha with xi = 1 / alpha."""
 
     highest = HIGHEST_XI
