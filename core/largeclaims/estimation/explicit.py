@@ -31,8 +31,8 @@ class _Explicit(Estimator):
 
     formulas: ClassVar[Mapping[str, Formula]] = {}
 
-    def _pareto(self, x: Floats, threshold: float | None) -> pareto.AlphaAndThreshold:
-        raise NotImplementedError
+    def _solve(self, model: Model, x: Floats) -> Columns:
+        return self.formulas[model.name](x, model.known)
 
     def refit(
         self,
@@ -42,13 +42,8 @@ class _Explicit(Estimator):
         near: Parameters | None,
         rng: np.random.Generator,
     ) -> Floats:
-        x = np.sort(rows, axis=1)
         with np.errstate(all="ignore"):
-            if model.name == "pareto":
-                alpha, threshold = self._pareto(x, model.known.get("threshold"))
-                columns = {"alpha": alpha, "threshold": threshold}
-            else:
-                columns = self.formulas[model.name](x, model.known)
+            columns = self._solve(model, np.sort(rows, axis=1))
         found = np.column_stack([columns[name] for name in model.free])
         return np.where(np.isfinite(found).all(axis=1, keepdims=True), found, np.nan)
 
@@ -73,8 +68,8 @@ class Unbiased(_Explicit):
     """The Pareto ML estimate without its bias: alpha = (n - 1) / sum of log(x / threshold)."""
 
     name = "unbiased"
+    formulas: ClassVar[Mapping[str, Formula]] = {"pareto": pareto.unbiased}
     families = ("pareto",)
-    _pareto = staticmethod(pareto.unbiased)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -82,8 +77,8 @@ class QQ(_Explicit):
     """The slope of the Pareto quantile plot."""
 
     name = "qq"
+    formulas: ClassVar[Mapping[str, Formula]] = {"pareto": pareto.qq}
     families = ("pareto",)
-    _pareto = staticmethod(pareto.qq)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -92,14 +87,14 @@ class Moments(_Explicit):
 
     name = "moments"
     formulas: ClassVar[Mapping[str, Formula]] = {
+        "pareto": pareto.moments,
         "lomax": moments.lomax,
         "gamma": moments.gamma,
         "loggamma": moments.loggamma,
         "lognormal": moments.lognormal,
         "gpd": moments.gpd,
     }
-    families = ("pareto", *formulas)
-    _pareto = staticmethod(pareto.moments)
+    families = tuple(formulas)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -108,13 +103,13 @@ class Johnson(_Explicit):
 
     name = "johnson"
     formulas: ClassVar[Mapping[str, Formula]] = {
+        "pareto": pareto.johnson,
         "lomax": johnson.lomax,
         "gamma": moments.gamma,
         "loggamma": johnson.loggamma,
         "lognormal": johnson.lognormal,
     }
-    families = ("pareto", *formulas)
-    _pareto = staticmethod(pareto.johnson)
+    families = tuple(formulas)
 
     def cost(self, model: Model, sample: Sample) -> float:
         is_solved = model.name in ("lomax", "loggamma") and len(model.free) == 2
@@ -144,8 +139,8 @@ class TrimmedMean(_Explicit):
         rule = "small enough, with lower, to leave some claims"
         checks.require(self.lower + self.upper < _MOST_TRIMMED, "upper", rule, self.upper)
 
-    def _pareto(self, x: Floats, threshold: float | None) -> pareto.AlphaAndThreshold:
-        return pareto.trimmed_mean(x, threshold, self.lower, self.upper)
+    def _solve(self, model: Model, x: Floats) -> Columns:
+        return pareto.trimmed_mean(x, model.known, self.lower, self.upper)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -180,8 +175,7 @@ class GeneralizedMedian(Estimator):
         threshold = model.known.get("threshold")
         origin = self.origin or ("unbiased" if threshold is None else "threshold")
         if threshold is None and origin == "unbiased":
-            _, thresholds = pareto.unbiased(x[None], None)
-            threshold = float(thresholds[0])
+            threshold = float(pareto.unbiased(x[None], model.known)["threshold"][0])
         elif threshold is None:
             threshold = float(x[0])
         subsets = generalized_median.Subsets(
