@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -11,12 +10,12 @@ from scipy import special
 from largeclaims import checks
 from largeclaims.arrays import Floats, Integers, floats
 from largeclaims.claims import Claims
-from largeclaims.errors import InputError, LargeClaimsError, Notice
+from largeclaims.errors import InputError, Notice
 from largeclaims.estimation.estimators import Estimator
 from largeclaims.estimation.fit import Fit, fit_severity
 from largeclaims.estimation.formulas import FORMULAS, gives_a_law
 from largeclaims.estimation.intervals import MOST_RESAMPLES, Fitted, failure_notices
-from largeclaims.estimation.objectives import columns, has_formulas
+from largeclaims.estimation.objectives import columns
 from largeclaims.estimation.sample import Sample
 from largeclaims.estimation.screening import screen, without_repeats
 from largeclaims.inference.distances import distances, p_values
@@ -170,8 +169,7 @@ def _refitted_p_values(
         rows = fitted.simulate(rng, runs)
         return distances(_refitted_log_survival(fitted, rows, fitted.refit(rows, rng)))
 
-    # Drawing the claims and measuring their distances, and perhaps building a law, in claims drawn.
-    work = 15 * len(fitted.sample) + (0 if has_formulas(fitted.model, fitted.sample) else 60_000)
+    work = 15 * len(fitted.sample)  # Drawing claims and measuring their distances, in claims drawn.
     simulated = fitted.run(block, monte_carlo, runs=runs, other_work=work, stream=3)
     usable = int(np.count_nonzero(~np.isnan(simulated[0])))
     notices = failure_notices(runs - usable, runs)
@@ -182,19 +180,13 @@ def _refitted_log_survival(fitted: Fitted, rows: Floats, estimates: Floats) -> F
     """`fitted_log_survival` of each row of claims under its own estimates, NaN without a law."""
     model, sample = fitted.model, fitted.sample
     logs = np.full(rows.shape, np.nan)
-    if has_formulas(model, sample):
-        valid = gives_a_law(model.free, estimates, columns(model, estimates))
-        logsf, p = FORMULAS[model.name].logsf, columns(model, estimates[valid])
-        logs[valid] = logsf(rows[valid], np.log(rows[valid]), p)
-        if sample.lows is not None or sample.threshold:
-            lows = np.full((1, 1), sample.threshold) if sample.lows is None else sample.lows[None]
-            logs[valid] -= np.where(lows > 0, logsf(lows, np.log(lows), p), 0.0)
-        logs = np.minimum(logs, 0.0)
-    else:
-        for run, row in enumerate(rows):
-            with suppress(LargeClaimsError):
-                law = model.observed(fitted.named(estimates[run]), sample)
-                logs[run] = log_survival(law, replace(sample, amounts=row))
+    valid = gives_a_law(model.free, estimates, columns(model, estimates))
+    logsf, p = FORMULAS[model.name].logsf, columns(model, estimates[valid])
+    logs[valid] = logsf(rows[valid], np.log(rows[valid]), p)
+    if sample.lows is not None or sample.threshold:
+        lows = np.atleast_2d(sample.truncation_points)
+        logs[valid] -= np.where(lows > 0, logsf(lows, np.log(lows), p), 0.0)
+    logs = np.minimum(logs, 0.0)
     return np.sort(logs)[:, :-1] if "threshold" in model.free else logs
 
 

@@ -12,7 +12,7 @@ from largeclaims.estimation.estimators import MDPDE, MLE
 from largeclaims.estimation.explicit import PWM, GeneralizedMedian
 from largeclaims.estimation.families import FAMILIES
 from largeclaims.estimation.fit import fit_severity
-from largeclaims.estimation.formulas import gives_a_law
+from largeclaims.estimation.formulas import FORMULAS, gives_a_law
 from largeclaims.estimation.model import Model
 from largeclaims.estimation.objectives import columns, mean_log_likelihood
 from largeclaims.estimation.sample import Batch, Sample
@@ -134,6 +134,10 @@ def test_simulated_claims_are_measured_as_under_their_own_law(family, options):
         sample = replace(fitted.sample, amounts=row)
         expected = fitted_log_survival(replace(fitted, sample=sample, estimates=fitted.named(own)))
         np.testing.assert_allclose(logs, expected, rtol=1e-9, atol=1e-13)
+
+
+def test_every_family_has_the_formulas_that_a_test_of_fit_needs():
+    assert FORMULAS.keys() == FAMILIES.keys()
 
 
 def test_generalized_medians_that_share_positions_scatter_about_the_exact_one():
