@@ -175,7 +175,7 @@ def sensitivity(
     true_rows = []
     if severity is not None:
         true_rows.append(_row(Candidate(name="truth", severity=severity), source, total, None))
-    eligible = true_rows if true_rows else rows
+    eligible = true_rows or rows
     reference = next((row for row in eligible if row.loss), None)
     if reference is None:
         first = eligible[0]
@@ -215,12 +215,10 @@ def _row(
     name = candidate.label
     subject = f"the total of {name}"
     law = candidate.severity
-    parameters = None
+    fitted = parameters = None
     notices: list[Notice] = []
     try:
-        if law is not None:
-            found = total(law, subject=subject)
-        else:
+        if law is None:
             try:
                 fitted, law, notices = source.fit(candidate)
                 parameters = fitted.estimates
@@ -229,10 +227,10 @@ def _row(
                     raise
                 fitted = candidate.fit_to_quantiles(source.truth, source.monte_carlo)
                 notices = [Notice("no_parameters", f"{error.detail} So parameters is null.")]
-            if refitted_total is None:
-                found = total(law, subject=subject)
-            else:
-                found = refitted_total(fitted, subject)
+        if fitted and refitted_total:
+            found = refitted_total(fitted, subject)
+        else:
+            found = total(law, subject=subject)
     except LargeClaimsError as error:
         if error.path[:1] in (("runs",), ("refit",)):
             raise
