@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from largeclaims.aggregate.compound import Compound
-from largeclaims.aggregate.refinement import RISK_TOLERANCE
 from largeclaims.errors import AccuracyError, InputError
 from largeclaims.frequency import Frequency
 from largeclaims.pricing import relief
@@ -115,4 +114,4 @@ class Appraisal:
     def _var(self, retained: Amount) -> float:
         if self._law.mean == 0:
             return self._market.gross_var
-        return self._engine(retained).var(self._market.level, RISK_TOLERANCE)
+        return self._engine(retained).var(self._market.level)

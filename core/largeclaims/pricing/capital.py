@@ -8,7 +8,6 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
-from largeclaims.aggregate.refinement import RISK_TOLERANCE
 from largeclaims.errors import AccuracyError, Notice
 from largeclaims.loss import Method, Risk
 from largeclaims.pricing import relief
@@ -97,7 +96,7 @@ class Capital:
         engine = self.valuation.engine(with_premiums)
         if engine and self.laws[net].loss.methods.risk == "exact":
             with suppress(AccuracyError):
-                return _Rise(engine.var(CAPITAL_LEVEL, RISK_TOLERANCE) - var)
+                return _Rise(engine.var(CAPITAL_LEVEL) - var)
         if self.method == "exact":
             return None
         # Both come from the same years, so most of their sampling error cancels.

@@ -197,7 +197,8 @@ class Valuation:
         if engine is None:
             return None
         try:
-            return pure_premium(engine.quick_law(), self.programme.treaties[index]).amount
+            law = engine.law_of_mean(is_quick=True)
+            return pure_premium(law, self.programme.treaties[index]).amount
         except AccuracyError:
             return None
 

@@ -118,13 +118,9 @@ class ExactEngine(ABC):
         """Every figure that the engine can give."""
 
     @abstractmethod
-    def var(self, level: float, accuracy: float) -> float:
-        """Only the VaR, to this relative accuracy."""
-
-    def law_of_mean(self) -> YearlyLaw:
-        """Only what a pure premium needs, as accurately as `law` gives it."""
-        return self.quick_law()
+    def var(self, level: float) -> float:
+        """Only the VaR."""
 
     @abstractmethod
-    def quick_law(self) -> YearlyLaw:
-        """Only what a pure premium needs, to about four digits."""
+    def law_of_mean(self, is_quick: bool = False) -> YearlyLaw:
+        """Only what a pure premium needs: as accurately as `law`, or quickly to about 4 digits."""

@@ -35,12 +35,9 @@ class LayerEngine(ExactEngine):
         priority = self.cover.aligned_with(self.severity).priority
         return Compound(self.severity, frequency, priority, self.cover.limit, tolerance)
 
-    @cached_property
-    def _distribution(self) -> SlicedDistribution:
-        return SlicedDistribution(self._total(self.frequency), self._payoff)
-
-    def var(self, level: float, accuracy: float) -> float:
-        return self.treaty.paid_share * self._distribution.var(level, accuracy).value
+    def var(self, level: float) -> float:
+        distribution = SlicedDistribution(self._total(self.frequency), self._payoff)
+        return self.treaty.paid_share * distribution.var(level).value
 
     def law(self, levels: Sequence[float]) -> YearlyLaw:
         deductible, cap = self.cover.aggregate_deductible, self.cover.cap
@@ -61,13 +58,8 @@ class LayerEngine(ExactEngine):
             reinstatement_share=self._share_by_time(MOMENT_TOLERANCE),
         ).at_share(self.treaty.paid_share)
 
-    def law_of_mean(self) -> YearlyLaw:
-        return self._law_of_mean(MOMENT_TOLERANCE)
-
-    def quick_law(self) -> YearlyLaw:
-        return self._law_of_mean(QUICK_TOLERANCE)
-
-    def _law_of_mean(self, tolerance: float) -> YearlyLaw:
+    def law_of_mean(self, is_quick: bool = False) -> YearlyLaw:
+        tolerance = QUICK_TOLERANCE if is_quick else MOMENT_TOLERANCE
         distribution = SlicedDistribution(self._total(self.frequency, tolerance), self._payoff)
         mean = self.treaty.paid_share * distribution.layer_mean(0.0, math.inf).value
         return replace(

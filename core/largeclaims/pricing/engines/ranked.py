@@ -3,7 +3,6 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 
@@ -43,11 +42,7 @@ class RankedEngine(ExactEngine):
     def _is_weighted_sum(self) -> bool:
         return self.cover.is_weighted_sum and not self.treaty.corridor
 
-    @cached_property
-    def _distribution(self) -> SlicedDistribution | None:
-        return self._distribution_to(MOMENT_TOLERANCE)
-
-    def _distribution_to(self, tolerance: float) -> SlicedDistribution | None:
+    def _distribution(self, tolerance: float = MOMENT_TOLERANCE) -> SlicedDistribution | None:
         cover, weight = self.cover, self.cover.even_weight
         if weight is None:
             return None
@@ -60,15 +55,17 @@ class RankedEngine(ExactEngine):
             total = LargestClaim(self.severity, self.frequency, part.limit)
         return SlicedDistribution(total, self.treaty.after_corridor.of(paid))
 
-    def var(self, level: float, accuracy: float) -> float:
-        assert self._distribution is not None
-        return self.treaty.paid_share * self._distribution.var(level, accuracy).value
+    def var(self, level: float) -> float:
+        distribution = self._distribution()
+        assert distribution is not None
+        return self.treaty.paid_share * distribution.var(level).value
 
     def law(self, levels: Sequence[float]) -> YearlyLaw:
         law = self._law_of_weighted_sum(levels) if self._is_weighted_sum else None
-        if self._distribution and (law is None or law.mean != 0):
+        distribution = self._distribution()
+        if distribution and (law is None or law.mean != 0):
             try:
-                law = self._whole_law(self._distribution, law, levels)
+                law = self._whole_law(distribution, law, levels)
             except AccuracyError as error:
                 message = f"{error} So the law of the {self.cover.type} has no exact form."
                 known = law or YearlyLaw.of_mean(None, levels)
@@ -117,14 +114,8 @@ class RankedEngine(ExactEngine):
             exhaustion_probability=self._exhaustion_probability(),
         )
 
-    def law_of_mean(self) -> YearlyLaw:
-        return self._law_of_mean(is_quick=False)
-
-    def quick_law(self) -> YearlyLaw:
-        return self._law_of_mean(is_quick=True)
-
-    def _law_of_mean(self, is_quick: bool) -> YearlyLaw:
-        distribution = self._distribution_to(QUICK_TOLERANCE if is_quick else MOMENT_TOLERANCE)
+    def law_of_mean(self, is_quick: bool = False) -> YearlyLaw:
+        distribution = self._distribution(QUICK_TOLERANCE if is_quick else MOMENT_TOLERANCE)
         attachment = None
         if self._is_weighted_sum:
             mean = self._payment().quick_mean() if is_quick else self._payment().mean_above(0.0)

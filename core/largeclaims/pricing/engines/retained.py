@@ -54,8 +54,8 @@ class RetainedEngine(ExactEngine):
                 return None
         return cls(SlicedDistribution(total, payoff))
 
-    def var(self, level: float, accuracy: float) -> float:
-        return self.distribution.var(level, accuracy).value
+    def var(self, level: float) -> float:
+        return self.distribution.var(level).value
 
     def law(self, levels: Sequence[float]) -> YearlyLaw:
         try:
@@ -73,5 +73,5 @@ class RetainedEngine(ExactEngine):
             loss=loss, distribution=self.distribution, attachment_probability=above_zero
         )
 
-    def quick_law(self) -> YearlyLaw:
+    def law_of_mean(self, is_quick: bool = False) -> YearlyLaw:
         return YearlyLaw.of_mean(self.distribution.mean_of(Payoff.layer()).value)

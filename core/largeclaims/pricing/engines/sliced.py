@@ -44,12 +44,12 @@ class SlicedDistribution(Distribution):
     def quantile(self, level: float) -> float:
         return float(self.payoff(self.total.quantile(level, accuracy=_QUANTILE_ACCURACY).value))
 
-    def var(self, level: float, accuracy: float = RISK_TOLERANCE) -> Approximation:
+    def var(self, level: float) -> Approximation:
         """The payoff at the quantile of S."""
         slices = self.payoff.slices
         if not slices:
             return Approximation(0.0)
-        total = self.total.quantile(level, slices[0].start, slices[-1].top, accuracy)
+        total = self.total.quantile(level, slices[0].start, slices[-1].top, RISK_TOLERANCE)
         low, value, high = self.payoff([total.value + side * total.error for side in (-1, 0, 1)])
         return Approximation(float(value), float(max(high - value, value - low)))
 
