@@ -14,6 +14,7 @@ from largeclaims.pricing.engines.choice import choose_engine
 from largeclaims.pricing.engines.law import ExactEngine, YearlyLaw
 from largeclaims.pricing.engines.samplers import InuringSampler
 from largeclaims.pricing.engines.simulated import SimulationEngine
+from largeclaims.pricing.loadings import sum_if_known
 from largeclaims.pricing.pure_premium import pure_premium
 from largeclaims.severity import Severity
 from largeclaims.simulation.blocks import MonteCarlo
@@ -150,16 +151,9 @@ class Valuation:
         return [*parts, self.gross] if amount.gross else parts
 
     def _mean_of_parts(self, amount: Amount, laws: Laws) -> float | None:
-        gross = ceded = 0.0
-        for part in self._parts(amount):
-            mean = laws[part].mean
-            if mean is None:
-                return None
-            if part.gross:
-                gross = mean
-            else:
-                ceded += mean
-        return amount.from_parts(gross, ceded)
+        gross = laws[self.gross].mean if amount.gross else 0.0
+        ceded = sum_if_known([laws[self.ceded(index)].mean for index in amount.treaties])
+        return None if gross is None or ceded is None else amount.from_parts(gross, ceded)
 
     def _with_mean_of_parts(self, amount: Amount, laws: Laws) -> YearlyLaw:
         """Take a simulated mean from the parts, some of which are exact, unless that is rougher.
