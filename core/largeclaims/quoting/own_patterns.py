@@ -7,7 +7,7 @@ import numpy as np
 
 from largeclaims import checks
 from largeclaims.arrays import Floats, floats
-from largeclaims.claims import Claims
+from largeclaims.claims import with_columns
 from largeclaims.errors import InputError, Notice, within
 from largeclaims.experience.past_claims import Experience
 from largeclaims.quoting.development import AppliedDevelopment, DevelopedClaims, Development
@@ -71,7 +71,8 @@ def _grown(past: Experience, factors: Floats) -> Experience:
     claims, notices = past.claims, list(past.warnings)
     assert claims.years is not None
     assert past.years is not None
-    of_years = factors[claims.years - past.years[0]]
+    year_of_claim = claims.years - past.years[0]
+    of_years = factors[year_of_claim]
     of_claims = of_years if claims.open is None else np.where(claims.open, of_years, 1.0)
     amounts, thresholds = claims.amounts * of_claims, claims.thresholds
     if thresholds is None:
@@ -83,8 +84,8 @@ def _grown(past: Experience, factors: Floats) -> Experience:
         notices.append(Notice("threshold_assumed", message))
     # A year without claims had a threshold too: at least the lowest of the others, as listed.
     to_today = np.ones(factors.size) if past.index_factors is None else past.index_factors
-    lowest = np.min(thresholds / to_today[claims.years - past.years[0]])
-    of_empty_years = np.delete(lowest * to_today * factors, claims.years - past.years[0])
+    lowest = np.min(thresholds / to_today[year_of_claim])
+    of_empty_years = np.delete(lowest * to_today * factors, year_of_claim)
     complete_from = max(
         float(np.max(thresholds * np.maximum(of_years, 1))),
         float(np.nanmax(of_empty_years, initial=past.quiet_threshold)),
@@ -109,7 +110,6 @@ def _grown(past: Experience, factors: Floats) -> Experience:
         ' "auto" allows for that.'
     )
     notices.append(Notice("no_spread", message))
-    grown = {"amounts": amounts[kept], "thresholds": np.full(kept.sum(), complete_from)}
-    return replace(
-        past, claims=Claims(history=None, **claims.select(kept).columns | grown), warnings=notices
-    )
+    thresholds = np.full(kept.sum(), complete_from)
+    grown = with_columns(claims.select(kept), amounts=amounts[kept], thresholds=thresholds)
+    return replace(past, claims=grown, warnings=notices)
