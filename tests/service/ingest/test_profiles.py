@@ -251,3 +251,11 @@ def test_the_premium_of_one_risk_is_not_that_of_its_band():
 def test_percentages_of_maximum_loss_that_are_not_applied():
     found = read(with_column("PML %", "100%", "60%", "35%"))
     assert (bands(found), codes(found)) == (BANDS, ["sum_insured_assumed"])
+
+
+@pytest.mark.parametrize("none", ["none", "None", "NONE"])
+def test_the_averages_stay_when_the_totals_are_set_to_none_in_any_case(none):
+    content = "From,To,Average SI,Premium\n0,1000000,400000,900\n1000000,5000000,2500000,600\n"
+    found = read(content, total_sum_insured_column=none)
+    assert bands(found) == [(400_000, 900), (2_500_000, 600)]
+    assert not found.warnings

@@ -139,7 +139,8 @@ def roles_of(columns: Sequence[Column], options: ProfileOptions) -> dict[Column,
     for role, name in chosen.items():
         if name is not None and name.lower() != "none":
             roles[named_column(columns, name, _PARAMETERS[role])] = role
-    if chosen["total_sum_insured"] not in (None, "none") and chosen["sum_insured"] is None:
+    names_totals = (chosen["total_sum_insured"] or "none").lower() != "none"
+    if names_totals and chosen["sum_insured"] is None:
         roles |= {column: "other" for column, own in roles.items() if own == "sum_insured"}
     for role, parameter in [*_PARAMETERS.items(), ("size", "sum_insured_column")]:
         rivals = [column for column, own in roles.items() if own == role]
