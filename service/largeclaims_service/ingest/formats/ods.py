@@ -29,7 +29,6 @@ def sheets(archive: ZipFile) -> Iterator[tuple[str, Iterator[NumberedRow], Marks
 
 def _rows(events: _Events, marks: Marks) -> Iterator[NumberedRow]:
     number = 1
-    first_rows: dict[tuple[int, str], int] = {}
     row_tag, table_tag = f"{_TABLE}table-row", f"{_TABLE}table"
     for event, element in events:
         if event == "start":
@@ -38,19 +37,16 @@ def _rows(events: _Events, marks: Marks) -> Iterator[NumberedRow]:
             break
         if element.tag == row_tag:
             repeats = int(element.get(f"{_TABLE}number-rows-repeated", 1))
-            if row := _cells(element, number, marks, first_rows):
+            if row := _cells(element, number, marks):
                 for at in range(number, number + repeats):
                     if element.get(f"{_TABLE}visibility", "visible") != "visible":
                         marks.hidden_rows.append(at)
                     yield at, row
             number += repeats
             element.clear()
-    marks.currencies = [(place, sign, row) for (place, sign), row in first_rows.items()]
 
 
-def _cells(
-    row: Element, number: int, marks: Marks, first_rows: dict[tuple[int, str], int]
-) -> list[Cell]:
+def _cells(row: Element, number: int, marks: Marks) -> list[Cell]:
     """Up to the last one that is not blank."""
     cells: list[Cell] = []
     place = 0
@@ -64,7 +60,7 @@ def _cells(
             if down or across:
                 marks.merged.append((number, place, number + down, place + across))
             if sign := cell.get(f"{_OFFICE}currency"):
-                first_rows.setdefault((place, sign), number)
+                marks.currencies.setdefault(str(place), {}).setdefault(sign, number)
             formula = _COLUMN_SUM.fullmatch(cell.get(f"{_TABLE}formula", ""))
             if formula and place_of(formula[1]) == place:
                 marks.sums.append((number, place))

@@ -27,8 +27,9 @@ class Marks:
     merged: list[tuple[int, int, int, int]] = field(default_factory=list)
     # The row and place of each formula that sums up the column that it stands in.
     sums: list[tuple[int, int]] = field(default_factory=list)
-    # For each place and each currency in its cells' formats, the first row that has it.
-    currencies: list[tuple[int, str, int]] = field(default_factory=list)
+    # For each place and each currency in its cells' formats, the first row that has it. The place
+    # is a text, since the marks are sent as JSON.
+    currencies: dict[str, dict[str, int]] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)

@@ -104,12 +104,11 @@ def _text(element: Element) -> str:
 
 def _rows(file: IO[bytes], book: _Book, marks: Marks) -> Iterator[NumberedRow]:
     number = 0
-    first_rows: dict[tuple[int, str], int] = {}
     for _, element in ElementTree.iterparse(file):
         tag = element.tag
         if tag.endswith("}row") or tag == "row":
             number = int(element.get("r") or number + 1)
-            if row := _cells(element, number, book, marks, first_rows):
+            if row := _cells(element, number, book, marks):
                 if element.get("hidden") in ("1", "true"):
                     marks.hidden_rows.append(number)
                 yield number, row
@@ -117,12 +116,9 @@ def _rows(file: IO[bytes], book: _Book, marks: Marks) -> Iterator[NumberedRow]:
         elif tag.endswith("mergeCell") and ":" in element.get("ref", ""):
             first, last = element.attrib["ref"].split(":")
             marks.merged.append((*_position(first), *_position(last)))
-    marks.currencies = [(place, sign, row) for (place, sign), row in first_rows.items()]
 
 
-def _cells(
-    row: Element, number: int, book: _Book, marks: Marks, first_rows: dict[tuple[int, str], int]
-) -> list[Cell]:
+def _cells(row: Element, number: int, book: _Book, marks: Marks) -> list[Cell]:
     """Up to the last one that is not blank."""
     cells: list[Cell] = []
     place = -1
@@ -141,7 +137,7 @@ def _cells(
             if not value.strip():
                 continue
         elif book.currencies and (sign := book.currencies.get(cell.get("s", "0"))):
-            first_rows.setdefault((place, sign), number)
+            marks.currencies.setdefault(str(place), {}).setdefault(sign, number)
         if place >= len(cells):
             cells += [""] * (place - len(cells) + 1)
         cells[place] = value

@@ -207,11 +207,7 @@ class AmountReader:
             if cells[at] != "" and (is_error(cells[at]) or is_not_known(cells[at])):
                 self._faults.setdefault(at, str(cells[at]))
                 self._is_erroneous[at] |= is_error(cells[at]) and column in self._amount.added
-        in_formats = {
-            currency: row
-            for place, currency, row in source.table.marks.currencies
-            if place == column.place
-        }
+        in_formats = source.table.marks.currencies.get(str(column.place))
         in_header = {currency_in(column.header): source.header.last_row}
         self._currencies = (numbers.currencies or in_formats or in_header) | self._currencies
         return numbers
