@@ -90,7 +90,8 @@ def _listing(sheet: Sheet, sheet_count: int, options: UploadOptions) -> Listing:
         scale=options.scale,
         **{f"{stem}_column": column.name for stem, column in named.items() if column},
     )
-    warnings = layout.warnings + remarks.warnings + doubts_about(sheet, layout, found, options)
+    warnings = layout.when.warnings + layout.amount.warnings + remarks.warnings
+    warnings += doubts_about(sheet, layout, found, options)
     warnings += omission_notices(remarks.count_below, table.sheet, sheet_count)
     return Listing(
         found.claims,
@@ -109,10 +110,7 @@ def _described(
     """Every column up to the last that holds anything. Those in `read` need not be read again."""
     is_counted = np.zeros(len(sheet.body), bool)
     is_counted[counted] = True
-    marks = [one.decimal for one in read.values() if one.decimal]
-    decimal: str | None = options.decimal
-    if decimal is None and marks:
-        decimal = marks[0]
+    assumed = next((one.decimal for one in read.values() if one.decimal), None)
 
     def total(column: Column) -> float | None:
         """The sum of a column of money over the rows that count, if it can be read."""
@@ -124,7 +122,7 @@ def _described(
             else:
                 cells = list(compress(sheet.body.column(column.place), is_counted.tolist()))
                 rows = sheet.body.row_numbers[is_counted]
-                values = read_numbers(cells, rows, "an amount", options.decimal, decimal).values
+                values = read_numbers(cells, rows, "an amount", options.decimal, assumed).values
             found = math.fsum(values[~np.isnan(values)].data) * (options.scale or 1)
         except (InputError, OverflowError, ValueError):
             return None

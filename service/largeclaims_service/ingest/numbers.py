@@ -92,7 +92,6 @@ class Numbers:
 
     values: Floats
     decimal: str | None
-    was_assumed: bool = False
     currencies: dict[str, int] = field(default_factory=dict)
 
 
@@ -115,12 +114,12 @@ def read_numbers(
         raise unreadable(f"Row {rows[at]}: {shown(cells[at])} cannot be read as {what}{hint}.")
     if len(fitting) == 1:
         mark, values = fitting.popitem()
-        return Numbers(values, mark, currencies=currencies)
+        return Numbers(values, mark, currencies)
     differing = np.flatnonzero((fitting["."] != fitting[","]) & ~np.isnan(fitting["."]))
     if not differing.size:
-        return Numbers(fitting["."], None, currencies=currencies)
+        return Numbers(fitting["."], None, currencies)
     if assumed:
-        return Numbers(fitting[assumed], assumed, was_assumed=True, currencies=currencies)
+        return Numbers(fitting[assumed], assumed, currencies)
     at = int(differing[0])
     point, comma = (f"{values[at]:.12g} (decimal={mark})" for mark, values in fitting.items())
     raise ambiguous(f"Row {rows[at]}: {shown(cells[at])} may be {point} or {comma}.", "decimal")

@@ -1,6 +1,6 @@
 """A table as far as it is understood, and the choice among the sheets of a workbook."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 
 from largeclaims.errors import InputError
 from largeclaims_service.ingest.formats.table import Table
@@ -21,22 +21,18 @@ class Sheet:
     header: Header
     body: Body
     columns: list[Column]
-    layout: Layout | InputError = field(init=False)
+    layout: Layout | InputError
 
     @classmethod
     def of(cls, table: Table, options: UploadOptions) -> "Sheet":
         header = find_header(table, options)
         body = Body.read(table, header)
         table = replace(table, rows=list)  # The body holds them now, in less memory.
-        sheet = cls(table, header, body, columns_of(header, body))
+        columns = columns_of(header, body)
         try:
-            sheet.layout = find_layout(sheet.columns, header, options)
+            return cls(table, header, body, columns, find_layout(columns, header, options))
         except InputError as error:
-            sheet.layout = error
-        return sheet
-
-    def has(self, *roles: str) -> bool:
-        return any(column.role in roles for column in self.columns)
+            return cls(table, header, body, columns, error)
 
     @property
     def may_hold_amounts(self) -> bool:
@@ -51,7 +47,7 @@ class Sheet:
 
     @property
     def identifies_claims(self) -> bool:
-        return self.has("claim_number", "date_of_loss")
+        return any(one.role in ("claim_number", "date_of_loss") for one in self.columns)
 
     @property
     def is_summary(self) -> bool:

@@ -26,8 +26,9 @@ _SMALLEST_RIVAL = 0.02  # As a share of the chosen column's sum. Less is a count
 class AmountChooser:
     """Weighs the columns that have no other role yet."""
 
-    def __init__(self, columns: Sequence[Column], is_alone: bool) -> None:
-        self._columns, self._is_alone = columns, is_alone
+    def __init__(self, columns: Sequence[Column]) -> None:
+        self._columns = columns
+        self._is_alone = sum(bool(one.values) for one in columns) == 1
         self._paid = [one for one in self._with_role("paid") if one.values]
         self._outstanding = self._with_role("outstanding")
         incurred = self._with_role("incurred")
@@ -38,7 +39,8 @@ class AmountChooser:
         self._unnamed = [
             one
             for one in self._with_role("unknown")
-            if one.kind in ("numbers", "years", "figures") and (is_alone or not one.is_serial())
+            if one.kind in ("numbers", "years", "figures")
+            and (self._is_alone or not one.is_serial())
         ]
         # "Total" or "Gross claim" is a rival to "Paid", but "Book value" is not.
         self._totals = [
@@ -97,7 +99,7 @@ class AmountChooser:
             raise _question(self._paid + self._outstanding, Amount(parts))
         paid, outstanding = parts
         if is_earlier(paid.header) != is_earlier(outstanding.header):
-            later = self._of_a_period("paid") if is_earlier(paid.header) else []
+            later = self._paid_in_a_period() if is_earlier(paid.header) else []
             raise _question([*parts, *later], Amount([paid, *later, outstanding]))
         if _have_opposite_signs(paid, outstanding):
             raise _question(parts, Amount([paid], [outstanding]))
@@ -114,12 +116,12 @@ class AmountChooser:
         current = [one for one in self._outstanding if not is_earlier(one.header)]
         return _total_or_all(self._paid) + _total_or_all(current or self._outstanding)
 
-    def _of_a_period(self, subject: str) -> list[Column]:
+    def _paid_in_a_period(self) -> list[Column]:
         """Columns such as "Paid this month"."""
         return [
             one
             for one in self._with_role("other")
-            if one.kind == "numbers" and {subject, "period"} <= one.meaning.subjects
+            if one.kind == "numbers" and {"paid", "period"} <= one.meaning.subjects
         ]
 
     def _explained(self, total: Column, parts: list[Column]) -> str | None:
@@ -127,7 +129,7 @@ class AmountChooser:
         expenses, recoveries = self._with_role("expense"), self._with_role("recovery")
         if expenses and adds_up(total, parts + expenses):
             return "includes the expenses"
-        if (recent := self._of_a_period("paid")) and adds_up(total, parts + recent):
+        if (recent := self._paid_in_a_period()) and adds_up(total, parts + recent):
             return f"includes the payments in {listed(recent)}"
         # A recovery may be written as a negative amount.
         for gross in parts, parts + expenses:
@@ -221,9 +223,7 @@ class AmountChooser:
         notices = []
         largest = max(amount.added, key=_size)
         unknown = [
-            one
-            for one in self._unnamed
-            if one not in amount.columns and one.role == "unknown" and _is_rival(one, largest)
+            one for one in self._unnamed if one not in amount.columns and _is_rival(one, largest)
         ]
         if unknown and not amount.warnings:
             message = (
@@ -231,7 +231,7 @@ class AmountChooser:
                 " it belongs to the claims, set column."
             )
             notices.append(Notice("unused_amounts", message))
-        recent = [one for one in self._of_a_period("paid") if _is_rival(one, largest)]
+        recent = [one for one in self._paid_in_a_period() if _is_rival(one, largest)]
         if recent and any(one.role == "paid" for one in amount.added):
             message = (
                 f"The payments in {listed(recent)} are taken to be part of {amount.name!r}. If they"

@@ -3,7 +3,6 @@
 import re
 from dataclasses import dataclass
 
-from largeclaims.errors import Notice
 from largeclaims_service.ingest.currencies import currency_in
 from largeclaims_service.ingest.layout.amount import Amount, named_amount
 from largeclaims_service.ingest.layout.amount_choice import AmountChooser
@@ -13,9 +12,7 @@ from largeclaims_service.ingest.layout.claim_numbers import (
     find_row_type,
 )
 from largeclaims_service.ingest.layout.column import Column, listed, named_column
-from largeclaims_service.ingest.layout.evidence import (
-    share_varying,
-)
+from largeclaims_service.ingest.layout.evidence import share_varying
 from largeclaims_service.ingest.layout.header import Header
 from largeclaims_service.ingest.layout.roles import ROLES_OF_MONEY, money_in
 from largeclaims_service.ingest.layout.times import TimeChooser, When, event_of
@@ -54,7 +51,6 @@ class Layout:
     row_type: Column | None
     series: dict[Column, Series]
     terms: dict[str, Column]
-    warnings: list[Notice]
 
 
 def find_layout(columns: list[Column], header: Header, options: UploadOptions) -> Layout:
@@ -98,7 +94,6 @@ def find_layout(columns: list[Column], header: Header, options: UploadOptions) -
         find_row_type(columns, claim_number),
         _series_of(amount, series),
         _terms(columns, named, amount),
-        when.warnings + amount.warnings,
     )
 
 
@@ -145,7 +140,7 @@ def _series_of(amount: Amount, series: list[Series]) -> dict[Column, Series]:
 
 
 def _amount(columns: list[Column], named_sum: Amount | None, named: dict[str, Column]) -> Amount:
-    chooser = AmountChooser(columns, is_alone=sum(bool(one.values) for one in columns) == 1)
+    chooser = AmountChooser(columns)
     parts = [one for one in columns if one.role in ("paid", "outstanding")]
     is_one_of_each = sorted(one.role for one in parts) == ["outstanding", "paid"]
     if named_sum:

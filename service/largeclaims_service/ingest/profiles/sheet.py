@@ -111,8 +111,8 @@ class ProfileSheet:
 
         A spreadsheet stores 55% as 0.55 whatever its header says, and one band's 620% as 6.2.
         """
-        cells, column = self.cells("loss_ratio"), self.column("loss_ratio")
-        if cells is None or column is None:
+        cells = self.cells("loss_ratio")
+        if cells is None:
             return None
         values = self.numbers(list(map(_without_percent, cells)), "a loss ratio", kept)
         is_percentage = np.array([text_of(cell).endswith("%") for cell in cells])
