@@ -15,21 +15,15 @@ from largeclaims_service.vocabulary.base import (
     Short,
     Whole,
 )
-from largeclaims_service.vocabulary.frequency import Frequency
-from largeclaims_service.vocabulary.loss import Loss, LossRequest
-from largeclaims_service.vocabulary.severity import Severity
+from largeclaims_service.vocabulary.loss import Loss, LossRequest, ModelRequest
 
 POISSON = {"family": "poisson", "mean": 10000}
 LOGGAMMA = {"family": "loggamma", "shape": 10, "alpha": 2.5}
 
 
-class TotalRequest(LossRequest):
+class TotalRequest(ModelRequest, LossRequest):
     """A model of the claims."""
 
-    severity: Severity
-    """The law of one claim."""
-    frequency: Frequency
-    """The law of the number of claims a year."""
     threshold: Number | None = None
     """Add up only the claims strictly above this critical level."""
     curve_points: Whole | None = None
@@ -56,13 +50,9 @@ class Total(RandomResult):
     """Its distribution."""
 
 
-class FarTailRequest(RandomRequest):
+class FarTailRequest(ModelRequest, RandomRequest):
     """A model, and amounts that the total rarely exceeds. The default is up to 100,000 runs."""
 
-    severity: Severity
-    """The law of one claim."""
-    frequency: Frequency
-    """The law of the number of claims a year."""
     amounts: Annotated[list[Number], Short]
     """The amounts x."""
 

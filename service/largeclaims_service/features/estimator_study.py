@@ -20,15 +20,7 @@ from largeclaims_service.vocabulary.base import (
 from largeclaims_service.vocabulary.severity import Severity
 
 StudiedEstimator = Annotated[
-    named.Hill
-    | named.BiasReducedHill
-    | named.TruncatedHill
-    | named.AMLEPareto
-    | named.AMLEWeibull
-    | named.Moment
-    | named.Pickands
-    | named.QQSlope
-    | named.GeneralizedHill
+    named.AnyTailEstimator
     | named.MLE
     | named.Unbiased
     | named.Moments

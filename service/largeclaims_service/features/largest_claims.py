@@ -16,9 +16,7 @@ from largeclaims_service.vocabulary.base import (
     Schema,
     Whole,
 )
-from largeclaims_service.vocabulary.frequency import Frequency
-from largeclaims_service.vocabulary.loss import Levels, Loss
-from largeclaims_service.vocabulary.severity import Severity
+from largeclaims_service.vocabulary.loss import Levels, Loss, ModelRequest
 
 MODEL = {
     "severity": {"family": "lomax", "alpha": 1.7394, "scale": 37277.81},
@@ -26,13 +24,9 @@ MODEL = {
 }
 
 
-class RanksRequest(Schema):
+class RanksRequest(ModelRequest):
     """A model, and how many ranks to describe."""
 
-    severity: Severity
-    """The law of one claim."""
-    frequency: Frequency
-    """The law of the number of claims a year."""
     k: Whole
     """The number of largest claims, up to 1,000. A slow severity allows fewer exact ranks."""
     levels: Levels | None = None

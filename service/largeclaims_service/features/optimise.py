@@ -8,22 +8,17 @@ from largeclaims.errors import within
 from largeclaims.pricing import optimise as core
 from largeclaims_service.operation import Context, operation
 from largeclaims_service.vocabulary.base import Figure, Number, Result, Schema
-from largeclaims_service.vocabulary.frequency import Frequency
+from largeclaims_service.vocabulary.loss import ModelRequest
 from largeclaims_service.vocabulary.premium import PremiumRule
 from largeclaims_service.vocabulary.search import TreatySearch
-from largeclaims_service.vocabulary.severity import Severity
 from largeclaims_service.vocabulary.treaty import Treaty
 
 _MOST_SEARCHED = 20  # Each may take a few seconds.
 
 
-class OptimiseRequest(Schema):
+class OptimiseRequest(ModelRequest):
     """A model of the claims, and the treaties to choose from."""
 
-    severity: Severity
-    """The law of one claim."""
-    frequency: Frequency
-    """The law of the number of claims a year."""
     search: Annotated[list[TreatySearch], Field(min_length=1, max_length=_MOST_SEARCHED)]
     """Treaties in which up to three terms may be ranges, such as {"min": 10, "max": 100}."""
     premium: PremiumRule | None = None

@@ -4,10 +4,8 @@ from largeclaims.pricing import prices
 from largeclaims_service.operation import Context, operation
 from largeclaims_service.vocabulary.base import Figure, Figures, Number, RandomResult, Result
 from largeclaims_service.vocabulary.development import Payments
-from largeclaims_service.vocabulary.frequency import Frequency
-from largeclaims_service.vocabulary.loss import Loss, LossRequest
+from largeclaims_service.vocabulary.loss import Loss, LossRequest, ModelRequest
 from largeclaims_service.vocabulary.premium import PremiumRule, TechnicalPremium
-from largeclaims_service.vocabulary.severity import Severity
 from largeclaims_service.vocabulary.treaty import TreatiesRequest, Treaty
 
 
@@ -24,13 +22,8 @@ class PricingOptions(LossRequest, TreatiesRequest):
     """The yearly rate of the present values, such as 0.03. The default is 0."""
 
 
-class PricingRequest(PricingOptions):
+class PricingRequest(ModelRequest, PricingOptions):
     """A model of the claims, and the treaties to price on it."""
-
-    severity: Severity
-    """The law of one claim."""
-    frequency: Frequency
-    """The law of the number of claims a year."""
 
 
 class Cession(Result):

@@ -211,7 +211,7 @@ Estimator = Annotated[
     MLE | Unbiased | Moments | QQ | Johnson | TrimmedMean | GeneralizedMedian | PWM | MDPDE | Bayes,
     Field(discriminator="name"),
 ]
-TailEstimator = Annotated[
+AnyTailEstimator = (
     Hill
     | BiasReducedHill
     | TruncatedHill
@@ -220,6 +220,6 @@ TailEstimator = Annotated[
     | Moment
     | Pickands
     | QQSlope
-    | GeneralizedHill,
-    Field(discriminator="name"),
-]
+    | GeneralizedHill
+)
+TailEstimator = Annotated[AnyTailEstimator, Field(discriminator="name")]

@@ -4,8 +4,19 @@ from typing import Annotated
 
 from largeclaims.loss import Method, Source
 from largeclaims_service.vocabulary.base import Figure, Number, RandomRequest, Schema, Short
+from largeclaims_service.vocabulary.frequency import Frequency
+from largeclaims_service.vocabulary.severity import Severity
 
 Levels = Annotated[list[Number], Short]
+
+
+class ModelRequest(Schema):
+    """A model of the claims."""
+
+    severity: Severity
+    """The law of one claim."""
+    frequency: Frequency
+    """The law of the number of claims a year."""
 
 
 class LossRequest(RandomRequest):
