@@ -134,8 +134,7 @@ def render(path: str, format: str, request: Schema, result: Result, found: Any) 
     if format in _CHART_FORMATS and (chart := views.chart):
         return style.render(lambda figure: chart(figure, found), format, codes)
     asked = {name: getattr(request, name) for name in views.request_fields}
-    table = views.table(result.model_dump() | asked)
+    table = flattening.to_sheet(views.table(result.model_dump() | asked))
     if format == "csv":
         return flattening.to_csv(table, codes)
-    warnings = warnings_sheet(result.warnings)
-    return workbook({"Result": flattening.to_sheet(table), "Warnings": warnings})
+    return workbook({"Result": table, "Warnings": warnings_sheet(result.warnings)})

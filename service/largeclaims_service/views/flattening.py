@@ -83,7 +83,7 @@ def _as_text(value: Any) -> Any:
     return f"'{value}" if is_risky else value
 
 
-def _flattened(rows: list[Record]) -> tuple[list[str], list[Record]]:
+def to_sheet(rows: list[Record]) -> Worksheet:
     """The columns, and the rows with their nested fields under dotted names."""
     flat = [dict(_cells(row)) for row in rows] or [{}]
     found = {name: None for row in flat for name in row}
@@ -95,23 +95,15 @@ def _flattened(rows: list[Record]) -> tuple[list[str], list[Record]]:
         if name not in parents | _ONLY_IF_USED
         or any(row.get(name) not in (None, "[]") for row in flat)
     ]
-    return names, flat
-
-
-def to_sheet(rows: list[Record]) -> Worksheet:
-    """The table of `to_csv`, for a workbook."""
-    names, flat = _flattened(rows)
     return Worksheet(names, [[row.get(name) for name in names] for row in flat])
 
 
-def to_csv(rows: list[Record], codes: Sequence[str]) -> bytes:
-    """Nested fields get dotted names, and the first row lists the whole result's warnings."""
-    names, flat = _flattened(rows)
-    names.append("result_warnings")
-    flat[0]["result_warnings"] = " ".join(codes)
+def to_csv(sheet: Worksheet, codes: Sequence[str]) -> bytes:
+    """The first row lists the whole result's warnings, in a last column."""
     buffer = io.StringIO()
-    writer = csv.DictWriter(buffer, names, extrasaction="ignore")
-    writer.writeheader()
-    writer.writerows({name: _as_text(cell) for name, cell in row.items()} for row in flat)
+    writer = csv.writer(buffer)
+    writer.writerow([*sheet.headers, "result_warnings"])
+    for at, row in enumerate(sheet.rows):
+        writer.writerow([*map(_as_text, row), " ".join(codes) if at == 0 else ""])
     text = buffer.getvalue()
     return text.encode("ascii" if text.isascii() else "utf-8-sig")  # Excel needs a BOM.

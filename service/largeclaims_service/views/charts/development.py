@@ -44,4 +44,4 @@ def development(figure: "Figure", found: DevelopmentFit) -> None:
         axes.set_xlabel("Age in years")
         axes.set_ylim(bottom=0)
         axes.xaxis.set_major_locator(MaxNLocator(integer=True))
-        style.legend(axes, loc="lower right")
+        axes.legend(loc="lower right")

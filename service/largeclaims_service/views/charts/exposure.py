@@ -58,7 +58,7 @@ def profile(figure: "Figure", found: ExposurePrices) -> None:
     style.scale(bands, "x", "Sum insured", log=True)
     style.scale(bands, "y", "Share of the loss from risks up to it", style.percent)
     bands.set_title("Where each layer's loss comes from")
-    style.legend(bands, loc="upper left")
+    bands.legend(loc="upper left")
 
 
 def layers(figure: "Figure", found: LayerPrices) -> None:
@@ -78,7 +78,7 @@ def layers(figure: "Figure", found: LayerPrices) -> None:
             heights, starts, ends, style.ORANGE, label="a known layer's loss over its limit"
         )
     axes.set_title("The model behind the layers")
-    style.legend(axes)
+    axes.legend()
 
 
 def curve(figure: "Figure", found: CurveFit) -> None:
@@ -89,4 +89,4 @@ def curve(figure: "Figure", found: CurveFit) -> None:
     style.scale(axes, "x", "Priority, as a share of the sum insured", style.percent)
     style.scale(axes, "y", "Share of the loss below it", style.percent)
     axes.set_title("The exposure curve")
-    style.legend(axes, loc="lower right")
+    axes.legend(loc="lower right")

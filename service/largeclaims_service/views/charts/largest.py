@@ -36,7 +36,7 @@ def maxima(figure: "Figure", found: MaximaFit) -> None:
     style.scale(on_paper, "x", "Gumbel variate: Gumbel's law is a straight line")
     style.scale(on_paper, "y", "Amount")
     on_paper.set_title("Probability paper")
-    style.legend(on_paper, loc="upper left")
+    on_paper.legend(loc="upper left")
     rows = sorted(found.return_levels, key=lambda row: row.period)
     periods, amounts, errors = (
         np.array([[r.period, r.amount, r.standard_error] for r in rows]).reshape(-1, 3).T
@@ -49,7 +49,7 @@ def maxima(figure: "Figure", found: MaximaFit) -> None:
     style.scale(returns, "x", "Return period, in blocks", log=True)
     style.scale(returns, "y", "Amount")
     returns.set_title("Return levels")
-    style.legend(returns, loc="upper left")
+    returns.legend(loc="upper left")
 
 
 def ranks(figure: "Figure", found: Ranks) -> None:
@@ -77,7 +77,7 @@ def ranks(figure: "Figure", found: Ranks) -> None:
     axes.locator_params(axis="x", integer=True, min_n_ticks=1)
     style.scale(axes, "y", "Amount", log=not (quantiles <= 0).any())
     axes.set_title("The largest claims of a year")
-    style.legend(axes, loc="upper right")
+    axes.legend(loc="upper right")
 
 
 def index_curves(figure: "Figure", found: Concentration) -> None:
@@ -102,7 +102,7 @@ def index_curves(figure: "Figure", found: Concentration) -> None:
     axes.plot(shares, shares, color=GREY, linewidth=1, linestyle=":", label="equal claims")
     _index_scales(axes, shares)
     axes.set_title("The large claim index")
-    style.legend(axes, loc="upper left", bbox_to_anchor=(1, 1))
+    axes.legend(loc="upper left", bbox_to_anchor=(1, 1))
 
 
 def _index_scales(axes: "Axes", shares: Floats) -> None:
@@ -148,7 +148,7 @@ def _sample_curves(
         style.dots(axes, shares, found.index[order], "claims")
     _index_scales(axes, shares)
     axes.set_title("The index of samples: mean and central range")
-    style.legend(axes, loc="best")
+    axes.legend(loc="best")
 
 
 def _against_size(axes: "Axes", found: Concentration, bands: list[IndexBand], at: int) -> None:
@@ -165,4 +165,4 @@ def _against_size(axes: "Axes", found: Concentration, bands: list[IndexBand], at
     style.scale(axes, "x", "Claims in a sample", log=True)
     style.scale(axes, "y", "Their share of the total", style.percent)
     axes.set_title(f"The largest {style.percent(found.top_shares[at])} of the claims")
-    style.legend(axes, loc="best")
+    axes.legend(loc="best")

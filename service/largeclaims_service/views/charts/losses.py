@@ -73,7 +73,7 @@ def exceedances(figure: "Figure", found: SimulatedExceedances) -> None:
         [_var_curve("total", found.total), _var_curve("excess", found.excess)],
         "Claims over the threshold",
     )
-    style.legend(axes)
+    axes.legend()
 
 
 def treaties(figure: "Figure", found: Prices) -> None:
@@ -91,7 +91,7 @@ def treaties(figure: "Figure", found: Prices) -> None:
     room = MOST_SERIES - len(totals)
     curves[room:room] = totals  # Last, but never among those left out.
     _exceedance(axes, curves, "What the reinsurer pays")
-    style.legend(axes, loc="upper left", bbox_to_anchor=(1, 1))
+    axes.legend(loc="upper left", bbox_to_anchor=(1, 1))
 
 
 def far_tail(figure: "Figure", found: FarTail) -> None:
@@ -115,7 +115,7 @@ def far_tail(figure: "Figure", found: FarTail) -> None:
     style.scale(axes, "x", "Amount in a year", log=True)
     style.scale(axes, "y", "Probability of exceeding it", style.percent, log=True)
     axes.set_title("The far tail of the yearly total")
-    style.legend(axes)
+    axes.legend()
 
 
 def sensitivity(figure: "Figure", found: Sensitivity) -> None:
@@ -134,6 +134,4 @@ def sensitivity(figure: "Figure", found: Sensitivity) -> None:
     style.scale(ratios, "y", "Ratio")
     ratios.invert_xaxis()
     ratios.set_title(f"Quantiles over those of {style.printable(rows[0][0], 20)}")
-    figure.legend(
-        *curves.get_legend_handles_labels(), ncols=4, loc="outside upper center", fontsize=8.5
-    )
+    figure.legend(*curves.get_legend_handles_labels(), ncols=4, loc="outside upper center")

@@ -47,4 +47,4 @@ def frontiers(figure: "Figure", found: Optimum) -> None:
     style.scale(axes, "x", "Cost a year")
     style.scale(axes, "y", f"Capital relief at {style.percent(found.level)}")
     axes.set_title("The most capital that each type of treaty frees for its cost")
-    style.legend(axes, loc="lower right")
+    axes.legend(loc="lower right")

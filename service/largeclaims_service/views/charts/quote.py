@@ -63,7 +63,7 @@ def premiums(figure: "Figure", found: Quote) -> None:
     if len(found.treaties) > len(rows):
         axis_label += f" (the first {len(rows)} of {len(found.treaties)} treaties)"
     style.scale(axes, "x", axis_label)
-    figure.legend(ncols=4, loc="outside upper right", fontsize=8.5)
+    figure.legend(ncols=4, loc="outside upper right")
 
 
 def _what_is_not_drawn(premium: float | None, has_open_interval: bool) -> str:
@@ -96,7 +96,7 @@ def years(figure: "Figure", found: Quote, past: Sequence[Year]) -> None:
         expected = exposures * claims.sum() / exposures.sum()
         counts.plot(x, expected, color=INK, label="expected by exposure")
         counts.margins(y=0.25)
-        style.legend(counts, loc="upper left", ncols=2)
+        counts.legend(loc="upper left", ncols=2)
     counts.set_title("Claims a year")
 
     rows = found.treaties[:_MOST_TREATIES]
@@ -106,7 +106,7 @@ def years(figure: "Figure", found: Quote, past: Sequence[Year]) -> None:
         offset = (index - (len(rows) - 1) / 2) * width
         costs.bar(x + offset, ceded, width, color=style.line(index)["color"], label=label)
     costs.margins(y=0.3)
-    style.legend(costs, loc="upper left", ncols=2)
+    costs.legend(loc="upper left", ncols=2)
     costs.set_title("Burning cost a year")
     for axes in (counts, costs):
         style.scale(axes, "y", "")

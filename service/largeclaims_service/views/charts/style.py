@@ -37,6 +37,7 @@ _SETTINGS: Any = {
     "axes.grid": True,
     "axes.axisbelow": True,
     "grid.color": "#e6e6e6",
+    "legend.fontsize": 8.5,
     "legend.frameon": False,
     "lines.linewidth": 1.6,
 }
@@ -130,10 +131,6 @@ def band(axes: "Axes", x: Any, lower: Any, upper: Any, label: str) -> None:
         axes.vlines(x, lower, upper, color=BLUE, alpha=0.16, linewidth=9, label=label)
     else:
         axes.fill_between(x, lower, upper, color=BLUE, alpha=0.16, linewidth=0, label=label)
-
-
-def legend(axes: "Axes", **options: Any) -> None:
-    axes.legend(fontsize=8.5, **options)
 
 
 def printable(name: str, width: int = 34) -> str:

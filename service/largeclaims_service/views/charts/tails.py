@@ -69,7 +69,7 @@ def tail_index(figure: "Figure", path: TailPath) -> None:
     style.scale(axes, "x", label, log=k.max() > _LARGEST_LINEAR_K)
     style.scale(axes, "y", "xi = 1 / alpha" if path.estimator.estimates_xi else "Weibull alpha")
     axes.set_title("The tail index from the k largest claims")
-    style.legend(axes, ncols=3, loc="upper center", bbox_to_anchor=(0.5, -0.16))
+    axes.legend(ncols=3, loc="upper center", bbox_to_anchor=(0.5, -0.16))
 
 
 def thresholds(figure: "Figure", study: ThresholdStudy) -> None:
@@ -87,9 +87,7 @@ def thresholds(figure: "Figure", study: ThresholdStudy) -> None:
         style.scale(axes, "x", "Threshold", log=name != "mean_excess")
         style.scale(axes, "y", "")
         axes.set_title(title)
-    figure.legend(
-        *axes.get_legend_handles_labels(), ncols=3, loc="outside upper right", fontsize=8.5
-    )
+    figure.legend(*axes.get_legend_handles_labels(), ncols=3, loc="outside upper right")
 
 
 def _survival(
@@ -106,7 +104,7 @@ def _survival(
     style.scale(axes, "x", "Amount", log=True)
     style.scale(axes, "y", "Share above the amount", style.percent, log=True)
     axes.set_title("Survival, log-log")
-    style.legend(axes, loc="lower left")
+    axes.legend(loc="lower left")
 
 
 def _qq_and_survival(figure: "Figure", sample: Sample, name: str, law: Severity) -> None:
