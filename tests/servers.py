@@ -1,5 +1,6 @@
 """Real servers and workers on loopback, for tests and benchmarks."""
 
+import json
 import socket
 import time
 from contextlib import contextmanager
@@ -71,3 +72,14 @@ def serving(data_dir, *flags, port=None, launch=forked, **settings):
 def worker(folder, **settings):
     """`largeclaims worker`, apart from any server. Its output goes to server.log in the folder."""
     return forked(["worker"], {"data_dir": folder} | settings, folder / "server.log")
+
+
+def logged(folder):
+    """The whole lines of server.log so far."""
+    log = folder / "server.log"
+    lines = log.read_text().splitlines(keepends=True) if log.exists() else []
+    return [json.loads(line) for line in lines if line[-1] == "\n"]
+
+
+def events(folder, name):
+    return [line for line in logged(folder) if line["event"] == name]

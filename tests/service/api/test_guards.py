@@ -75,7 +75,7 @@ def test_a_heavy_call_leaves_the_probes_free_and_turns_other_calls_away(callers)
         "severity": PARETO,
         "frequency": {"family": "poisson", "mean": 1e4},
         "method": "simulation",
-        "runs": 40_000,
+        "runs": 20_000,
     }
     with ThreadPoolExecutor(1) as pool:
         running = pool.submit(

@@ -1,6 +1,5 @@
 """Jobs on busy, frozen and upgraded workers, and on a database that hangs or is full."""
 
-import json
 import resource
 import sys
 import time
@@ -13,7 +12,7 @@ import pytest
 from largeclaims_service.client import Client
 from largeclaims_service.settings import Settings
 from tests.processes import environment, is_alive
-from tests.servers import free_port, serving, wait_for, worker
+from tests.servers import events, free_port, logged, serving, wait_for, worker
 from tests.service.jobs.test_job_recovery import (
     REQUEST,
     client,
@@ -23,7 +22,8 @@ from tests.service.jobs.test_job_recovery import (
 from tests.service.jobs.test_jobs import ENDLESS, LONG, SMALL
 from tests.service.storage.test_stored import ALPHA, STORED, restore
 
-STORED_REQUEST = REQUEST | {"severity": {"family": "gamma", "shape": 2, "rate": 1}, "runs": 9000}
+GAMMA = {"family": "gamma", "shape": 2, "rate": 1}
+STORED_REQUEST = LONG | {"severity": GAMMA, "runs": 9000, "seed": 3}
 # It freezes as a worker might, with the row of a job locked.
 FREEZE = """
 import os, signal
@@ -37,15 +37,6 @@ with open_database(Settings(), migrate=False).begin() as connection:
 pytestmark = pytest.mark.slow
 
 
-def logged(folder):
-    lines = (folder / "server.log").read_text().splitlines(keepends=True)
-    return [json.loads(line) for line in lines if line[-1] == "\n"]
-
-
-def events(folder, name):
-    return [line for line in logged(folder) if line["event"] == name]
-
-
 def test_jobs_go_to_idle_workers_and_a_cancel_logs_no_error(tmp_path, either_database):
     folders = [tmp_path / "one", tmp_path / "two"]
     with ExitStack() as stack:
@@ -54,11 +45,10 @@ def test_jobs_go_to_idle_workers_and_a_cancel_logs_no_error(tmp_path, either_dat
         )
         for folder in folders:
             folder.mkdir()
-            (folder / "server.log").touch()
             stack.enter_context(worker(folder, data_dir=tmp_path, **either_database))
         # Or the first to start could do all the work.
         wait_for(lambda: all(events(folder, "worker started") for folder in folders))
-        ids = [jobs.submit("aggregate", REQUEST | {"runs": 100}) for _ in range(24)]
+        ids = [jobs.submit("aggregate", LONG | {"runs": 10}) for _ in range(24)]
         assert all(jobs.outcome(id).is_success for id in ids)
         assert min(len(events(folder, "job succeeded")) for folder in folders) >= 3
 
@@ -67,7 +57,7 @@ def test_jobs_go_to_idle_workers_and_a_cancel_logs_no_error(tmp_path, either_dat
         tiny = [jobs.submit("distributions/evaluate", SMALL) for _ in range(6)]
         assert all(jobs.outcome(id).is_success for id in tiny)
 
-        long = jobs.submit("aggregate", REQUEST | {"runs": 150_000})
+        long = jobs.submit("aggregate", REQUEST | {"runs": 1500})
         wait_for(lambda: jobs.job(long)["seconds_left"])
         for id in slow, long:
             assert jobs.post(f"jobs/{id}/cancel")["status"] == "cancelled"

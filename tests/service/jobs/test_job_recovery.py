@@ -20,10 +20,11 @@ from largeclaims_service.storage.database import open_database
 from largeclaims_service.storage.jobs import JobRecord, expire_jobs
 from largeclaims_service.storage.tables import job_contents
 from tests.processes import is_alive
-from tests.servers import serving, wait_for, worker
+from tests.servers import events, serving, wait_for, worker
 from tests.service.jobs.test_jobs import ENDLESS, LONG, Jobs
 
-REQUEST = LONG | {"runs": 20_000, "seed": 3}  # Six parts.
+# Six parts, as short as parts get: one year fills just over half a block, so no second fits in.
+REQUEST = LONG | {"frequency": {"family": "poisson", "mean": 1.1e6}, "runs": 96, "seed": 3}
 AGGREGATE = BY_PATH["aggregate"]
 
 
@@ -49,10 +50,7 @@ def client(server):
 
 
 def parts_computed(folder):
-    lines = (folder / "server.log").read_text().splitlines(keepends=True)
-    return Counter(
-        json.loads(line)["part"] for line in lines if '"part computed"' in line and line[-1] == "\n"
-    )
+    return Counter(line["part"] for line in events(folder, "part computed"))
 
 
 def one_more_part(folder):

@@ -9,7 +9,7 @@ import pytest
 
 from largeclaims_service.features import OPERATIONS
 from tests.processes import is_alive
-from tests.servers import serving, wait_for, worker
+from tests.servers import events, serving, wait_for, worker
 from tests.service.conftest import Api
 
 PARETO = {"family": "pareto", "alpha": 1.5, "threshold": 1}
@@ -23,15 +23,17 @@ LONG = {
 # Its only part takes minutes.
 ENDLESS = LONG | {"frequency": {"family": "poisson", "mean": 1e11}, "runs": 2}
 SMALL = {"severity": PARETO}
+# Each is large enough for its simulation to be stored in parts, and read back.
 SPLIT = {
     "pricing/treaties": {
         "severity": PARETO,
-        "frequency": {"family": "poisson", "mean": 20},
+        "frequency": {"family": "poisson", "mean": 200},
         "treaties": [
-            {"type": "lcr", "k": 5},
+            {"type": "lcr", "k": 50},
             {"type": "xl", "priority": 5, "limit": 5, "reinstatements": [1]},
         ],
-        "runs": 6_000_000,
+        "method": "simulation",
+        "runs": 250_000,
     },
     "simulation/estimator-study": {
         "severity": PARETO,
@@ -45,7 +47,7 @@ SPLIT = {
         "claims": {"dataset": "payments-96"},
         "family": "gpd",
         "intervals": "bootstrap",
-        "runs": 60_000,
+        "runs": 15_000,
     },
 }
 
@@ -96,13 +98,16 @@ def jobs(server, only_worker):
     [*((op.path, next(iter(op.examples.values()))) for op in OPERATIONS), *SPLIT.items()],
     ids=[*(op.path for op in OPERATIONS), *(f"{path} in parts" for path in SPLIT)],
 )
-def test_a_job_gives_the_routes_own_bytes(jobs, path, body):
+def test_a_job_gives_the_routes_own_bytes(jobs, folder, path, body):
+    is_split = body is SPLIT.get(path)
     takes_seed = "seed" in next(op for op in OPERATIONS if op.path == path).request.model_fields
     body = body | {"seed": 7} if takes_seed else body
     id, direct = jobs.submit(path, body), jobs.http.post(f"/v1/{path}", json=body)
     assert direct.status_code == 200
     assert jobs.outcome(id).content == direct.content
     assert (jobs.job(id)["status"], jobs.job(id)["progress"]) == ("succeeded", 1)
+    if is_split:
+        assert id in {line["job"] for line in events(folder, "part computed")}
 
 
 def test_the_name_of_the_data_folder_is_taken_as_it_is(jobs, folder):
@@ -113,7 +118,7 @@ def test_the_name_of_the_data_folder_is_taken_as_it_is(jobs, folder):
 def test_a_small_job_overtakes_a_long_one_and_a_cancel_stops_the_work(jobs, only_worker):
     long = jobs.submit("aggregate", LONG)
     assert wait_for(lambda: jobs.job(long)["seconds_left"]) > 10
-    assert jobs.outcome(jobs.submit("aggregate", LONG | {"runs": 5000})).is_success
+    assert jobs.outcome(jobs.submit("aggregate", LONG | {"runs": 1000})).is_success
     assert 0 < jobs.job(long)["progress"] < 0.5
     jobs.problem(jobs.http.get(f"/v1/jobs/{long}/result"), 409)
     endless = jobs.submit("aggregate", ENDLESS)  # Only an interrupt will let the small job run.
@@ -208,7 +213,7 @@ def test_a_result_has_the_views_of_its_route(jobs):
         "treaties": [{"type": "lcr", "k": 2}],
         "seed": 1,
     }
-    cases = [("pricing/quote", quote, "html"), ("aggregate", LONG | {"runs": 4000}, "svg")]
+    cases = [("pricing/quote", quote, "html"), ("aggregate", LONG | {"runs": 1000}, "svg")]
     for path, request, picture in cases:
         request = request | {"seed": 1}
         id = jobs.submit(path, request)
