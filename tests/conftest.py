@@ -27,5 +27,5 @@ def pytest_collection_finish():
 
 @pytest.hookimpl(optionalhook=True)
 def pytest_xdist_auto_num_workers():
-    """One for each core. A further one fills the tests' waits, but costs more than that gains."""
-    return available_cores()
+    """One for each core, and one more that computes while the tests of jobs and pages wait."""
+    return available_cores() + 1
