@@ -1,10 +1,9 @@
 """Powers of uniform random numbers, for processors on which exp and log are slow."""
 
 from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cached_property
 
 import numpy as np
-from numpy.lib.introspect import opt_func_info
 
 from largeclaims.arrays import Floats, floats
 
@@ -12,13 +11,6 @@ _KEPT_BITS = 12  # Then d < 2^-12, and the series' first term left out is below 
 _DROPPED_BITS = 52 - _KEPT_BITS  # Of the fraction of a double.
 _LOWEST_OCTAVE = -53  # NumPy's uniform numbers are whole multiples of 2^-53.
 _FIRST_ENTRY = np.float64(2.0**_LOWEST_OCTAVE).view(np.int64) >> _DROPPED_BITS
-
-
-@cache
-def has_quick_exponentials() -> bool:
-    """Whether NumPy takes exp and log of eight doubles at once, which needs AVX-512."""
-    loops = opt_func_info(func_name="^exp$", signature="float64").get("exp", {})
-    return any(loop["current"].startswith(("AVX512", "X86_V4")) for loop in loops.values())
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,8 @@ from largeclaims import checks
 from largeclaims.arrays import Floats, floats
 from largeclaims.errors import AccuracyError
 from largeclaims.numerics.interpolation import PiecewisePolynomial
-from largeclaims.numerics.powers import PowerTable, has_quick_exponentials
+from largeclaims.numerics.powers import PowerTable
+from largeclaims.numerics.processor import has_quick_exponentials
 from largeclaims.severity.base import Severity, log_uniforms
 from largeclaims.severity.cost import inversion_cost, sampling_cost
 from largeclaims.severity.pareto import Pareto

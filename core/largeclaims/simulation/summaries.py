@@ -8,6 +8,7 @@ from typing import Any, Self, TypeVar, cast
 import numpy as np
 
 from largeclaims.arrays import Floats, Integers, dot, floats
+from largeclaims.numerics.processor import has_slow_sort
 
 Summary = TypeVar("Summary")
 
@@ -105,26 +106,61 @@ class Histogram:
     @classmethod
     def of(cls, values: Floats, zeros: int = 0) -> Self:
         """Summarise the values, and so many further zeros."""
-        ordered = np.append(values, [0.0] if zeros else [])  # One zero stands for them all.
-        ordered.sort()
-        bins = _bin(ordered)
-        is_edge = np.ones(ordered.size + 1, dtype=bool)
+        values = np.append(values, [0.0] if zeros else [])  # One zero stands for them all.
+        histogram = cls._by_counting(values) if has_slow_sort() else cls._by_sorting(values)
+        if zeros:
+            at_zero = np.searchsorted(histogram.atoms, 0.0)
+            histogram.counts[at_zero] += zeros - 1
+            histogram.atom_counts[at_zero] += zeros - 1
+        return histogram
+
+    @classmethod
+    def _by_counting(cls, values: Floats) -> Self:
+        """Sort only the values that could be atoms, and count the others.
+
+        An atom that fills over half of its bin lies in a quarter that holds over half of the bin.
+        """
+        quarters = _quarters(values)
+        size = int(quarters.max(initial=0)) // 4 + 1
+        if values.size < 4 * size or values.min() < 0:  # Few values do not repay a long table.
+            return cls._by_sorting(values)
+        in_quarter = np.bincount(quarters, minlength=4 * size)
+        counts = _by_bin(in_quarter)
+        is_crowded = in_quarter > np.repeat(counts // 2, 4)
+        crowds = cls._by_sorting(values.compress(is_crowded.take(quarters)))
+        sums = floats(np.bincount(quarters, values, minlength=4 * size))
+        sums[is_crowded] = crowds.sums  # These are added pairwise, which keeps an atom's digits.
+
+        bins = np.right_shift(quarters, 2, out=quarters)
+        lows, highs = np.full(size, np.inf), np.zeros(size)
+        np.minimum.at(lows, bins, values)
+        np.maximum.at(highs, bins, values)
+        atoms, repeats = lows.copy(), np.ones_like(counts)
+        crowded_bins = np.flatnonzero(is_crowded) // 4
+        atoms[crowded_bins], repeats[crowded_bins] = crowds.atoms, crowds.atom_counts
+        filled = np.flatnonzero(counts)
+        columns: list[Any] = [counts, _by_bin(sums), lows, highs, atoms, repeats]
+        return cls(*(column[filled] for column in columns))
+
+    @classmethod
+    def _by_sorting(cls, values: Floats) -> Self:
+        """Read the bins off the values, which are sorted in place."""
+        values.sort()
+        bins = _bin(values)
+        is_edge = np.ones(values.size + 1, dtype=bool)
         np.not_equal(bins[1:], bins[:-1], out=is_edge[1:-1])
         edges = np.flatnonzero(is_edge)
         starts, ends = edges[:-1], edges[1:]
         # An atom that fills over half of its bin is the bin's middle value.
         middles = (starts + ends) >> 1
-        atoms = ordered[middles]
+        atoms = values[middles]
         counts, repeats = ends - starts, np.ones_like(starts)
-        tied = np.flatnonzero(atoms == ordered[middles - 1])
-        first_equal = np.searchsorted(ordered, atoms[tied])
-        repeats[tied] = np.searchsorted(ordered, atoms[tied], "right") - first_equal
-        if zeros:
-            at_zero = np.searchsorted(atoms, 0.0)
-            counts[at_zero] += zeros - 1
-            repeats[at_zero] += zeros - 1
-        sums = np.add.reduceat(ordered, starts)
-        return cls(counts, sums, ordered[starts], ordered[ends - 1], atoms, repeats)
+        before, after = values[middles - 1], values.take(middles + 1, mode="clip")
+        tied = np.flatnonzero((atoms == before) | (atoms == after))
+        first_equal = np.searchsorted(values, atoms[tied])
+        repeats[tied] = np.searchsorted(values, atoms[tied], "right") - first_equal
+        sums = np.add.reduceat(values, starts)
+        return cls(counts, sums, values[starts], values[ends - 1], atoms, repeats)
 
     @classmethod
     @np.errstate(all="ignore")
@@ -195,8 +231,22 @@ class Histogram:
         return max(float(total), 0.0) / self.count
 
 
-def _bin(values: Floats) -> Integers:
+def _bin(values: Floats, kept_bits: int = _KEPT_BITS) -> Integers:
     """The number of each value's bin. The mask drops the sign, so that -0.0 falls with 0."""
-    leading_bits = values.view(np.int64) >> (_FRACTION_BITS - _KEPT_BITS)
-    leading_bits &= 2 ** (_EXPONENT_BITS + _KEPT_BITS) - 1
+    leading_bits = values.view(np.int64) >> (_FRACTION_BITS - kept_bits)
+    leading_bits &= 2 ** (_EXPONENT_BITS + kept_bits) - 1
     return leading_bits
+
+
+def _quarters(values: Floats) -> Integers:
+    """The number of each value's quarter of a bin, without the empty bins that follow that of 0."""
+    quarters = _bin(values, _KEPT_BITS + 2)
+    # Without a sign, the -1 that stands for a value of 0 is the largest number of all.
+    below_first = (quarters - 1).view(np.uint64).min(initial=quarters.max(initial=0))
+    quarters -= 4 * max(int(below_first) // 4 - 1, 0)
+    return np.maximum(quarters, 0, out=quarters)
+
+
+def _by_bin(by_quarter: Any) -> Any:
+    """The sums of each four."""
+    return by_quarter[0::4] + by_quarter[1::4] + by_quarter[2::4] + by_quarter[3::4]

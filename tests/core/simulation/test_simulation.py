@@ -1,10 +1,14 @@
 """The block runner and its summaries, against NumPy on the whole sample."""
 
+import math
+from collections import Counter
+
 import numpy as np
 import pytest
 
 from largeclaims.frequency import Fixed, Poisson
 from largeclaims.severity import Exponential
+from largeclaims.simulation import summaries
 from largeclaims.simulation.blocks import DRAWS_PER_BLOCK, Plan, run_plans
 from largeclaims.simulation.losses import SimulatedLoss
 from largeclaims.simulation.summaries import Histogram, SampleMoments, merge
@@ -35,6 +39,35 @@ def test_quantiles_are_exact_at_atoms():
         6.283,
         11.1,
     ]
+
+
+@pytest.mark.parametrize("slow_sort", [False, True])
+@pytest.mark.parametrize("size", [1, 60_000])
+@pytest.mark.parametrize("smallest", [5e-324, 1.0, 7.3e5])
+@pytest.mark.parametrize("zeros", [0, 9])
+def test_every_bin_agrees_with_brute_force(slow_sort, size, smallest, zeros, monkeypatch):
+    monkeypatch.setattr(summaries, "has_slow_sort", lambda: slow_sort)
+    rng = np.random.default_rng(5)
+    values = smallest * np.minimum(1 + rng.pareto(2, size), 11.1)
+    values = np.concatenate([values, np.repeat(values[: size // 100], 12), [0.0, -0.0] * zeros])
+    histogram = Histogram.of(rng.permutation(values), zeros)
+
+    ordered = np.sort(np.append(values, np.zeros(zeros)))
+    bins = np.split(ordered, np.flatnonzero(np.diff(np.abs(ordered).view(np.int64) >> 42)) + 1)
+    assert histogram.counts.tolist() == [len(inside) for inside in bins]
+    assert histogram.lows.tolist() == [inside[0] for inside in bins]
+    assert histogram.highs.tolist() == [inside[-1] for inside in bins]
+    np.testing.assert_allclose(histogram.sums, [math.fsum(inside) for inside in bins], rtol=3e-15)
+    if smallest >= 1:  # Or the zeros share their bin with other values.
+        for inside, atom, count in zip(bins, histogram.atoms, histogram.atom_counts, strict=True):
+            value, most = Counter(inside.tolist()).most_common(1)[0]
+            assert inside[0] <= atom <= inside[-1]
+            if 2 * most > len(inside):
+                assert (atom, count) == (value, most)
+
+
+def test_an_atom_that_starts_in_the_middle_of_its_bin_is_exact():
+    assert Histogram.of(np.array([1000, 1000.4, 1000.4])).quantile(0.5) == 1000.4
 
 
 def test_a_level_that_ends_an_atom_stays_on_it():
