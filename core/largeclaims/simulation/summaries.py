@@ -133,8 +133,9 @@ class Histogram:
 
         bins = np.right_shift(quarters, 2, out=quarters)
         lows, highs = np.full(size, np.inf), np.zeros(size)
-        np.minimum.at(lows, bins, values)
-        np.maximum.at(highs, bins, values)
+        # Read as integers, values >= 0 keep their order and compare more quickly.
+        np.minimum.at(lows.view(np.int64), bins, values.view(np.int64))
+        np.maximum.at(highs.view(np.int64), bins, values.view(np.int64))
         atoms, repeats = lows.copy(), np.ones_like(counts)
         crowded_bins = np.flatnonzero(is_crowded) // 4
         atoms[crowded_bins], repeats[crowded_bins] = crowds.atoms, crowds.atom_counts
