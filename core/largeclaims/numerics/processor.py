@@ -21,7 +21,7 @@ def has_quick_exponentials() -> bool:
 def has_slow_sort() -> bool:
     """Whether this is AMD's Zen 4, on which NumPy's AVX-512 sort takes six times as long as AVX2.
 
-    See issue 6 of numpy/x86-simd-sort. Zen 3 has no AVX-512. Only Linux describes the processor.
+    Its compressing store to memory is slow. Zen 3 has no AVX-512. This is False outside Linux.
     """
     try:
         description = _DESCRIPTION.read_text(errors="replace")

@@ -92,8 +92,8 @@ class SampleMoments:
 class Histogram:
     """Values >= 0 in bins less than 0.1% wide, which bounds the error of any quantile.
 
-    Each bin keeps its count, sum and range, and its most repeated value, so that a quantile that
-    falls on an atom is exact.
+    Each bin keeps its count, sum and range, and one atom. If a value fills over half of the bin in
+    every block, it is that atom, so that a quantile that falls well inside it is exact.
     """
 
     counts: Integers
@@ -116,13 +116,14 @@ class Histogram:
 
     @classmethod
     def _by_counting(cls, values: Floats) -> Self:
-        """Sort only the values that could be atoms, and count the others.
+        """Sort only the values that could be atoms, and count the others. May reorder the values.
 
         An atom that fills over half of its bin lies in a quarter that holds over half of the bin.
         """
         quarters = _quarters(values)
         size = int(quarters.max(initial=0)) // 4 + 1
-        if values.size < 4 * size or values.min() < 0:  # Few values do not repay a long table.
+        # Few values do not repay a long table, and a negative value or NaN has no place in it.
+        if values.size < 4 * size or not values.min() >= 0:
             return cls._by_sorting(values)
         in_quarter = np.bincount(quarters, minlength=4 * size)
         counts = _by_bin(in_quarter)
@@ -240,7 +241,7 @@ def _bin(values: Floats, kept_bits: int = _KEPT_BITS) -> Integers:
 
 
 def _quarters(values: Floats) -> Integers:
-    """The number of each value's quarter of a bin, without the empty bins that follow that of 0."""
+    """Number each value's quarter of a bin, skipping the empty bins between 0 and the others."""
     quarters = _bin(values, _KEPT_BITS + 2)
     # Without a sign, the -1 that stands for a value of 0 is the largest number of all.
     below_first = (quarters - 1).view(np.uint64).min(initial=quarters.max(initial=0))
@@ -249,5 +250,5 @@ def _quarters(values: Floats) -> Integers:
 
 
 def _by_bin(by_quarter: Any) -> Any:
-    """The sums of each four."""
+    """Add up the four quarters of each bin."""
     return by_quarter[0::4] + by_quarter[1::4] + by_quarter[2::4] + by_quarter[3::4]

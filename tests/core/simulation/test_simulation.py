@@ -70,6 +70,11 @@ def test_an_atom_that_starts_in_the_middle_of_its_bin_is_exact():
     assert Histogram.of(np.array([1000, 1000.4, 1000.4])).quantile(0.5) == 1000.4
 
 
+def test_counting_does_not_hide_a_nan(monkeypatch):
+    monkeypatch.setattr(summaries, "has_slow_sort", lambda: True)
+    assert np.isnan(Histogram.of(np.append(np.zeros(100_000), -np.nan)).highs[-1])
+
+
 def test_a_level_that_ends_an_atom_stays_on_it():
     histogram = pooled(np.repeat([1.0, 2.0], [70, 30]))
     assert [histogram.quantile(0.7), histogram.quantile(0.701)] == [1, 2]
